@@ -1,0 +1,1 @@
+//! The pass manager of minicopt, with its analyses, checks and transforms.

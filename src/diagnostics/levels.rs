@@ -1,0 +1,51 @@
+//! How severe each kind of finding is.
+
+use super::{Code, Diagnostic};
+
+/// How severe a diagnostic is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Level {
+    /// Not reported.
+    Off,
+    /// Reported; the program may still run.
+    Warning,
+    /// Reported, and the program is neither run nor compiled.
+    Error,
+}
+
+/// The level of every code. The default holds what most dialects use.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Levels([Level; Code::ALL.len()]);
+
+impl Default for Levels {
+    fn default() -> Levels {
+        Levels(std::array::from_fn(|index| Code::ALL[index].default_level()))
+    }
+}
+
+impl Levels {
+    /// The level of `code`.
+    pub fn get(&self, code: Code) -> Level {
+        self.0[code as usize]
+    }
+
+    /// Sets the level of `code`.
+    pub fn set(&mut self, code: Code, level: Level) {
+        self.0[code as usize] = level;
+    }
+
+    /// Whether findings with this code are reported.
+    pub fn is_on(&self, code: Code) -> bool {
+        self.get(code) != Level::Off
+    }
+
+    /// Gives each finding its level and drops those that are off. Fatal errors stay as they are.
+    pub fn apply(&self, diagnostics: &mut Vec<Diagnostic>) {
+        diagnostics.retain_mut(|diagnostic| {
+            if !diagnostic.is_fatal {
+                diagnostic.level = self.get(diagnostic.code);
+            }
+            diagnostic.level != Level::Off
+        });
+    }
+}

@@ -1,0 +1,8 @@
+//! The core of minicopt: front ends, the SSA IR, the interpreter and the back ends.
+//!
+//! Data moves one way: text, tokens, syntax tree, typed tree, IR, and then a run or machine
+//! code. Nothing here prints or exits.
+
+pub mod diagnostics;
+pub mod source;
+mod stack;

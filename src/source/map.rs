@@ -1,0 +1,166 @@
+//! The map from offsets to files, lines and macro expansions.
+
+use std::sync::OnceLock;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use super::span::{EXPANSION_BASE, Span};
+
+/// Names a file in a [`SourceMap`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+entity_impl!(FileId, "file");
+
+/// One file's name and text.
+#[derive(Debug)]
+pub struct SourceFile {
+    name: String,
+    text: String,
+    start: u32,
+    is_system: bool,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl SourceFile {
+    /// The name under which the file was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The offset of the first byte in the map.
+    pub fn start(&self) -> u32 {
+        self.start
+    }
+
+    /// Whether this is a system header, in which nothing is reported.
+    pub fn is_system(&self) -> bool {
+        self.is_system
+    }
+
+    /// Where each line starts, in bytes from the start of the text.
+    pub fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect()
+        })
+    }
+}
+
+/// One use of a macro. It owns as many offsets as the macro's body has bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Expansion {
+    /// The macro's name and arguments where it is used, perhaps in another expansion.
+    pub call: Span,
+    /// The macro's name in its definition.
+    pub name: Span,
+    /// The macro's body in its definition.
+    pub body: Span,
+    start: u32,
+}
+
+/// A place as people name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location<'a> {
+    /// The file's name.
+    pub file: &'a str,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column in characters, from 1.
+    pub column: u32,
+}
+
+/// All the text of one compilation, in one space of offsets.
+#[derive(Debug, Default)]
+pub struct SourceMap {
+    files: PrimaryMap<FileId, SourceFile>,
+    expansions: Vec<Expansion>,
+}
+
+impl SourceMap {
+    /// An empty map.
+    pub fn new() -> SourceMap {
+        SourceMap::default()
+    }
+
+    /// Adds a file that the user wrote.
+    pub fn add_file(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        self.push_file(name.into(), text.into(), false)
+    }
+
+    /// Adds a system header.
+    pub fn add_system_file(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        self.push_file(name.into(), text.into(), true)
+    }
+
+    fn push_file(&mut self, name: String, text: String, is_system: bool) -> FileId {
+        // The gap of one keeps a file's end apart from the next file's start.
+        let start = self.files.last().map_or(0, |(_, f)| f.start + f.text.len() as u32) + 1;
+        self.files.push(SourceFile { name, text, start, is_system, line_starts: OnceLock::new() })
+    }
+
+    /// Records a macro's use, and returns the offset that stands for the start of `body` in it.
+    pub fn add_expansion(&mut self, call: Span, name: Span, body: Span) -> u32 {
+        let after = |last: &Expansion| last.start + (last.body.end - last.body.start) + 1;
+        let start = self.expansions.last().map_or(EXPANSION_BASE, after);
+        self.expansions.push(Expansion { call, name, body, start });
+        start
+    }
+
+    /// The file with this id.
+    pub fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id]
+    }
+
+    /// Every file, in the order added.
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        self.files.iter()
+    }
+
+    /// The innermost expansion in which `offset` lies.
+    pub fn expansion_at(&self, offset: u32) -> Option<&Expansion> {
+        let after = self.expansions.partition_point(|expansion| expansion.start <= offset);
+        after.checked_sub(1).map(|index| &self.expansions[index])
+    }
+
+    /// The text in a file that produced `span`: each end moves out to the outermost macro call.
+    pub fn in_file(&self, mut span: Span) -> Span {
+        while let Some(expansion) = self.expansion_at(span.start) {
+            span.start = expansion.call.start;
+        }
+        while let Some(expansion) = self.expansion_at(span.end) {
+            span.end = expansion.call.end;
+        }
+        Span::new(span.start, span.end.max(span.start))
+    }
+
+    /// The file in which `span` starts.
+    pub fn file_of(&self, span: Span) -> Option<FileId> {
+        let start = self.in_file(span).start;
+        let files = self.files.as_values_slice();
+        let index = files.partition_point(|file| file.start <= start).checked_sub(1)?;
+        Some(FileId::from_u32(index as u32))
+    }
+
+    /// The text that the user wrote for `span`; empty if it has none.
+    pub fn text(&self, span: Span) -> &str {
+        let span = self.in_file(span);
+        let Some(file) = self.file_of(span).map(|id| self.file(id)) else { return "" };
+        let range = (span.start - file.start) as usize..(span.end - file.start) as usize;
+        file.text.get(range).unwrap_or("")
+    }
+
+    /// Where `span` starts.
+    pub fn location(&self, span: Span) -> Option<Location<'_>> {
+        let file = self.file(self.file_of(span)?);
+        let offset = self.in_file(span).start - file.start;
+        let line = file.line_starts().partition_point(|&start| start <= offset);
+        let before = file.text.get(file.line_starts()[line - 1] as usize..offset as usize)?;
+        let column = before.chars().count() as u32 + 1;
+        Some(Location { file: &file.name, line: line as u32, column })
+    }
+}

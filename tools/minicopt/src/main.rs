@@ -1,0 +1,3 @@
+//! The `minicopt` command.
+
+fn main() {}
