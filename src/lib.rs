@@ -4,5 +4,8 @@
 //! code. Nothing here prints or exits.
 
 pub mod diagnostics;
+pub mod dialect;
+pub mod limits;
 pub mod source;
 mod stack;
+pub mod syntax;

@@ -1,0 +1,62 @@
+//! The table of languages.
+//!
+//! A dialect is data: a [`Grammar`] for the lexer and parser, and [`Rules`] for the checker and
+//! lowering. Nothing outside this module knows a dialect by name.
+
+mod grammar;
+mod rules;
+
+pub use grammar::{Feature, Grammar};
+pub use rules::Rules;
+
+/// One of the languages that minicopt reads.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Dialect {
+    /// The name that `--dialect` takes.
+    pub name: &'static str,
+    /// The name that messages use.
+    pub title: &'static str,
+    /// What the lexer and parser accept.
+    pub grammar: Grammar,
+    /// What programs mean, and which are valid.
+    pub rules: Rules,
+}
+
+impl Dialect {
+    /// Every dialect's name, from the smallest language to the largest.
+    pub const NAMES: [&str; 6] = ["minic", "minilang", "ens", "minic128", "pcc", "c"];
+
+    /// The dialect that `--dialect=name` selects.
+    pub fn from_name(name: &str) -> Option<Dialect> {
+        let (name, title, grammar, rules) = match name {
+            "minic" => ("minic", "MiniC", Grammar::MINIC, Rules::minic()),
+            "minilang" => ("minilang", "MiniLang", Grammar::MINILANG, Rules::minilang()),
+            "ens" => ("ens", "ENS", Grammar::ENS, Rules::ens()),
+            "minic128" => ("minic128", "miniC-128", Grammar::MINIC128, Rules::minic128()),
+            "pcc" => ("pcc", "Mini-C", Grammar::PCC, Rules::pcc()),
+            "c" => return Some(Dialect::c()),
+            _ => return None,
+        };
+        Some(Dialect { name, title, grammar, rules })
+    }
+
+    /// Real C, as `cc` takes it.
+    pub fn c() -> Dialect {
+        Dialect { name: "c", title: "C", grammar: Grammar::C, rules: Rules::c() }
+    }
+
+    /// Every dialect, in the order of [`Dialect::NAMES`].
+    pub fn all() -> impl Iterator<Item = Dialect> {
+        Dialect::NAMES.into_iter().filter_map(Dialect::from_name)
+    }
+
+    /// This dialect with the additions that `--extensions` admits.
+    pub fn with_extensions(self) -> Dialect {
+        Dialect {
+            grammar: self.grammar.with_extensions(),
+            rules: self.rules.with_extensions(),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Every limit on input. Each is well above real use, and `docs/limits.md` lists them all.
+
+/// Bytes in one source file.
+pub const FILE_SIZE: usize = 64 << 20;
+
+/// Bytes in a file and all the headers that it includes.
+pub const SOURCE_SIZE: usize = 256 << 20;
+
+/// Levels of brackets, blocks, prefix operators and declarators inside one another.
+pub const NESTING: u32 = 4096;
+
+/// Headers inside one another.
+pub const INCLUDE_DEPTH: usize = 200;
+
+/// `#include` lines obeyed in one translation unit.
+pub const INCLUDES: usize = 100_000;
+
+/// Macro calls inside one another's arguments.
+pub const MACRO_NESTING: u32 = 256;
+
+/// Tokens that macros may copy in one translation unit.
+pub const MACRO_TOKENS: usize = 8_000_000;
+
+/// Syntax errors reported for one translation unit.
+pub const SYNTAX_ERRORS: usize = 200;

@@ -1,0 +1,139 @@
+//! The syntax tree, which all dialects share.
+//!
+//! Expressions and statements live in arenas and are named by ids, so later phases can keep side
+//! tables. Everything else is borrowed from the bump arena that was given to the parser.
+//!
+//! Whatever the parser has reported appears as an `Error` or `Rejected` node, about which nothing
+//! more should be said. A statement that the dialect lacks is reported too, but kept as it is.
+//! Long flat input makes deep trees, so a recursive walk must grow its stack.
+
+mod decl;
+mod expr;
+mod stmt;
+
+use std::ops::Index;
+
+use la_arena::Arena;
+use rustc_hash::FxHashSet;
+
+pub use self::{decl::*, expr::*, stmt::*};
+pub use super::names::{Name, Names};
+use crate::source::Span;
+
+/// A name where it is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ident {
+    /// The name.
+    pub name: Name,
+    /// Its place.
+    pub span: Span,
+}
+
+/// What may stand at the top level of a file.
+#[derive(Clone, Copy, Debug)]
+pub enum Item<'a> {
+    /// A function with its body.
+    Function(&'a FunctionDef<'a>),
+    /// Variables, prototypes or types.
+    Declaration(&'a Declaration<'a>),
+    /// A statement. In a dialect with top-level statements, declarations come this way too.
+    Statement(StmtId<'a>),
+    /// `_Static_assert(…);`
+    StaticAssert(&'a StaticAssert<'a>),
+    /// `asm("…");`
+    Asm(&'a Asm<'a>),
+    /// `#include <math.h>` in a dialect with no preprocessor. The header exists, or that has
+    /// been reported. The name is what stands between the angle brackets.
+    Header(Ident),
+    /// `#pragma weak name`
+    Weak(Ident),
+}
+
+/// One translation unit.
+#[derive(Debug)]
+pub struct Ast<'a> {
+    /// The top level, in source order.
+    pub items: Vec<Item<'a>>,
+    /// Every expression.
+    pub exprs: Arena<Expr<'a>>,
+    /// Every statement.
+    pub stmts: Arena<Stmt<'a>>,
+    /// The text of every name.
+    pub names: Names<'a>,
+    /// The empty span after the last token.
+    pub end: Span,
+    /// Whether the parser stopped early, at a limit or a missing header, so that the tree is not
+    /// worth checking.
+    pub is_truncated: bool,
+    pub(super) skipped_names: FxHashSet<Name>,
+    /// Names in disabled code with their offsets in files, sorted.
+    pub(super) disabled_names: Vec<(Name, u32)>,
+}
+
+impl<'a> Ast<'a> {
+    pub(super) fn new(names: Names<'a>) -> Ast<'a> {
+        Ast {
+            items: Vec::new(),
+            exprs: Arena::new(),
+            stmts: Arena::new(),
+            names,
+            end: Span::NONE,
+            is_truncated: false,
+            skipped_names: FxHashSet::default(),
+            disabled_names: Vec::new(),
+        }
+    }
+
+    /// The text of a name.
+    pub fn text(&self, name: Name) -> &'a str {
+        self.names.text(name)
+    }
+
+    /// The expression inside any parentheses.
+    pub fn without_parens(&self, mut id: ExprId<'a>) -> ExprId<'a> {
+        while let ExprKind::Paren(inner) = self[id].kind {
+            id = inner;
+        }
+        id
+    }
+
+    /// Whether error recovery threw away text that may have declared `name`, so that calling it
+    /// undeclared could be a follow-on error.
+    pub fn was_skipped(&self, name: Name) -> bool {
+        self.skipped_names.contains(&name)
+    }
+
+    /// Whether `name` occurs in code that `#if` disabled, or in an argument that a macro dropped,
+    /// inside the function body `within`. That span must lie in a file.
+    pub fn is_named_in_disabled_code(&self, name: Name, within: Span) -> bool {
+        let first = self.disabled_names.partition_point(|&entry| entry < (name, within.start));
+        self.disabled_names.get(first).is_some_and(|&entry| entry < (name, within.end))
+    }
+}
+
+impl<'a> Index<ExprId<'a>> for Ast<'a> {
+    type Output = Expr<'a>;
+
+    fn index(&self, id: ExprId<'a>) -> &Expr<'a> {
+        &self.exprs[id]
+    }
+}
+
+impl<'a> Index<StmtId<'a>> for Ast<'a> {
+    type Output = Stmt<'a>;
+
+    fn index(&self, id: StmtId<'a>) -> &Stmt<'a> {
+        &self.stmts[id]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Expr, Stmt};
+
+    #[test]
+    fn nodes_stay_small() {
+        assert_eq!(size_of::<Expr>(), 24);
+        assert!(size_of::<Stmt>() <= 40);
+    }
+}
