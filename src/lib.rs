@@ -6,6 +6,7 @@
 pub mod diagnostics;
 pub mod dialect;
 pub mod limits;
+mod sema;
 pub mod source;
 mod stack;
 pub mod syntax;

@@ -7,7 +7,8 @@ mod grammar;
 mod rules;
 
 pub use grammar::{Feature, Grammar};
-pub use rules::Rules;
+pub(crate) use rules::{Main, NumberAsCondition, Typing};
+pub use rules::{Overflow, Rules};
 
 /// One of the languages that minicopt reads.
 #[derive(Clone, Debug)]

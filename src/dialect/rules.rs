@@ -1,36 +1,221 @@
 //! What the programs of each dialect mean, and which are valid.
 
+use crate::diagnostics::{Code, Level, Levels};
+
 /// The part of a dialect that the checker and lowering consult.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Rules {}
+pub struct Rules {
+    /// The level of each finding, before any flag.
+    pub levels: Levels,
+    /// What signed arithmetic does at the edge of its type. `-fwrapv` changes it.
+    pub overflow: Overflow,
+    /// Whether analysis starts from `main` and uses the real arguments, unless a flag says.
+    pub is_whole_program: bool,
+    /// Whether the defensive habits of C programmers, such as storing zero, are not findings.
+    pub allows_defensive_habits: bool,
+    /// Whether dividing a float by zero is a fault, rather than an infinity.
+    pub(crate) float_division_faults: bool,
+    /// The width of `int`.
+    pub(crate) int_bits: u8,
+    /// The width of `float`.
+    pub(crate) float_bits: u8,
+    /// What the dialect calls `int`.
+    pub(crate) int_name: &'static str,
+    pub(crate) typing: Typing,
+    pub(crate) number_as_condition: NumberAsCondition,
+    pub(crate) main: Main,
+    /// Whether declarations follow C: linkage, redeclaration, a name in scope in its own
+    /// initialiser, and functions that come from libraries.
+    pub(crate) has_linkage: bool,
+    /// Whether what C forbids and its compilers tolerate is only a finding.
+    pub(crate) tolerates_lax_c: bool,
+    pub(crate) allows_recursion: bool,
+    /// Whether a function may be called above its definition.
+    pub(crate) hoists_functions: bool,
+    /// Whether `printf` and `scanf` are built in, and headers make functions callable.
+    pub(crate) has_library: bool,
+    /// Whether a global's initialiser may be any expression, evaluated before `main`.
+    pub(crate) runs_global_initializers: bool,
+    pub(crate) zeroes_scalars: bool,
+    pub(crate) zeroes_arrays: bool,
+    /// Whether a path to the end of a function with a result makes the program invalid.
+    pub(crate) requires_return: bool,
+    /// Whether a fault in an expression of literals makes the program invalid.
+    pub(crate) rejects_literal_faults: bool,
+    /// Whether a read with no assignment before it in the text makes the program invalid.
+    pub(crate) requires_earlier_assignment: bool,
+}
+
+/// What happens when a signed result does not fit its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// It wraps around.
+    Wraps,
+    /// It is a fault.
+    Faults,
+    /// Integers are mathematical; only a run is bound by their width.
+    Unbounded,
+}
+
+/// Which conversions are implicit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Typing {
+    /// Only `int` to `float`. `bool` is no number.
+    Strict,
+    /// `bool` and `char` widen to `int`, and that to `float`. An assignment also narrows.
+    Widening,
+    /// All of C's, where a comparison gives an `int`.
+    C,
+}
+
+/// What a number means where a truth value is expected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NumberAsCondition {
+    Rejected,
+    /// Accepted with a warning in `if` and `while`, and rejected under a logical operator.
+    Discouraged,
+    Accepted,
+}
+
+/// The forms that `main` may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Main {
+    /// `int main()`.
+    Plain,
+    /// `int main()` or `void main()`.
+    MaybeVoid,
+    /// With or without the command line; it must have a `return`.
+    WithArguments,
+    /// The statements at the top level are the program, and `main` is an ordinary name.
+    TopLevel,
+    /// As in C, where another unit may define it.
+    Hosted,
+}
+
+fn levels(changes: &[(Code, Level)]) -> Levels {
+    let mut levels = Levels::default();
+    changes.iter().for_each(|&(code, level)| levels.set(code, level));
+    levels
+}
 
 impl Rules {
+    /// What the four teaching languages have in common.
+    fn small() -> Rules {
+        Rules {
+            levels: Levels::default(),
+            overflow: Overflow::Faults,
+            is_whole_program: false,
+            allows_defensive_habits: false,
+            float_division_faults: false,
+            int_bits: 32,
+            float_bits: 64,
+            int_name: "int",
+            typing: Typing::Strict,
+            number_as_condition: NumberAsCondition::Rejected,
+            main: Main::Plain,
+            has_linkage: false,
+            tolerates_lax_c: false,
+            allows_recursion: true,
+            hoists_functions: true,
+            has_library: false,
+            runs_global_initializers: true,
+            zeroes_scalars: false,
+            zeroes_arrays: false,
+            requires_return: false,
+            rejects_literal_faults: false,
+            requires_earlier_assignment: false,
+        }
+    }
+
     pub(super) fn minic() -> Rules {
-        Rules {}
+        Rules {
+            levels: levels(&[
+                (Code::MissingReturn, Level::Error),
+                (Code::Uninit, Level::Error),
+                (Code::DivByZero, Level::Error),
+                (Code::MaybeDivByZero, Level::Warning),
+                (Code::Overflow, Level::Error),
+            ]),
+            number_as_condition: NumberAsCondition::Discouraged,
+            allows_recursion: false,
+            requires_return: true,
+            rejects_literal_faults: true,
+            ..Rules::small()
+        }
     }
 
     pub(super) fn minilang() -> Rules {
-        Rules {}
+        Rules {
+            levels: levels(&[(Code::MissingReturn, Level::Error), (Code::Uninit, Level::Error)]),
+            int_bits: 64,
+            float_division_faults: true,
+            main: Main::TopLevel,
+            hoists_functions: false,
+            requires_return: true,
+            requires_earlier_assignment: true,
+            ..Rules::small()
+        }
     }
 
     pub(super) fn ens() -> Rules {
-        Rules {}
+        Rules {
+            levels: levels(&[
+                (Code::MaybeDivByZero, Level::Warning),
+                (Code::AssertFails, Level::Error),
+                (Code::AssertUnproved, Level::Warning),
+            ]),
+            overflow: Overflow::Unbounded,
+            is_whole_program: true,
+            int_bits: 128,
+            main: Main::MaybeVoid,
+            zeroes_scalars: true,
+            ..Rules::small()
+        }
     }
 
     pub(super) fn minic128() -> Rules {
-        Rules {}
+        Rules {
+            int_bits: 128,
+            float_bits: 80,
+            int_name: "integer",
+            typing: Typing::Widening,
+            number_as_condition: NumberAsCondition::Accepted,
+            main: Main::WithArguments,
+            has_library: true,
+            zeroes_arrays: true,
+            ..Rules::small()
+        }
     }
 
     pub(super) fn pcc() -> Rules {
-        Rules {}
+        Rules {
+            allows_defensive_habits: true,
+            float_bits: 32,
+            typing: Typing::C,
+            number_as_condition: NumberAsCondition::Accepted,
+            main: Main::Hosted,
+            has_linkage: true,
+            hoists_functions: false,
+            runs_global_initializers: false,
+            ..Rules::small()
+        }
     }
 
     pub(super) fn c() -> Rules {
-        Rules {}
+        Rules { tolerates_lax_c: true, ..Rules::pcc() }
     }
 
     pub(super) fn with_extensions(self) -> Rules {
-        self
+        Rules { allows_recursion: true, ..self }
+    }
+
+    /// Lowers the levels of what ISO C forbids to those of `cc`, for code that a build system
+    /// compiles or that asks for `-std=gnu…` or C89.
+    pub fn relax(&mut self) {
+        self.levels.set(Code::IncompatiblePointer, Level::Warning);
+        self.levels.set(Code::Nonconforming, Level::Warning);
+        self.levels.set(Code::GnuExtension, Level::Off);
     }
 }
