@@ -5,6 +5,7 @@
 
 pub mod diagnostics;
 pub mod dialect;
+pub mod ir;
 pub mod limits;
 mod sema;
 pub mod source;

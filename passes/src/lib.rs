@@ -1,1 +1,8 @@
-//! The pass manager of minicopt, with its analyses, checks and transforms.
+//! The middle-end of minicopt: the pass manager, and the analyses, checks and transforms it runs.
+//!
+//! Everything here works on the IR alone and never sees a syntax tree. Nothing prints or exits.
+
+pub mod analysis;
+mod check;
+pub mod manager;
+mod transform;

@@ -1,0 +1,175 @@
+//! What a pass can ask for and report while it runs.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use minicopt_core::diagnostics::{Code, Diagnostic, Levels};
+use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function};
+use minicopt_core::source::{SourceMap, Span};
+
+use super::Change;
+use crate::analysis::summary::Summaries;
+
+/// A fact about one function that is computed on first request and cached until it may be stale.
+pub trait Analysis: Any + Send + Sync {
+    /// Whether the result depends only on blocks and edges, and so names no value.
+    const IS_OF_CONTROL_FLOW: bool = false;
+
+    /// Computes the result. It may ask `cx` for other analyses.
+    fn compute(func: &Function, cx: &Context<'_>) -> Self;
+}
+
+/// The choices that hold for a whole run of the pipeline.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Which findings are wanted.
+    pub levels: Levels,
+    /// Whether the module is the whole program, so that checks start from `main`.
+    pub whole_program: bool,
+    /// Whether transforms should say what they did.
+    pub remarks: bool,
+}
+
+/// One thing that a transform did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Remark {
+    /// The source text that it concerns.
+    pub span: Span,
+    /// What was done.
+    pub message: String,
+}
+
+/// All that passes have reported through one context.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Log {
+    /// The findings, whose levels are not settled yet.
+    pub findings: Vec<Diagnostic>,
+    /// The remarks.
+    pub remarks: Vec<Remark>,
+    /// The counters for `--stats`, by name.
+    pub counters: Vec<(&'static str, u64)>,
+}
+
+/// What a pass over the whole module is given.
+#[derive(Debug)]
+pub struct ModuleContext<'a> {
+    /// The source text, for messages that quote it.
+    pub sources: &'a SourceMap,
+    /// The choices for this run.
+    pub settings: &'a Settings,
+    /// What the checks have learnt of functions. Transforms get an empty table.
+    pub(crate) summaries: &'a Summaries,
+    log: RefCell<Log>,
+}
+
+impl<'a> ModuleContext<'a> {
+    pub(crate) fn new(
+        sources: &'a SourceMap,
+        settings: &'a Settings,
+        summaries: &'a Summaries,
+    ) -> Self {
+        ModuleContext { sources, settings, summaries, log: RefCell::default() }
+    }
+
+    /// A context for the function `id`, with no analyses yet and a log of its own.
+    pub fn for_function<'b>(&self, decls: &'b Declarations, id: FuncId) -> Context<'b>
+    where
+        'a: 'b,
+    {
+        let module = ModuleContext::new(self.sources, self.settings, self.summaries);
+        Context { module, decls, id, cache: RefCell::default() }
+    }
+
+    /// Whether findings with this code are wanted. A check whose codes are all off returns at once.
+    pub fn is_on(&self, code: Code) -> bool {
+        self.settings.levels.is_on(code)
+    }
+
+    /// Reports a finding.
+    pub fn report(&self, finding: Diagnostic) {
+        self.log.borrow_mut().findings.push(finding);
+    }
+
+    /// Says what a transform did, if anyone asked.
+    pub fn remark(&self, span: Span, message: impl FnOnce() -> String) {
+        if self.settings.remarks {
+            self.log.borrow_mut().remarks.push(Remark { span, message: message() });
+        }
+    }
+
+    /// Adds to a counter of `--stats`, named as a plural: "instructions removed".
+    pub fn count(&self, name: &'static str, amount: usize) {
+        let counters = &mut self.log.borrow_mut().counters;
+        match counters.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, total)) => *total += amount as u64,
+            None if amount > 0 => counters.push((name, amount as u64)),
+            None => {}
+        }
+    }
+
+    /// Takes all that was reported since the last call.
+    pub fn take_log(&self) -> Log {
+        self.log.take()
+    }
+}
+
+#[derive(Debug)]
+struct Cached {
+    result: Arc<dyn Any + Send + Sync>,
+    is_of_control_flow: bool,
+}
+
+/// What a pass over one function is given. It also offers all that a [`ModuleContext`] does.
+#[derive(Debug)]
+pub struct Context<'a> {
+    module: ModuleContext<'a>,
+    /// The module's functions and globals.
+    pub decls: &'a Declarations,
+    /// The function at hand.
+    pub id: FuncId,
+    cache: RefCell<Vec<Cached>>,
+}
+
+impl<'a> Context<'a> {
+    /// The declaration of the function at hand.
+    pub fn decl(&self) -> &'a FuncDecl {
+        &self.decls.funcs[self.id]
+    }
+
+    /// The analysis `A` of the function at hand. The result borrows nothing, so a transform can
+    /// keep it while it edits; it should ask for what it needs before the first edit.
+    pub fn get<A: Analysis>(&self, func: &Function) -> Arc<A> {
+        let is_wanted = |cached: &&Cached| cached.result.is::<A>();
+        let cached = self.cache.borrow().iter().find(is_wanted).map(|cached| cached.result.clone());
+        cached.and_then(|result| result.downcast().ok()).unwrap_or_else(|| {
+            let result = Arc::new(A::compute(func, self));
+            let is_of_control_flow = A::IS_OF_CONTROL_FLOW;
+            self.cache.borrow_mut().push(Cached { result: result.clone(), is_of_control_flow });
+            result
+        })
+    }
+
+    /// Compacts `func` after `change`, and drops the analyses that are now stale. The manager
+    /// does this after each pass; a pass that works in rounds does it between them.
+    pub fn settle(&self, func: &mut Function, change: Change) {
+        if change != Change::Nothing {
+            func.set_origins(None);
+            func.compact();
+            let keeps_graph = change == Change::Instructions;
+            self.cache.borrow_mut().retain(|cached| cached.is_of_control_flow && keeps_graph);
+        }
+    }
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = ModuleContext<'a>;
+
+    fn deref(&self) -> &ModuleContext<'a> {
+        &self.module
+    }
+}

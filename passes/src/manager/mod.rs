@@ -1,0 +1,9 @@
+//! The pass manager: what a pass is, which there are, and how a pipeline of them runs.
+
+mod context;
+mod pass;
+mod table;
+
+pub use context::{Analysis, Context, Log, ModuleContext, Remark, Settings};
+pub use pass::{Change, Pass, PassKind};
+pub use table::PASSES;

@@ -1,0 +1,82 @@
+//! What a pass is.
+
+use std::ops::{BitOr, BitOrAssign};
+
+use minicopt_core::ir::{Function, Module};
+
+use super::{Context, ModuleContext};
+
+/// What a transform changed, which decides the analyses that survive it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[must_use]
+pub enum Change {
+    /// Nothing at all.
+    #[default]
+    Nothing,
+    /// Instructions, parameters or arguments. The blocks, their order and the targets of their
+    /// edges are as they were.
+    Instructions,
+    /// Anything.
+    ControlFlow,
+}
+
+impl Change {
+    /// This change if `happened`, else none.
+    pub fn when(self, happened: bool) -> Change {
+        if happened { self } else { Change::Nothing }
+    }
+}
+
+impl BitOr for Change {
+    type Output = Change;
+
+    fn bitor(self, other: Change) -> Change {
+        self.max(other)
+    }
+}
+
+impl BitOrAssign for Change {
+    fn bitor_assign(&mut self, other: Change) {
+        *self = *self | other;
+    }
+}
+
+/// What a pass works on, and the function that does the work.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum PassKind {
+    /// Reports findings in one function as lowered. Its callees have been summarised.
+    Check(fn(&Function, &Context<'_>)),
+    /// Reports findings that need the whole module, after those of single functions.
+    ModuleCheck(fn(&Module, &ModuleContext<'_>)),
+    /// Both of the above.
+    FunctionAndModuleCheck(fn(&Function, &Context<'_>), fn(&Module, &ModuleContext<'_>)),
+    /// Changes one function.
+    Function(fn(&mut Function, &Context<'_>) -> Change),
+    /// Changes each function of a call-graph component, after the components that it calls. The
+    /// module has their finished bodies, and lacks those that are being worked on.
+    BottomUp(fn(&mut Function, &Module, &Context<'_>) -> Change),
+    /// Changes the module. The manager compacts every body afterwards if anything changed.
+    Module(fn(&mut Module, &ModuleContext<'_>) -> Change),
+    /// Describes the result of an analysis of one function, as lines of text.
+    Print(fn(&Function, &Context<'_>) -> String),
+}
+
+/// One row of the pass table.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Pass {
+    /// The name that `--passes` takes.
+    pub name: &'static str,
+    /// What it works on, and how.
+    pub kind: PassKind,
+    /// One line on what it does.
+    pub summary: &'static str,
+}
+
+impl Pass {
+    /// A row.
+    pub const fn new(name: &'static str, kind: PassKind, summary: &'static str) -> Pass {
+        Pass { name, kind, summary }
+    }
+}

@@ -1,0 +1,223 @@
+//! Sweeps up after edits, and numbers a body afresh.
+//!
+//! The numbering follows from the printed form alone. So a pipeline that is resumed from a dump
+//! makes the same choices as one that never stopped.
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, PrimaryMap};
+
+use super::function::{ValueData, ValueNotes};
+use super::{Block, Function, Op, Slot, Type, Value};
+
+/// The new value table, and where each old value went.
+struct Renumbering {
+    moved: Vec<PackedOption<Value>>,
+    values: PrimaryMap<Value, ValueData>,
+    notes: PrimaryMap<Value, ValueNotes>,
+}
+
+impl Renumbering {
+    fn keep(&mut self, func: &Function, old: Value) -> Value {
+        self.notes.push(func.notes[old]);
+        let new = self.values.push(func.values[old]);
+        if self.moved.len() <= old.index() {
+            self.moved.resize(old.index() + 1, None.into());
+        }
+        self.moved[old.index()] = new.into();
+        new
+    }
+
+    fn find(&self, old: Value) -> Option<Value> {
+        self.moved.get(old.index()).and_then(|new| new.expand())
+    }
+
+    /// The new number of an operand. Floating values get theirs at their first use.
+    #[inline]
+    fn operand(&mut self, func: &mut Function, old: Value) -> Value {
+        self.find(old).unwrap_or_else(|| self.unplaced_operand(func, old))
+    }
+
+    fn unplaced_operand(&mut self, func: &mut Function, old: Value) -> Value {
+        let mut target = func.resolve_and_shorten(old);
+        if self.find(target).is_none() && !func.values[target].op.is_floating() {
+            target = func.undef(func.ty(target));
+        }
+        self.find(target).unwrap_or_else(|| self.keep(func, target))
+    }
+}
+
+impl Function {
+    /// Drops all that was erased, resolves aliases, and numbers blocks and values in layout
+    /// order. Every [`Value`] from before is void afterwards, and so is every [`Block`] if the
+    /// layout has changed.
+    pub fn compact(&mut self) {
+        let layout: Vec<Block> = self.blocks().collect();
+        self.drop_arguments_of_erased_params(&layout);
+        let mut new = self.renumber_definitions(&layout);
+        self.rewrite_operands(&layout, &mut new);
+        let new_blocks = self.renumber_blocks(&layout);
+        if let Some(mut origins) = self.origins.take() {
+            origins.renumber(|old| new.operand(self, old), |old| new_blocks[old.index()]);
+            self.origins = Some(origins);
+        }
+        let results = new.values.values().zip(new.notes.values_mut());
+        let named = results.filter(|(data, _)| data.ty != Type::Void && data.block.is_some());
+        let taken = self.notes.values().map(|notes| notes.label);
+        self.stems.number(taken, named.map(|(_, notes)| &mut notes.label));
+        let taken: Vec<_> = self.slots.values().map(|slot| slot.label).collect();
+        self.stems.number(taken.into_iter(), self.slots.values_mut().map(|slot| &mut slot.label));
+        (self.values, self.notes) = (new.values, new.notes);
+        self.floating = None;
+        self.has_aliases = false;
+    }
+
+    /// Drops the slots whose address is never used, with their start and end marks. The body
+    /// is compact afterwards if any was dropped, which the result tells.
+    pub fn remove_unused_slots(&mut self) -> bool {
+        if self.slots.is_empty() {
+            return false;
+        }
+        let mut is_used = vec![false; self.slots.len()];
+        let mut mark = |value| {
+            if let Op::SlotAddr(slot) = self.values[self.resolve(value)].op {
+                is_used[slot.index()] = true;
+            }
+        };
+        for block in self.blocks() {
+            self.insts(block).iter().for_each(|&inst| self.for_each_operand(inst, &mut mark));
+            self.edges(block).iter().flat_map(|edge| &edge.args).for_each(|&arg| mark(arg));
+        }
+        if !is_used.contains(&false) {
+            return false;
+        }
+        let old = std::mem::take(&mut self.slots);
+        let moved: Vec<Option<Slot>> = old
+            .values()
+            .zip(is_used)
+            .map(|(&slot, used)| used.then(|| self.slots.push(slot)))
+            .collect();
+        for data in self.values.values_mut() {
+            if let Op::SlotAddr(slot) | Op::SlotStart(slot) | Op::SlotEnd(slot) = &mut data.op {
+                match moved[slot.index()] {
+                    Some(new) => *slot = new,
+                    None => data.op = Op::Removed,
+                }
+            }
+        }
+        self.origins = None;
+        self.compact();
+        true
+    }
+
+    /// Rewrites the ids of functions and globals that the body names.
+    pub(super) fn map_symbols(&mut self, mut map: impl FnMut(Op) -> Op) {
+        let mut seen = rustc_hash::FxHashMap::default();
+        for value in self.values.keys() {
+            let data = &mut self.values[value];
+            if let Op::FuncAddr(_) | Op::GlobalAddr(_) = data.op {
+                data.op = map(data.op);
+                let first = *seen.entry(data.op).or_insert(value);
+                if first != value {
+                    data.op = Op::Alias(first);
+                    self.has_aliases = true;
+                }
+            }
+        }
+        self.floating = None;
+        if self.has_aliases {
+            self.compact();
+        }
+    }
+
+    /// Resolves `value`, and points each alias on the way at the result.
+    fn resolve_and_shorten(&mut self, mut value: Value) -> Value {
+        let target = self.resolve(value);
+        while let Op::Alias(next) = &mut self.values[value].op {
+            value = std::mem::replace(next, target);
+        }
+        target
+    }
+
+    fn drop_arguments_of_erased_params(&mut self, layout: &[Block]) {
+        for &block in layout {
+            let mut edges = std::mem::take(&mut self.blocks[block].edges);
+            for edge in edges.iter_mut().filter(|edge| !edge.args.is_empty()) {
+                let mut params = self.params(edge.target).iter();
+                edge.args.retain(|_| params.next().is_none_or(|&p| !self.values[p].op.is_erased()));
+            }
+            self.blocks[block].edges = edges;
+        }
+    }
+
+    fn renumber_definitions(&mut self, layout: &[Block]) -> Renumbering {
+        let kept = self.values.values().filter(|data| !data.op.is_erased()).count();
+        let mut new = Renumbering {
+            moved: vec![None.into(); self.values.len()],
+            values: PrimaryMap::with_capacity(kept),
+            notes: PrimaryMap::with_capacity(kept),
+        };
+        for (position, &block) in layout.iter().enumerate() {
+            let mut params = std::mem::take(&mut self.blocks[block].params);
+            let mut insts = std::mem::take(&mut self.blocks[block].insts);
+            for list in [&mut params, &mut insts] {
+                list.retain(|value| !self.values[*value].op.is_erased());
+                for value in list {
+                    *value = new.keep(self, *value);
+                    new.values[*value].block = Block::new(position).into();
+                }
+            }
+            for (index, &param) in params.iter().enumerate() {
+                new.values[param].op = Op::Param(index as u32);
+            }
+            (self.blocks[block].params, self.blocks[block].insts) = (params, insts);
+        }
+        new
+    }
+
+    fn rewrite_operands(&mut self, layout: &[Block], new: &mut Renumbering) {
+        let mut calls = std::mem::take(&mut self.calls);
+        let mut case_tables = std::mem::take(&mut self.case_tables);
+        for &block in layout {
+            for index in 0..self.insts(block).len() {
+                let inst = self.insts(block)[index];
+                let mut op = new.values[inst].op;
+                op.map_operands(|operand| new.operand(self, operand));
+                if let Op::Call { site, .. } = &mut op {
+                    let mut call = std::mem::take(&mut calls[*site]);
+                    call.args.iter_mut().for_each(|arg| *arg = new.operand(self, *arg));
+                    *site = self.calls.push(call);
+                } else if let Op::Switch { cases, .. } = &mut op {
+                    *cases = self.case_tables.push(std::mem::take(&mut case_tables[*cases]));
+                }
+                new.values[inst].op = op;
+            }
+            let mut edges = std::mem::take(&mut self.blocks[block].edges);
+            for arg in edges.iter_mut().flat_map(|edge| &mut edge.args) {
+                *arg = new.operand(self, *arg);
+            }
+            self.blocks[block].edges = edges;
+        }
+    }
+
+    /// Puts the blocks in layout order, and tells where each went.
+    fn renumber_blocks(&mut self, layout: &[Block]) -> Vec<Block> {
+        let taken: Vec<_> = self.blocks.values().map(|block| block.label).collect();
+        let mut moved = vec![Block::from_u32(u32::MAX - 1); self.blocks.len()];
+        layout.iter().enumerate().for_each(|(new, old)| moved[old.index()] = Block::new(new));
+        let is_in_order = layout.len() == moved.len() && layout.is_sorted();
+        if !is_in_order {
+            let mut old =
+                std::mem::replace(&mut self.blocks, PrimaryMap::with_capacity(layout.len()));
+            for &block in layout {
+                let mut data = old[block].take();
+                data.edges.iter_mut().for_each(|edge| edge.target = moved[edge.target.index()]);
+                data.previous = data.previous.map(|block| moved[block.index()]).into();
+                data.next = data.next.map(|block| moved[block.index()]).into();
+                self.last_block = self.blocks.push(data);
+            }
+        }
+        self.stems
+            .number(taken.into_iter(), self.blocks.values_mut().map(|block| &mut block.label));
+        moved
+    }
+}
