@@ -3,6 +3,7 @@
 //! Data moves one way: text, tokens, syntax tree, typed tree, IR, and then a run or machine
 //! code. Nothing here prints or exits.
 
+pub mod codegen;
 pub mod diagnostics;
 pub mod dialect;
 pub mod ir;

@@ -1,0 +1,55 @@
+//! The back ends: x86-64 assembly and ELF objects, and LLVM IR. They see only the IR.
+
+use crate::diagnostics::{Code, Diagnostic};
+use crate::ir::Module;
+use crate::source::{SourceMap, Span};
+
+/// How native code is generated.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether to spend time on better code: block layout, tail calls, careful allocation.
+    pub optimize: bool,
+    /// Whether the code may go into a shared library. It always fits a position-independent
+    /// executable.
+    pub shared: bool,
+    /// Whether to map the code to source lines for a debugger.
+    pub debug_lines: bool,
+    /// The directory from which a debugger looks for source files with relative names.
+    pub directory: String,
+    /// Whether assembly shows each source line as a comment above its code.
+    pub source_comments: bool,
+    /// Whether to check the register allocator's input and output.
+    pub verify: bool,
+}
+
+fn unfinished() -> Diagnostic {
+    Diagnostic::error(Code::Unsupported, Span::NONE, "native code is not available")
+}
+
+/// Compiles `module` to GNU assembly.
+pub fn assembly(
+    _module: Module,
+    _sources: &SourceMap,
+    _options: &Options,
+) -> Result<String, Diagnostic> {
+    Err(unfinished())
+}
+
+/// Compiles `module`, and gives each function's name and assembly, without directives.
+pub fn listings(
+    _module: Module,
+    _sources: &SourceMap,
+    _options: &Options,
+) -> Result<Vec<(String, String)>, Diagnostic> {
+    Err(unfinished())
+}
+
+/// Compiles `module` to a relocatable ELF object.
+pub fn object(
+    _module: Module,
+    _sources: &SourceMap,
+    _options: &Options,
+) -> Result<Vec<u8>, Diagnostic> {
+    Err(unfinished())
+}
