@@ -2,8 +2,14 @@
 
 mod call_graph;
 mod graph;
+mod liveness;
+mod loops;
+mod postdom;
 pub(crate) mod summary;
 mod uses;
 
 pub use call_graph::CallGraph;
+pub use liveness::Liveness;
+pub use loops::{Loop, Loops};
+pub use postdom::PostDomTree;
 pub use uses::{Use, Uses};

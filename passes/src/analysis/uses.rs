@@ -1,7 +1,7 @@
 //! An index from each value to its uses. The IR keeps none up to date.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Cfg, EdgeRef, Function, Op, Value};
+use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Op, Value};
 
 use crate::manager::{Analysis, Context};
 
@@ -20,6 +20,12 @@ impl Use {
         let block =
             func.block_of(self.user).filter(|_| matches!(func.op(self.user), Op::Param(_)))?;
         Some(cfg.preds(block)[self.pred as usize])
+    }
+
+    /// The block where the value is needed: for a parameter, the one that passes the argument.
+    pub fn block(self, func: &Function, cfg: &Cfg) -> Block {
+        let passer = self.edge(func, cfg).map(|edge| edge.from);
+        passer.or(func.block_of(self.user)).expect("a user is in a block")
     }
 }
 
