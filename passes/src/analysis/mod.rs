@@ -5,6 +5,7 @@ mod graph;
 mod liveness;
 mod loops;
 mod postdom;
+mod sccp;
 pub(crate) mod summary;
 mod uses;
 
@@ -12,4 +13,5 @@ pub use call_graph::CallGraph;
 pub use liveness::Liveness;
 pub use loops::{Loop, Loops};
 pub use postdom::PostDomTree;
+pub use sccp::Sccp;
 pub use uses::{Use, Uses};
