@@ -4,6 +4,7 @@ mod call_graph;
 mod graph;
 mod liveness;
 mod loops;
+pub(crate) mod memory;
 mod postdom;
 mod sccp;
 pub(crate) mod summary;

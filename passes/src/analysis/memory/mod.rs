@@ -1,0 +1,155 @@
+//! Sees through memory: objects, escapes, aliases and a read-only memory SSA.
+//!
+//! Each layer builds on those before it:
+//!
+//! | Module | Answers |
+//! |---|---|
+//! | `library`, `summary`, `effects` | what an instruction or a callee reads, writes and captures |
+//! | `objects` | which object a pointer points into, and when its address escapes |
+//! | `address`, `alias` | where in the object, and whether two accesses can overlap |
+//! | `chains` | which earlier accesses may have changed what an access finds |
+//! | `resolve`, `contents` | which value a load reads |
+//!
+//! All of it works on the IR as lowered, and changes nothing. Every walk has a budget counted in
+//! steps, so the cost is near-linear, and running out of it only makes an answer less exact.
+
+mod address;
+mod alias;
+mod chains;
+pub(crate) mod constant;
+mod contents;
+mod effects;
+pub(crate) mod library;
+mod objects;
+mod resolve;
+pub(crate) mod summary;
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, PrimaryMap};
+use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
+use rustc_hash::FxHashSet;
+
+use self::address::Addresses;
+pub(crate) use self::alias::{Place, Region};
+pub(crate) use self::chains::{Access, AccessId, Join, JoinId, State};
+pub(crate) use self::contents::Contents;
+pub(crate) use self::effects::{Action, Ambient, Extent};
+use self::objects::Objects;
+pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
+pub(crate) use self::summary::{MemorySummary, summarize};
+use crate::manager::{Analysis, Context};
+
+/// How many accesses of a loop are looked at before a load is taken to vary in it.
+const MAX_INVARIANCE_STEPS: usize = 256;
+
+/// The memory of one function. It is empty, and costs one scan, if the function has no pointers.
+#[derive(Debug, Default)]
+pub(crate) struct MemorySsa {
+    /// The objects that pointers point into.
+    pub objects: Objects,
+    /// Where in them they point.
+    pub addresses: Addresses,
+    /// The accesses of the reachable blocks, in dominator preorder.
+    pub accesses: PrimaryMap<AccessId, Access>,
+    /// The joins, by ascending block.
+    pub joins: PrimaryMap<JoinId, Join>,
+    join_inputs: Vec<Option<State>>,
+    first_access: Vec<PackedOption<AccessId>>,
+    contents: Contents,
+}
+
+impl Analysis for MemorySsa {
+    fn compute(func: &Function, cx: &Context<'_>) -> MemorySsa {
+        let mut memory = MemorySsa { contents: Contents::empty(func), ..MemorySsa::default() };
+        let is_data_pointer =
+            |value| func.ty(value) == Type::Ptr && !matches!(func.op(value), Op::FuncAddr(_));
+        if !func.values().any(is_data_pointer) {
+            return memory;
+        }
+        let (cfg, dom) = (cx.get::<Cfg>(func), cx.get::<DomTree>(func));
+        memory.objects = Objects::new(func, cx, &cfg);
+        memory.addresses = Addresses::new(func);
+        memory.collect_accesses(func, cx, &dom);
+        memory.place_joins(func, &cfg, &dom);
+        memory.link(func, &cfg, &dom);
+        let numbering = resolve::number_loads(func, cx.decls, &dom, &mut memory);
+        memory.contents = Contents::new(func, &cfg, &dom, &numbering);
+        memory
+    }
+}
+
+impl MemorySsa {
+    /// Whether the function has no pointers to data, and so nothing was analysed.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.first_access.is_empty()
+    }
+
+    /// What each load reads.
+    #[inline]
+    pub(crate) fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// The accesses of `inst`, reads first.
+    #[inline]
+    pub(crate) fn accesses_of(&self, inst: Value) -> impl Iterator<Item = &Access> {
+        self.access_ids(inst).map(|id| &self.accesses[id])
+    }
+
+    /// The ids of the accesses of `inst`, reads first.
+    #[inline]
+    pub(crate) fn access_ids(&self, inst: Value) -> impl Iterator<Item = AccessId> + use<> {
+        let first = self.first_access.get(inst.index()).and_then(|first| first.expand());
+        let first = first.map_or(self.accesses.len(), AccessId::index);
+        let own =
+            self.accesses.values().as_slice()[first..].iter().take_while(|it| it.inst == inst);
+        (first..first + own.count()).map(AccessId::new)
+    }
+
+    /// How far into its object `region` starts, if that is a constant.
+    pub(crate) fn offset_in_object(&self, region: Region) -> Option<i64> {
+        let base = &self.addresses[region.address.base];
+        let is_direct = base.stride == 0
+            && base.object != ObjectId::NOWHERE
+            && base.root == self.objects[base.object].origin;
+        is_direct.then_some(region.address.offset)
+    }
+
+    /// Whether nothing in a loop may change what `inst` reads. Its operands must not vary there.
+    pub(crate) fn is_invariant(&self, inst: Value, is_in_loop: impl Fn(Block) -> bool) -> bool {
+        let mut steps = 0;
+        self.accesses_of(inst).all(|read| {
+            let (mut seen, mut stack) = (FxHashSet::default(), vec![read.before]);
+            while let Some(state) = stack.pop() {
+                steps += 1;
+                match state {
+                    _ if steps > MAX_INVARIANCE_STEPS => return false,
+                    State::After(id) if is_in_loop(self.accesses[id].block) => {
+                        if self.may_overlap(self.accesses[id].place, read.place) {
+                            return false;
+                        }
+                        stack.extend(Some(self.accesses[id].before).filter(|&it| seen.insert(it)));
+                    }
+                    State::Join(id) if is_in_loop(self.joins[id].block) => {
+                        stack.extend(
+                            self.inputs(id).iter().flatten().filter(|&&it| seen.insert(it)),
+                        );
+                    }
+                    _ => {}
+                }
+            }
+            read.action == Action::Read
+        })
+    }
+
+    /// Whether the load or store `inst` stays inside a live object, so that it cannot fault even
+    /// on paths that did not have it.
+    pub(crate) fn can_speculate(&self, inst: Value) -> bool {
+        let Some(id) = self.access_ids(inst).next() else { return false };
+        let Some(region) = self.accesses[id].region() else { return false };
+        let object = self.object_of(region);
+        let fits = |(offset, room)| offset >= 0 && region.bytes().end as u64 <= room;
+        self.offset_in_object(region).zip(object.size).is_some_and(fits)
+            && self.accesses[id].time < object.first_end
+    }
+}
