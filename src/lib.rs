@@ -6,8 +6,10 @@
 pub mod codegen;
 pub mod diagnostics;
 pub mod dialect;
+pub mod frontend;
 pub mod ir;
 pub mod limits;
+mod lower;
 mod sema;
 pub mod source;
 mod stack;

@@ -7,7 +7,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use super::function::{ValueData, ValueNotes};
-use super::{Block, Function, Op, Slot, Type, Value};
+use super::{Block, Function, Op, Slot, Symbol, Type, Value};
 
 /// The new value table, and where each old value went.
 struct Renumbering {
@@ -110,12 +110,12 @@ impl Function {
     }
 
     /// Rewrites the ids of functions and globals that the body names.
-    pub(super) fn map_symbols(&mut self, mut map: impl FnMut(Op) -> Op) {
+    pub(crate) fn map_symbols(&mut self, map: impl Fn(Symbol) -> Symbol) {
         let mut seen = rustc_hash::FxHashMap::default();
         for value in self.values.keys() {
             let data = &mut self.values[value];
-            if let Op::FuncAddr(_) | Op::GlobalAddr(_) = data.op {
-                data.op = map(data.op);
+            if let Some(symbol) = Symbol::of(data.op) {
+                data.op = map(symbol).address();
                 let first = *seen.entry(data.op).or_insert(value);
                 if first != value {
                     data.op = Op::Alias(first);

@@ -16,6 +16,7 @@ pub mod eval;
 mod frontier;
 mod function;
 mod label;
+mod link;
 mod module;
 mod op;
 pub mod origins;
@@ -29,6 +30,7 @@ pub use entities::{Block, CallSite, CaseTable, FuncId, GlobalId, Slot, Value};
 pub use frontier::Frontiers;
 pub use function::{Call, Edge, Function, SlotData};
 pub use label::{Label, Stem};
+pub use link::link;
 pub use module::{
     Conventions, Declarations, FuncDecl, FuncFlags, Global, GlobalFlags, Initializer, Linkage,
     Module, Relocation, Symbol,

@@ -249,6 +249,30 @@ impl Declarations {
         (!func.call(site).is_loose || self.call_fits(func, inst, id)).then_some(id)
     }
 
+    /// The C library's function with this name, which is declared with `signature` unless the
+    /// module already has it. An internal symbol of that name gives way.
+    pub fn library_function(&mut self, name: &str, signature: &Signature) -> FuncId {
+        let known = self.func_named(name);
+        if let Some(id) = known.filter(|&id| self.funcs[id].linkage != Linkage::Internal) {
+            return id;
+        }
+        let funcs = self.funcs.values_mut().map(|func| &mut func.name);
+        let names = funcs.chain(self.globals.values_mut().map(|global| &mut global.name));
+        names.filter(|other| *other == name).for_each(|other| other.push_str(".own"));
+        self.funcs.push(FuncDecl::new(name, signature.clone()))
+    }
+
+    /// Marks the calls in `func` as loose that do not fit the function that they name.
+    pub fn loosen_unfitting_calls(&self, func: &mut Function) {
+        for inst in func.values() {
+            if let Op::Call { callee, site } = func.op(inst)
+                && let Op::FuncAddr(id) = func.op(callee)
+            {
+                func.call_mut(site).is_loose = !self.call_fits(func, inst, id);
+            }
+        }
+    }
+
     /// Whether the call `inst` has the arguments and result that `callee` is declared with.
     pub fn call_fits(&self, func: &Function, inst: Value, callee: FuncId) -> bool {
         let Op::Call { site, .. } = func.op(inst) else { return false };
@@ -324,7 +348,7 @@ impl Module {
     /// Rewrites each mention of a function or global in bodies and initialisers.
     pub(crate) fn map_symbols(&mut self, map: impl Fn(Symbol) -> Symbol) {
         for body in self.bodies.values_mut().flatten() {
-            body.map_symbols(|op| Symbol::of(op).map_or(op, |symbol| map(symbol).address()));
+            body.map_symbols(&map);
         }
         let inits = self.decls.globals.values_mut().filter_map(|global| global.init.as_mut());
         for relocation in inits.flat_map(|init| &mut init.relocations) {

@@ -181,6 +181,20 @@ pub struct Subscript {
     pub index_span: Span,
 }
 
+/// An `assert` of `<assert.h>`, which is a condition with two blocks of its own as outcomes.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LibraryAssertion {
+    /// Where control goes on if the condition holds.
+    pub holds: Block,
+    /// Where the library is called to stop the program.
+    pub fails: Block,
+    /// The whole assertion.
+    pub span: Span,
+    /// Its condition.
+    pub condition: Span,
+}
+
 /// The tables of one function.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -200,6 +214,10 @@ pub struct Origins {
     /// The subscripts, by ascending address. A last member of a struct, which old code indexes
     /// past its declared length of 0 or 1, has none.
     pub subscripts: Vec<Subscript>,
+    /// The assertions that are branches, not `assert` instructions.
+    pub library_assertions: Vec<LibraryAssertion>,
+    /// The block whose `return` stands in for a missing one, where the language gives 0.
+    pub missing_return: Option<Block>,
     pub(crate) operand_spans: Vec<(Value, u32, Span)>,
     pub(crate) configured: Vec<Value>,
 }
@@ -220,7 +238,7 @@ impl Origins {
         find(&self.subscripts, address, |subscript| subscript.address)
     }
 
-    /// The text of the divisor (operand 1) of a division, or of a call's argument at `index`.
+    /// The text of a division's divisor (1), an assertion's condition (0), or a call's argument.
     pub fn operand_span(&self, inst: Value, index: usize) -> Option<Span> {
         let key = (inst, index as u32);
         find(&self.operand_spans, key, |&(inst, index, _)| (inst, index)).map(|entry| entry.2)
@@ -252,6 +270,10 @@ impl Origins {
         self.operand_spans.sort();
         self.configured.iter_mut().for_each(|it| *it = value(*it));
         self.configured.sort();
+        for assertion in &mut self.library_assertions {
+            (assertion.holds, assertion.fails) = (block(assertion.holds), block(assertion.fails));
+        }
+        self.missing_return = self.missing_return.map(block);
     }
 }
 

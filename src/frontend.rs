@@ -1,0 +1,64 @@
+//! The whole way from one source file to IR.
+
+use crate::diagnostics::Diagnostic;
+use crate::dialect::Dialect;
+use crate::ir::Module;
+use crate::source::{FileId, SourceMap};
+use crate::syntax::{self, Bump, Dependency, PreprocessOptions};
+use crate::{lower, sema};
+
+/// What the front end made of one file.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// The IR as lowered, unless an error spoiled it. A few fatal errors, such as a missing
+    /// `return`, leave it whole: it may then be checked, but never run or compiled.
+    pub module: Option<Module>,
+    /// Errors and warnings, whose levels are not settled yet.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The headers that were read.
+    pub dependencies: Vec<Dependency>,
+}
+
+/// Parses, checks and lowers `file`, adding the headers that it includes to `sources`.
+pub fn compile(
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
+) -> Compilation {
+    let arena = Bump::new();
+    let syntax::Output { value: ast, mut diagnostics, dependencies } =
+        syntax::parse(&arena, sources, file, dialect, options);
+    let is_parsed = !diagnostics.iter().any(|diagnostic| diagnostic.is_fatal);
+    let mut program = None;
+    if !ast.is_truncated {
+        let checked = sema::check(&ast, dialect, sources);
+        diagnostics.extend(checked.diagnostics);
+        program = checked.program.filter(|_| is_parsed);
+    }
+    // The IR can reuse the syntax tree's memory.
+    drop(ast);
+    drop(arena);
+    let module = program.map(|program| lower::lower(program, dialect));
+    Compilation { module, diagnostics, dependencies }
+}
+
+/// Checks `file`, and gives the table of its symbols as text.
+pub fn list_symbols(
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
+) -> syntax::Output<String> {
+    let arena = Bump::new();
+    let syntax::Output { value: ast, mut diagnostics, dependencies } =
+        syntax::parse(&arena, sources, file, dialect, options);
+    let mut value = String::new();
+    if !ast.is_truncated {
+        let (table, errors) = sema::list_symbols(&ast, dialect, sources);
+        diagnostics.extend(errors);
+        value = table;
+    }
+    syntax::Output { value, diagnostics, dependencies }
+}

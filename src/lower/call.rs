@@ -1,0 +1,82 @@
+//! Calls.
+
+use smallvec::SmallVec;
+
+use super::builder::Builder;
+use super::signature::signature;
+use super::symbols::Extra;
+use crate::ir::{Abi, Call, FuncFlags, Op, Signature, Symbol, Type, Value};
+use crate::sema::{self, ExprId};
+use crate::source::Span;
+
+impl Builder<'_> {
+    pub(super) fn call(
+        &mut self,
+        callee: ExprId,
+        arguments: &[ExprId],
+        result: sema::Type,
+        span: Span,
+    ) -> Value {
+        let types = &self.unit.program.types;
+        let known = match self.body.direct_callee(callee).map(|id| self.unit.symbols.get(id)) {
+            Some(Symbol::Func(id)) => Some((id, &self.unit.decls.funcs[id])),
+            _ => None,
+        };
+        let named = types.signature(self.body[callee].ty).and_then(|declared| {
+            if declared.has_prototype {
+                return declared.is_variadic.then_some(declared.parameters.len());
+            }
+            let may_be_variadic = known.is_none_or(|(_, decl)| decl.signature.is_variadic());
+            may_be_variadic.then_some(arguments.len())
+        });
+        let argument_types = arguments.iter().map(|&argument| self.body[argument].ty);
+        let Signature { params, result: passed_result, abi } =
+            signature(types, self.unit.rules, argument_types, result, named);
+
+        let callee = self.value(callee);
+        let room = abi.result.map(|_| self.scratch_for(result));
+        let mut args: SmallVec<_> = room.into_iter().collect();
+        for &argument in arguments {
+            let (ty, span) = (self.body[argument].ty, self.body[argument].span);
+            let value = self.value(argument);
+            args.push(self.resize(value, params[args.len()], types.is_signed(ty), span));
+        }
+        let site = self.func.add_call(Call { args, abi: boxed(abi), is_loose: false });
+        let inst = self.emit(Op::Call { callee, site }, passed_result, span);
+        self.func.call_mut(site).is_loose =
+            !known.is_some_and(|(id, _)| self.unit.decls.call_fits(&self.func, inst, id));
+        let spans = arguments.iter().map(|&argument| self.body[argument].span);
+        let indexed = (u32::from(room.is_some())..).zip(spans);
+        self.origins.operand_spans.extend(indexed.map(|(index, span)| (inst, index, span)));
+
+        let value =
+            room.unwrap_or_else(|| self.resize(inst, self.unit.value_type(result), false, span));
+        if known.is_some_and(|(_, decl)| decl.flags.contains(FuncFlags::NO_RETURN)) {
+            self.terminate(Op::Unreachable, [], span);
+        }
+        value
+    }
+
+    /// Calls a function of the C library or the run-time support. If it is variadic, `named`
+    /// says how many of `args` it names.
+    pub(super) fn call_library(
+        &mut self,
+        name: &'static str,
+        args: &[Value],
+        named: Option<u32>,
+        result: Type,
+        span: Span,
+    ) -> Value {
+        let params = args.iter().take(named.map_or(args.len(), |named| named as usize));
+        let params = params.map(|&arg| self.func.ty(arg)).collect();
+        let abi = Abi { fixed_args: named, ..Abi::default() };
+        let callee =
+            self.extra(Extra::Function(name, Signature { params, result, abi: abi.clone() }));
+        let site = self.func.add_call(Call { abi: boxed(abi), ..Call::new(args) });
+        self.emit(Op::Call { callee, site }, result, span)
+    }
+}
+
+fn boxed(abi: Abi) -> Option<Box<Abi>> {
+    (abi != *Abi::PLAIN).then(|| Box::new(abi))
+}

@@ -1,0 +1,232 @@
+//! The module's functions, globals and strings.
+
+use cranelift_entity::EntityRef;
+use indexmap::IndexSet;
+use la_arena::ArenaMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::signature::{element_size, signature};
+use crate::dialect::Rules;
+use crate::ir::{
+    Declarations, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, GlobalId,
+    Initializer, Linkage, Op, Relocation, Signature, Symbol,
+};
+use crate::sema::{self, GlobalFlags as Flags, LabelId, Program, StaticData, Target, Visibility};
+
+/// The functions of the C library that never return, for programs that declare them by hand.
+const NEVER_RETURNING: [&str; 9] = [
+    "exit",
+    "abort",
+    "_Exit",
+    "_exit",
+    "quick_exit",
+    "longjmp",
+    "_longjmp",
+    "siglongjmp",
+    "__assert_fail",
+];
+
+const FUNC_FLAGS: [(Flags, FuncFlags); 10] = [
+    (Flags::NO_RETURN, FuncFlags::NO_RETURN),
+    (Flags::RETURNS_TWICE, FuncFlags::RETURNS_TWICE),
+    (Flags::INLINE, FuncFlags::INLINE_HINT),
+    (Flags::ALWAYS_INLINE, FuncFlags::ALWAYS_INLINE),
+    (Flags::NO_INLINE, FuncFlags::NO_INLINE),
+    (Flags::KEEP, FuncFlags::USED),
+    (Flags::CONSTRUCTOR, FuncFlags::CONSTRUCTOR),
+    (Flags::DESTRUCTOR, FuncFlags::DESTRUCTOR),
+    (Flags::STATIC, FuncFlags::DECLARED_STATIC),
+    (Flags::MAYBE_UNUSED, FuncFlags::MAYBE_UNUSED),
+];
+
+const GLOBAL_FLAGS: [(Flags, GlobalFlags); 3] = [
+    (Flags::READ_ONLY, GlobalFlags::CONSTANT),
+    (Flags::THREAD_LOCAL, GlobalFlags::THREAD_LOCAL),
+    (Flags::KEEP, GlobalFlags::USED),
+];
+
+/// Something that a body needs and the program does not declare.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Extra {
+    /// A string's bytes with their terminator, and the size of a character.
+    String(Box<[u8]>, u32),
+    /// A function of the C library or of the run-time support.
+    Function(&'static str, Signature),
+}
+
+/// The extras of one body.
+///
+/// Bodies are lowered in parallel and cannot add to the module, so each numbers its own extras
+/// past the module's symbols. [`Symbols::add_extras`] then gives them their real ids in order.
+#[derive(Debug, Default)]
+pub(super) struct Extras(IndexSet<Extra, FxBuildHasher>);
+
+impl Extras {
+    const FIRST_ID: usize = 1 << 31;
+
+    /// The operation that gives the address of `extra`.
+    pub(super) fn address(&mut self, extra: Extra) -> Op {
+        let is_string = matches!(extra, Extra::String(..));
+        let id = Extras::FIRST_ID + self.0.insert_full(extra).0;
+        if is_string { Op::GlobalAddr(GlobalId::new(id)) } else { Op::FuncAddr(FuncId::new(id)) }
+    }
+}
+
+/// Which symbol of the module stands for each of the program's.
+#[derive(Debug, Default)]
+pub(super) struct Symbols {
+    declared: ArenaMap<sema::GlobalId, Symbol>,
+    extras: FxHashMap<Extra, Symbol>,
+}
+
+/// What `&&label` is worth: a small number that a computed `goto` switches on.
+pub(super) fn label_number(label: LabelId) -> u64 {
+    u64::from(label.into_raw().into_u32()) + 1
+}
+
+impl Symbols {
+    /// Declares all that the program needs, with the contents of its variables.
+    pub(super) fn declare(program: &Program, rules: &Rules, decls: &mut Declarations) -> Symbols {
+        let mut symbols = Symbols::default();
+        let needed = || program.globals.iter().filter(|(_, it)| it.flags.contains(Flags::NEEDED));
+        let definitions: ArenaMap<_, _> =
+            program.functions.iter().map(|it| (it.global, it)).collect();
+        for (id, global) in needed() {
+            let symbol = match function(program, rules, global, definitions.get(id).copied()) {
+                Some(decl) => Symbol::Func(decls.funcs.push(decl)),
+                None => Symbol::Global(decls.globals.push(variable(program, rules, global))),
+            };
+            symbols.declared.insert(id, symbol);
+        }
+        for (id, global) in needed() {
+            if let (Some(data), Symbol::Global(id)) = (&global.data, symbols.get(id)) {
+                decls.globals[id].init = Some(symbols.initializer(program, data, decls));
+            }
+        }
+        symbols
+    }
+
+    /// The symbol for a function or variable that the program needs.
+    pub(super) fn get(&self, id: sema::GlobalId) -> Symbol {
+        self.declared[id]
+    }
+
+    /// Adds the extras of `body` to the module, and points `body` at them.
+    pub(super) fn add_extras(
+        &mut self,
+        extras: Extras,
+        body: &mut Function,
+        decls: &mut Declarations,
+    ) {
+        if extras.0.is_empty() {
+            return;
+        }
+        let added: Vec<_> = extras.0.into_iter().map(|extra| self.add(extra, decls)).collect();
+        body.map_symbols(|symbol| {
+            let id = match symbol {
+                Symbol::Func(id) => id.index(),
+                Symbol::Global(id) => id.index(),
+            };
+            id.checked_sub(Extras::FIRST_ID).map_or(symbol, |index| added[index])
+        });
+        if added.iter().any(|symbol| matches!(symbol, Symbol::Func(_))) {
+            decls.loosen_unfitting_calls(body);
+        }
+    }
+
+    fn add(&mut self, extra: Extra, decls: &mut Declarations) -> Symbol {
+        let number = self.extras.len();
+        *self.extras.entry(extra).or_insert_with_key(|extra| match extra {
+            Extra::String(bytes, align) => {
+                let mut string = Global::new(format!(".str.{number}"), bytes.len() as u64, *align);
+                string.element_size = u64::from(*align);
+                string.linkage = Linkage::Internal;
+                string.flags = GlobalFlags::CONSTANT | GlobalFlags::STRING;
+                string.init = Some(Initializer { bytes: bytes.to_vec(), relocations: Vec::new() });
+                Symbol::Global(decls.globals.push(string))
+            }
+            Extra::Function(name, signature) => {
+                Symbol::Func(decls.library_function(name, signature))
+            }
+        })
+    }
+
+    fn initializer(
+        &mut self,
+        program: &Program,
+        data: &StaticData,
+        decls: &mut Declarations,
+    ) -> Initializer {
+        let mut init = Initializer { bytes: data.bytes.clone(), relocations: Vec::new() };
+        for &sema::Relocation { offset, target, addend } in &data.relocations {
+            let target = match target {
+                Target::Global(id) => self.get(id),
+                Target::String(id) => self.add(string(program, id), decls),
+                Target::Label(_, label) => {
+                    let number = label_number(label).wrapping_add_signed(addend);
+                    init.bytes[offset as usize..][..8].copy_from_slice(&number.to_le_bytes());
+                    continue;
+                }
+            };
+            init.relocations.push(Relocation { offset, target, addend });
+        }
+        init
+    }
+}
+
+/// The extra for a string literal.
+pub(super) fn string(program: &Program, id: sema::StringId) -> Extra {
+    Extra::String(program.strings[id].bytes.clone(), program.strings[id].align)
+}
+
+fn linkage(global: &sema::Global, rules: &Rules) -> Linkage {
+    // Without linkage a file is a whole program, and only `main` is called from outside.
+    let is_private =
+        !rules.has_linkage && global.flags.contains(Flags::DEFINED) && global.link_name() != "main";
+    match global.linkage {
+        sema::Linkage::Internal if global.flags.contains(Flags::DEFINED) => Linkage::Internal,
+        _ if is_private => Linkage::Internal,
+        _ if global.flags.contains(Flags::WEAK) => Linkage::Weak,
+        _ => Linkage::External,
+    }
+}
+
+fn function(
+    program: &Program,
+    rules: &Rules,
+    global: &sema::Global,
+    definition: Option<&sema::Function>,
+) -> Option<FuncDecl> {
+    let types = &program.types;
+    let declared = types.signature(global.ty).filter(|_| types.is_function(global.ty))?;
+    let parameters = definition.map_or_else(
+        || declared.parameters.to_vec(),
+        |it| it.parameters.iter().map(|&parameter| it.body[parameter].ty).collect(),
+    );
+    let takes_more = declared.is_variadic || (!declared.has_prototype && definition.is_none());
+    let named = takes_more.then_some(parameters.len());
+    let signature = signature(types, rules, parameters.into_iter(), declared.result, named);
+    let mut decl = FuncDecl::new(global.link_name(), signature);
+    decl.linkage = linkage(global, rules);
+    decl.is_defined = definition.is_some();
+    decl.span = global.span;
+    decl.flags =
+        FUNC_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
+    decl.flags.set(FuncFlags::HIDDEN, global.visibility == Visibility::Hidden);
+    if definition.is_none() && NEVER_RETURNING.contains(&global.link_name()) {
+        decl.flags |= FuncFlags::NO_RETURN;
+    }
+    Some(decl)
+}
+
+fn variable(program: &Program, rules: &Rules, global: &sema::Global) -> Global {
+    let size = global.data.as_ref().map(|data| data.size).or(program.types.size(global.ty));
+    let mut variable = Global::new(global.link_name(), size.unwrap_or(0), global.align);
+    variable.element_size = element_size(&program.types, global.ty);
+    variable.linkage = linkage(global, rules);
+    variable.span = global.span;
+    variable.flags =
+        GLOBAL_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
+    variable.flags.set(GlobalFlags::HIDDEN, global.visibility == Visibility::Hidden);
+    variable
+}
