@@ -23,3 +23,12 @@ pub const MACRO_TOKENS: usize = 8_000_000;
 
 /// Syntax errors reported for one translation unit.
 pub const SYNTAX_ERRORS: usize = 200;
+
+/// Bytes in one variable, slot or type.
+pub const OBJECT_SIZE: u64 = 1 << 47;
+
+/// The alignment of one variable, slot or type.
+pub const ALIGNMENT: u32 = 1 << 28;
+
+/// Bytes that the initialisers of one `.ir` file spell out, with the zeros between them.
+pub const IR_DATA: u64 = 256 << 20;

@@ -21,7 +21,9 @@ mod module;
 mod op;
 pub mod origins;
 mod ssa;
+pub mod text;
 mod types;
+pub mod verify;
 
 pub use abi::{Abi, Aggregate, Eightbyte, Passing, Signature};
 pub use cfg::{Cfg, EdgeRef};

@@ -1,0 +1,216 @@
+//! Reads the declarations of functions and globals, and initialisers.
+
+use bitflags::Flags;
+
+use super::cursor::{Cursor, Parsed, error, fail};
+use super::{Parser, suggest};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::ir::text::literal::{flag_word, parse_constant};
+use crate::ir::{
+    Abi, Aggregate, Eightbyte, FuncDecl, FuncId, Global, GlobalId, Initializer, Linkage, Passing,
+    Relocation, Signature, Symbol, Type,
+};
+use crate::limits;
+use crate::source::Span;
+
+const LINKAGES: [(&str, Linkage); 4] = [
+    ("external", Linkage::External),
+    ("internal", Linkage::Internal),
+    ("weak", Linkage::Weak),
+    ("inline_only", Linkage::InlineOnly),
+];
+
+impl<'a> Parser<'a> {
+    /// Reads a function's header up to the brace. Also gives where each parameter starts.
+    pub(super) fn function(&mut self, line: &mut Cursor<'a>) -> Parsed<(FuncId, Vec<Cursor<'a>>)> {
+        let id = self.module.decls.funcs.next_key();
+        let (name, span) = self.declare(line, Symbol::Func(id))?;
+        let (mut params, mut starts) = (Vec::new(), Vec::new());
+        let abi = arguments(line, |line| {
+            starts.push(*line);
+            if line.sees("%") {
+                line.label("%", "a parameter")?;
+                line.expect(":")?;
+            }
+            line.ty().map(|ty| params.push(ty))
+        })?;
+        let result = if line.eat("->") { line.result_type()? } else { Type::Void };
+        let mut decl = FuncDecl { span, ..FuncDecl::new(name, Signature { params, result, abi }) };
+        decl.flags = attributes(line, Some(&mut decl.linkage))?;
+        Ok((self.module.decls.funcs.push(decl), starts))
+    }
+
+    /// Reads a global's line up to the `=`.
+    pub(super) fn global(&mut self, line: &mut Cursor<'a>) -> Parsed<GlobalId> {
+        let id = self.module.decls.globals.next_key();
+        let (name, span) = self.declare(line, Symbol::Global(id))?;
+        let (size, align, element_size) = layout(line)?;
+        let mut global = Global { span, element_size, ..Global::new(name, size, align) };
+        global.flags = attributes(line, Some(&mut global.linkage))?;
+        Ok(self.module.decls.globals.push(global))
+    }
+
+    pub(super) fn initializer(
+        &mut self,
+        id: GlobalId,
+        line: &mut Cursor<'a>,
+    ) -> Parsed<Initializer> {
+        let size = self.module.decls.globals[id].size;
+        let (mut init, mut at) = (Initializer::default(), 0u64);
+        loop {
+            let start = *line;
+            let (bytes, length) = self.item(line, at, &mut init.relocations)?;
+            let Some(end) = at.checked_add(length).filter(|&end| end <= size) else {
+                return fail(
+                    line.since(start),
+                    format!("this lies past the global's {size} bytes"),
+                );
+            };
+            if !bytes.is_empty() {
+                self.reserve(end - init.bytes.len() as u64, line.since(start))?;
+                init.bytes.resize(at as usize, 0);
+                init.bytes.extend(bytes);
+            }
+            at = end;
+            if !line.eat(",") {
+                return line.expect_end().map(|()| init);
+            }
+        }
+    }
+
+    /// Reads the part of an initialiser at `offset`. Gives the bytes to store and its length.
+    fn item(
+        &self,
+        line: &mut Cursor<'a>,
+        offset: u64,
+        relocations: &mut Vec<Relocation>,
+    ) -> Parsed<(Vec<u8>, u64)> {
+        if line.eat_word("zero") {
+            return Ok((Vec::new(), if line.is_at_end() { 0 } else { line.number("a size")? }));
+        }
+        if line.sees("@") {
+            let target = self.symbol(line)?;
+            let addend = if line.eat("+") { line.number("an offset")? } else { 0 };
+            relocations.push(Relocation { offset, target, addend });
+            return Ok((Vec::new(), 8));
+        }
+        let bytes = if line.sees("\"") { line.string()? } else { numbers(line)? };
+        let length = bytes.len() as u64;
+        Ok((bytes, length))
+    }
+
+    /// Accounts for `count` more stored bytes: a few characters can ask for any number of zeros.
+    fn reserve(&mut self, count: u64, span: Span) -> Parsed<()> {
+        self.stored_bytes = self.stored_bytes.saturating_add(count);
+        if self.stored_bytes > limits::IR_DATA {
+            let message = format!("the initialisers hold more than {} bytes", limits::IR_DATA);
+            return Err(Diagnostic::error(Code::Limit, span, message).into());
+        }
+        Ok(())
+    }
+}
+
+/// Reads `i32 5` or `i32 [1, 2]`.
+fn numbers(line: &mut Cursor<'_>) -> Parsed<Vec<u8>> {
+    let Some(ty) = line.eat_type() else {
+        return line.expected("a string, a type, an address or `zero`");
+    };
+    let mut bytes = Vec::new();
+    let mut element = |line: &mut Cursor<'_>| {
+        let length = ty.bytes().next_power_of_two() as usize;
+        constant(line, ty).map(|bits| bytes.extend(&bits.to_le_bytes()[..length]))
+    };
+    if line.eat("[") { line.list("]", element) } else { element(line) }?;
+    Ok(bytes)
+}
+
+/// Reads a constant of type `ty`.
+pub(super) fn constant(line: &mut Cursor<'_>, ty: Type) -> Parsed<u128> {
+    let start = *line;
+    match (line.number_text(), ty) {
+        ("", _) => start.expected("a number"),
+        ("true", Type::I1) => Ok(1),
+        ("false", Type::I1) | ("null", Type::Ptr) => Ok(0),
+        (text, _) => match parse_constant(ty, text) {
+            Some(bits) => Ok(bits),
+            None => fail(line.since(start), format!("`{text}` is not a value of type `{ty}`")),
+        },
+    }
+}
+
+/// Reads a size, an alignment and, if there is one, an element's size.
+pub(super) fn layout(line: &mut Cursor<'_>) -> Parsed<(u64, u32, u64)> {
+    line.expect_word("size")?;
+    let size = line.number("a size in bytes")?;
+    line.expect_word("align")?;
+    let align = line.number("an alignment in bytes")?;
+    let element = if line.eat_word("element") { line.number("a size in bytes")? } else { 0 };
+    Ok((size, align, element))
+}
+
+/// Reads flags and, where there is room for one, a linkage, in any order.
+pub(super) fn attributes<F: Flags>(
+    line: &mut Cursor<'_>,
+    mut linkage: Option<&mut Linkage>,
+) -> Parsed<F> {
+    let mut flags = F::empty();
+    while !line.peek_word().is_empty() {
+        let (span, word) = (line.span(), line.word());
+        let stated = LINKAGES.iter().find(|(name, _)| *name == word);
+        if let (Some(linkage), Some(&(_, stated))) = (&mut linkage, stated) {
+            **linkage = stated;
+        } else if let Some(flag) = F::from_name(&word.to_ascii_uppercase()) {
+            flags.insert(flag);
+        } else {
+            let known = F::FLAGS.iter().map(|flag| flag_word(flag.name()));
+            let known = known.chain(LINKAGES.map(|(name, _)| name.to_owned()));
+            return Err(suggest(error(span, format!("unknown attribute `{word}`")), word, known));
+        }
+    }
+    Ok(flags)
+}
+
+/// Reads parameters or arguments in brackets, each by `item`, and gives how they travel.
+pub(super) fn arguments<'a>(
+    line: &mut Cursor<'a>,
+    mut item: impl FnMut(&mut Cursor<'a>) -> Parsed<()>,
+) -> Parsed<Abi> {
+    let (mut abi, mut count) = (Abi::default(), 0);
+    line.expect("(")?;
+    line.list(")", |line| {
+        if abi.fixed_args.is_none() && line.eat("...") {
+            abi.fixed_args = Some(count);
+            return Ok(());
+        }
+        item(line)?;
+        if count == 0 && line.eat_word("sret") {
+            abi.result = Some(aggregate(line)?);
+        } else if line.eat_word("byval") {
+            abi.aggregates.push((count, aggregate(line)?));
+        }
+        count += 1;
+        Ok(())
+    })?;
+    Ok(abi)
+}
+
+fn aggregate(line: &mut Cursor<'_>) -> Parsed<Aggregate> {
+    let class = |word: &str| match word {
+        "integer" => Some(Some(Eightbyte::Integer)),
+        "sse" => Some(Some(Eightbyte::Sse)),
+        "none" => Some(None),
+        _ => None,
+    };
+    line.expect("(")?;
+    let (size, align, _) = layout(line)?;
+    let passing = if line.eat_word("memory") {
+        Passing::Memory
+    } else if line.eat_word("x87") {
+        Passing::X87
+    } else if let Some(first) = line.eat_known(class) {
+        Passing::Registers([first, line.eat_known(class).flatten()])
+    } else {
+        return line.expected("`memory`, `x87`, `integer`, `sse` or `none`");
+    };
+    line.expect(")").map(|()| Aggregate { size, align, passing })
+}

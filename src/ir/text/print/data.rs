@@ -1,0 +1,96 @@
+//! Writes globals and their first contents.
+
+use super::Writer;
+use crate::ir::text::literal::{constant_text, write_string};
+use crate::ir::{Global, GlobalFlags, GlobalId, Initializer, Relocation, Symbol, Type};
+
+/// One part of an initialiser.
+enum Item<'a> {
+    Bytes(&'a [u8]),
+    Zeros(u64),
+    Address(&'a Relocation),
+}
+
+impl Writer<'_> {
+    pub(super) fn global(&mut self, id: GlobalId) {
+        let global = &self.decls.globals[id];
+        self.out.push_str("global ");
+        self.symbol(Symbol::Global(id));
+        self.out.push(' ');
+        self.layout(global.size, global.align, global.element_size);
+        self.linkage(global.linkage);
+        self.flags(global.flags);
+        if let Some(init) = &global.init {
+            self.out.push_str(" = ");
+            let unit = unit(global);
+            let items = items(init, unit);
+            if items.is_empty() {
+                self.out.push_str("zero");
+            }
+            self.separated(items, |writer, item| writer.item(item, unit));
+        }
+        self.out.push('\n');
+    }
+
+    fn item(&mut self, item: Item<'_>, unit: usize) {
+        match item {
+            Item::Zeros(count) => self.plain(format_args!("zero {count}")),
+            Item::Address(relocation) => {
+                self.symbol(relocation.target);
+                if relocation.addend != 0 {
+                    self.plain(format_args!(" + {}", relocation.addend));
+                }
+            }
+            Item::Bytes(bytes) if unit == 1 => write_string(&mut self.out, bytes),
+            Item::Bytes(bytes) => self.numbers(bytes, unit),
+        }
+    }
+
+    /// Writes `bytes` as integers of `unit` bytes; the last is filled up with zeros.
+    fn numbers(&mut self, bytes: &[u8], unit: usize) {
+        let ty = Type::Int(unit as u8 * 8);
+        let (open, close) = if bytes.len() > unit { ("[", "]") } else { ("", "") };
+        self.plain(format_args!("{ty} {open}"));
+        self.separated(bytes.chunks(unit), |writer, chunk| {
+            let bits = chunk.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
+            writer.out.push_str(&constant_text(ty, bits));
+        });
+        self.out.push_str(close);
+    }
+}
+
+/// The width of the integers that show `global` best. Its size and the place of each address
+/// in it are multiples of that.
+fn unit(global: &Global) -> usize {
+    if global.element_size == 1 || global.flags.contains(GlobalFlags::STRING) {
+        return 1;
+    }
+    let offsets = global.init.iter().flat_map(|init| &init.relocations).map(|it| it.offset);
+    let widest = if global.element_size == 0 && global.size == 16 { 16 } else { 8 };
+    let sizes = [global.size, global.element_size, global.align.into(), widest];
+    let around_addresses = offsets.map(|offset| offset | 8);
+    1 << around_addresses.chain(sizes).fold(0, |all, size| all | size).trailing_zeros()
+}
+
+/// Cuts an initialiser at its addresses. The text does not show how many zeros are stored.
+fn items(init: &Initializer, unit: usize) -> Vec<Item<'_>> {
+    let without_last_zeros = |start: u64, end: u64| {
+        let clamp = |offset: u64| init.bytes.len().min(offset as usize);
+        let bytes = init.bytes.get(clamp(start)..clamp(end)).unwrap_or_default();
+        bytes.iter().rposition(|&byte| byte != 0).map(|last| &bytes[..=last])
+    };
+    let (mut items, mut at) = (Vec::new(), 0);
+    for relocation in &init.relocations {
+        if let Some(bytes) = without_last_zeros(at, relocation.offset) {
+            items.push(Item::Bytes(bytes));
+            at += bytes.len().next_multiple_of(unit) as u64;
+        }
+        if at < relocation.offset {
+            items.push(Item::Zeros(relocation.offset - at));
+        }
+        items.push(Item::Address(relocation));
+        at = relocation.offset.saturating_add(8);
+    }
+    items.extend(without_last_zeros(at, u64::MAX).map(Item::Bytes));
+    items
+}
