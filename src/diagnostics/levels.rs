@@ -1,6 +1,9 @@
 //! How severe each kind of finding is.
 
+use rustc_hash::FxHashSet;
+
 use super::{Code, Diagnostic};
+use crate::source::SourceMap;
 
 /// How severe a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,5 +50,19 @@ impl Levels {
             }
             diagnostic.level != Level::Off
         });
+    }
+
+    /// Makes `diagnostics` ready to show: applies the levels, drops findings in system headers,
+    /// and sorts by place. Of a fatal error and a finding with one code and start, the error
+    /// stays.
+    pub fn settle(&self, diagnostics: &mut Vec<Diagnostic>, sources: &SourceMap) {
+        self.apply(diagnostics);
+        let is_in_system =
+            |span| sources.file_of(span).is_some_and(|id| sources.file(id).is_system());
+        diagnostics.retain(|it| it.is_fatal || !is_in_system(it.span));
+        let fatal = diagnostics.iter().filter(|it| it.is_fatal);
+        let fatal: FxHashSet<_> = fatal.map(|it| (it.code, it.span.start)).collect();
+        diagnostics.retain(|it| it.is_fatal || !fatal.contains(&(it.code, it.span.start)));
+        diagnostics.sort_by_cached_key(|it| (it.span.is_none(), sources.in_file(it.span).start));
     }
 }

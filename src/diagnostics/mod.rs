@@ -1,11 +1,17 @@
-//! Errors and findings, as data.
+//! Errors and findings: as data, and as text for people.
 
 mod code;
 mod diagnostic;
+mod excerpt;
+mod human;
 mod levels;
+mod macros;
+mod printable;
+mod short;
 mod suggest;
 
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub use levels::{Level, Levels};
+pub use printable::printable;
 pub use suggest::nearest_name;

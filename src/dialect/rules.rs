@@ -27,7 +27,7 @@ pub struct Rules {
     pub(crate) main: Main,
     /// Whether declarations follow C: linkage, redeclaration, a name in scope in its own
     /// initialiser, and functions that come from libraries.
-    pub(crate) has_linkage: bool,
+    pub has_linkage: bool,
     /// Whether what C forbids and its compilers tolerate is only a finding.
     pub(crate) tolerates_lax_c: bool,
     pub(crate) allows_recursion: bool,

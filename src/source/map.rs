@@ -60,7 +60,8 @@ pub struct Expansion {
     pub name: Span,
     /// The macro's body in its definition.
     pub body: Span,
-    start: u32,
+    /// The offset that stands for the start of the body.
+    pub start: u32,
 }
 
 /// A place as people name it.

@@ -29,8 +29,14 @@ pub struct Settings {
     pub levels: Levels,
     /// Whether the module is the whole program, so that checks start from `main`.
     pub whole_program: bool,
+    /// Whether `unused-function` also covers functions that other files could use.
+    pub reports_unused_external: bool,
     /// Whether transforms should say what they did.
     pub remarks: bool,
+    /// Whether to run the verifier after each transform.
+    pub verify_each: bool,
+    /// Whether to measure how long each pass takes.
+    pub time_passes: bool,
 }
 
 /// One thing that a transform did.

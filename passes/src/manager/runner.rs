@@ -1,0 +1,77 @@
+//! Runs a pipeline on a module.
+
+use std::cmp::Reverse;
+
+use minicopt_core::diagnostics::Diagnostic;
+use minicopt_core::ir::Module;
+use minicopt_core::source::SourceMap;
+
+use super::run_checks::run_checks;
+use super::run_transforms::run_transforms;
+use super::{Meter, Observer, Pipeline, Registry, Report, Settings};
+
+/// A transform left IR that the verifier rejects.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("`{pass}` left invalid IR: {}", .error.message)]
+#[non_exhaustive]
+pub struct BrokenIr {
+    /// The transform.
+    pub pass: &'static str,
+    /// The verifier's first complaint.
+    pub error: Box<Diagnostic>,
+}
+
+/// Runs the checks and then the transforms of pipelines, and collects a [`Report`].
+///
+/// Functions are worked on in parallel, on the current `rayon` pool. No result depends on the
+/// number of its threads.
+#[derive(Debug)]
+pub struct Runner<'a> {
+    pub(super) sources: &'a SourceMap,
+    pub(super) settings: &'a Settings,
+    pub(super) meter: Meter,
+    pub(super) report: Report,
+}
+
+impl<'a> Runner<'a> {
+    /// A runner for modules that were made from `sources`.
+    pub fn new(sources: &'a SourceMap, settings: &'a Settings) -> Runner<'a> {
+        let meter = if settings.time_passes { Meter::timing() } else { Meter::default() };
+        Runner { sources, settings, meter, report: Report::default() }
+    }
+
+    /// Runs the pipeline's checks on `module`, which no transform may have touched. The findings
+    /// have their levels and are sorted by place.
+    pub fn check(&mut self, pipeline: &Pipeline, module: &Module) -> Vec<Diagnostic> {
+        if pipeline.checks.is_empty() {
+            return Vec::new();
+        }
+        let mut log =
+            run_checks(module, &pipeline.checks, self.sources, self.settings, &self.meter);
+        let mut findings = std::mem::take(&mut log.findings);
+        self.report.record(Registry::CHECK, log);
+        self.settings.levels.settle(&mut findings, self.sources);
+        findings
+    }
+
+    /// Runs the pipeline's transforms and printers on `module`. Pass `&mut ()` to watch nothing.
+    ///
+    /// # Errors
+    /// Only under [`Settings::verify_each`]. The module is then as the guilty pass left it.
+    pub fn transform(
+        &mut self,
+        pipeline: &Pipeline,
+        module: &mut Module,
+        observer: &mut dyn Observer,
+    ) -> Result<(), BrokenIr> {
+        run_transforms(self, &pipeline.stages, module, observer)
+    }
+
+    /// All that was reported besides findings.
+    pub fn finish(self) -> Report {
+        let mut report = Report { timings: self.meter.into_timings(), ..self.report };
+        report.timings.sort_by_key(|timing| Reverse(timing.time));
+        report.remarks.sort_by_cached_key(|(_, remark)| self.sources.in_file(remark.span).start);
+        report
+    }
+}

@@ -1,0 +1,128 @@
+//! The command line, as the user wrote it.
+//!
+//! `cc`'s flags follow no grammar that `clap` knows, so [`cc`] picks them out first, and hands
+//! the rest to `clap`.
+
+mod cc;
+mod flags;
+mod response;
+
+use std::ffi::OsString;
+
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use minicopt_core::diagnostics::{Code, Level, Levels};
+
+pub(crate) use self::cc::{CcFlags, Language, Operand, Query};
+pub(crate) use self::flags::{Emit, Flags, Format};
+use crate::Personality;
+use crate::failure::Failure;
+
+/// The word that stands for every code whose level is "warning".
+const WARNINGS: &str = "warnings";
+
+/// One command line.
+#[derive(Debug)]
+pub(crate) struct Args {
+    pub(crate) flags: Flags,
+    pub(crate) cc: CcFlags,
+    pub(crate) levels: LevelFlags,
+}
+
+impl Args {
+    /// Parses the arguments after the command's name.
+    pub(crate) fn parse(
+        personality: Personality,
+        args: impl IntoIterator<Item = OsString>,
+    ) -> Result<Args, Failure> {
+        let command = Flags::command().name(personality.name());
+        let takes_value = |name: &str| {
+            let is_it = |arg: &&clap::Arg| arg.get_long() == Some(name);
+            command.get_arguments().find(is_it).is_some_and(|arg| arg.get_action().takes_values())
+        };
+        let (cc, rest) = CcFlags::extract(response::expand(args)?, takes_value)?;
+        let matches =
+            command.try_get_matches_from([personality.name().into()].into_iter().chain(rest))?;
+        Ok(Args {
+            flags: Flags::from_arg_matches(&matches)?,
+            cc,
+            levels: LevelFlags::new(&matches)?,
+        })
+    }
+}
+
+/// The flags that set levels, in the order given. A missing code stands for all warnings.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LevelFlags(Vec<(Option<Code>, Level)>);
+
+impl LevelFlags {
+    fn new(matches: &ArgMatches) -> Result<LevelFlags, Failure> {
+        let mut given = Vec::new();
+        for (flag, level) in
+            [("allow", Level::Off), ("warn", Level::Warning), ("deny", Level::Error)]
+        {
+            let names = matches.get_many::<String>(flag).into_iter().flatten();
+            for (index, name) in matches.indices_of(flag).into_iter().flatten().zip(names) {
+                let code = if name == WARNINGS { None } else { Some(code_named(name)?) };
+                given.push((index, (code, level)));
+            }
+        }
+        given.sort_by_key(|&(index, _)| index);
+        let silence = matches.get_flag("no_warnings").then_some((None, Level::Off));
+        Ok(LevelFlags(given.into_iter().map(|(_, flag)| flag).chain(silence).collect()))
+    }
+
+    /// Whether some flag names `code` itself.
+    pub(crate) fn names(&self, code: Code) -> bool {
+        self.0.iter().any(|&(named, _)| named == Some(code))
+    }
+
+    /// A dialect's `defaults` after the flags. Of two flags that concern one code, the later wins.
+    pub(crate) fn apply(&self, defaults: &Levels) -> Levels {
+        let (mut own, mut levels) = (defaults.clone(), defaults.clone());
+        for &(code, level) in &self.0 {
+            if let Some(code) = code {
+                own.set(code, level);
+                levels.set(code, level);
+            } else {
+                let warnings = Code::ALL.iter().filter(|&&code| own.get(code) == Level::Warning);
+                warnings.for_each(|&code| levels.set(code, level));
+            }
+        }
+        levels
+    }
+}
+
+/// The code that the user means by `name`.
+pub(crate) fn code_named(name: &str) -> Result<Code, Failure> {
+    let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
+    Code::from_name(name).ok_or_else(|| Failure::unknown("code", name, known))
+}
+
+#[cfg(test)]
+mod tests {
+    use Level::{Error, Off, Warning};
+
+    use super::*;
+
+    /// The levels of a code that is off, one that warns, and one that is an error by default.
+    fn levels(line: &str) -> [Level; 3] {
+        let args = Args::parse(Personality::Minicopt, line.split(' ').map(OsString::from)).unwrap();
+        let levels = args.levels.apply(&Levels::default());
+        [Code::MaybeOverflow, Code::DeadStore, Code::Nonconforming].map(|code| levels.get(code))
+    }
+
+    #[test]
+    fn later_level_flags_win() {
+        assert_eq!(levels("-Werror"), [Off, Error, Error]);
+        assert_eq!(levels("--warn maybe-overflow,nonconforming -Werror"), [Error; 3]);
+        assert_eq!(levels("-Werror -Wno-error=dead-store"), [Off, Warning, Error]);
+        assert_eq!(levels("--allow=warnings --warn=maybe-overflow"), [Warning, Off, Error]);
+        assert_eq!(levels("--deny=dead-store --allow=dead-store"), [Off, Off, Error]);
+    }
+
+    #[test]
+    fn silence_outranks_werror_in_either_order() {
+        assert_eq!(levels("-w -Werror"), [Off, Off, Error]);
+        assert_eq!(levels("-Werror -w"), [Off, Off, Error]);
+    }
+}

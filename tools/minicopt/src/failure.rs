@@ -1,0 +1,90 @@
+//! The ways in which the command fails, apart from faults in the program that it is given.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use minicopt_core::diagnostics::{nearest_name, printable};
+
+/// The exit statuses.
+pub(crate) mod status {
+    pub(crate) const SUCCESS: u8 = 0;
+    /// Errors in the input, a limit exceeded, or a failed link.
+    pub(crate) const INVALID: u8 = 1;
+    /// A wrong call, or a file that cannot be read or written.
+    pub(crate) const MISUSE: u8 = 2;
+    /// A fault under `--run`.
+    pub(crate) const FAULT: u8 = 70;
+    /// A bug in minicopt.
+    pub(crate) const CRASH: u8 = 101;
+}
+
+/// Why the command stops early.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    /// The call is wrong.
+    #[error("{0}")]
+    Usage(String),
+    /// `clap` has something to say, which may be the help.
+    #[error(transparent)]
+    Arguments(#[from] clap::Error),
+    #[error("cannot {action} `{name}`: {}", reason(.error))]
+    Io { action: &'static str, name: String, error: io::Error },
+    /// The system's `cc` is missing or has failed.
+    #[error("{0}")]
+    Toolchain(String),
+    /// Nobody reads standard output any more.
+    #[error("standard output is closed")]
+    ClosedPipe,
+    /// The verifier has caught a pass.
+    #[error("{0}")]
+    BrokenIr(String),
+}
+
+impl Failure {
+    pub(crate) fn usage(message: impl Into<String>) -> Failure {
+        Failure::Usage(message.into())
+    }
+
+    /// `name` is not among the `known` things of its `kind`.
+    pub(crate) fn unknown<'a>(
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Failure {
+        let hint = nearest_name(name, known).map(|near| format!("; did you mean `{near}`?"));
+        Failure::Usage(format!("there is no {kind} `{name}`{}", hint.unwrap_or_default()))
+    }
+
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Failure {
+        |error| Failure::Io { action: "read", name: path.display().to_string(), error }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Failure {
+        |error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::Io { action: "write", name: path.display().to_string(), error },
+        }
+    }
+
+    /// Tells the user, and gives the exit status.
+    pub(crate) fn report(&self, command: &str) -> u8 {
+        let status = match self {
+            Failure::ClosedPipe => return status::SUCCESS,
+            Failure::Arguments(error) => {
+                _ = error.print();
+                return if error.use_stderr() { status::MISUSE } else { status::SUCCESS };
+            }
+            Failure::Usage(_) | Failure::Io { .. } => status::MISUSE,
+            Failure::Toolchain(_) => status::INVALID,
+            Failure::BrokenIr(_) => status::CRASH,
+        };
+        _ = writeln!(io::stderr(), "{command}: error: {}", printable(&self.to_string()));
+        status
+    }
+}
+
+/// The system's words for `error`, without its number.
+pub(crate) fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}

@@ -1,0 +1,137 @@
+//! Reads one source file, and settles its language.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::dialect::{Dialect, Overflow};
+use minicopt_core::limits;
+use minicopt_core::source::{FileId, SourceMap, Span};
+use minicopt_core::syntax::PreprocessOptions;
+
+use crate::Personality;
+use crate::args::{CcFlags, Language};
+use crate::failure::Failure;
+use crate::options::Options;
+use crate::pending::{self as dialect, self as source};
+
+/// The name of IR text for `--dialect`, and its extension.
+const IR: &str = "ir";
+
+/// A file that has been read.
+#[derive(Debug)]
+pub(crate) struct Input<'a> {
+    pub(crate) path: &'a Path,
+    name: String,
+    /// The text, or why the file holds none.
+    text: Result<String, Box<Diagnostic>>,
+    /// None for IR.
+    pub(crate) dialect: Option<Dialect>,
+    is_guess: bool,
+    pub(crate) preprocess: PreprocessOptions,
+}
+
+impl<'a> Input<'a> {
+    /// Reads `path`, to which `cc` applies.
+    pub(crate) fn read(
+        path: &'a Path,
+        language: Option<Language>,
+        cc: &CcFlags,
+        options: &Options,
+    ) -> Result<Input<'a>, Failure> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        let bytes = if is_stdin { read_bounded(io::stdin(), 0) } else { read_file(path) };
+        let text = decode(&name, bytes.map_err(Failure::reading(path))?);
+        let has_extension =
+            |wanted| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
+
+        let is_c = language.is_some()
+            || options.personality == Personality::Cc
+            || options.is_preprocessing();
+        let (dialect, is_guess) = match options.flags.dialect.as_deref() {
+            Some(IR) => (None, false),
+            Some(name) => (Some(dialect_named(name)?), false),
+            None if is_c => (Some(Dialect::c()), false),
+            None => choose(&name, text.as_deref().unwrap_or_default())?,
+        };
+        let dialect = dialect.map(|dialect| adjust(dialect, cc, options));
+        let mut preprocess = cc.preprocess.clone();
+        preprocess.is_preprocessed |=
+            language.map_or(has_extension("i"), |it| it == Language::Preprocessed);
+        Ok(Input { path, name, text, dialect, is_guess, preprocess })
+    }
+
+    /// The length of the text.
+    pub(crate) fn size(&self) -> usize {
+        self.text.as_ref().map_or(0, String::len)
+    }
+
+    /// Whether the file's functions can be used by other files.
+    pub(crate) fn has_linkage(&self) -> bool {
+        self.dialect.as_ref().is_none_or(|dialect| dialect.rules.has_linkage)
+    }
+
+    /// Moves the text into `sources`.
+    pub(crate) fn add_to(&mut self, sources: &mut SourceMap) -> Result<FileId, Box<Diagnostic>> {
+        let text = std::mem::replace(&mut self.text, Ok(String::new()))?;
+        Ok(sources.add_file(self.name.as_str(), text))
+    }
+
+    /// What to say beside an error, if a wrong guess of the dialect may be its cause.
+    pub(crate) fn guess_note(&self) -> Option<String> {
+        let title = self.dialect.as_ref().filter(|_| self.is_guess)?.title;
+        Some(format!("this file was read as {title}; `--dialect=NAME` chooses another dialect"))
+    }
+}
+
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    read_bounded(file, size)
+}
+
+/// Stops one byte past the limit, since a device or pipe may never end.
+fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
+    let bound = limits::FILE_SIZE as u64 + 1;
+    let mut bytes = Vec::with_capacity(expected.min(bound) as usize);
+    reader.take(bound).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
+    let code = if bytes.len() > limits::FILE_SIZE { Code::Limit } else { Code::InvalidCharacter };
+    let refuse = |reason| {
+        Box::new(Diagnostic::error(code, Span::NONE, format!("cannot use `{name}`: {reason}")))
+    };
+    source::decode(bytes).map(|decoded| decoded.text).map_err(refuse)
+}
+
+fn dialect_named(name: &str) -> Result<Dialect, Failure> {
+    let known = Dialect::NAMES.join(", ");
+    let unknown = || {
+        Failure::usage(format!("there is no dialect `{name}`; the dialects are {known} and {IR}"))
+    };
+    Dialect::from_name(name).ok_or_else(unknown)
+}
+
+/// The dialect that the file's name and text point to, and whether that is a guess.
+fn choose(name: &str, text: &str) -> Result<(Option<Dialect>, bool), Failure> {
+    if Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case(IR)) {
+        return Ok((None, false));
+    }
+    let choice = dialect::choose(name, text, None)
+        .map_err(|error| Failure::usage(format!("{name}: {error}")))?;
+    Ok((Some(choice.dialect), choice.is_guess))
+}
+
+fn adjust(mut dialect: Dialect, cc: &CcFlags, options: &Options) -> Dialect {
+    if cc.is_lax {
+        dialect.rules.relax();
+    }
+    if cc.wraps {
+        dialect.rules.overflow = Overflow::Wraps;
+    }
+    if options.flags.extensions { dialect.with_extensions() } else { dialect }
+}

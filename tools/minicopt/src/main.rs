@@ -1,3 +1,0 @@
-//! The `minicopt` command.
-
-fn main() {}

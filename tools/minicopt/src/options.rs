@@ -1,0 +1,215 @@
+//! What a command line means.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use minicopt_core::codegen;
+use minicopt_core::diagnostics::Code;
+use minicopt_core::dialect::Dialect;
+use minicopt_passes::manager::{Pipeline, Registry, Settings};
+
+use crate::Personality;
+use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags};
+use crate::failure::Failure;
+use crate::output::Destination;
+
+/// The one thing that the command is to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Product {
+    /// Only findings, and perhaps a run.
+    Nothing,
+    /// `-E`
+    Preprocessed,
+    /// `-M`
+    Dependencies,
+    Emit(Emit),
+}
+
+impl Product {
+    /// Whether the input must be lowered for it.
+    pub(crate) fn needs_ir(self) -> bool {
+        use Emit::{Ast, Symbols, Tokens};
+        !matches!(
+            self,
+            Product::Preprocessed | Product::Dependencies | Product::Emit(Tokens | Ast | Symbols)
+        )
+    }
+
+    /// Whether it is worth making for a program with errors, to help to understand them.
+    pub(crate) fn explains_errors(self) -> bool {
+        matches!(self, Product::Emit(Emit::Html | Emit::Ranges))
+    }
+}
+
+/// A command line that has been checked and interpreted.
+pub(crate) struct Options {
+    pub(crate) personality: Personality,
+    pub(crate) flags: Flags,
+    pub(crate) cc: CcFlags,
+    pub(crate) levels: LevelFlags,
+    pub(crate) product: Product,
+    pub(crate) pipeline: Pipeline,
+    /// The passes named by `--print-before`.
+    pub(crate) print_before: Pipeline,
+    /// The passes named by `--print-after`.
+    pub(crate) print_after: Pipeline,
+}
+
+impl Options {
+    pub(crate) fn new(
+        args: Args,
+        personality: Personality,
+        registry: &Registry,
+    ) -> Result<Options, Failure> {
+        let Args { flags, mut cc, levels } = args;
+        cc.is_lax |= personality == Personality::Cc;
+        let parse = |text: &str| {
+            Pipeline::parse(text, registry).map_err(|error| Failure::usage(error.to_string()))
+        };
+        let pipeline = parse(&pipeline_text(&flags, personality))?;
+        let options = Options {
+            personality,
+            product: product(&flags, &cc, personality, &pipeline),
+            pipeline,
+            print_before: parse(&flags.print_before.join(","))?,
+            print_after: parse(&flags.print_after.join(","))?,
+            flags,
+            cc,
+            levels,
+        };
+        options.mistake().map_or(Ok(options), |mistake| Err(Failure::Usage(mistake)))
+    }
+
+    /// What is wrong with the call as a whole.
+    fn mistake(&self) -> Option<String> {
+        let (flags, files) = (&self.flags, self.cc.files().count());
+        let writes = flags.emit.is_some()
+            || flags.output.is_some()
+            || self.is_per_file()
+            || flags.preprocess_only;
+        let mistake = if flags.project.is_some() {
+            let does_more = files > 0 || writes || flags.run || flags.level.is_some();
+            does_more.then_some("`-p` only checks the project's own files")?
+        } else if files == 0 {
+            "no input files; `--help` shows examples"
+        } else if !flags.run && !flags.program_args.is_empty() {
+            "arguments after `--` are for the program, and need `--run`"
+        } else if flags.emit.is_some() && (flags.preprocess_only || self.is_per_file()) {
+            "`--emit` cannot be combined with `-E`, `-S` or `-c`"
+        } else if self.is_per_file() && flags.output.is_some() && self.compiled_files() > 1 {
+            "`-o` names one file, but `-S` and `-c` write one for each input"
+        } else if flags.run && (self.is_per_file() || self.cc.sources().count() < files) {
+            "`--run` needs the whole program as source or IR"
+        } else {
+            return None;
+        };
+        Some(mistake.to_owned())
+    }
+
+    fn compiled_files(&self) -> usize {
+        use crate::args::Operand::{Foreign, Source};
+        self.cc.operands.iter().filter(|it| matches!(it, Source(..) | Foreign(..))).count()
+    }
+
+    /// Whether `--function` lets the function with this name be shown.
+    pub(crate) fn shows(&self, function: &str) -> bool {
+        self.flags.function.as_ref().is_none_or(|wanted| wanted == function)
+    }
+
+    /// Whether only the preprocessor is to run.
+    pub(crate) fn is_preprocessing(&self) -> bool {
+        matches!(self.product, Product::Preprocessed | Product::Dependencies)
+    }
+
+    /// Whether each input gets an output file of its own.
+    pub(crate) fn is_per_file(&self) -> bool {
+        self.flags.compile_only || self.flags.assembly_only
+    }
+
+    /// Where the product made from `source` goes.
+    pub(crate) fn destination(&self, source: &Path) -> Destination {
+        if let Some(path) = &self.flags.output {
+            return Destination::named(path);
+        }
+        let is_piped = || self.flags.emit.is_some() && !std::io::stdout().is_terminal();
+        match self.product {
+            Product::Emit(Emit::Asm) if self.is_per_file() => {
+                Destination::File(named_after(source, "s"))
+            }
+            Product::Emit(Emit::Obj) if !is_piped() => Destination::File(named_after(source, "o")),
+            Product::Emit(Emit::Exe) if !is_piped() => Destination::File("a.out".into()),
+            _ => Destination::Stdout,
+        }
+    }
+
+    /// What passes must know, for a program in `dialect`, or in IR if there is none.
+    pub(crate) fn settings(&self, dialect: Option<&Dialect>) -> Settings {
+        let rules = dialect.map(|dialect| &dialect.rules);
+        let mut settings = Settings::default();
+        settings.levels = self.levels.apply(rules.map_or(&settings.levels, |rules| &rules.levels));
+        settings.whole_program =
+            self.flags.whole_program || rules.is_some_and(|it| it.is_whole_program);
+        settings.remarks = self.flags.remarks || self.product == Product::Emit(Emit::Html);
+        settings.reports_unused_external = self.levels.names(Code::UnusedFunction);
+        settings.verify_each = self.flags.verify_each;
+        settings.time_passes = self.flags.time_passes;
+        settings
+    }
+
+    /// What the back end must know.
+    pub(crate) fn codegen(&self) -> codegen::Options {
+        let mut options = codegen::Options::default();
+        options.optimize =
+            self.flags.level.map_or(self.pipeline.has_transform(), |level| level > 0);
+        options.shared = self.cc.is_shared;
+        options.debug_lines = self.cc.has_debug_lines;
+        options.source_comments = self.flags.source_comments;
+        options.verify = self.flags.verify_each;
+        if options.debug_lines {
+            options.directory = std::env::current_dir().unwrap_or_default().display().to_string();
+        }
+        options
+    }
+}
+
+/// The file in the current directory that has the stem of `source` and this extension.
+pub(crate) fn named_after(source: &Path, extension: &str) -> PathBuf {
+    Path::new(source.file_name().unwrap_or_default()).with_extension(extension)
+}
+
+/// The checks if they are due, then the `-O` level, then `--passes`.
+fn pipeline_text(flags: &Flags, personality: Personality) -> String {
+    let checks_by_default =
+        personality == Personality::Minicopt && (flags.passes.is_none() || flags.level.is_some());
+    let check = (flags.check || checks_by_default).then(|| Registry::CHECK.to_owned());
+    let level = flags.level.map(|level| format!("O{level}"));
+    let passes = flags.passes.clone().filter(|passes| !passes.trim().is_empty());
+    [check, level, passes].into_iter().flatten().collect::<Vec<_>>().join(",")
+}
+
+fn product(flags: &Flags, cc: &CcFlags, personality: Personality, pipeline: &Pipeline) -> Product {
+    let by_extension = |path: &PathBuf| match path.extension().and_then(|it| it.to_str()) {
+        Some("ir") => Emit::Ir,
+        Some("dot") => Emit::Cfg,
+        Some("html") => Emit::Html,
+        Some("ll") => Emit::Llvm,
+        Some("s") => Emit::Asm,
+        Some("o") => Emit::Obj,
+        _ => Emit::Exe,
+    };
+    let transforms = pipeline.has_transform() || flags.level.is_some();
+    Product::Emit(match flags.emit {
+        _ if cc.dependencies.are_only_output => return Product::Dependencies,
+        _ if flags.preprocess_only => return Product::Preprocessed,
+        _ if cc.is_syntax_only => return Product::Nothing,
+        Some(kind) => kind,
+        None if flags.assembly_only => Emit::Asm,
+        None if flags.compile_only => Emit::Obj,
+        None if personality == Personality::Cc && !flags.run => Emit::Exe,
+        None => match &flags.output {
+            Some(path) => by_extension(path),
+            None if transforms && !flags.run && !flags.format.takes_stdout() => Emit::Ir,
+            None => return Product::Nothing,
+        },
+    })
+}

@@ -1,0 +1,69 @@
+//! Temporary files that even Ctrl-C does not leave behind.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
+use tempfile::TempDir;
+
+/// A temporary directory. While one exists, a request to stop waits until it is removed.
+pub(crate) struct Scratch {
+    // Fields are dropped in this order.
+    directory: TempDir,
+    _delay: Delay,
+}
+
+impl Scratch {
+    /// A directory inside `parent`.
+    pub(crate) fn new_in(parent: &Path) -> io::Result<Scratch> {
+        let _delay = Delay::new();
+        let directory = tempfile::Builder::new().prefix(".minicopt-").tempdir_in(parent)?;
+        Ok(Scratch { directory, _delay })
+    }
+
+    /// The path of `name` in the directory.
+    pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.directory.path().join(name)
+    }
+}
+
+struct Signals {
+    /// Whether a signal may end the process at once.
+    may_stop: Arc<AtomicBool>,
+    /// The signal that has come, or zero.
+    pending: Arc<AtomicUsize>,
+}
+
+static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
+    let signals = Signals { may_stop: Arc::new(AtomicBool::new(true)), pending: Arc::default() };
+    for signal in [SIGINT, SIGTERM] {
+        // Without a handler the signal still stops the process, only less tidily.
+        _ = flag::register_conditional_default(signal, signals.may_stop.clone());
+        _ = flag::register_usize(signal, signals.pending.clone(), signal as usize);
+    }
+    signals
+});
+
+/// Holds back the signals that ask the process to stop. Only the main thread makes these.
+struct Delay {
+    could_stop: bool,
+}
+
+impl Delay {
+    fn new() -> Delay {
+        Delay { could_stop: SIGNALS.may_stop.swap(false, SeqCst) }
+    }
+}
+
+impl Drop for Delay {
+    fn drop(&mut self) {
+        SIGNALS.may_stop.store(self.could_stop, SeqCst);
+        let signal = SIGNALS.pending.load(SeqCst);
+        if self.could_stop && signal != 0 {
+            _ = low_level::emulate_default_handler(signal as i32);
+        }
+    }
+}

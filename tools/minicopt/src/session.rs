@@ -1,0 +1,36 @@
+//! What lasts from the start of the command to its end.
+
+use crate::failure::{Failure, status};
+use crate::options::Options;
+use crate::report::Reporter;
+use crate::statistics::Statistics;
+use crate::threads::Threads;
+
+pub(crate) struct Session<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) reporter: Reporter,
+    pub(crate) statistics: Statistics,
+    pub(crate) threads: Threads,
+}
+
+impl<'a> Session<'a> {
+    pub(crate) fn new(options: &'a Options) -> Session<'a> {
+        Session {
+            options,
+            reporter: Reporter::new(&options.flags),
+            statistics: Statistics::default(),
+            threads: Threads::new(options.flags.jobs.map(usize::from)),
+        }
+    }
+
+    /// Writes what comes last, and gives the exit status. `outcome` holds that of a run, if any.
+    pub(crate) fn finish(self, outcome: Result<Option<u8>, Failure>) -> Result<u8, Failure> {
+        let verdict = if self.reporter.has_errors() { status::INVALID } else { status::SUCCESS };
+        let finished = outcome.and_then(|run_status| {
+            self.reporter.finish()?;
+            self.statistics.print(self.options);
+            Ok(run_status.unwrap_or(verdict))
+        });
+        if matches!(finished, Err(Failure::ClosedPipe)) { Ok(verdict) } else { finished }
+    }
+}
