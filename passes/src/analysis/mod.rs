@@ -6,6 +6,7 @@ mod liveness;
 mod loops;
 pub(crate) mod memory;
 mod postdom;
+pub(crate) mod print;
 mod sccp;
 pub(crate) mod summary;
 mod uses;

@@ -19,6 +19,17 @@ pub const GROUPS: &[Group] = &[
     Group { name: "O2", summary: "every transform that makes code faster", steps: O2 },
 ];
 
-const O1: &[&str] = &[];
+const O1: &[&str] = &[
+    "global-dce",
+    "simplify-cfg",
+    "copy-prop",
+    "sccp",
+    "instcombine",
+    "simplify-cfg",
+    "gvn",
+    "dce",
+    "simplify-cfg",
+];
 
-const O2: &[&str] = &[];
+const O2: &[&str] =
+    &["O1", "const-globals", "ipcp", "function-attrs", "inline", "O1", "licm", "simplify-cfg"];

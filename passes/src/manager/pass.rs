@@ -5,6 +5,7 @@ use std::ops::{BitOr, BitOrAssign};
 use minicopt_core::ir::{Function, Module};
 
 use super::{Context, ModuleContext};
+use crate::analysis::CallGraph;
 
 /// What a transform changed, which decides the analyses that survive it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +56,7 @@ pub enum PassKind {
     Function(fn(&mut Function, &Context<'_>) -> Change),
     /// Changes each function of a call-graph component, after the components that it calls. The
     /// module has their finished bodies, and lacks those that are being worked on.
-    BottomUp(fn(&mut Function, &Module, &Context<'_>) -> Change),
+    BottomUp(fn(&mut Function, &Module, &CallGraph, &Context<'_>) -> Change),
     /// Changes the module. The manager compacts every body afterwards if anything changed.
     Module(fn(&mut Module, &ModuleContext<'_>) -> Change),
     /// Describes the result of an analysis of one function, as lines of text.

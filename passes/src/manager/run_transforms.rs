@@ -85,7 +85,7 @@ impl ModuleRun<'_> {
             let row =
                 stages.iter().take_while(|it| !self.is_watched && !it.any(&needs_module)).count();
             has_changed |= match first {
-                _ if row > 0 => self.functions(self.defined(), &stages[..row])?,
+                _ if row > 0 => self.functions(self.defined(), &stages[..row], None)?,
                 Stage::Pass(pass) => self.step(pass, &Rest { stages: later, outer })?,
                 Stage::Fixpoint(inner) => {
                     repeat(|| self.stages(inner, Some(&Rest { stages, outer })))?
@@ -113,13 +113,14 @@ impl ModuleRun<'_> {
         match pass.kind {
             PassKind::Function(_) => {
                 let admitted = self.admit(pass, self.defined());
-                self.functions(admitted, &alone)
+                self.functions(admitted, &alone, None)
             }
             PassKind::BottomUp(_) => {
                 let mut has_changed = false;
-                for wave in CallGraph::new(self.module).waves() {
+                let graph = CallGraph::new(self.module);
+                for wave in graph.waves() {
                     let admitted = self.admit(pass, wave.concat());
-                    has_changed |= self.functions(admitted, &alone)?;
+                    has_changed |= self.functions(admitted, &alone, Some(&graph))?;
                 }
                 Ok(has_changed)
             }
@@ -143,7 +144,12 @@ impl ModuleRun<'_> {
     }
 
     /// Takes the bodies of `ids` out of the module, and runs `stages` on all of them at once.
-    fn functions(&mut self, ids: Vec<FuncId>, stages: &[Stage]) -> Changed {
+    fn functions(
+        &mut self,
+        ids: Vec<FuncId>,
+        stages: &[Stage],
+        graph: Option<&CallGraph>,
+    ) -> Changed {
         let take = |id| Some((id, self.module.bodies[id].take()?));
         let mut bodies: Vec<_> = ids.into_iter().filter_map(take).collect();
         let (shared, module) = (self.shared, &*self.module);
@@ -152,6 +158,7 @@ impl ModuleRun<'_> {
             let mut run = FunctionRun {
                 shared,
                 module,
+                graph,
                 cx,
                 func,
                 idle: Vec::new(),
@@ -207,6 +214,8 @@ impl ModuleRun<'_> {
 struct FunctionRun<'a> {
     shared: Shared<'a>,
     module: &'a Module,
+    /// The calls as they were when a bottom-up pass began.
+    graph: Option<&'a CallGraph>,
     cx: Context<'a>,
     func: &'a mut Function,
     /// The passes that found nothing to do in the body as it is now, and so need not look again.
@@ -228,9 +237,11 @@ impl FunctionRun<'_> {
     fn pass(&mut self, pass: &Pass) -> Changed {
         let (func, cx) = (&mut *self.func, &self.cx);
         let change = self.shared.meter.run(pass.name, Some(&cx.decl().name), || {
-            let change = match pass.kind {
-                PassKind::Function(transform) => transform(func, cx),
-                PassKind::BottomUp(transform) => transform(func, self.module, cx),
+            let change = match (pass.kind, self.graph) {
+                (PassKind::Function(transform), _) => transform(func, cx),
+                (PassKind::BottomUp(transform), Some(graph)) => {
+                    transform(func, self.module, graph, cx)
+                }
                 _ => unreachable!("only transforms of one function form rows"),
             };
             cx.settle(func, change);

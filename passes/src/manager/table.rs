@@ -1,6 +1,7 @@
 //! The one table of passes, from which the help, `--list-passes` and the docs follow.
 
-use super::Pass;
+use super::{Pass, PassKind};
+use crate::{analysis, transform};
 
 /// Every built-in pass.
 #[rustfmt::skip]
@@ -12,12 +13,29 @@ pub const PASSES: &[Pass] = &[
     // Checks of assertions.
 
     // Transforms of values and control flow.
+    Pass::new("sccp", PassKind::Function(transform::sccp::run), "replace constant values, and drop the code that never runs"),
+    Pass::new("dce", PassKind::Function(transform::dce::run), "remove the values, branches and loops that no effect needs"),
+    Pass::new("simplify-cfg", PassKind::Function(transform::simplify_cfg::run), "fold branches, skip empty blocks and join blocks in a row"),
+    Pass::new("copy-prop", PassKind::Function(transform::copy_prop::run), "replace copies, and parameters that have one source"),
+    Pass::new("instcombine", PassKind::Function(transform::instcombine::run), "rewrite instructions by a table of identities"),
+    Pass::new("gvn", PassKind::Function(transform::gvn::run), "reuse values and loads that are already known"),
 
     // Transforms of memory.
 
     // Transforms of loops.
+    Pass::new("loop-simplify", PassKind::Function(transform::loop_simplify::run), "give each loop a preheader and one back edge"),
+    Pass::new("licm", PassKind::Function(transform::licm::run), "move what does not vary out of loops"),
 
     // Transforms across functions.
+    Pass::new("inline", PassKind::BottomUp(transform::inline::run), "replace calls by their callees' bodies, where that pays"),
+    Pass::new("ipcp", PassKind::Module(transform::ipcp::run), "propagate constants into parameters and out of results"),
+    Pass::new("dead-args", PassKind::Module(transform::dead_args::run), "remove the unused parameters of internal functions"),
+    Pass::new("function-attrs", PassKind::Module(transform::function_attrs::run), "find the functions that have no effect, always return or never do"),
+    Pass::new("const-globals", PassKind::Module(transform::const_globals::run), "make constants of the globals that are never written"),
+    Pass::new("global-dce", PassKind::Module(transform::global_dce::run), "remove unused functions and globals"),
 
     // Printers.
+    Pass::new("print<domtree>", PassKind::Print(analysis::print::domtree), "dominators, dominance frontiers and post-dominators"),
+    Pass::new("print<loops>", PassKind::Print(analysis::print::loops), "the loop forest"),
+    Pass::new("print<liveness>", PassKind::Print(analysis::print::liveness), "the values that are live into and out of each block"),
 ];

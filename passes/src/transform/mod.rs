@@ -2,3 +2,19 @@
 //!
 //! A transform may assume that the program does not fault. It never adds a fault to a program
 //! that had none, and never removes an assertion that may fail or a loop that may not end.
+
+pub(crate) mod const_globals;
+pub(crate) mod copy_prop;
+pub(crate) mod dce;
+pub(crate) mod dead_args;
+pub(crate) mod function_attrs;
+pub(crate) mod global_dce;
+pub(crate) mod gvn;
+pub(crate) mod inline;
+pub(crate) mod instcombine;
+pub(crate) mod ipcp;
+pub(crate) mod licm;
+pub(crate) mod loop_simplify;
+pub(crate) mod sccp;
+pub(crate) mod simplify_cfg;
+mod support;

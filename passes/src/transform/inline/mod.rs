@@ -1,0 +1,88 @@
+//! `inline`: replaces calls by the bodies of their callees, where `cost` finds that it pays.
+//!
+//! Callees come first, and each function is cleaned up once its own calls are inlined. So a
+//! callee is judged by what is left of it, and the calls that it kept need no second look.
+
+mod cost;
+mod splice;
+
+use minicopt_core::ir::{Cfg, FuncId, Function, Module, Op, Value};
+use rustc_hash::FxHashMap;
+
+use self::cost::Judge;
+use super::support::effects;
+use super::{instcombine, simplify_cfg};
+use crate::analysis::CallGraph;
+use crate::manager::{Change, Context};
+
+pub(crate) fn run(
+    func: &mut Function,
+    module: &Module,
+    graph: &CallGraph,
+    cx: &Context<'_>,
+) -> Change {
+    if effects::calls_returns_twice(func, cx.decls) {
+        return Change::Nothing;
+    }
+    let mut change = inline_chosen(func, graph, cx, |id| module.body(id));
+    if cost::is_worth_unrolling(func, graph, cx) {
+        let own = func.clone();
+        for _ in 0..cost::RECURSION_LEVELS {
+            change |= inline_chosen(func, graph, cx, |id| (id == cx.id).then_some(&own));
+        }
+    }
+    change
+}
+
+/// Inlines those calls of functions with a `body` that the judge accepts.
+fn inline_chosen<'a>(
+    func: &mut Function,
+    graph: &CallGraph,
+    cx: &Context<'_>,
+    body: impl Fn(FuncId) -> Option<&'a Function>,
+) -> Change {
+    let cfg = cx.get::<Cfg>(func);
+    let mut judge = Judge::new(func, graph, cx);
+    let mut chosen: FxHashMap<Value, &Function> = FxHashMap::default();
+    let mut blocks = Vec::new();
+    for &inst in cfg.reverse_postorder().iter().flat_map(|&block| func.insts(block)) {
+        let Some(id) = cx.decls.direct_callee(func, inst) else { continue };
+        let Some(callee) = body(id) else { continue };
+        let name = &cx.decls.funcs[id].name;
+        match judge.consider(inst, id, callee) {
+            Ok(()) => {
+                cx.remark(func.span(inst), || format!("inlined `{name}`"));
+                chosen.insert(inst, callee);
+                blocks.extend(func.block_of(inst));
+            }
+            Err(why) => cx.remark(func.span(inst), || format!("did not inline `{name}`: {why}")),
+        }
+    }
+    blocks.dedup();
+    for mut block in blocks {
+        let edges = func.take_edges(block);
+        for inst in func.take_insts(block) {
+            match (chosen.get(&inst), func.op(inst)) {
+                (Some(callee), Op::Call { site, .. }) => {
+                    block = splice::splice(func, block, inst, site, callee);
+                }
+                _ => func.append(block, inst),
+            }
+        }
+        func.set_edges(block, edges);
+    }
+    cx.count("calls inlined", chosen.len());
+    if !chosen.is_empty() {
+        clean_up(func, cx);
+    }
+    Change::ControlFlow.when(!chosen.is_empty())
+}
+
+/// Folds what the arguments have decided, so that callers see this function's true size.
+fn clean_up(func: &mut Function, cx: &Context<'_>) {
+    cx.settle(func, Change::ControlFlow);
+    for pass in [simplify_cfg::run, instcombine::run, simplify_cfg::run] {
+        let change = pass(func, cx);
+        cx.settle(func, change);
+    }
+}

@@ -1,0 +1,9 @@
+//! What several transforms need. Nothing here is a pass.
+
+pub(super) mod duplicate;
+pub(super) mod effects;
+pub(super) mod graph;
+pub(super) mod induction;
+pub(super) mod known_bits;
+pub(super) mod size;
+pub(super) mod use_counts;
