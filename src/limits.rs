@@ -21,6 +21,9 @@ pub const MACRO_NESTING: u32 = 256;
 /// Tokens that macros may copy in one translation unit.
 pub const MACRO_TOKENS: usize = 8_000_000;
 
+/// Bytes of text that macros may read and make in one translation unit.
+pub const MACRO_BYTES: usize = 512 << 20;
+
 /// Syntax errors reported for one translation unit.
 pub const SYNTAX_ERRORS: usize = 200;
 

@@ -204,7 +204,7 @@ impl Grammar {
     };
 
     #[rustfmt::skip]
-    pub(super) const C: Grammar = Grammar {
+    pub(crate) const C: Grammar = Grammar {
         features: Grammar::PCC.features | set(&[
             Preprocessor, FullC, UntypedFunctions, DeclaratorLists, Goto, ForLists, UnaryPlus,
             Increment, CompoundAssignment,
@@ -215,6 +215,11 @@ impl Grammar {
 
     pub(super) fn with_extensions(self) -> Grammar {
         Grammar { features: self.features | self.extension_features, is_extended: true, ..self }
+    }
+
+    /// This grammar with one more construct.
+    pub(crate) fn with(self, feature: Feature) -> Grammar {
+        Grammar { features: self.features | set(&[feature]), ..self }
     }
 
     /// Whether the dialect has this construct.

@@ -4,9 +4,11 @@
 //! lowering. Nothing outside this module knows a dialect by name.
 
 mod grammar;
+mod guess;
 mod rules;
 
 pub use grammar::{Feature, Grammar};
+pub use guess::{Choice, UnknownDialect, choose};
 pub(crate) use rules::{Main, NumberAsCondition, Typing};
 pub use rules::{Overflow, Rules};
 

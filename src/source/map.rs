@@ -1,6 +1,6 @@
 //! The map from offsets to files, lines and macro expansions.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
@@ -15,10 +15,30 @@ entity_impl!(FileId, "file");
 #[derive(Debug)]
 pub struct SourceFile {
     name: String,
-    text: String,
+    text: Arc<String>,
     start: u32,
     is_system: bool,
     line_starts: OnceLock<Vec<u32>>,
+    /// In the order of their offsets.
+    marks: Vec<LineMark>,
+}
+
+/// What `#line` or a line marker says of the text from one line on.
+#[derive(Debug)]
+struct LineMark {
+    /// Where that line starts, in bytes from the start of the text.
+    offset: u32,
+    number: u32,
+    name: Arc<str>,
+    is_system: bool,
+}
+
+/// A line as `#line` and line markers name it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PresumedLine<'a> {
+    pub(crate) file: &'a str,
+    pub(crate) number: u32,
+    pub(crate) is_system: bool,
 }
 
 impl SourceFile {
@@ -30,6 +50,11 @@ impl SourceFile {
     /// The whole text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The text, for a lexer to hold while more files are added.
+    pub(crate) fn shared_text(&self) -> Arc<String> {
+        Arc::clone(&self.text)
     }
 
     /// The offset of the first byte in the map.
@@ -48,6 +73,26 @@ impl SourceFile {
             let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
             std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect()
         })
+    }
+
+    /// The line in which `offset` of the text lies, from 0.
+    fn line_index(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    fn mark_at(&self, offset: u32) -> Option<&LineMark> {
+        self.marks[..self.marks.partition_point(|mark| mark.offset <= offset)].last()
+    }
+
+    fn presumed_line(&self, offset: u32) -> PresumedLine<'_> {
+        let index = self.line_index(offset) as u32;
+        match self.mark_at(offset) {
+            Some(mark) => {
+                let number = mark.number + (index - self.line_index(mark.offset) as u32);
+                PresumedLine { file: &mark.name, number, is_system: mark.is_system }
+            }
+            None => PresumedLine { file: &self.name, number: index + 1, is_system: self.is_system },
+        }
     }
 }
 
@@ -101,7 +146,29 @@ impl SourceMap {
     fn push_file(&mut self, name: String, text: String, is_system: bool) -> FileId {
         // The gap of one keeps a file's end apart from the next file's start.
         let start = self.files.last().map_or(0, |(_, f)| f.start + f.text.len() as u32) + 1;
-        self.files.push(SourceFile { name, text, start, is_system, line_starts: OnceLock::new() })
+        let (text, line_starts) = (Arc::new(text), OnceLock::new());
+        self.files.push(SourceFile { name, text, start, is_system, line_starts, marks: Vec::new() })
+    }
+
+    /// Gives a new number, name or standing to the line of `file` that starts at `offset`.
+    pub(crate) fn mark_line(
+        &mut self,
+        file: FileId,
+        offset: u32,
+        number: Option<u32>,
+        name: Option<String>,
+        is_system: bool,
+    ) {
+        let file = &mut self.files[file];
+        let offset = offset - file.start;
+        let number = number.unwrap_or_else(|| file.presumed_line(offset).number);
+        let old_name =
+            || file.mark_at(offset).map_or_else(|| file.name[..].into(), |it| it.name.clone());
+        let name = name.map_or_else(old_name, Arc::from);
+        // A header that is included again has its marks already.
+        if file.marks.last().is_none_or(|last| last.offset < offset) {
+            file.marks.push(LineMark { offset, number, name, is_system });
+        }
     }
 
     /// Records a macro's use, and returns the offset that stands for the start of `body` in it.
@@ -124,6 +191,9 @@ impl SourceMap {
 
     /// The innermost expansion in which `offset` lies.
     pub fn expansion_at(&self, offset: u32) -> Option<&Expansion> {
+        if offset < EXPANSION_BASE {
+            return None;
+        }
         let after = self.expansions.partition_point(|expansion| expansion.start <= offset);
         after.checked_sub(1).map(|index| &self.expansions[index])
     }
@@ -155,13 +225,38 @@ impl SourceMap {
         file.text.get(range).unwrap_or("")
     }
 
-    /// Where `span` starts.
-    pub fn location(&self, span: Span) -> Option<Location<'_>> {
+    /// The file in which `span` starts, and the offset of that in its text.
+    fn position(&self, span: Span) -> Option<(&SourceFile, u32)> {
+        let span = self.in_file(span);
         let file = self.file(self.file_of(span)?);
-        let offset = self.in_file(span).start - file.start;
-        let line = file.line_starts().partition_point(|&start| start <= offset);
-        let before = file.text.get(file.line_starts()[line - 1] as usize..offset as usize)?;
-        let column = before.chars().count() as u32 + 1;
-        Some(Location { file: &file.name, line: line as u32, column })
+        Some((file, span.start - file.start))
+    }
+
+    /// Where `span` starts, with the file and line that `#line` or a line marker gives it.
+    pub fn location(&self, span: Span) -> Option<Location<'_>> {
+        let (file, offset) = self.position(span)?;
+        let line_start = file.line_starts()[file.line_index(offset)];
+        let before = file.text.get(line_start as usize..offset as usize)?;
+        let PresumedLine { file, number, .. } = file.presumed_line(offset);
+        Some(Location { file, line: number, column: before.chars().count() as u32 + 1 })
+    }
+
+    /// Whether `span` starts in a system header, or in text that a line marker says came from one.
+    pub fn is_system(&self, span: Span) -> bool {
+        self.position(span).is_some_and(|(file, offset)| {
+            file.mark_at(offset).map_or(file.is_system, |mark| mark.is_system)
+        })
+    }
+
+    /// The line in which `span` starts.
+    pub(crate) fn presumed_line(&self, span: Span) -> Option<PresumedLine<'_>> {
+        self.position(span).map(|(file, offset)| file.presumed_line(offset))
+    }
+
+    /// How many blanks start the line in which `span` starts.
+    pub(crate) fn indentation(&self, span: Span) -> usize {
+        let Some((file, offset)) = self.position(span) else { return 0 };
+        let line = &file.text[file.line_starts()[file.line_index(offset)] as usize..];
+        line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
 }

@@ -1,7 +1,10 @@
 //! Source text, and places in it.
 
+mod decode;
 mod map;
 mod span;
 
+pub use decode::{DecodeError, Decoded, SavedForm, decode};
+pub(crate) use map::PresumedLine;
 pub use map::{Expansion, FileId, Location, SourceFile, SourceMap};
 pub use span::Span;

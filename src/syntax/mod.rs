@@ -1,16 +1,32 @@
 //! From text to a syntax tree: one lexer, preprocessor and parser for every dialect.
 
 pub mod ast;
+mod dump;
+pub(crate) mod lexer;
+mod literal;
 mod names;
 mod options;
+mod parser;
+mod preprocess;
+mod session;
+mod stray;
+mod stream;
+pub(crate) mod token;
 
 use std::path::PathBuf;
 
 pub use bumpalo::Bump;
+pub use dump::dump_ast;
 pub use options::{MacroFlag, PreprocessOptions};
+pub use preprocess::PrintOptions;
 
+use self::lexer::LexRules;
+use self::parser::Parser;
+use self::preprocess::Preprocessor;
+use self::session::Session;
+use self::stream::Stream;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Feature};
 use crate::source::{FileId, SourceMap, Span};
 
 /// A header that was read from disk.
@@ -38,13 +54,56 @@ pub struct Output<T> {
 /// Parses `file`, adding the headers that it includes to `sources`.
 pub fn parse<'a>(
     arena: &'a Bump,
-    _sources: &mut SourceMap,
-    _file: FileId,
-    _dialect: &Dialect,
-    _options: &PreprocessOptions,
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
 ) -> Output<ast::Ast<'a>> {
-    let mut names = ast::Names::default();
-    names.intern(arena, "");
-    let error = Diagnostic::error(Code::Unsupported, Span::NONE, "there is no parser yet");
-    Output { value: ast::Ast::new(names), diagnostics: vec![error], dependencies: Vec::new() }
+    let stream = Stream::new(Session::new(arena, sources), file, dialect, options);
+    Parser::new(stream, dialect, options).parse()
+}
+
+/// Preprocesses `file` as C, and gives the text that `cc -E` would write.
+pub fn preprocess(
+    sources: &mut SourceMap,
+    file: FileId,
+    options: &PreprocessOptions,
+    print_options: PrintOptions,
+) -> Output<String> {
+    let arena = Bump::new();
+    let preprocessor = Preprocessor::new(Session::new(&arena, sources), file, LexRules::C, options);
+    preprocess::print(preprocessor, print_options)
+}
+
+/// Lists the tokens of `file` as the parser sees them, each with its place and kind.
+pub fn dump_tokens(
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
+) -> Output<String> {
+    let arena = Bump::new();
+    let mut stream = Stream::new(Session::new(&arena, sources), file, dialect, options);
+    let text = dump::tokens(&mut stream);
+    stream.into_session().finish(text)
+}
+
+/// The error that `dialect` has no `what`, for which it would need `feature`.
+fn not_in_dialect(
+    dialect: &Dialect,
+    feature: Feature,
+    span: Span,
+    what: &str,
+    advice: Option<&str>,
+) -> Diagnostic {
+    let superset = dialect.grammar.superset().map(|name| format!("pass `--dialect={name}`"));
+    let advice: Vec<&str> = advice.into_iter().chain(superset.as_deref()).collect();
+    let separator = if advice.is_empty() { "" } else { "; " };
+    let message = format!("{} has no {what}{separator}{}", dialect.title, advice.join(", or "));
+    let error = Diagnostic::error(Code::NotInDialect, span, message);
+    if dialect.grammar.has_as_extension(feature) {
+        error.with_help("`--extensions` adds this to the language")
+    } else {
+        error
+    }
 }

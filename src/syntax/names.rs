@@ -3,6 +3,8 @@
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
+use super::token::{Token, WORDS};
+
 /// An interned word or literal. Names are numbered densely from zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(pub(super) u32);
@@ -37,15 +39,42 @@ impl<'a> Names<'a> {
         self.texts.len()
     }
 
-    #[inline]
-    pub(super) fn intern(&mut self, arena: &'a Bump, text: &str) -> Name {
-        self.get(text).unwrap_or_else(|| self.add(arena.alloc_str(text)))
-    }
-
-    pub(super) fn add(&mut self, text: &'a str) -> Name {
+    fn add(&mut self, text: &'a str) -> Name {
         let name = Name(self.texts.len() as u32);
         self.texts.push(text);
         self.by_text.insert(text.as_bytes(), name);
         name
+    }
+}
+
+/// [`Names`] while they are still being added.
+pub(super) struct Interner<'a> {
+    pub(super) arena: &'a Bump,
+    pub(super) names: Names<'a>,
+}
+
+impl<'a> Interner<'a> {
+    /// An interner that knows every keyword.
+    pub(super) fn new(arena: &'a Bump) -> Interner<'a> {
+        let mut names = Names::default();
+        names.by_text.reserve(2 * WORDS.len());
+        for (word, _) in WORDS {
+            names.add(word);
+        }
+        Interner { arena, names }
+    }
+
+    #[inline]
+    pub(super) fn intern(&mut self, text: &str) -> Name {
+        self.names.get(text).unwrap_or_else(|| self.names.add(self.arena.alloc_str(text)))
+    }
+
+    pub(super) fn text(&self, name: Name) -> &'a str {
+        self.names.text(name)
+    }
+
+    /// The text of a token.
+    pub(super) fn spelling(&self, token: Token) -> &'a str {
+        token.kind.punctuation().unwrap_or_else(|| self.text(token.name))
     }
 }

@@ -30,10 +30,31 @@ pub struct PreprocessOptions {
     pub macros: Vec<MacroFlag>,
     /// `-include`
     pub forced_includes: Vec<PathBuf>,
-    /// What follows `-std=`; `gnu17` if there is none.
+    /// What follows `-std=`; with none, C17 and the common parts of GNU C.
     pub standard: Option<String>,
     /// Whether the input is the output of a preprocessor, so that no macro is predefined.
     pub is_preprocessed: bool,
     /// The directory against which relative paths are resolved, if not the current one.
     pub working_dir: Option<PathBuf>,
+}
+
+impl PreprocessOptions {
+    /// The value of `__STDC_VERSION__`, which C89 lacks.
+    pub(super) fn version(&self) -> Option<u32> {
+        let standard = self.standard.as_deref().unwrap_or_default();
+        match standard.get(standard.len().saturating_sub(2)..) {
+            Some("89" | "90" | "si") => None,
+            Some("99" | "9x") => Some(199_901),
+            Some("11" | "1x") => Some(201_112),
+            Some("23" | "2x" | "2y") => Some(202_311),
+            _ => Some(201_710),
+        }
+    }
+
+    /// Whether the standard asked for admits what C17 forbids and few programs need: an empty
+    /// struct, a label before a declaration, an unknown escape.
+    pub(super) fn is_lenient(&self) -> bool {
+        let is_gnu = self.standard.as_ref().is_some_and(|standard| standard.starts_with("gnu"));
+        is_gnu || self.version() >= Some(202_311)
+    }
 }

@@ -66,6 +66,7 @@ pub struct Ast<'a> {
     /// worth checking.
     pub is_truncated: bool,
     pub(super) skipped_names: FxHashSet<Name>,
+    pub(super) has_skipped_header: bool,
     /// Names in disabled code with their offsets in files, sorted.
     pub(super) disabled_names: Vec<(Name, u32)>,
 }
@@ -80,6 +81,7 @@ impl<'a> Ast<'a> {
             end: Span::NONE,
             is_truncated: false,
             skipped_names: FxHashSet::default(),
+            has_skipped_header: false,
             disabled_names: Vec::new(),
         }
     }
@@ -100,7 +102,7 @@ impl<'a> Ast<'a> {
     /// Whether error recovery threw away text that may have declared `name`, so that calling it
     /// undeclared could be a follow-on error.
     pub fn was_skipped(&self, name: Name) -> bool {
-        self.skipped_names.contains(&name)
+        self.has_skipped_header || self.skipped_names.contains(&name)
     }
 
     /// Whether `name` occurs in code that `#if` disabled, or in an argument that a macro dropped,

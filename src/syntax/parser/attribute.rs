@@ -1,0 +1,128 @@
+//! Attributes and inline assembly.
+
+use super::{List, Parser};
+use crate::dialect::Feature;
+use crate::source::Span;
+use crate::syntax::ast::{Asm, AsmOperand, Attribute, Ident};
+use crate::syntax::token::Kind;
+
+/// The attributes whose arguments are expressions. Those of others are skipped, since they may
+/// be anything.
+const WITH_EXPRESSIONS: &[&str] = &[
+    "alias",
+    "aligned",
+    "alloc_size",
+    "cleanup",
+    "constructor",
+    "destructor",
+    "format",
+    "ifunc",
+    "mode",
+    "nonnull",
+    "section",
+    "tls_model",
+    "vector_size",
+    "visibility",
+    "weakref",
+];
+
+impl<'a> Parser<'a, '_> {
+    #[inline]
+    pub(super) fn at_attribute(&mut self) -> bool {
+        self.at(Kind::Attribute)
+            || (self.at(Kind::OpenBracket)
+                && self.has(Feature::FullC)
+                && self.peek(1) == Kind::OpenBracket)
+    }
+
+    /// Adds any attributes that stand here to `list`.
+    #[inline]
+    pub(super) fn attributes(&mut self, list: &mut List<Attribute<'a>>) {
+        while self.at_attribute() {
+            self.attribute_group(list);
+        }
+    }
+
+    /// `known`, with any attributes that stand here.
+    pub(super) fn more_attributes(&mut self, known: &'a [Attribute<'a>]) -> &'a [Attribute<'a>] {
+        if !self.at_attribute() {
+            return known;
+        }
+        let mut list = List::from_slice(known);
+        self.attributes(&mut list);
+        self.keep_all(&list)
+    }
+
+    fn attribute_group(&mut self, list: &mut List<Attribute<'a>>) {
+        let first = self.bump();
+        let mut read = |parser: &mut Self| {
+            list.extend(parser.comma_separated(Self::attribute).into_iter().flatten());
+        };
+        if first.kind == Kind::Attribute {
+            return self.in_parens(|parser| parser.in_parens(read));
+        }
+        let second = self.bump();
+        self.nested(&mut read);
+        self.close(Kind::CloseBracket, second.span);
+        self.close(Kind::CloseBracket, first.span);
+    }
+
+    fn attribute(&mut self) -> Option<Attribute<'a>> {
+        let mut word = self.attribute_word()?;
+        if self.at(Kind::Colon) && self.peek(1) == Kind::Colon {
+            self.bump();
+            self.bump();
+            word = self.attribute_word()?;
+        }
+        let text = self.text(word.name);
+        let text = text.strip_prefix("__").and_then(|text| text.strip_suffix("__")).unwrap_or(text);
+        let text = if text == "_Noreturn" { "noreturn" } else { text };
+        let name = Ident { name: self.stream.session_mut().names.intern(text), ..word };
+        let mut args: &[_] = &[];
+        if self.at(Kind::OpenParen) {
+            if WITH_EXPRESSIONS.contains(&text) {
+                args = self.in_parens(Self::arguments);
+            } else {
+                self.skip_balanced();
+            }
+        }
+        Some(Attribute { name, args })
+    }
+
+    fn attribute_word(&mut self) -> Option<Ident> {
+        (self.at(Kind::Word) || self.token.kind.is_keyword()).then(|| self.bump_ident())
+    }
+
+    /// The rest of `asm volatile ("…" : outputs : inputs : clobbers : labels)`.
+    pub(super) fn asm(&mut self, keyword: Span) -> &'a Asm<'a> {
+        while self.eat(Kind::Volatile) || self.eat(Kind::Inline) || self.eat(Kind::Goto) {}
+        let asm = self.in_parens(|parser| Asm {
+            template: parser.asm_text().unwrap_or_default(),
+            outputs: parser.asm_section(Self::asm_operand),
+            inputs: parser.asm_section(Self::asm_operand),
+            clobbers: parser.asm_section(Self::asm_text),
+            labels: parser.asm_section(|parser| parser.expect_name("a label")),
+            span: keyword,
+        });
+        self.keep(Asm { span: self.since(keyword), ..asm })
+    }
+
+    fn asm_text(&mut self) -> Option<&'a [u8]> {
+        self.string().map(|literal| literal.bytes)
+    }
+
+    fn asm_section<T: Copy>(&mut self, element: fn(&mut Self) -> Option<T>) -> &'a [T] {
+        if !self.eat(Kind::Colon) || self.at(Kind::Colon) || self.at(Kind::CloseParen) {
+            return &[];
+        }
+        let elements: List<T> = self.comma_separated(element).into_iter().flatten().collect();
+        self.keep_all(&elements)
+    }
+
+    fn asm_operand(&mut self) -> Option<AsmOperand<'a>> {
+        if self.at(Kind::OpenBracket) {
+            self.skip_balanced();
+        }
+        Some(AsmOperand { constraint: self.asm_text()?, value: self.in_parens(Self::expression) })
+    }
+}

@@ -1,0 +1,232 @@
+//! A recursive-descent parser for every dialect, with precedence climbing for operators.
+//!
+//! It reads the union of all the grammars and asks the dialect about each construct, so that it
+//! can name what a dialect lacks. It always returns a tree; `recover` says how.
+
+mod attribute;
+mod control;
+mod declaration;
+mod declarator;
+mod expression;
+mod foreign;
+mod item;
+mod operand;
+mod recover;
+mod scope;
+mod specifier;
+mod statement;
+mod tagged;
+
+use std::collections::VecDeque;
+
+use bumpalo::Bump;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub(super) use self::expression::binary_operator;
+use self::scope::Scopes;
+use super::ast::{
+    Ast, Derived, Expr, ExprId, ExprKind, Ident, Name, Names, Stmt, StmtId, StmtKind,
+};
+use super::stream::Stream;
+use super::token::{Kind, Token};
+use super::{Output, PreprocessOptions};
+use crate::dialect::{Dialect, Feature, Grammar};
+use crate::source::Span;
+use crate::{limits, stack};
+
+/// The elements of a list on their way to the arena.
+type List<T> = SmallVec<[T; 4]>;
+
+pub(super) struct Parser<'a, 's> {
+    stream: Stream<'a, 's>,
+    dialect: &'s Dialect,
+    grammar: Grammar,
+    /// Whether `-std=` admits the rarer liberties of GNU C and C23.
+    is_lenient: bool,
+    arena: &'a Bump,
+    ast: Ast<'a>,
+    token: Token,
+    /// The token before `token`.
+    previous: Token,
+    lookahead: VecDeque<Token>,
+    /// How many tokens have been consumed.
+    position: usize,
+    scopes: Scopes,
+    /// The value of each number met so far, since most recur.
+    numbers: FxHashMap<Name, ExprKind<'a>>,
+    /// The sizes after the type of the declaration being read: `integer[2][3]`.
+    dimensions: &'a [Derived<'a>],
+    depth: u32,
+    /// How many `switch`es that the dialect lacks enclose the current token.
+    switch_depth: u32,
+    /// The first statement of the function being parsed, as an index into the arena.
+    function_start: Option<usize>,
+    /// Whether the parser has lost its way, so that further syntax errors would be noise.
+    is_recovering: bool,
+    /// The value of `position` at the last syntax error.
+    last_error: Option<usize>,
+}
+
+impl<'a, 's> Parser<'a, 's> {
+    pub(super) fn new(
+        mut stream: Stream<'a, 's>,
+        dialect: &'s Dialect,
+        options: &PreprocessOptions,
+    ) -> Parser<'a, 's> {
+        let token = stream.next();
+        Parser {
+            arena: stream.session().names.arena,
+            stream,
+            dialect,
+            grammar: dialect.grammar,
+            is_lenient: dialect.grammar.has(Feature::FullC) && options.is_lenient(),
+            ast: Ast::new(Names::default()),
+            token,
+            previous: Token::new(Kind::End, Name::default(), token.span.before()),
+            lookahead: VecDeque::new(),
+            position: 0,
+            scopes: Scopes::default(),
+            numbers: FxHashMap::default(),
+            dimensions: &[],
+            depth: 0,
+            switch_depth: 0,
+            function_start: None,
+            is_recovering: false,
+            last_error: None,
+        }
+    }
+
+    pub(super) fn parse(mut self) -> Output<Ast<'a>> {
+        self.items();
+        let Parser { mut ast, stream, previous, .. } = self;
+        ast.end = previous.span.after();
+        ast.skipped_names.extend(stream.ignored_macros.iter().map(|ident| ident.name));
+        ast.has_skipped_header = stream.has_ignored_header;
+        let mut session = stream.into_session();
+        ast.is_truncated = session.has_stopped();
+        ast.names = std::mem::take(&mut session.names.names);
+        ast.disabled_names = std::mem::take(&mut session.disabled_names);
+        ast.disabled_names.sort_unstable();
+        session.finish(ast)
+    }
+
+    fn has(&self, feature: Feature) -> bool {
+        self.grammar.has(feature)
+    }
+
+    fn at(&self, kind: Kind) -> bool {
+        self.token.kind == kind
+    }
+
+    /// Consumes the current token, unless it is the end.
+    fn bump(&mut self) -> Token {
+        let token = self.token;
+        if token.kind != Kind::End {
+            self.previous = token;
+            self.position += 1;
+            self.token = self.lookahead.pop_front().unwrap_or_else(|| self.stream.next());
+        }
+        token
+    }
+
+    #[inline]
+    fn eat(&mut self, kind: Kind) -> bool {
+        let is_next = self.at(kind);
+        if is_next {
+            self.bump();
+        }
+        is_next
+    }
+
+    /// The token `distance` after the current one.
+    fn peek_token(&mut self, distance: usize) -> Token {
+        let Some(index) = distance.checked_sub(1) else { return self.token };
+        while self.lookahead.len() <= index {
+            self.lookahead.push_back(self.stream.next());
+        }
+        self.lookahead[index]
+    }
+
+    fn peek(&mut self, distance: usize) -> Kind {
+        self.peek_token(distance).kind
+    }
+
+    /// Consumes the current token as a name.
+    fn bump_ident(&mut self) -> Ident {
+        let Token { name, span, .. } = self.bump();
+        Ident { name, span }
+    }
+
+    fn spelling(&self, token: Token) -> &'a str {
+        self.stream.session().names.spelling(token)
+    }
+
+    fn text(&self, name: Name) -> &'a str {
+        self.stream.session().names.text(name)
+    }
+
+    /// The span from `start` to the end of the last token consumed.
+    fn since(&self, start: Span) -> Span {
+        if start == self.token.span { start.before() } else { start.to(self.previous.span) }
+    }
+
+    fn add_expr(&mut self, kind: ExprKind<'a>, start: Span) -> ExprId<'a> {
+        self.ast.exprs.alloc(Expr { kind, span: self.since(start) })
+    }
+
+    fn add_stmt(&mut self, kind: StmtKind<'a>, start: Span) -> StmtId<'a> {
+        self.ast.stmts.alloc(Stmt { kind, span: self.since(start) })
+    }
+
+    fn keep<T>(&self, value: T) -> &'a T {
+        self.arena.alloc(value)
+    }
+
+    fn keep_all<T: Copy>(&self, list: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(list)
+    }
+
+    /// Parses one or more things with commas between.
+    fn comma_separated<T>(&mut self, mut element: impl FnMut(&mut Self) -> T) -> List<T> {
+        let mut list = List::new();
+        loop {
+            list.push(element(self));
+            if !self.eat(Kind::Comma) {
+                return list;
+            }
+        }
+    }
+
+    /// Parses `(`, what `inner` parses, and `)`.
+    fn in_parens<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let open = self.token.span;
+        let is_open = self.expect(Kind::OpenParen);
+        let value = self.nested(inner);
+        if is_open {
+            self.close(Kind::CloseParen, open);
+        } else {
+            self.eat(Kind::CloseParen);
+        }
+        value
+    }
+
+    /// Parses something one level deeper. Past the limit, the input seems to end.
+    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            self.exceed_nesting();
+        }
+        let value = stack::grow(|| inner(self));
+        self.depth -= 1;
+        value
+    }
+
+    #[cold]
+    fn exceed_nesting(&mut self) {
+        let limit = limits::NESTING as usize;
+        self.stream.session_mut().exceed(self.previous.span, limit, "levels of nesting");
+        self.lookahead.clear();
+        self.token.kind = Kind::End;
+    }
+}

@@ -1,0 +1,356 @@
+//! Macro calls: collecting arguments, substituting them, `#` and `##`.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::Preprocessor;
+use super::define::{Macro, Need, parenthesized_len};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::lexer::{LexRules, Scanner};
+use crate::syntax::names::Name;
+use crate::syntax::token::{Flags, Kind, Token};
+use crate::{limits, stack};
+
+/// One argument, as ranges of the argument stack.
+struct Argument {
+    raw: Range<usize>,
+    expanded: Range<usize>,
+}
+
+/// One use of a macro.
+struct Call<'a> {
+    definition: &'a Macro<'a>,
+    /// The name and the arguments.
+    span: Span,
+    arguments: SmallVec<[Argument; 4]>,
+    /// Whether a variadic macro was given nothing for its `...`, not even an empty argument.
+    omits_rest: bool,
+    /// The offset in the source map that stands for the start of the body.
+    base: u32,
+}
+
+impl Call<'_> {
+    /// The span that `span` of the macro's body has in this expansion.
+    fn place(&self, span: Span) -> Span {
+        if self.definition.is_literal {
+            return self.span;
+        }
+        let shift = self.base - self.definition.body_span.start;
+        Span::new(span.start + shift, span.end + shift)
+    }
+}
+
+/// A string literal that stands for `text`.
+pub(super) fn quote(text: &str) -> String {
+    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
+    format!("\"{}\"", escaped.replace('\n', "\\n").replace('\r', "\\r"))
+}
+
+impl<'a> Preprocessor<'a, '_> {
+    /// Replaces `name` and its arguments, unless this is no call after all.
+    pub(super) fn expand(&mut self, name: Token, definition: &'a Macro<'a>) -> bool {
+        if self.session.has_stopped() || (definition.parameters.is_some() && !self.at_open_paren())
+        {
+            return false;
+        }
+        let floor = self.arguments.len();
+        let mut call = Call {
+            definition,
+            span: name.span,
+            arguments: SmallVec::new(),
+            omits_rest: false,
+            base: 0,
+        };
+        if definition.parameters.is_none() || self.collect_arguments(name, &mut call) {
+            self.prepare_arguments(&mut call);
+            self.replace(name, &mut call);
+        }
+        self.arguments.truncate(floor);
+        self.carried = (name.flags & (Flags::LINE_START | Flags::SPACE)) | Flags::AFTER_MACRO;
+        true
+    }
+
+    fn at_open_paren(&self) -> bool {
+        match self.pending.iter().rfind(|token| token.kind != Kind::MacroEnd) {
+            Some(token) => token.kind == Kind::OpenParen,
+            None => self.lexer.next_byte() == b'(',
+        }
+    }
+
+    /// Counts `tokens` against the limit on expansion, and says whether they fit.
+    pub(super) fn spend(&mut self, tokens: usize, span: Span) -> bool {
+        self.tokens_copied += tokens;
+        if self.tokens_copied > limits::MACRO_TOKENS {
+            let span = self.session.sources.in_file(span);
+            self.session.exceed(span, limits::MACRO_TOKENS, "tokens from macros");
+        }
+        !self.session.has_stopped()
+    }
+
+    /// Like [`Preprocessor::spend`], for bytes of text.
+    fn spend_bytes(&mut self, bytes: usize, span: Span) -> bool {
+        self.bytes_made += bytes;
+        if self.bytes_made > limits::MACRO_BYTES {
+            let span = self.session.sources.in_file(span);
+            self.session.exceed(span, limits::MACRO_BYTES, "bytes of text from macros");
+        }
+        !self.session.has_stopped()
+    }
+
+    /// Reads from `(` to `)` onto the argument stack. False after an error.
+    fn collect_arguments(&mut self, name: Token, call: &mut Call<'a>) -> bool {
+        let wanted = call.definition.parameters.map_or(0, <[_]>::len);
+        self.next_unexpanded();
+        let floor = self.arguments.len();
+        let (mut start, mut depth) = (floor, 0_usize);
+        loop {
+            let mut token = self.next_unexpanded();
+            let is_in_rest = call.definition.is_variadic && call.arguments.len() + 1 == wanted;
+            match token.kind {
+                Kind::End => {
+                    let message =
+                        format!("this call of `{}` has no closing `)`", self.spelling(name));
+                    self.session.stop(Diagnostic::error(Code::Preprocessor, name.span, message));
+                    return false;
+                }
+                Kind::OpenParen => depth += 1,
+                Kind::CloseParen if depth > 0 => depth -= 1,
+                Kind::Comma if depth > 0 || is_in_rest => {}
+                Kind::Comma | Kind::CloseParen => {
+                    let raw = std::mem::replace(&mut start, self.arguments.len())..start;
+                    call.arguments.push(Argument { expanded: raw.clone(), raw });
+                    if token.kind == Kind::Comma {
+                        continue;
+                    }
+                    call.span = name.span.to(token.span);
+                    return self.spend(start - floor, name.span)
+                        && self.count_arguments(name, call);
+                }
+                _ => {}
+            }
+            if token.starts_line() {
+                token.flags = (token.flags - Flags::LINE_START) | Flags::SPACE;
+            }
+            self.arguments.push(Token { flags: token.flags | Flags::EXPANDED, ..token });
+        }
+    }
+
+    fn count_arguments(&mut self, name: Token, call: &mut Call<'a>) -> bool {
+        let definition = call.definition;
+        let wanted = definition.parameters.map_or(0, <[_]>::len);
+        let least = wanted - usize::from(definition.is_variadic);
+        if least == 0 && call.arguments.len() == 1 && call.arguments[0].raw.is_empty() {
+            call.arguments.clear();
+        }
+        let given = call.arguments.len();
+        if (least..=wanted).contains(&given) {
+            call.omits_rest = given < wanted;
+            call.arguments.resize_with(wanted, || Argument { raw: 0..0, expanded: 0..0 });
+            return true;
+        }
+        let at_least = if definition.is_variadic { "at least " } else { "" };
+        let (text, plural) = (self.spelling(name), if least == 1 { "" } else { "s" });
+        let message =
+            format!("the macro `{text}` takes {at_least}{least} argument{plural}, not {given}");
+        let error = Diagnostic::error(Code::ArgumentCount, call.span, message);
+        self.session.report(error.with_label(definition.name, "defined here"));
+        self.pending.push(Token { kind: Kind::Error, flags: Flags::AFTER_ERROR, ..name });
+        false
+    }
+
+    /// Expands the arguments that the body needs so, and notes the names in those that it drops.
+    fn prepare_arguments(&mut self, call: &mut Call<'a>) {
+        let parameters = call.definition.parameters.unwrap_or_default();
+        for (argument, parameter) in call.arguments.iter_mut().zip(parameters) {
+            let raw = argument.raw.clone();
+            if parameter.need == Need::Expanded {
+                if self.arguments[raw.clone()].iter().any(|&t| self.expandable(t).is_some()) {
+                    argument.expanded = self.expand_argument(raw, call.span);
+                }
+            } else if parameter.need == Need::Dropped && self.is_noting_disabled_names() {
+                for at in raw {
+                    if let Token { kind: Kind::Word, name, .. } = self.arguments[at] {
+                        self.note_disabled_name(name, self.lexer.offset() - 1);
+                    }
+                }
+            }
+        }
+    }
+
+    fn expand_argument(&mut self, raw: Range<usize>, span: Span) -> Range<usize> {
+        if self.argument_depth == limits::MACRO_NESTING {
+            let (span, limit) =
+                (self.session.sources.in_file(span), limits::MACRO_NESTING as usize);
+            self.session.exceed(span, limit, "macro calls inside one another");
+            return raw;
+        }
+        self.argument_depth += 1;
+        self.pending.push(Token::new(Kind::End, Name::default(), span.after()));
+        self.pending.extend(self.arguments[raw].iter().rev());
+        let start = self.arguments.len();
+        stack::grow(|| {
+            loop {
+                match self.next() {
+                    Token { kind: Kind::End, .. } => break,
+                    token => self.arguments.push(token),
+                }
+            }
+        });
+        self.pending.pop();
+        self.argument_depth -= 1;
+        start..self.arguments.len()
+    }
+
+    /// Puts the result of `call` on the pending stack.
+    fn replace(&mut self, name: Token, call: &mut Call<'a>) {
+        let Macro { body, body_span, builtin, is_literal, .. } = *call.definition;
+        let bytes = (body_span.end - body_span.start) as usize;
+        if !self.spend(body.len() + 1, name.span) || !self.spend_bytes(bytes, name.span) {
+            return;
+        }
+        if body.is_empty() {
+            return;
+        }
+        if !is_literal {
+            call.base =
+                self.session.sources.add_expansion(call.span, call.definition.name, body_span);
+        }
+        if let Some(builtin) = builtin {
+            let operand = call.arguments.first().map_or(0..0, |argument| argument.expanded.clone());
+            let result = self.evaluate_builtin(builtin, operand, call.place(body_span));
+            return self.pending.extend(result);
+        }
+        self.macros[name.name.index()].is_expanding = true;
+        self.pending.push(Token { kind: Kind::MacroEnd, ..name });
+        let start = self.pending.len();
+        self.substitute(body, call);
+        self.pending[start..].reverse();
+    }
+
+    /// Appends `body` to the pending stack, first token first, with its operators applied.
+    fn substitute(&mut self, mut body: &[Token], call: &Call<'a>) {
+        // Where the operands of the current chain of `##`s began, and the `##` just passed.
+        let mut chain_start = self.pending.len();
+        let mut paste: Option<Span> = None;
+        while let [token, rest @ ..] = body {
+            if token.kind == Kind::HashHash {
+                (paste, body) = (Some(call.place(token.span)), rest);
+                continue;
+            }
+            let start = self.pending.len();
+            let has_left = paste.is_some() && start > chain_start;
+            if paste.is_none() {
+                chain_start = start;
+            }
+            body = self.substitute_operand(*token, rest, paste.is_some(), call);
+            let Some(operator) = paste.take().filter(|_| has_left) else { continue };
+            let is_rest = call.definition.is_variadic
+                && token.kind == Kind::Parameter
+                && token.name.index() + 1 == call.arguments.len();
+            if is_rest && self.pending[start - 1].kind == Kind::Comma {
+                // GNU's `, ## __VA_ARGS__` pastes nothing, but drops a comma before nothing.
+                self.pending.truncate(if call.omits_rest { start - 1 } else { usize::MAX });
+            } else if self.pending.len() > start {
+                self.paste(start, operator);
+            }
+        }
+    }
+
+    /// Appends what `token` stands for, and gives what is left of `rest`.
+    fn substitute_operand<'b>(
+        &mut self,
+        token: Token,
+        rest: &'b [Token],
+        is_pasted: bool,
+        call: &Call<'a>,
+    ) -> &'b [Token] {
+        let start = self.pending.len();
+        let mut rest = rest;
+        match token.kind {
+            Kind::Parameter => {
+                let argument = &call.arguments[token.name.index()];
+                let is_raw = is_pasted || rest.first().is_some_and(|t| t.kind == Kind::HashHash);
+                let range = if is_raw { &argument.raw } else { &argument.expanded };
+                if self.spend(range.len(), call.span) {
+                    self.pending.extend_from_slice(&self.arguments[range.clone()]);
+                }
+            }
+            Kind::Hash if call.definition.parameters.is_some() => {
+                rest = self.substitute_operand(rest[0], &rest[1..], true, call);
+                self.stringify(start, call.place(token.span));
+            }
+            Kind::Word if call.definition.is_variadic && self.is_va_opt(token) => {
+                let (group, after) = rest.split_at(parenthesized_len(rest).unwrap_or(0));
+                if let ([_, inner @ .., _], Some(last)) = (group, call.arguments.last())
+                    && !last.expanded.is_empty()
+                {
+                    self.substitute(inner, call);
+                }
+                rest = after;
+            }
+            _ => self.pending.push(Token { span: call.place(token.span), ..token }),
+        }
+        if let Some(first) = self.pending.get_mut(start) {
+            first.flags.set(Flags::SPACE, token.flags.contains(Flags::SPACE));
+        }
+        rest
+    }
+
+    /// A token with new text.
+    pub(super) fn make_token(&mut self, kind: Kind, text: &str, span: Span) -> Token {
+        // Made text stays in memory, so it weighs more than a body that is only read.
+        self.spend_bytes(4 * text.len(), span);
+        Token { kind, flags: Flags::EXPANDED, name: self.session.names.intern(text), span }
+    }
+
+    /// Replaces the pending tokens from `start` on with a string of their text.
+    fn stringify(&mut self, start: usize, span: Span) {
+        let mut text = String::from('"');
+        for at in start..self.pending.len() {
+            let token = self.pending[at];
+            let spelling = self.spelling(token);
+            if !self.spend_bytes(spelling.len(), span) {
+                break;
+            }
+            if at > start && token.flags.contains(Flags::SPACE) {
+                text.push(' ');
+            }
+            let is_quoted = matches!(token.kind, Kind::String | Kind::Character | Kind::OpenQuote);
+            for character in spelling.chars() {
+                if is_quoted && matches!(character, '"' | '\\') {
+                    text.push('\\');
+                }
+                text.push(character);
+            }
+        }
+        text.push('"');
+        self.pending.truncate(start);
+        let string = self.make_token(Kind::String, &text, span);
+        self.pending.push(string);
+    }
+
+    /// Joins the pending token at `at` to the one before it.
+    fn paste(&mut self, at: usize, span: Span) {
+        let (left, right) = (self.pending[at - 1], self.pending[at]);
+        if self.session.has_stopped() {
+            return;
+        }
+        let text = [self.spelling(left), self.spelling(right)].concat();
+        let is_token = |kind| !matches!(kind, Kind::OpenQuote | Kind::OpenComment);
+        match Scanner::new(&text, LexRules::C).next() {
+            Some(lexeme) if lexeme.text == text && is_token(lexeme.kind) => {
+                let mut joined = self.make_token(lexeme.kind, &text, span);
+                joined.flags |= left.flags & Flags::SPACE;
+                self.pending.remove(at);
+                self.pending[at - 1] = joined;
+            }
+            _ => {
+                let (left, right) = (self.session.describe(left), self.session.describe(right));
+                self.error(span, format!("pasting {left} and {right} gives no token"));
+                self.pending[at].flags |= Flags::AFTER_ERROR;
+            }
+        }
+    }
+}
