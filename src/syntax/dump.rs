@@ -103,7 +103,7 @@ fn exprs<'a>(ids: impl IntoIterator<Item = ExprId<'a>>) -> Vec<Node<'a>> {
 }
 
 /// The tree as an indented outline, without what system headers declare.
-pub fn dump_ast(ast: &Ast<'_>, sources: &SourceMap) -> String {
+pub(super) fn tree(ast: &Ast<'_>, sources: &SourceMap) -> String {
     /// Deeper levels show their number, so that a long chain makes a dump of linear size.
     const DEEPEST: usize = 40;
     let (mut text, mut places) = (String::new(), Places::default());

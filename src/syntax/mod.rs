@@ -16,7 +16,6 @@ pub(crate) mod token;
 use std::path::PathBuf;
 
 pub use bumpalo::Bump;
-pub use dump::dump_ast;
 pub use options::{MacroFlag, PreprocessOptions};
 pub use preprocess::PrintOptions;
 
@@ -86,6 +85,19 @@ pub fn dump_tokens(
     let mut stream = Stream::new(Session::new(&arena, sources), file, dialect, options);
     let text = dump::tokens(&mut stream);
     stream.into_session().finish(text)
+}
+
+/// Outlines the syntax tree of `file`, without what system headers declare.
+pub fn dump_ast(
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
+) -> Output<String> {
+    let arena = Bump::new();
+    let Output { value: ast, diagnostics, dependencies } =
+        parse(&arena, sources, file, dialect, options);
+    Output { value: dump::tree(&ast, sources), diagnostics, dependencies }
 }
 
 /// The error that `dialect` has no `what`, for which it would need `feature`.

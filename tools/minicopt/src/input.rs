@@ -5,16 +5,15 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::dialect::{Dialect, Overflow};
+use minicopt_core::dialect::{self, Dialect, Overflow};
 use minicopt_core::limits;
-use minicopt_core::source::{FileId, SourceMap, Span};
+use minicopt_core::source::{self, FileId, SourceMap, Span};
 use minicopt_core::syntax::PreprocessOptions;
 
 use crate::Personality;
 use crate::args::{CcFlags, Language};
 use crate::failure::Failure;
 use crate::options::Options;
-use crate::pending::{self as dialect, self as source};
 
 /// The name of IR text for `--dialect`, and its extension.
 const IR: &str = "ir";

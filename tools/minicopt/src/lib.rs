@@ -15,7 +15,6 @@ mod interpret;
 mod link;
 mod options;
 mod output;
-mod pending;
 mod program;
 mod project;
 mod report;

@@ -6,7 +6,8 @@ mod html;
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::{Block, FuncId, Function, Module, Op, text};
 use minicopt_core::source::{FileId, SourceMap, Span};
-use minicopt_core::syntax::{self, Bump};
+use minicopt_core::syntax;
+
 use minicopt_core::{codegen, frontend};
 use minicopt_passes::manager::Report;
 
@@ -46,7 +47,15 @@ fn view(
     };
     let (sources, preprocess) = (&mut program.sources, &input.preprocess);
     let output = match options.product {
-        _ => frontend::list_symbols(sources, file, dialect, preprocess),
+        Product::Emit(Emit::Tokens) => syntax::dump_tokens(sources, file, dialect, preprocess),
+        Product::Emit(Emit::Ast) => syntax::dump_ast(sources, file, dialect, preprocess),
+        Product::Emit(_) => frontend::list_symbols(sources, file, dialect, preprocess),
+        _ => {
+            let mut print = syntax::PrintOptions::default();
+            print.no_line_markers = options.cc.omits_line_markers;
+            print.macros_only = options.cc.lists_macros;
+            syntax::preprocess(sources, file, preprocess, print)
+        }
     };
     program.verdict.diagnostics.extend(output.diagnostics);
     program.headers = output.dependencies;
