@@ -27,7 +27,7 @@ pub const MACRO_BYTES: usize = 512 << 20;
 /// Syntax errors reported for one translation unit.
 pub const SYNTAX_ERRORS: usize = 200;
 
-/// Bytes in one variable, slot or type.
+/// Bytes in one global, slot or aggregate of the IR.
 pub const OBJECT_SIZE: u64 = 1 << 47;
 
 /// The alignment of one variable, slot or type.
@@ -35,3 +35,15 @@ pub const ALIGNMENT: u32 = 1 << 28;
 
 /// Bytes that the initialisers of one `.ir` file spell out, with the zeros between them.
 pub const IR_DATA: u64 = 256 << 20;
+
+/// Bytes in one type, such as the array behind a pointer.
+pub const TYPE_SIZE: u64 = 1 << 62;
+
+/// Bytes in one variable of a source program, all of which 32-bit offsets must reach.
+pub const VARIABLE_SIZE: u64 = (2 << 30) - 1;
+
+/// Values in one initialiser, where a designator counts as one more.
+pub const INITIALIZER_VALUES: usize = 1 << 22;
+
+/// Bytes of initialised static data in one translation unit, not counting zeros at an object's end.
+pub const INITIALIZED_DATA: u64 = 256 << 20;

@@ -24,6 +24,8 @@ pub struct Rules {
     pub(crate) int_name: &'static str,
     pub(crate) typing: Typing,
     pub(crate) number_as_condition: NumberAsCondition,
+    /// Whether `==` and `!=` apply to truth values.
+    pub(crate) compares_bools: bool,
     pub(crate) main: Main,
     /// Whether declarations follow C: linkage, redeclaration, a name in scope in its own
     /// initialiser, and functions that come from libraries.
@@ -114,6 +116,7 @@ impl Rules {
             int_name: "int",
             typing: Typing::Strict,
             number_as_condition: NumberAsCondition::Rejected,
+            compares_bools: true,
             main: Main::Plain,
             has_linkage: false,
             tolerates_lax_c: false,
@@ -169,6 +172,7 @@ impl Rules {
             overflow: Overflow::Unbounded,
             is_whole_program: true,
             int_bits: 128,
+            compares_bools: false,
             main: Main::MaybeVoid,
             zeroes_scalars: true,
             ..Rules::small()

@@ -2,13 +2,38 @@
 //!
 //! It alone decides whether a program that parses is valid. [`Rules`](crate::dialect::Rules) say
 //! how the dialects differ; nothing here knows one by name, and nothing here knows the IR.
-#![allow(dead_code, unused_imports, reason = "the checker has not landed yet")]
+//!
+//! One walk in source order resolves names, gives types and builds the tree. Whatever is invalid
+//! gets [`Type::ERROR`], which fits everywhere, so one fault gives one error.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `types`, `program`, `tree` | the result |
+//! | `checker`, `scope`, `build` | the walk's state, and the making of nodes |
+//! | `unit`, `decl`, `init`, `stmt`, `expr`, `builtin` | the walk |
+//! | `constant` | constant expressions |
+//! | `returns`, `recursion` | validity rules about paths and calls |
 
+mod build;
+mod builtin;
+mod checker;
+mod constant;
+mod decl;
+mod expr;
 mod format;
+mod init;
 mod program;
+mod recursion;
+mod returns;
+mod scope;
+mod stmt;
+mod symbols;
 mod tree;
 mod types;
+mod unit;
 
+use self::checker::Checker;
+use self::symbols::Listing;
 pub(crate) use self::{format::*, program::*, tree::*, types::*};
 use crate::diagnostics::Diagnostic;
 use crate::dialect::Dialect;
@@ -26,15 +51,20 @@ pub(crate) struct Checked {
 }
 
 /// Checks a unit. After syntax errors, only the diagnostics are of use.
-pub(crate) fn check(_ast: &Ast, _dialect: &Dialect, _sources: &SourceMap) -> Checked {
-    Checked { program: None, diagnostics: Vec::new() }
+pub(crate) fn check(ast: &Ast, dialect: &Dialect, sources: &SourceMap) -> Checked {
+    let mut checker = Checker::new(ast, dialect, sources);
+    checker.unit();
+    checker.finish()
 }
 
 /// Checks a unit, and gives the table of its symbols as text.
 pub(crate) fn list_symbols(
-    _ast: &Ast,
-    _dialect: &Dialect,
-    _sources: &SourceMap,
+    ast: &Ast,
+    dialect: &Dialect,
+    sources: &SourceMap,
 ) -> (String, Vec<Diagnostic>) {
-    (String::new(), Vec::new())
+    let mut checker = Checker::new(ast, dialect, sources);
+    checker.listing = Some(Listing::default());
+    checker.unit();
+    (checker.symbol_table(), checker.finish().diagnostics)
 }

@@ -99,6 +99,21 @@ bitflags! {
         const DESTRUCTOR = 1 << 15;
         /// Its span is in a system header.
         const SYSTEM = 1 << 16;
+
+        // The rest are the checker's notes to itself.
+
+        /// A declaration without an initialiser defines it, if nothing else does.
+        const TENTATIVE = 1 << 17;
+        /// Only a call has declared it.
+        const IMPLICIT = 1 << 18;
+        /// Some declaration at file scope is more than an inline definition.
+        const EXPORTED = 1 << 19;
+        /// Its body is only for inlining, as GNU's `extern inline` says.
+        const GNU_EXTERN_INLINE = 1 << 20;
+        /// A compound literal.
+        const ANONYMOUS = 1 << 21;
+        /// An assignment to it stands in the text so far.
+        const ASSIGNED = 1 << 22;
     }
 }
 

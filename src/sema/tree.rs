@@ -69,7 +69,7 @@ pub(crate) enum ExprKind {
     And(ExprId, ExprId),
     /// Short-circuit `||` on `bool`s.
     Or(ExprId, ExprId),
-    /// `pointer` moved by `index`, a `long`, times [`Types::stride`](super::Types::stride).
+    /// `pointer` moved by `index`, a `long` or any wider `int`, times [`Types::stride`](super::Types::stride).
     Offset { pointer: ExprId, index: ExprId, is_backward: bool, is_index_first: bool },
     /// The distance between two pointers in strides, as a `long`.
     Distance(ExprId, ExprId),
@@ -374,6 +374,13 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.locals.shrink_to_fit();
+        self.exprs.shrink_to_fit();
+        self.stmts.shrink_to_fit();
+        self.bits.shrink_to_fit();
+    }
+
     /// The function that a call's `callee` names, if it names one.
     pub fn direct_callee(&self, callee: ExprId) -> Option<GlobalId> {
         let ExprKind::AddressOf(place) = self[callee].kind else { return None };

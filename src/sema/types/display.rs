@@ -28,6 +28,8 @@ impl Speller<'_> {
             }
             self.parts_left -= 1;
             let (suffix, inner) = match self.types.kind(ty) {
+                // A dialect with names of its own has pointers only as array parameters.
+                TypeKind::Pointer(element) if !self.renames.is_empty() => ("[]".into(), element),
                 TypeKind::Pointer(pointee) => {
                     declarator = format!("*{}{declarator}", qualifier_words(ty)).trim_end().into();
                     ty = pointee;

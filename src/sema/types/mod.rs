@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use record::{BitField, Field, FieldId, Member, Record, RecordId, RecordStyle};
 
 use super::program::LocalId;
+use crate::syntax::ast::Name;
 
 /// A type: an index into [`Types`], with the qualifiers in its low bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +47,7 @@ const fn int(bits: u8, is_signed: bool) -> TypeKind {
 // Integers stand in order of rank, each unsigned type right after its signed one.
 basic_types! {
     ERROR "<error>" TypeKind::Error,
+    INFERRED "__auto_type" TypeKind::Error,
     VOID "void" TypeKind::Void,
     BOOL "bool" TypeKind::Bool,
     CHAR "char" int(8, true),
@@ -67,6 +69,19 @@ basic_types! {
 }
 
 impl Type {
+    /// The integer type of this width and signedness with the lowest rank, if there is one.
+    pub(super) fn integer(bits: u32, is_signed: bool) -> Option<Type> {
+        let (signed, unsigned) = match bits {
+            8 => (Type::SCHAR, Type::UCHAR),
+            16 => (Type::SHORT, Type::USHORT),
+            32 => (Type::INT, Type::UINT),
+            64 => (Type::LONG, Type::ULONG),
+            128 => (Type::INT128, Type::UINT128),
+            _ => return None,
+        };
+        Some(if is_signed { signed } else { unsigned })
+    }
+
     pub fn qualifiers(self) -> Qualifiers {
         Qualifiers::from_bits_truncate(self.0)
     }
@@ -137,6 +152,16 @@ pub(crate) enum FloatFormat {
     Extended,
 }
 
+impl FloatFormat {
+    pub fn bits(self) -> u32 {
+        match self {
+            FloatFormat::Single => 32,
+            FloatFormat::Double => 64,
+            FloatFormat::Extended => 80,
+        }
+    }
+}
+
 /// The number of an array's elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Length {
@@ -157,6 +182,22 @@ pub(crate) enum Scalar {
     },
     Float(FloatFormat),
     Pointer,
+}
+
+impl Scalar {
+    /// How many bits make up a value.
+    pub fn bits(self) -> u32 {
+        match self {
+            Scalar::Bool => 1,
+            Scalar::Int { bits, .. } => bits.into(),
+            Scalar::Float(format) => format.bits(),
+            Scalar::Pointer => 64,
+        }
+    }
+
+    pub fn is_signed(self) -> bool {
+        matches!(self, Scalar::Int { is_signed: true, .. })
+    }
 }
 
 /// What a function takes and gives, without qualifiers.
@@ -199,6 +240,8 @@ pub(crate) struct Types {
     enums: Arena<Enum>,
     records: Arena<Record>,
     fields: Arena<Field>,
+    /// The field of a record that is, or anonymously holds, the member of each name.
+    members: FxHashMap<(RecordId, Name), FieldId>,
 }
 
 impl Default for Types {
@@ -211,6 +254,7 @@ impl Default for Types {
             enums: Arena::new(),
             records: Arena::new(),
             fields: Arena::new(),
+            members: FxHashMap::default(),
         };
         for &(_, kind) in BASIC_TYPES {
             types.push(kind);
@@ -284,7 +328,14 @@ impl Types {
     }
 
     pub fn is_float(&self, ty: Type) -> bool {
-        matches!(self.scalar(ty), Some(Scalar::Float(_)))
+        self.float_format(ty).is_some()
+    }
+
+    pub fn float_format(&self, ty: Type) -> Option<FloatFormat> {
+        match self.scalar(ty) {
+            Some(Scalar::Float(format)) => Some(format),
+            _ => None,
+        }
     }
 
     pub fn is_arithmetic(&self, ty: Type) -> bool {
@@ -292,7 +343,7 @@ impl Types {
     }
 
     pub fn is_signed(&self, ty: Type) -> bool {
-        matches!(self.scalar(ty), Some(Scalar::Int { is_signed: true, .. }))
+        self.scalar(ty).is_some_and(Scalar::is_signed)
     }
 
     /// Whether objects of this type have a size, if only at run time.

@@ -1,9 +1,11 @@
 //! Structs and unions, laid out as section 3.1.2 of the System V x86-64 ABI says.
 
 use la_arena::{Idx, IdxRange};
+use smallvec::SmallVec;
 
 use super::{Length, Scalar, Type, TypeKind, Types};
 use crate::source::Span;
+use crate::syntax::ast::{Ident, Name};
 
 pub(crate) type RecordId = Idx<Record>;
 pub(crate) type FieldId = Idx<Field>;
@@ -23,8 +25,21 @@ pub(crate) struct Record {
     pub is_transparent: bool,
 }
 
+impl Record {
+    pub(in crate::sema) fn field_at(&self, position: u64) -> Option<FieldId> {
+        let first = self.fields.start().into_raw().into_u32();
+        (position < self.fields.len() as u64)
+            .then(|| Idx::from_raw((first + position as u32).into()))
+    }
+
+    pub(in crate::sema) fn position_of(&self, field: FieldId) -> u64 {
+        (field.into_raw().into_u32() - self.fields.start().into_raw().into_u32()).into()
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Field {
+    key: Option<Name>,
     /// `None` for an anonymous struct or union.
     pub name: Option<Box<str>>,
     pub ty: Type,
@@ -64,6 +79,8 @@ impl BitField {
 /// A member as declared, before it has a position.
 #[derive(Debug)]
 pub(crate) struct Member {
+    /// The name as expressions spell it.
+    pub key: Option<Name>,
     pub name: Option<Box<str>>,
     pub ty: Type,
     pub width: Option<u8>,
@@ -71,6 +88,13 @@ pub(crate) struct Member {
     pub align: Option<u32>,
     pub is_packed: bool,
     pub span: Span,
+}
+
+impl Member {
+    /// A member with no key, width or attribute.
+    pub fn plain(name: Option<Box<str>>, ty: Type, span: Span) -> Member {
+        Member { key: None, name, ty, width: None, align: None, is_packed: false, span }
+    }
 }
 
 /// What attributes and pragmas say about a whole record.
@@ -137,14 +161,15 @@ impl Types {
         }
     }
 
-    /// Gives each member its position, and the record its size.
+    /// Gives each member its position, and the record its size. Gives the names that repeat,
+    /// each with its earlier place.
     pub(in crate::sema) fn complete_record(
         &mut self,
         ty: Type,
         members: Vec<Member>,
         style: RecordStyle,
-    ) {
-        let TypeKind::Record(id) = self.kind(ty) else { return };
+    ) -> Vec<(Ident, Span)> {
+        let TypeKind::Record(id) = self.kind(ty) else { return Vec::new() };
         let is_union = self.records[id].is_union;
         let (mut end_bit, mut record_align) = (0, style.align.unwrap_or(1));
         let mut fields = Vec::with_capacity(members.len());
@@ -157,15 +182,68 @@ impl Types {
                 continue;
             }
             record_align = record_align.max(align);
-            let Member { name, ty, width, span, .. } = member;
+            let Member { key, name, ty, width, span, .. } = member;
             let bit_field = width.map(|width| BitField { shift: (start % 8) as u8, width });
-            fields.push(Field { name, ty, offset: (start / 8) as u64, bit_field, align, span });
+            fields.push(Field {
+                key,
+                name,
+                ty,
+                offset: (start / 8) as u64,
+                bit_field,
+                align,
+                span,
+            });
         }
         self.records[id].has_const_field = fields.iter().any(|field| self.has_const(field.ty));
         self.records[id].fields = self.fields.alloc_many(fields);
         let size = end_bit.div_ceil(8).next_multiple_of(record_align.into());
         let entry = &mut self.entries[ty.index()];
         (entry.size, entry.align) = (Some(size.try_into().unwrap_or(u64::MAX)), record_align);
+        self.index_members(id)
+    }
+
+    fn index_members(&mut self, record: RecordId) -> Vec<(Ident, Span)> {
+        let mut repeated = Vec::new();
+        for id in self.records[record].fields.clone() {
+            for name in self.names_within(id) {
+                if let Some(earlier) = self.members.insert((record, name.name), id) {
+                    repeated.push((name, self.fields[earlier].span));
+                }
+            }
+        }
+        repeated
+    }
+
+    /// A field's own name, or those of the members of an anonymous one.
+    fn names_within(&self, field: FieldId) -> SmallVec<[Ident; 1]> {
+        let (mut names, mut pending) = (SmallVec::new(), SmallVec::from([field]));
+        while let Some(id) = pending.pop() {
+            match &self.fields[id] {
+                &Field { key: Some(name), span, .. } => names.push(Ident { name, span }),
+                anonymous => pending.extend(self.field_ids(anonymous.ty).rev()),
+            }
+        }
+        names
+    }
+
+    fn field_ids(&self, ty: Type) -> impl DoubleEndedIterator<Item = FieldId> {
+        self.record(ty).into_iter().flat_map(|record| record.fields.clone())
+    }
+
+    pub(in crate::sema) fn member_names(&self, ty: Type) -> impl Iterator<Item = Ident> {
+        self.field_ids(ty).flat_map(|field| self.names_within(field))
+    }
+
+    /// The field of `ty` that is the member `name`, or that anonymously holds it.
+    pub(in crate::sema) fn field_towards(&self, ty: Type, name: Name) -> Option<FieldId> {
+        let TypeKind::Record(id) = self.kind(ty) else { return None };
+        self.members.get(&(id, name)).copied()
+    }
+
+    /// The type as which a transparent union is passed.
+    pub(in crate::sema) fn transparent_member(&self, ty: Type) -> Option<Type> {
+        let first = self.record(ty).filter(|record| record.is_transparent)?.field_at(0)?;
+        Some(self.fields[first].ty)
     }
 
     /// Whether any part of an object of this type is `const`.
@@ -202,7 +280,7 @@ mod tests {
         let ty = types.new_record(None, false);
         let members = members.iter().map(|&(ty, width)| {
             let name = (width != Some(0)).then(|| "m".into());
-            Member { name, ty, width, align: None, is_packed: false, span: Span::NONE }
+            Member { width, ..Member::plain(name, ty, Span::NONE) }
         });
         types.complete_record(ty, members.collect(), style);
         let start = |f: &Field| f.offset * 8 + f.bit_field.map_or(0, |bits| bits.shift.into());

@@ -1,0 +1,147 @@
+//! Attributes. One that would change the meaning of a program is honoured or rejected; the rest,
+//! which only promise or ask for warnings, are ignored.
+
+use crate::diagnostics::Code;
+use crate::limits;
+use crate::sema::*;
+use crate::syntax::ast;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Attributes<'a> {
+    pub flags: GlobalFlags,
+    pub align: Option<u32>,
+    /// The alignment that a typedef gave the declared type, which may be below its natural one.
+    pub typedef_align: Option<u32>,
+    pub visibility: Option<Visibility>,
+    /// The name of the function to call when the variable's life ends.
+    pub cleanup: Option<ast::ExprId<'a>>,
+    /// The width in bits that `mode` gives an integer type.
+    pub mode: Option<u32>,
+    /// The size in bytes that `vector_size` asks for.
+    pub vector_size: Option<u8>,
+    pub is_packed: bool,
+    pub is_transparent: bool,
+    pub is_gnu_inline: bool,
+}
+
+const UNSUPPORTED: [&str; 10] = [
+    "alias",
+    "ifunc",
+    "weakref",
+    "section",
+    "naked",
+    "ms_abi",
+    "ms_struct",
+    "interrupt",
+    "scalar_storage_order",
+    "overloadable",
+];
+
+fn flag(name: &str) -> Option<GlobalFlags> {
+    Some(match name {
+        "noreturn" | "_Noreturn" => GlobalFlags::NO_RETURN,
+        "returns_twice" => GlobalFlags::RETURNS_TWICE,
+        "unused" | "maybe_unused" => GlobalFlags::MAYBE_UNUSED,
+        "used" => GlobalFlags::KEEP,
+        "weak" => GlobalFlags::WEAK,
+        "always_inline" => GlobalFlags::ALWAYS_INLINE,
+        "noinline" | "noipa" => GlobalFlags::NO_INLINE,
+        "constructor" => GlobalFlags::CONSTRUCTOR,
+        "destructor" => GlobalFlags::DESTRUCTOR,
+        _ => return None,
+    })
+}
+
+impl<'a> Checker<'a> {
+    /// `known`, with what `list` adds to it.
+    pub(super) fn attributes(
+        &mut self,
+        mut known: Attributes<'a>,
+        list: &[ast::Attribute<'a>],
+    ) -> Attributes<'a> {
+        for attribute in list {
+            let (name, span) = (self.text(attribute.name), attribute.name.span);
+            match (name, attribute.args) {
+                ("aligned", []) => known.align = known.align.max(Some(16)),
+                ("aligned" | "_Alignas", &[value]) => {
+                    known.align = known.align.max(self.alignment(value))
+                }
+                ("packed", _) => known.is_packed = true,
+                ("transparent_union", _) => known.is_transparent = true,
+                ("gnu_inline", _) => known.is_gnu_inline = true,
+                ("cleanup", &[function]) => known.cleanup = Some(function),
+                ("visibility", &[kind]) => known.visibility = self.visibility(kind),
+                ("mode", &[mode]) => known.mode = self.mode(mode),
+                ("vector_size" | "ext_vector_type", &[size]) => {
+                    let size = self.constant_integer(size, "a vector's size");
+                    known.vector_size = Some(size.map_or(16, |size| size.clamp(1, 128) as u8));
+                }
+                ("constructor" | "destructor", [_, ..]) => {
+                    self.unsupported(span, &format!("the priority of a {name}"));
+                }
+                _ if UNSUPPORTED.contains(&name) => {
+                    self.unsupported(span, &format!("the attribute `{name}`"));
+                }
+                _ => known.flags |= flag(name).unwrap_or_default(),
+            }
+        }
+        known
+    }
+
+    fn alignment(&mut self, value: ast::ExprId<'a>) -> Option<u32> {
+        let align = self.constant_integer(value, "an alignment").filter(|&align| align != 0)?;
+        let valid = u32::try_from(align)
+            .ok()
+            .filter(|align| align.is_power_of_two() && *align <= limits::ALIGNMENT);
+        if valid.is_none() {
+            let message =
+                format!("an alignment must be a power of two, and at most {}", limits::ALIGNMENT);
+            self.bad_declaration(self.ast[value].span, message);
+        }
+        valid
+    }
+
+    fn visibility(&mut self, kind: ast::ExprId<'a>) -> Option<Visibility> {
+        let ast::Expr { kind, span } = self.ast[kind];
+        let text = if let ast::ExprKind::String(literal) = kind { literal.bytes } else { &[] };
+        match text {
+            b"default" => return Some(Visibility::Default),
+            b"hidden" | b"internal" => return Some(Visibility::Hidden),
+            b"protected" => return Some(Visibility::Protected),
+            _ => self.error(
+                Code::InvalidDeclaration,
+                span,
+                "a visibility is \"default\", \"hidden\", \"internal\" or \"protected\"",
+            ),
+        };
+        None
+    }
+
+    fn mode(&mut self, mode: ast::ExprId<'a>) -> Option<u32> {
+        let ast::Expr { kind, span } = self.ast[mode];
+        let name = if let ast::ExprKind::Name(name) = kind { self.ast.text(name) } else { "" };
+        let bits = match name.trim_matches('_') {
+            "QI" | "byte" => Some(8),
+            "HI" => Some(16),
+            "SI" => Some(32),
+            "DI" | "word" | "pointer" | "unwind_word" => Some(64),
+            "TI" => Some(128),
+            _ => None,
+        };
+        if bits.is_none() && !self.is_system(span) {
+            self.unsupported(span, &format!("the mode `{name}`"));
+        }
+        bits
+    }
+
+    /// `ty`, as the attributes that make other types change it.
+    pub(super) fn attributed_type(&mut self, ty: Type, attributes: &Attributes) -> Type {
+        match (attributes.vector_size, attributes.mode) {
+            (Some(size), _) => self.types.unsupported("vector", size, size.next_power_of_two()),
+            (_, Some(bits)) if self.types.is_integer(ty) => {
+                Type::integer(bits, self.types.is_signed(ty)).unwrap_or(ty).with(ty.qualifiers())
+            }
+            _ => ty,
+        }
+    }
+}

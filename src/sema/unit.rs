@@ -1,0 +1,295 @@
+//! The top level of a translation unit, and what can be settled only at its end.
+
+use la_arena::ArenaMap;
+
+use super::checker::{Definition, Frame};
+use super::init::is_read_only;
+use super::*;
+use crate::diagnostics::Code;
+use crate::dialect::Main;
+use crate::source::Span;
+use crate::syntax::ast::Item;
+
+/// Functions of the C library that never return, even where their declaration does not say so.
+const NO_RETURN: [&str; 13] = [
+    "abort",
+    "exit",
+    "_exit",
+    "_Exit",
+    "quick_exit",
+    "longjmp",
+    "_longjmp",
+    "siglongjmp",
+    "pthread_exit",
+    "thrd_exit",
+    "__assert_fail",
+    "err",
+    "errx",
+];
+
+impl Checker<'_> {
+    pub fn unit(&mut self) {
+        let ast = self.ast;
+        if ast.is_truncated {
+            return;
+        }
+        for item in &ast.items {
+            if let Item::Function(definition) = item {
+                self.defined_functions.extend(definition.declarator.name.map(|name| name.name));
+                if self.rules.hoists_functions {
+                    self.hoist(definition);
+                }
+            }
+        }
+        let mut weak_names = Vec::new();
+        for &item in &ast.items {
+            match item {
+                Item::Function(definition) => self.function_definition(definition),
+                Item::Declaration(declaration) => self.declaration(declaration),
+                Item::Statement(statement) => self.statement(statement),
+                Item::StaticAssert(assertion) => self.static_assertion(assertion),
+                Item::Asm(asm) => drop(self.asm(asm)),
+                Item::Header(name) => self.headers.push(self.text(name)),
+                Item::Weak(name) => weak_names.push(self.text(name)),
+            }
+            if self.frame.statements.is_empty() && !self.frame.body.exprs.is_empty() {
+                self.frame.body = Body::default();
+                self.frame.uses.clear();
+            }
+        }
+        for global in weak_names.iter().filter_map(|name| self.linked.get(name)) {
+            self.globals[*global].flags |= GlobalFlags::WEAK;
+        }
+        self.reject_recursion();
+        self.entry_point();
+    }
+
+    /// Makes sure that the program has a `main`, which first runs what stands at the top level.
+    fn entry_point(&mut self) {
+        let named_main = self.linked.get("main").copied();
+        let status = match self.rules.main {
+            Main::Hosted => return,
+            Main::TopLevel => None,
+            _ => match named_main.filter(|&main| self.types.is_function(self.globals[main].ty)) {
+                Some(_) if self.frame.statements.is_empty() => return,
+                Some(main) => Some(main),
+                None => return self.missing_main(),
+            },
+        };
+        if let Some(main) = named_main {
+            self.rename_uniquely(main);
+        }
+        let signature = Signature {
+            result: Type::INT,
+            parameters: Box::default(),
+            is_variadic: false,
+            has_prototype: true,
+        };
+        let signature = status
+            .and_then(|main| self.types.signature(self.globals[main].ty).cloned())
+            .unwrap_or(signature);
+        let parameters: Vec<_> =
+            signature.parameters.iter().map(|&ty| self.artificial(ty)).collect();
+        for &parameter in &parameters {
+            self.frame.body.locals[parameter].flags |= LocalFlags::PARAMETER;
+        }
+        if let Some(main) = status {
+            let place = self.global_place(main, Span::NONE);
+            let callee = self.value_of(place);
+            let arguments: Vec<_> =
+                parameters.iter().map(|&parameter| self.read(parameter)).collect();
+            let arguments = List::append(&mut self.frame.body.expr_lists, arguments);
+            let call = self.node(ExprKind::Call { callee, arguments }, Type::INT, Span::NONE);
+            self.emit(StmtKind::Return(Some(call)), Span::NONE);
+        }
+        let ty = self.types.function(signature);
+        self.define_top_level(ty, parameters);
+    }
+
+    fn missing_main(&mut self) {
+        if !self.ast.names.get("main").is_some_and(|name| self.ast.was_skipped(name)) {
+            let error = Diagnostic::error(
+                Code::InvalidMain,
+                self.ast.end,
+                "the program has no function `main`",
+            );
+            self.diagnostics.push(error.with_help(self.form_of_main()));
+        }
+    }
+
+    /// Makes the statements of the top level the body of `main`.
+    fn define_top_level(&mut self, ty: Type, parameters: Vec<LocalId>) {
+        self.replace_promoted_locals();
+        let start = self
+            .frame
+            .statements
+            .first()
+            .map_or(self.ast.end, |&first| self.frame.body[first].span.before());
+        let global = self.new_global("main", ty, start, Linkage::External);
+        self.globals[global].flags |= GlobalFlags::DEFINED | GlobalFlags::EXPORTED;
+        let statements = self.take_statements(0);
+        let block = self.stmt_node(StmtKind::Block(statements), start.to(self.ast.end));
+        let Frame { body, uses, flags, .. } = std::mem::take(&mut self.frame);
+        let function = Function {
+            global,
+            parameters,
+            body,
+            block,
+            closing_brace: self.ast.end,
+            end: End::ReturnsZero,
+            flags,
+        };
+        self.definitions.push(Definition { function, uses, held_errors: Vec::new() });
+    }
+
+    /// Makes the top level use the globals that its variables have become.
+    fn replace_promoted_locals(&mut self) {
+        if self.promoted.is_empty() {
+            return;
+        }
+        for position in 0..self.frame.statements.len() {
+            let id = self.frame.statements[position];
+            let Stmt { kind: StmtKind::Declare { local, init }, span } = self.frame.body[id] else {
+                continue;
+            };
+            if self.promoted.contains_key(&local) {
+                let place = self.local_place(local, self.frame.body[local].span);
+                self.frame.body.locals[local].flags = LocalFlags::ARTIFICIAL;
+                self.frame.body.stmts[id].kind = match init {
+                    Init::Value(value) => StmtKind::Expr(self.store(place, value, span)),
+                    _ => StmtKind::Block(List::EMPTY),
+                };
+            }
+        }
+        for expr in self.frame.body.exprs.values_mut() {
+            if let ExprKind::Local(local) = expr.kind
+                && let Some(&global) = self.promoted.get(&local)
+            {
+                expr.kind = ExprKind::Global(global);
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Checked {
+        let ids: Vec<_> = self.globals.iter().map(|(id, _)| id).collect();
+        let roots: Vec<_> = ids.into_iter().filter(|&id| self.settle(id)).collect();
+        self.mark_needed(roots);
+        let mut functions = Vec::with_capacity(self.definitions.len());
+        for Definition { function, held_errors, .. } in self.definitions {
+            if self.globals[function.global]
+                .flags
+                .contains(GlobalFlags::NEEDED | GlobalFlags::DEFINED)
+            {
+                functions.push(function);
+                self.diagnostics.extend(held_errors);
+            }
+        }
+        let leaves_tree_whole = |code| {
+            matches!(code, Code::MissingReturn | Code::DivByZero | Code::Overflow | Code::Uninit)
+        };
+        let is_spoiled = self.ast.is_truncated
+            || self
+                .diagnostics
+                .iter()
+                .any(|error| error.is_fatal && !leaves_tree_whole(error.code));
+        // A range of designators checks its value many times.
+        self.diagnostics.dedup();
+        let program =
+            Program { types: self.types, globals: self.globals, strings: self.strings, functions };
+        Checked { program: (!is_spoiled).then_some(program), diagnostics: self.diagnostics }
+    }
+
+    /// Gives a global its final form. Says whether it is needed even if nothing refers to it.
+    fn settle(&mut self, id: GlobalId) -> bool {
+        let Global { flags, span, ty, .. } = self.globals[id];
+        let is_function = self.types.is_function(ty);
+        if !flags
+            .intersects(GlobalFlags::DEFINED | GlobalFlags::TENTATIVE | GlobalFlags::REFERENCED)
+        {
+            return false;
+        }
+        if !is_function && flags.intersects(GlobalFlags::DEFINED | GlobalFlags::TENTATIVE) {
+            self.settle_variable(id);
+        }
+        let is_system = self.is_system(span);
+        let global = &mut self.globals[id];
+        global.flags.set(GlobalFlags::SYSTEM, is_system);
+        global.flags.set(GlobalFlags::READ_ONLY, !is_function && is_read_only(ty));
+        global.align = global.align.max(self.types.align(global.ty));
+        let is_inline_only = flags.contains(GlobalFlags::GNU_EXTERN_INLINE)
+            || !flags.contains(GlobalFlags::EXPORTED);
+        if is_function
+            && flags.contains(GlobalFlags::DEFINED)
+            && is_inline_only
+            && global.linkage == Linkage::External
+        {
+            // Another unit has the real definition. Where that is the C library, it will do.
+            if is_system && !flags.contains(GlobalFlags::ALWAYS_INLINE) {
+                global.flags -= GlobalFlags::DEFINED;
+            } else {
+                global.linkage = Linkage::Internal;
+            }
+        }
+        if !global.flags.contains(GlobalFlags::DEFINED) {
+            if is_function
+                && global.linkage == Linkage::External
+                && NO_RETURN.contains(&&*global.name)
+                && self.types.signature(ty).is_some_and(|it| it.result.is_void())
+            {
+                global.flags |= GlobalFlags::NO_RETURN;
+            }
+            return false;
+        }
+        let is_kept = flags
+            .intersects(GlobalFlags::KEEP | GlobalFlags::CONSTRUCTOR | GlobalFlags::DESTRUCTOR);
+        !is_system || is_kept || global.linkage == Linkage::External
+    }
+
+    /// Makes a tentative definition a real one, and gives zeros to an object without an initialiser.
+    fn settle_variable(&mut self, id: GlobalId) {
+        let Global { mut ty, span, flags, .. } = self.globals[id];
+        if !flags.contains(GlobalFlags::DEFINED) {
+            if let Some((element, Length::Unknown)) = self.types.array(ty) {
+                ty = self.types.array_of(element, Length::Fixed(1));
+            }
+            ty = self.object_type(ty, span);
+        }
+        let global = &mut self.globals[id];
+        global.ty = ty;
+        global.flags |= GlobalFlags::DEFINED;
+        global.data.get_or_insert_with(|| StaticData {
+            size: self.types.size(ty).unwrap_or(0),
+            ..StaticData::default()
+        });
+    }
+
+    /// Marks the globals in `pending`, and all that they refer to.
+    fn mark_needed(&mut self, mut pending: Vec<GlobalId>) {
+        let uses: ArenaMap<_, _> =
+            self.definitions.iter().map(|it| (it.function.global, &it.uses)).collect();
+        while let Some(id) = pending.pop() {
+            let global = &mut self.globals[id];
+            if global.flags.contains(GlobalFlags::NEEDED) {
+                continue;
+            }
+            global.flags |= GlobalFlags::NEEDED;
+            if global.flags.contains(GlobalFlags::DEFINED) {
+                pending.extend(uses.get(id).into_iter().copied().flatten());
+            } else if global.linkage == Linkage::Internal {
+                // As with `cc`, only the link fails, and only if the use survives.
+                global.linkage = Linkage::External;
+                let message = format!("`{}` is `static` and used, but never defined", global.name);
+                self.diagnostics.push(Diagnostic::finding(
+                    Code::Nonconforming,
+                    global.span,
+                    message,
+                ));
+            }
+            let relocations = global.data.iter().flat_map(|data| &data.relocations);
+            pending.extend(relocations.filter_map(|relocation| match relocation.target {
+                Target::Global(target) | Target::Label(target, _) => Some(target),
+                Target::String(_) => None,
+            }));
+        }
+    }
+}
