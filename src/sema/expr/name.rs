@@ -143,7 +143,7 @@ impl<'a> Checker<'a> {
 
     /// Reports the first read of a variable to which the text so far assigns nothing.
     pub(super) fn require_earlier_assignment(&mut self, place: ExprId) {
-        if self.ty(place).is_error() {
+        if !self.types.is_arithmetic(self.ty(place)) {
             return;
         }
         let Some(declared) = self.set_assigned(place) else { return };
