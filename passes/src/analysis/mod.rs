@@ -7,7 +7,8 @@ mod loops;
 pub(crate) mod memory;
 mod postdom;
 pub(crate) mod print;
-mod sccp;
+pub(crate) mod ranges;
+pub(crate) mod sccp;
 pub(crate) mod summary;
 mod uses;
 
@@ -15,5 +16,6 @@ pub use call_graph::CallGraph;
 pub use liveness::Liveness;
 pub use loops::{Loop, Loops};
 pub use postdom::PostDomTree;
+pub use ranges::{Range, Ranges};
 pub use sccp::Sccp;
 pub use uses::{Use, Uses};

@@ -12,8 +12,11 @@
 //! Values only move down, and only executable edges pass arguments. `undef` is `Varying`, never a
 //! constant of our choice, and so is the result of an operation that faults.
 
+use std::fmt::Write;
+
 use bitvec::vec::BitVec;
 use cranelift_entity::EntityRef;
+use minicopt_core::ir::text::{block_name, constant_text, value_name};
 use minicopt_core::ir::{BinaryOp, Bits, Block, Cfg, EdgeRef, Function, Op, Value, eval};
 
 use super::Uses;
@@ -72,7 +75,8 @@ impl Analysis for Sccp {
         let (cfg, uses) = (cx.get::<Cfg>(func), cx.get::<Uses>(func));
         let initial = |value| match func.op(value) {
             Op::Const(bits) => Cell::Constant(bits),
-            op if op.is_floating() || func.params(func.entry()).contains(&value) => Cell::Varying,
+            Op::Param(_) if func.block_of(value) == Some(func.entry()) => Cell::Varying,
+            op if op.is_floating() => Cell::Varying,
             _ => Cell::Unseen,
         };
         let result = Sccp {
@@ -197,4 +201,25 @@ impl Solver<'_> {
             self.blocks.push(edge.target);
         }
     }
+}
+
+/// The text of `print<sccp>`: the constants of each block, and the blocks that never run.
+pub(crate) fn print(func: &Function, cx: &Context<'_>) -> String {
+    let sccp = cx.get::<Sccp>(func);
+    let mut text = String::new();
+    for block in func.blocks() {
+        let name = block_name(func, block);
+        if !sccp.is_executable(block) {
+            let _ = writeln!(text, "{name}: not executable");
+            continue;
+        }
+        let _ = writeln!(text, "{name}:");
+        for &value in func.params(block).iter().chain(func.insts(block)) {
+            if let Some(bits) = sccp.constant(value) {
+                let constant = constant_text(func.ty(value), bits);
+                let _ = writeln!(text, "  {} = {constant}", value_name(cx.decls, func, value));
+            }
+        }
+    }
+    text
 }

@@ -69,7 +69,7 @@ pub struct ModuleContext<'a> {
     /// The choices for this run.
     pub settings: &'a Settings,
     /// What the checks have learnt of functions. Transforms get an empty table.
-    pub(crate) summaries: &'a Summaries,
+    pub(crate) summaries: &'a Summaries<'a>,
     log: RefCell<Log>,
 }
 
@@ -77,7 +77,7 @@ impl<'a> ModuleContext<'a> {
     pub(crate) fn new(
         sources: &'a SourceMap,
         settings: &'a Settings,
-        summaries: &'a Summaries,
+        summaries: &'a Summaries<'a>,
     ) -> Self {
         ModuleContext { sources, settings, summaries, log: RefCell::default() }
     }

@@ -1,11 +1,22 @@
-//! Runs the checks.
+//! Runs the checks over a module as lowered.
+//!
+//! Functions are checked callees first, so that each check has the summaries that it needs. The
+//! components of one wave of the call graph run in parallel. A function's analyses serve its
+//! checks and its summary, and are then dropped. A whole program is first summarised like that,
+//! and then checked callers first, so that each function is judged for the arguments that it gets.
 
-use minicopt_core::ir::Module;
+use minicopt_core::ir::{FuncId, Function, Module};
 use minicopt_core::source::SourceMap;
+use rayon::prelude::*;
 
-use super::{Log, Meter, ModuleContext, Pass, PassKind, Settings};
-use crate::analysis::summary::Summaries;
+use super::{Context, Log, Meter, ModuleContext, Pass, PassKind, Settings};
+use crate::analysis::summary::{Invocation, Summaries};
+use crate::analysis::{CallGraph, Ranges};
 
+/// The name under which the time for ranges and summaries is listed.
+const SUMMARIES: &str = "summaries";
+
+/// Runs `checks`. The log does not depend on the number of threads.
 pub(super) fn run_checks(
     module: &Module,
     checks: &[Pass],
@@ -13,16 +24,22 @@ pub(super) fn run_checks(
     settings: &Settings,
     meter: &Meter,
 ) -> Log {
-    let summaries = Summaries::default();
-    let whole = ModuleContext::new(sources, settings, &summaries);
-    for (id, func) in module.functions() {
-        let cx = whole.for_function(&module.decls, id);
+    if checks.is_empty() {
+        return Log::default();
+    }
+    let check_function = |func: &Function, cx: &Context<'_>| {
         for pass in checks {
             if let PassKind::Check(check) | PassKind::FunctionAndModuleCheck(check, _) = pass.kind {
-                meter.run(pass.name, Some(&cx.decl().name), || check(func, &cx));
+                meter.run(pass.name, Some(&cx.decl().name), || check(func, cx));
             }
         }
-        cx.take_log().findings.into_iter().for_each(|finding| whole.report(finding));
+        cx.take_log()
+    };
+    let (summaries, logs) = Sweep::new(module, sources, settings, meter).run(check_function);
+    let whole = ModuleContext::new(sources, settings, &summaries);
+    for log in logs {
+        log.findings.into_iter().for_each(|finding| whole.report(finding));
+        log.counters.into_iter().for_each(|(name, amount)| whole.count(name, amount as usize));
     }
     for pass in checks {
         if let PassKind::ModuleCheck(check) | PassKind::FunctionAndModuleCheck(_, check) = pass.kind
@@ -31,4 +48,111 @@ pub(super) fn run_checks(
         }
     }
     whole.take_log()
+}
+
+/// Visits each function of a module with all that the checks know of it.
+pub(crate) struct Sweep<'a> {
+    module: &'a Module,
+    sources: &'a SourceMap,
+    settings: &'a Settings,
+    meter: &'a Meter,
+    graph: CallGraph,
+}
+
+impl<'a> Sweep<'a> {
+    pub(crate) fn new(
+        module: &'a Module,
+        sources: &'a SourceMap,
+        settings: &'a Settings,
+        meter: &'a Meter,
+    ) -> Sweep<'a> {
+        Sweep { module, sources, settings, meter, graph: CallGraph::new(module) }
+    }
+
+    /// Gives the summaries, and what `visit` gave for each function.
+    pub(crate) fn run<R: Send>(
+        &self,
+        visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
+    ) -> (Summaries<'a>, Vec<R>) {
+        let mut summaries = Summaries::new(self.module);
+        let main =
+            self.module.decls.func_named("main").filter(|&id| self.module.body(id).is_some());
+        let results = match main.filter(|_| self.settings.whole_program) {
+            None => self.bottom_up(&summaries, visit),
+            Some(main) => {
+                self.bottom_up(&summaries, |_, _| ());
+                self.top_down(&mut summaries, main, visit)
+            }
+        };
+        (summaries, results)
+    }
+
+    fn bottom_up<R: Send>(
+        &self,
+        summaries: &Summaries<'_>,
+        visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        let visit_component = |members: &&[FuncId]| -> Vec<R> {
+            let members = self.open(summaries, members);
+            if self.graph.is_recursive(members[0].1.id) {
+                self.meter.run(SUMMARIES, None, || summaries.guess_outcomes(&members));
+            }
+            let visit_member = |(func, cx): (&Function, Context<'_>)| {
+                let name = Some(cx.decl().name.as_str());
+                self.meter.run(SUMMARIES, name, || cx.get::<Ranges>(func));
+                let result = visit(func, &cx);
+                if self.graph.call_count(cx.id) > 0 {
+                    self.meter.run(SUMMARIES, name, || summaries.add(func, &cx));
+                }
+                result
+            };
+            members.into_iter().map(visit_member).collect()
+        };
+        let mut results = Vec::new();
+        for wave in self.graph.waves() {
+            results.par_extend(wave.par_iter().flat_map_iter(visit_component));
+        }
+        results
+    }
+
+    fn top_down<R: Send>(
+        &self,
+        summaries: &mut Summaries<'_>,
+        main: FuncId,
+        visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        for (id, _) in self.module.functions() {
+            if id == main || self.graph.is_address_taken(id) {
+                summaries.add_call((id, Vec::new()));
+            }
+        }
+        let mut results = Vec::new();
+        for wave in self.graph.waves().into_iter().rev() {
+            for members in wave.iter().filter(|members| self.graph.is_recursive(members[0])) {
+                let calls = summaries.calls_within(&self.open(summaries, members));
+                calls.into_iter().for_each(|call| summaries.add_call(call));
+            }
+            let visit_member = |(func, cx): (&Function, Context<'_>)| {
+                let calls = || Summaries::harmless_calls(func, &cx);
+                (self.meter.run(SUMMARIES, Some(&cx.decl().name), calls), visit(func, &cx))
+            };
+            let members = wave.par_iter().flat_map_iter(|members| self.open(summaries, members));
+            let visited: Vec<(Vec<Invocation>, R)> = members.map(visit_member).collect();
+            for (calls, result) in visited {
+                calls.into_iter().for_each(|call| summaries.add_call(call));
+                results.push(result);
+            }
+        }
+        results
+    }
+
+    fn open<'b>(
+        &'b self,
+        summaries: &'b Summaries<'b>,
+        members: &[FuncId],
+    ) -> Vec<(&'b Function, Context<'b>)> {
+        let whole = ModuleContext::new(self.sources, self.settings, summaries);
+        let open = |&id| Some((self.module.body(id)?, whole.for_function(&self.module.decls, id)));
+        members.iter().filter_map(open).collect()
+    }
 }

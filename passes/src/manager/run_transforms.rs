@@ -51,7 +51,7 @@ fn repeat(mut round: impl FnMut() -> Changed) -> Changed {
 struct Shared<'a> {
     sources: &'a SourceMap,
     settings: &'a Settings,
-    summaries: &'a Summaries,
+    summaries: &'a Summaries<'a>,
     meter: &'a Meter,
 }
 

@@ -34,7 +34,7 @@ pub(crate) struct Contents {
 
 impl Contents {
     /// The overlay in which no load is known.
-    pub(super) fn empty(func: &Function) -> Contents {
+    pub(crate) fn empty(func: &Function) -> Contents {
         Contents { real_count: func.value_count(), ..Contents::default() }
     }
 

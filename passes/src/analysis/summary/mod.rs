@@ -1,5 +1,108 @@
 //! What the checks know of a function without looking inside it.
+//!
+//! Summaries are made bottom-up. Each slot is written once, in an earlier wave of the call graph
+//! than any that reads it from another thread, so no result depends on timing.
+
+mod contexts;
+mod outcome;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use cranelift_entity::EntityRef;
+use minicopt_core::ir::{FuncId, Function, Module};
+
+use self::contexts::Contexts;
+pub(crate) use self::contexts::Invocation;
+pub(crate) use self::outcome::Outcome;
+use super::memory::{self, MemorySummary};
+use super::ranges::Premises;
+use super::{Range, Ranges};
+use crate::manager::Context;
+
+/// What is known of one function, for all arguments.
+#[derive(Debug)]
+pub(crate) struct Summary {
+    /// What it may do to memory.
+    pub(crate) memory: MemorySummary,
+    /// How many values it has, with those of every call under it; `u32::MAX` if it recurses.
+    weight: u32,
+}
 
 /// The summaries of the functions that have been checked so far.
 #[derive(Debug, Default)]
-pub(crate) struct Summaries {}
+pub(crate) struct Summaries<'a> {
+    /// The module, while checks run.
+    module: Option<&'a Module>,
+    summaries: Vec<OnceLock<Summary>>,
+    /// Apart from the rest, since those of recursive functions are known earlier.
+    outcomes: Vec<OnceLock<Outcome>>,
+    contexts: Contexts,
+}
+
+impl<'a> Summaries<'a> {
+    /// A table for `module`, with no summaries yet.
+    pub(crate) fn new(module: &'a Module) -> Summaries<'a> {
+        Summaries {
+            module: Some(module),
+            summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
+            outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
+            contexts: Contexts::default(),
+        }
+    }
+
+    /// Whether checks are running, rather than transforms.
+    pub(crate) fn is_checking(&self) -> bool {
+        self.module.is_some()
+    }
+
+    /// The summary of the function `id`, if it has one yet.
+    pub(crate) fn get(&self, id: FuncId) -> Option<&Summary> {
+        self.summaries.get(id.index())?.get()
+    }
+
+    /// How calls of the function `id` end, if that is known yet.
+    pub(crate) fn outcome(&self, id: FuncId) -> Option<&Outcome> {
+        self.outcomes.get(id.index())?.get()
+    }
+
+    /// The body that a call of `id` certainly runs.
+    pub(crate) fn body(&self, id: FuncId) -> Option<&'a Function> {
+        let module = self.module?;
+        module.body(id).filter(|_| module.decls.funcs[id].has_final_body())
+    }
+
+    /// Summarises the function at hand, whose callees have been summarised.
+    pub(crate) fn add(&self, func: &Function, cx: &Context<'_>) {
+        if !cx.decl().has_final_body() {
+            return;
+        }
+        self.outcomes[cx.id.index()].get_or_init(|| Outcome::of(func, cx, &cx.get::<Ranges>(func)));
+        let weight = if cx.settings.whole_program { self.weigh(func, cx) } else { u32::MAX };
+        let summary = Summary { memory: memory::summarize(func, cx), weight };
+        self.summaries[cx.id.index()].get_or_init(|| summary);
+    }
+
+    fn weigh(&self, func: &Function, cx: &Context<'_>) -> u32 {
+        let callees = func.all_insts().filter_map(|inst| cx.decls.direct_callee(func, inst));
+        let defined = callees.filter(|&callee| self.body(callee).is_some());
+        let weights = defined.map(|callee| self.get(callee).map_or(u32::MAX, |it| it.weight));
+        weights.fold(func.value_count() as u32, u32::saturating_add)
+    }
+
+    /// How a call of `callee` from the function at hand ends, if anything is known of that.
+    pub(crate) fn outcome_of_call<'b>(
+        &'b self,
+        cx: &Context<'_>,
+        premises: &Premises<'b>,
+        callee: FuncId,
+        arguments: impl FnOnce() -> Vec<Range>,
+    ) -> Option<Cow<'b, Outcome>> {
+        if let Some((_, guess)) = premises.guesses.iter().find(|(id, _)| *id == callee) {
+            return Some(Cow::Borrowed(guess));
+        }
+        let in_context = self.outcome_in_context(cx, premises, callee, arguments).map(Cow::Owned);
+        let of_library = || Outcome::of_library(&self.module?.decls.funcs[callee]).map(Cow::Owned);
+        in_context.or_else(|| self.outcome(callee).map(Cow::Borrowed)).or_else(of_library)
+    }
+}

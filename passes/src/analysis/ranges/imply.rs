@@ -1,0 +1,194 @@
+//! Works backward from a result to the operands: what follows from a test's outcome.
+
+use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value};
+use smallvec::SmallVec;
+
+use super::range::{KnownBits, low_mask};
+use super::view::{are_both_variable, as_signed};
+use super::{Body, Range};
+
+/// How many operations lie between a test and the furthest value that it says something of.
+const DEPTH_LIMIT: u32 = 6;
+
+/// Something that a range can be claimed of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Value(Value),
+    /// `a - b` as an unbounded integer, with both read as signed or as unsigned.
+    Difference {
+        a: Value,
+        b: Value,
+        unsigned: bool,
+    },
+}
+
+/// Claims that all hold together.
+pub(crate) type Claims = SmallVec<[(Subject, Range); 6]>;
+
+/// Collects what follows from claims, given what is already known of each value.
+pub(crate) struct Implier<'a, F> {
+    pub(crate) body: &'a Body<'a>,
+    pub(crate) range_of: F,
+    pub(crate) claims: &'a mut Claims,
+}
+
+/// The value that decides whether `edge` is taken, and the range that it then has.
+pub(crate) fn edge_condition(body: &Body<'_>, edge: EdgeRef) -> Option<(Value, Range)> {
+    match body.func.op(body.func.terminator(edge.from)) {
+        Op::Branch(cond) => Some((cond, Range::of_truth(edge.index == 0))),
+        Op::Switch { value, cases } => {
+            let (ty, cases) = (body.ty(value), body.func.cases(cases));
+            let range = match (edge.index as usize).checked_sub(1) {
+                Some(case) => Range::of_bits(ty, cases[case]),
+                None => outside_cases(ty, cases),
+            };
+            Some((value, range))
+        }
+        _ => None,
+    }
+}
+
+fn outside_cases(ty: Type, cases: &[u128]) -> Range {
+    let mut numbers: Vec<i64> =
+        cases.iter().filter_map(|&bits| Range::of_bits(ty, bits).as_constant()).collect();
+    numbers.sort_unstable();
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b);
+    let outside = |run: &[i64]| {
+        let below = Range::between(i64::MIN, run[0] - 1);
+        below.join(Range::between(run[run.len() - 1] + 1, i64::MAX))
+    };
+    runs.map(outside).fold(Range::full(ty), Range::meet)
+}
+
+impl<F: Fn(Value) -> Range> Implier<'_, F> {
+    /// Claims that `value` lies in `range`, and all that follows.
+    pub(crate) fn claim(&mut self, value: Value, range: Range) {
+        self.claim_within(value, range, DEPTH_LIMIT);
+    }
+
+    fn claim_within(&mut self, value: Value, range: Range, depth: u32) {
+        let known = (self.range_of)(value);
+        if known.is_within(&range) {
+            return;
+        }
+        let (root, offset) = self.body.strip_offset(value);
+        let range = known.meet(range).plus(-offset);
+        if self.body.op(root) == Op::Undef {
+            return;
+        }
+        self.claims.push((Subject::Value(root), range));
+        if depth > 0 && !range.is_empty() {
+            self.claim_operands(root, range.meet(Range::full(self.body.ty(root))), depth - 1);
+        }
+    }
+
+    fn claim_operands(&mut self, value: Value, range: Range, depth: u32) {
+        let ty = self.body.ty(value);
+        match self.body.op(value) {
+            Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
+                let holding = |truth| if truth { Some(pred) } else { pred.negated() };
+                if let Some(pred) = range.truth().and_then(holding) {
+                    self.claim_comparison(pred, lhs, rhs, depth);
+                }
+            }
+            Op::Cast { op, arg } => {
+                if let Some(before) = self.before_cast(op, arg, ty, range) {
+                    self.claim_within(arg, before, depth);
+                }
+            }
+            Op::Binary { op, overflow, lhs, rhs } => {
+                if op == BinaryOp::Sub && overflow == Overflow::Wrap && range.truth().is_some() {
+                    let pred = if range.contains(0) { Predicate::Eq } else { Predicate::Ne };
+                    self.claim_comparison(pred, lhs, rhs, depth);
+                }
+                for (operand, other, is_left) in [(lhs, rhs, true), (rhs, lhs, false)] {
+                    let other = (self.range_of)(other);
+                    if let Some(before) = before_binary(op, overflow, ty, range, other, is_left) {
+                        self.claim_within(operand, before, depth);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn claim_comparison(&mut self, pred: Predicate, a: Value, b: Value, depth: u32) {
+        let (ty, x, y) = (self.body.ty(a), (self.range_of)(a), (self.range_of)(b));
+        if x.is_empty() || y.is_empty() {
+            return;
+        }
+        if x.as_constant().is_none() || y.as_constant().is_some() {
+            self.claim_within(a, Range::satisfying(pred, ty, y), depth);
+        }
+        if y.as_constant().is_none() {
+            self.claim_within(b, Range::satisfying(pred.swapped(), ty, x), depth);
+        }
+        if are_both_variable(x, y) && ![a, b].iter().any(|&it| self.body.op(it) == Op::Undef) {
+            let subject = Subject::Difference { a, b, unsigned: pred.is_unsigned() };
+            self.claims
+                .push((subject, Range::satisfying(as_signed(pred), Type::I128, Range::ZERO)));
+        }
+    }
+
+    /// The values of `arg` that a cast to `ty` may turn into members of `range`.
+    fn before_cast(&self, op: CastOp, arg: Value, ty: Type, range: Range) -> Option<Range> {
+        let from = self.body.ty(arg);
+        match op {
+            CastOp::PtrToInt | CastOp::IntToPtr => Some(range),
+            CastOp::ZExt => {
+                let possible = Range::full(from).cast(op, from, ty);
+                Some(range.meet(possible).cast(CastOp::Trunc, ty, from))
+            }
+            CastOp::Trunc => {
+                let known = (self.range_of)(arg);
+                let is_kept = |op| known.is_within(&Range::full(ty).cast(op, ty, from));
+                let undoing = [CastOp::SExt, CastOp::ZExt].into_iter().find(|&op| is_kept(op));
+                let non_zero = (!range.contains(0)).then_some(Range::NON_ZERO);
+                undoing.filter(|_| ty.bits() < 64).map(|op| range.cast(op, ty, from)).or(non_zero)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The values of one operand for which `op` may give a member of `result`.
+fn before_binary(
+    op: BinaryOp,
+    overflow: Overflow,
+    ty: Type,
+    result: Range,
+    other: Range,
+    is_left: bool,
+) -> Option<Range> {
+    use BinaryOp::*;
+    let undo = |op, a, b| Some(Range::binary(op, overflow, ty, a, b));
+    let (bits, mask) = (result.known_bits(), other.known_bits());
+    match op {
+        _ if other.is_empty() => None,
+        Add => undo(Sub, result, other),
+        Sub if is_left => undo(Add, result, other),
+        Sub => undo(Sub, other, result),
+        Xor => undo(Xor, result, other),
+        And => {
+            // A result that is not zero has the only bit that the mask allows.
+            let is_only_bit = !result.contains(0) && (!mask.zeros).is_power_of_two();
+            let ones = if is_only_bit && ty.bits() <= 64 { !mask.zeros } else { bits.ones };
+            let range = if result.contains(0) { Range::ANY } else { Range::NON_ZERO };
+            Some(range.with_bits(KnownBits { zeros: bits.zeros & mask.ones, ones }))
+        }
+        Or => {
+            let ones = bits.ones & mask.zeros;
+            let range = if result.truth() == Some(false) { Range::ZERO } else { Range::ANY };
+            Some(range.with_bits(KnownBits { zeros: bits.zeros, ones }))
+        }
+        SRem | URem if is_left && result.truth() == Some(false) => {
+            let count = other.as_constant().filter(|&it| it > 0)?.trailing_zeros();
+            Some(Range::ANY.with_bits(KnownBits::masked(0, low_mask(count))))
+        }
+        Mul if !result.contains(0) => Some(Range::NON_ZERO),
+        SDiv | UDiv | SRem | URem | Shl | LShr | AShr if is_left && !result.contains(0) => {
+            Some(Range::NON_ZERO)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,200 @@
+//! The values that each integer and pointer may have, at each place.
+//!
+//! An abstract interpretation (Cousot and Cousot, 1977) that is sparse in its values and keeps
+//! what tests have shown apart from them:
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `range`, `transfer` | the lattice, and what each operation does to it |
+//! | `forms` | names for values and their differences, which give facts their keys |
+//! | `imply`, `facts`, `view` | what a test's outcome shows, where that holds, and how it is read |
+//! | `solver` | the iteration, with widening to thresholds and one narrowing round |
+//!
+//! The result holds for every run up to its first fault. `undef` may be anything. An operation
+//! that always faults has the empty range and control goes on, so that nothing is concluded from
+//! it. Floats have no ranges. While checks run, loads see through memory and calls use summaries.
+
+mod body;
+mod facts;
+mod forms;
+mod imply;
+pub(crate) mod print;
+mod range;
+mod solver;
+#[cfg(test)]
+mod tests;
+mod transfer;
+mod view;
+
+use std::sync::Arc;
+
+use cranelift_entity::EntityRef;
+use minicopt_core::ir::{
+    Block, Cfg, Conventions, DomTree, EdgeRef, FuncId, Function, Predicate, Type, Value,
+};
+
+pub(crate) use self::body::Body;
+use self::facts::{FactTree, Node, Snapshot};
+use self::forms::Forms;
+pub(crate) use self::forms::{Form, Key};
+pub(crate) use self::imply::{Claims, Implier, Subject, edge_condition};
+pub use self::range::Range;
+use self::solver::Solver;
+use self::view::View;
+use super::memory::{Contents, MemorySsa};
+use super::summary::Outcome;
+use super::{Loops, Sccp};
+use crate::manager::{Analysis, Context};
+
+/// Stands for the facts of a place that no run reaches.
+const UNREACHED: Node = Node::MAX;
+
+/// What an analysis of one function takes as given.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Premises<'a> {
+    /// The ranges of the arguments; without them, any will do.
+    pub(crate) arguments: Option<&'a [Range]>,
+    /// Guesses at the outcomes of the functions that are being summarised together.
+    pub(crate) guesses: &'a [(FuncId, Outcome)],
+    /// How many callers are being analysed around this function.
+    pub(crate) depth: u32,
+    /// Whether to go only by what the function's text says: not by assertions, and in a language
+    /// with defensive habits not by macros, `sizeof` or the results of callees.
+    pub(crate) is_literal: bool,
+}
+
+#[derive(Debug)]
+struct Solution {
+    values: Vec<Range>,
+    /// The facts before each instruction.
+    before: Vec<Node>,
+    /// The facts after each edge.
+    edges: Vec<Node>,
+    facts: FactTree,
+    is_circumstantial: bool,
+}
+
+/// The ranges of one function's values, and the blocks and edges that can be executed.
+#[derive(Debug)]
+pub struct Ranges {
+    solution: Solution,
+    forms: Forms,
+    cfg: Arc<Cfg>,
+    memory: Option<Arc<MemorySsa>>,
+    no_contents: Contents,
+    /// The first instruction of each block.
+    firsts: Vec<Value>,
+}
+
+impl Analysis for Ranges {
+    fn compute(func: &Function, cx: &Context<'_>) -> Ranges {
+        let premises = Premises { arguments: cx.summaries.arguments(cx.id), ..Premises::default() };
+        Ranges::solve(func, cx, &premises)
+    }
+}
+
+impl Ranges {
+    pub(crate) fn solve(func: &Function, cx: &Context<'_>, premises: &Premises<'_>) -> Ranges {
+        let (cfg, dom, loops) =
+            (cx.get::<Cfg>(func), cx.get::<DomTree>(func), cx.get::<Loops>(func));
+        let memory = cx.summaries.is_checking().then(|| cx.get::<MemorySsa>(func));
+        let no_contents = Contents::empty(func);
+        let contents = memory.as_ref().map_or(&no_contents, |memory| memory.contents());
+        let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
+        let hidden = func.origins().filter(|_| premises.is_literal && is_defensive);
+        let body = Body { func, cfg: &cfg, contents, hidden };
+        let forms = Forms::new(&body, &loops);
+        let has_no_range = |value| func.ty(value).is_float() || func.ty(value).bits() > 64;
+        let needs_sccp = cx.summaries.is_checking() && hidden.is_none();
+        let sccp = (needs_sccp && func.values().any(has_no_range)).then(|| cx.get::<Sccp>(func));
+        let mut solution =
+            Solver::new(body, cx, premises, (&loops, &dom), &forms, sccp.as_deref()).run();
+        solution.is_circumstantial |=
+            is_defensive || func.origins().is_some_and(|it| !it.library_assertions.is_empty());
+        let firsts = func.blocks().map(|block| func.insts(block)[0]).collect();
+        Ranges { solution, forms, cfg, memory, no_contents, firsts }
+    }
+
+    /// The range of `value`, wherever it is used.
+    #[inline]
+    pub fn of(&self, value: Value) -> Range {
+        self.solution.values[value.index()]
+    }
+
+    /// The range of `value` just before `inst`; empty if no run gets there.
+    pub fn at(&self, value: Value, inst: Value) -> Range {
+        self.look(self.solution.before[inst.index()], |view| view.range(value))
+    }
+
+    /// The range of `value` when `edge` is taken; empty if no run takes it.
+    pub fn on_edge(&self, value: Value, edge: EdgeRef) -> Range {
+        self.look(self.solution.edges[self.cfg.edge_number(edge)], |view| view.range(value))
+    }
+
+    /// Whether `pred` holds between `a` and `b`, both of type `ty`, just before `inst`.
+    pub fn compare(
+        &self,
+        pred: Predicate,
+        ty: Type,
+        a: Value,
+        b: Value,
+        inst: Value,
+    ) -> Option<bool> {
+        self.look(self.solution.before[inst.index()], |view| view.compare(pred, ty, a, b)).truth()
+    }
+
+    /// Whether some run may enter `block`.
+    #[inline]
+    pub fn is_executable(&self, block: Block) -> bool {
+        self.is_reached(self.firsts[block.index()])
+    }
+
+    /// Whether some run may get to `inst`.
+    #[inline]
+    pub fn is_reached(&self, inst: Value) -> bool {
+        self.solution.before[inst.index()] != UNREACHED
+    }
+
+    /// Whether some run may take `edge`.
+    #[inline]
+    pub fn is_edge_executable(&self, edge: EdgeRef) -> bool {
+        self.solution.edges[self.cfg.edge_number(edge)] != UNREACHED
+    }
+
+    /// The range of `subject` just before `inst`, with what follows from two relations together.
+    pub(crate) fn of_subject(&self, body: &Body<'_>, subject: Subject, inst: Value) -> Range {
+        self.look(self.solution.before[inst.index()], |view| match subject {
+            Subject::Value(value) => view.range(value),
+            Subject::Difference { a, b, unsigned } => view.difference(a, b, body.ty(a), unsigned),
+        })
+    }
+
+    /// The name under which facts about `subject` are kept.
+    pub(crate) fn form(&self, body: &Body<'_>, subject: Subject) -> Option<Form> {
+        self.forms.of_subject(body, subject)
+    }
+
+    /// How many outcomes of tests, anywhere in the function, say something under `key`.
+    pub(crate) fn fact_count(&self, key: Key) -> usize {
+        self.solution.facts.count(key)
+    }
+
+    /// Whether the result may rest on more than [`Premises::is_literal`] allows.
+    pub(crate) fn is_circumstantial(&self) -> bool {
+        self.solution.is_circumstantial
+    }
+
+    /// `func` as this analysis saw it.
+    pub(crate) fn body<'a>(&'a self, func: &'a Function) -> Body<'a> {
+        let contents = self.memory.as_ref().map_or(&self.no_contents, |memory| memory.contents());
+        Body { func, cfg: &self.cfg, contents, hidden: None }
+    }
+
+    fn look(&self, node: Node, ask: impl FnOnce(View<'_, Snapshot<'_>>) -> Range) -> Range {
+        if node == UNREACHED {
+            return Range::EMPTY;
+        }
+        let known = &self.solution.facts.at(node);
+        ask(View { values: &self.solution.values, forms: &self.forms, known })
+    }
+}

@@ -1,0 +1,138 @@
+//! The arguments that functions really get, when the module is the whole program.
+//!
+//! Arguments flow down from `main`, and a function is checked once, for the join of them all. A
+//! call's result comes from analysing the callee afresh for the arguments of that one call.
+
+use std::sync::{Mutex, PoisonError};
+
+use cranelift_entity::SecondaryMap;
+use minicopt_core::ir::{FuncId, Function, Op, Value};
+use rustc_hash::FxHashMap;
+
+use super::{Outcome, Summaries};
+use crate::analysis::ranges::Premises;
+use crate::analysis::{Range, Ranges};
+use crate::manager::Context;
+
+/// How many calls deep a callee is analysed for its own arguments.
+const MAX_DEPTH: u32 = 6;
+/// A callee of greater weight has one outcome for all calls.
+const MAX_WEIGHT: u32 = 2000;
+/// How often the arguments within one recursion are widened before any will do.
+const RECURSION_ROUNDS: u32 = 5;
+
+/// A function, and the ranges of one call's arguments.
+pub(crate) type Invocation = (FuncId, Vec<Range>);
+
+#[derive(Debug, Default)]
+pub(super) struct Contexts {
+    /// Whether every function has its summary, and arguments are flowing down.
+    is_active: bool,
+    /// The join of each function's arguments; none if no run calls it.
+    arguments: SecondaryMap<FuncId, Option<Vec<Range>>>,
+    /// Outcomes by call and depth. Each depends on its key alone, so it does not matter which
+    /// thread finds it.
+    outcomes: Mutex<FxHashMap<(Invocation, u32), Outcome>>,
+}
+
+impl Summaries<'_> {
+    /// The arguments that the function `id` gets in the whole program.
+    pub(crate) fn arguments(&self, id: FuncId) -> Option<&[Range]> {
+        self.contexts.arguments[id].as_deref()
+    }
+
+    /// Whether the module is the whole program, and no run of it calls the function `id`.
+    pub(crate) fn is_never_called(&self, id: FuncId) -> bool {
+        self.contexts.is_active && self.arguments(id).is_none()
+    }
+
+    /// Records that a run may make this call. The arguments that it lacks may be anything.
+    pub(crate) fn add_call(&mut self, (callee, arguments): Invocation) {
+        self.contexts.is_active = true;
+        match &mut self.contexts.arguments[callee] {
+            Some(known) => {
+                known.truncate(arguments.len());
+                known.iter_mut().zip(arguments).for_each(|(known, new)| *known = known.join(new));
+            }
+            none => *none = Some(arguments),
+        }
+    }
+
+    /// The calls that a run of the whole program may make from the function at hand.
+    pub(crate) fn harmless_calls(func: &Function, cx: &Context<'_>) -> Vec<Invocation> {
+        if cx.summaries.is_never_called(cx.id) {
+            return Vec::new();
+        }
+        Self::calls_of(func, cx, &cx.get::<Ranges>(func)).into_iter().map(|it| it.1).collect()
+    }
+
+    /// The calls that the function at hand may make, each with its instruction.
+    fn calls_of(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> Vec<(Value, Invocation)> {
+        let call = |inst| {
+            let Op::Call { site, .. } = func.op(inst) else { return None };
+            let callee = cx.decls.direct_callee(func, inst).filter(|_| ranges.is_reached(inst))?;
+            let arguments = func.call(site).args.iter().map(|&arg| ranges.at(arg, inst));
+            Some((inst, (callee, arguments.collect())))
+        };
+        func.all_insts().filter_map(call).collect()
+    }
+
+    /// The calls that the members of one recursion make of each other, widened until they hold.
+    pub(crate) fn calls_within(&self, members: &[(&Function, Context<'_>)]) -> Vec<Invocation> {
+        let mut known: Vec<Option<Vec<Range>>> =
+            members.iter().map(|(_, cx)| self.arguments(cx.id).map(<[Range]>::to_vec)).collect();
+        for _ in 0..RECURSION_ROUNDS {
+            let mut is_stable = true;
+            for (index, (func, cx)) in members.iter().enumerate() {
+                let Some(arguments) = known[index].as_deref() else { continue };
+                let premises = Premises { arguments: Some(arguments), ..Premises::default() };
+                for (_, (callee, new)) in
+                    Self::calls_of(func, cx, &Ranges::solve(func, cx, &premises))
+                {
+                    if let Some(member) = members.iter().position(|(_, cx)| cx.id == callee) {
+                        is_stable &= !widen_arguments(&mut known[member], new);
+                    }
+                }
+            }
+            if is_stable {
+                let called = members.iter().zip(known);
+                return called.filter_map(|((_, cx), known)| Some((cx.id, known?))).collect();
+            }
+        }
+        members.iter().map(|(_, cx)| (cx.id, Vec::new())).collect()
+    }
+
+    pub(super) fn outcome_in_context(
+        &self,
+        cx: &Context<'_>,
+        premises: &Premises<'_>,
+        callee: FuncId,
+        arguments: impl FnOnce() -> Vec<Range>,
+    ) -> Option<Outcome> {
+        let is_wanted = self.contexts.is_active && !premises.is_literal;
+        if !is_wanted || premises.depth >= MAX_DEPTH || self.get(callee)?.weight > MAX_WEIGHT {
+            return None;
+        }
+        let outcomes = || self.contexts.outcomes.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = ((callee, arguments()), premises.depth + 1);
+        if let Some(outcome) = outcomes().get(&key) {
+            return Some(outcome.clone());
+        }
+        let (func, cx) = (self.body(callee)?, cx.for_function(cx.decls, callee));
+        let premises = Premises { arguments: Some(&key.0.1), depth: key.1, ..Premises::default() };
+        let outcome = Outcome::of(func, &cx, &Ranges::solve(func, &cx, &premises));
+        outcomes().insert(key, outcome.clone());
+        Some(outcome)
+    }
+}
+
+/// Makes `known` hold `new`, and says whether it had to grow.
+fn widen_arguments(known: &mut Option<Vec<Range>>, new: Vec<Range>) -> bool {
+    let Some(known) = known else { return known.replace(new).is_none() };
+    let mut has_grown = false;
+    for (known, new) in known.iter_mut().zip(new).filter(|(known, new)| !new.is_within(known)) {
+        let floor = [1, 0].into_iter().find(|&floor| floor <= new.min()).unwrap_or(i64::MIN);
+        (*known, has_grown) = (known.widen(new, floor, i64::MAX), true);
+    }
+    has_grown
+}

@@ -1,0 +1,124 @@
+//! How the calls of a function end.
+
+use cranelift_entity::EntityRef;
+use minicopt_core::ir::{FuncDecl, FuncId, Function, Op, Type};
+
+use super::Summaries;
+use crate::analysis::ranges::Premises;
+use crate::analysis::{Range, Ranges};
+use crate::manager::Context;
+
+/// How often the functions of one recursion are analysed in search of their outcomes.
+const GUESS_ROUNDS: u32 = 5;
+/// A larger recursion is summarised in one pass, knowing nothing of the members yet to come.
+const MAX_GUESSED_VALUES: usize = 1500;
+
+/// How the calls of a function end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    /// Whether some call may return.
+    pub(crate) returns: bool,
+    /// The results.
+    pub(crate) result: Range,
+    /// The range that the argument at each of these indices has, if the call returns.
+    pub(crate) demands: Vec<(usize, Range)>,
+}
+
+impl Outcome {
+    const NEVER: Outcome = Outcome { returns: false, result: Range::EMPTY, demands: Vec::new() };
+
+    pub(super) fn of(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> Outcome {
+        let mut outcome = Outcome::NEVER;
+        let exits = func.blocks().map(|block| func.terminator(block));
+        let exits = exits.filter(|&exit| {
+            matches!(func.op(exit), Op::Return(_) | Op::FallOff) && ranges.is_reached(exit)
+        });
+        let exits: Vec<_> = exits.collect();
+        for &exit in &exits {
+            outcome.returns = true;
+            outcome.result = outcome.result.join(match func.op(exit) {
+                Op::Return(Some(value)) => ranges.at(value, exit),
+                _ => Range::full(cx.decl().signature.result),
+            });
+        }
+        if outcome.returns && may_stop(func, cx, ranges) {
+            for (index, &param) in func.params(func.entry()).iter().enumerate() {
+                let at_exits = exits.iter().map(|&exit| ranges.at(param, exit));
+                let range = at_exits.fold(Range::EMPTY, Range::join);
+                if !ranges.of(param).is_within(&range) {
+                    outcome.demands.push((index, range));
+                }
+            }
+        }
+        outcome
+    }
+
+    /// What the C standard says of the results of a few functions that the module only declares.
+    pub(super) fn of_library(decl: &FuncDecl) -> Option<Outcome> {
+        let result = match (decl.name.as_str(), decl.signature.result) {
+            _ if decl.is_defined => return None,
+            ("getchar" | "getc" | "fgetc", Type::I32) => Range::between(-1, 255),
+            ("strlen" | "strspn" | "strcspn", Type::I64) => Range::between(0, i64::MAX),
+            ("rand", Type::I32) => Range::between(0, i32::MAX.into()),
+            _ => return None,
+        };
+        Some(Outcome { returns: true, result, demands: Vec::new() })
+    }
+
+    /// Whether the result is known to be less than any value of `ty`.
+    pub(crate) fn says_more_than(&self, ty: Type) -> bool {
+        ty != Type::Void && !Range::full(ty).is_within(&self.result)
+    }
+
+    fn is_within(&self, guess: &Outcome) -> bool {
+        (guess.returns || !self.returns) && self.result.is_within(&guess.result)
+    }
+}
+
+/// Whether a call may end the program, so that returning says something of the arguments.
+fn may_stop(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> bool {
+    func.all_insts().filter(|&inst| ranges.is_reached(inst)).any(|inst| match func.op(inst) {
+        Op::Unreachable | Op::Assert(_) | Op::Assume(_) => true,
+        Op::Call { .. } => {
+            let outcome =
+                cx.decls.direct_callee(func, inst).and_then(|id| cx.summaries.outcome(id));
+            outcome.is_some_and(|outcome| !outcome.returns || !outcome.demands.is_empty())
+        }
+        _ => false,
+    })
+}
+
+impl Summaries<'_> {
+    /// Finds the outcomes of functions that call each other: it guesses that none returns, and
+    /// widens the guesses until they hold.
+    pub(crate) fn guess_outcomes(&self, members: &[(&Function, Context<'_>)]) {
+        let size: usize = members.iter().map(|(func, _)| func.value_count()).sum();
+        if size > MAX_GUESSED_VALUES || members.iter().any(|(_, cx)| !cx.decl().has_final_body()) {
+            return;
+        }
+        let mut guesses: Vec<(FuncId, Outcome)> =
+            members.iter().map(|(_, cx)| (cx.id, Outcome::NEVER)).collect();
+        for round in 0..GUESS_ROUNDS {
+            let mut is_stable = true;
+            for (index, (func, cx)) in members.iter().enumerate() {
+                let premises = Premises { guesses: &guesses, ..Premises::default() };
+                let found = Outcome::of(func, cx, &Ranges::solve(func, cx, &premises));
+                let guess = &mut guesses[index].1;
+                if !found.is_within(guess) {
+                    let full = Range::full(cx.decl().signature.result);
+                    guess.result = match round < 2 || guess.result.is_empty() {
+                        true => guess.result.join(found.result),
+                        false => guess.result.widen(found.result, full.min(), full.max()),
+                    };
+                    (guess.returns, is_stable) = (true, false);
+                }
+            }
+            if is_stable {
+                for (id, outcome) in guesses {
+                    self.outcomes[id.index()].get_or_init(|| outcome);
+                }
+                return;
+            }
+        }
+    }
+}
