@@ -21,6 +21,13 @@ pub const PASSES: &[Pass] = &[
     Pass::new("gvn", PassKind::Function(transform::gvn::run), "reuse values and loads that are already known"),
 
     // Transforms of memory.
+    Pass::new("mem2reg", PassKind::Function(transform::mem2reg::run), "turn slots that are only loaded and stored whole into values"),
+    Pass::new("sroa", PassKind::Function(transform::sroa::run), "split aggregates on the stack into values"),
+    Pass::new("load-elim", PassKind::Function(transform::load_elim::run), "replace loads by what was stored or loaded before"),
+    Pass::new("dse", PassKind::Function(transform::dse::run), "remove stores that nothing reads or that change nothing"),
+    Pass::new("copy-forward", PassKind::Function(transform::copy_forward::run), "make a copy of a copy read the original"),
+    Pass::new("libcalls", PassKind::Function(transform::libcalls::run), "expand `memcpy` and its like where sizes are constant"),
+    Pass::new("promote", PassKind::Function(transform::promote::run), "move repeated stores to one place out of loops"),
 
     // Transforms of loops.
     Pass::new("loop-simplify", PassKind::Function(transform::loop_simplify::run), "give each loop a preheader and one back edge"),

@@ -20,7 +20,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if effects::calls_returns_twice(func, cx.decls) {
         return Change::Nothing;
     }
-    number_values(func, cx)
+    let change = super::load_elim::run(func, cx);
+    cx.settle(func, change);
+    change | number_values(func, cx)
 }
 
 /// All of `gvn` but the loads.

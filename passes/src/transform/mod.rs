@@ -4,17 +4,25 @@
 //! that had none, and never removes an assertion that may fail or a loop that may not end.
 
 pub(crate) mod const_globals;
+pub(crate) mod copy_forward;
 pub(crate) mod copy_prop;
 pub(crate) mod dce;
 pub(crate) mod dead_args;
+pub(crate) mod dse;
 pub(crate) mod function_attrs;
 pub(crate) mod global_dce;
 pub(crate) mod gvn;
 pub(crate) mod inline;
 pub(crate) mod instcombine;
 pub(crate) mod ipcp;
+pub(crate) mod libcalls;
 pub(crate) mod licm;
+pub(crate) mod load_elim;
 pub(crate) mod loop_simplify;
+pub(crate) mod mem2reg;
+pub(crate) mod promote;
 pub(crate) mod sccp;
 pub(crate) mod simplify_cfg;
+mod slots;
+pub(crate) mod sroa;
 mod support;

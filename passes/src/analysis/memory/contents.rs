@@ -10,6 +10,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
 
+use super::address::Address;
 use super::resolve::{CellId, CellKind, Number, Numbering};
 
 #[derive(Clone, Debug)]
@@ -17,6 +18,8 @@ struct Virtual {
     op: Op,
     ty: Type,
     block: Option<Block>,
+    /// Where in memory a merge is.
+    address: Option<Address>,
     args: Range<usize>,
 }
 
@@ -111,6 +114,11 @@ impl Contents {
         self.get(merge).map_or(&[], |data| &self.args[data.args.clone()])
     }
 
+    /// Where the contents of `merge` are when its block starts.
+    pub(crate) fn merge_address(&self, merge: Value) -> Option<Address> {
+        self.get(merge)?.address
+    }
+
     /// The loads whose source is `value`, and the merges that it is passed to.
     pub(crate) fn dependents(&self, value: Value) -> impl Iterator<Item = Value> + '_ {
         let first = self.dependents.partition_point(|&(source, _)| source < value);
@@ -148,7 +156,7 @@ impl<'a> Builder<'a> {
     fn inputs(&self, cell: CellId) -> impl Iterator<Item = Option<Number>> + use<'a> {
         let (func, dom, numbering) = (self.func, self.dom, self.numbering);
         let (edges, inputs) = match &numbering.cells[cell].kind {
-            CellKind::Merge { block, inputs } => (self.cfg.preds(*block), inputs.clone()),
+            CellKind::Merge { block, inputs, .. } => (self.cfg.preds(*block), inputs.clone()),
             _ => (&[][..], 0..0),
         };
         edges.iter().zip(&numbering.inputs[inputs]).map(move |(edge, &input)| {
@@ -218,18 +226,18 @@ impl<'a> Builder<'a> {
         };
         if self.values[cell].is_none() {
             let value = Value::new(self.contents.value_count());
-            let (op, block) = match self.numbering.cells[cell].kind {
-                CellKind::Floating(op) => (op, None),
-                CellKind::Merge { block, .. } if self.is_telling[cell.index()] => {
+            let (op, block, address) = match self.numbering.cells[cell].kind {
+                CellKind::Floating(op) => (op, None, None),
+                CellKind::Merge { block, address, .. } if self.is_telling[cell.index()] => {
                     let merges = &mut self.contents.merges[block];
                     merges.push(value);
                     self.pending.push((cell, value));
-                    (Op::Param(merges.len() as u32 - 1), Some(block))
+                    (Op::Param(merges.len() as u32 - 1), Some(block), Some(address))
                 }
                 _ => return None,
             };
             let ty = self.numbering.cells[cell].ty;
-            self.contents.virtuals.push(Virtual { op, ty, block, args: 0..0 });
+            self.contents.virtuals.push(Virtual { op, ty, block, address, args: 0..0 });
             self.values[cell] = value.into();
         }
         self.values[cell].expand()

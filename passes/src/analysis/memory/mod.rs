@@ -9,18 +9,21 @@
 //! | `address`, `alias` | where in the object, and whether two accesses can overlap |
 //! | `chains` | which earlier accesses may have changed what an access finds |
 //! | `resolve`, `contents` | which value a load reads |
+//! | `overwrite` | whether a write is read, and whether it changes anything |
 //!
 //! All of it works on the IR as lowered, and changes nothing. Every walk has a budget counted in
 //! steps, so the cost is near-linear, and running out of it only makes an answer less exact.
 
 mod address;
 mod alias;
+mod budget;
 mod chains;
 pub(crate) mod constant;
 mod contents;
 mod effects;
 pub(crate) mod library;
 mod objects;
+mod overwrite;
 mod resolve;
 pub(crate) mod summary;
 
@@ -29,6 +32,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::address::Address;
 use self::address::Addresses;
 pub(crate) use self::alias::{Place, Region};
 pub(crate) use self::chains::{Access, AccessId, Join, JoinId, State};
@@ -36,6 +40,7 @@ pub(crate) use self::contents::Contents;
 pub(crate) use self::effects::{Action, Ambient, Extent};
 use self::objects::Objects;
 pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
+pub(crate) use self::overwrite::Writes;
 pub(crate) use self::summary::{MemorySummary, summarize};
 use crate::manager::{Analysis, Context};
 

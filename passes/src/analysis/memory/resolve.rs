@@ -15,15 +15,11 @@ use smallvec::SmallVec;
 
 use super::address::Address;
 use super::alias::{Place, Region};
+use super::budget::Budget;
 use super::chains::{AccessId, JoinId, State};
 use super::effects::{Action, Extent};
 use super::objects::ObjectKind;
 use super::{MemorySsa, constant};
-
-/// The steps that a function starts with, that each load adds, and that one load may use.
-const FIRST_STEPS: usize = 8192;
-const STEPS_PER_LOAD: usize = 32;
-const MAX_STEPS: usize = 2048;
 
 /// Removing merges takes a round for each level of loops; deeper ones are left.
 const MAX_ROUNDS: usize = 12;
@@ -46,8 +42,8 @@ pub(super) enum CellKind {
     Floating(Op),
     /// Whatever some bytes held in some state.
     Unknown,
-    /// One of `inputs`, by the edge that led to `block`.
-    Merge { block: Block, inputs: Range<usize> },
+    /// What is at `address`: one of `inputs`, by the edge that led to `block`.
+    Merge { block: Block, address: Address, inputs: Range<usize> },
     /// A merge that was found to be needless.
     Same(Number),
 }
@@ -114,7 +110,7 @@ struct Resolver<'a> {
     recent: FxHashMap<Location, (State, Number)>,
     /// The merges that the current load has made.
     merges: Vec<(CellId, JoinId, Location)>,
-    steps: usize,
+    budget: Budget,
 }
 
 /// Numbers every plain load. Addresses that depend on loads become more exact on the way.
@@ -134,7 +130,7 @@ pub(super) fn number_loads(
         known: FxHashMap::default(),
         recent: FxHashMap::default(),
         merges: Vec::new(),
-        steps: FIRST_STEPS,
+        budget: Budget::new(),
     };
     let mut has_equated = false;
     for &inst in dom.preorder().iter().flat_map(|&block| func.insts(block)) {
@@ -187,8 +183,7 @@ impl Resolver<'_> {
     }
 
     fn contents(&mut self, state: State, location: Location) -> Number {
-        let saved = (self.steps + STEPS_PER_LOAD).saturating_sub(MAX_STEPS);
-        self.steps = self.steps + STEPS_PER_LOAD - saved;
+        self.budget.start_query();
         let recent = self.recent.get(&location).map(|&(state, number)| (state, location, number));
         let number = self.walk(state, location, recent);
         let mut next = 0;
@@ -197,7 +192,6 @@ impl Resolver<'_> {
             next += 1;
         }
         self.remove_needless_merges();
-        self.steps += saved;
         let number = self.numbering.find(number);
         self.recent.insert(location, (state, number));
         number
@@ -216,10 +210,9 @@ impl Resolver<'_> {
                     self.read_constant(id, location)
                 }
                 (State::Entry, ObjectKind::Slot(_)) => self.gives(Op::Undef, location.ty),
-                (State::After(id), _) if self.steps > 0 => self.step(id, location),
+                (State::After(id), _) if self.budget.spend(1) => self.step(id, location),
                 _ => Step::Clobbers,
             };
-            self.steps = self.steps.saturating_sub(1);
             match (step, state) {
                 (Step::Gives(number), _) => return number,
                 (Step::Passes, State::After(id)) => state = self.memory.accesses[id].before,
@@ -315,17 +308,17 @@ impl Resolver<'_> {
 
     fn expand(&mut self, cell: CellId, join: JoinId, location: Location, recent: Recent) {
         let count = self.memory.inputs(join).len();
-        if self.steps < count {
+        if !self.budget.spend(count) {
             return;
         }
-        self.steps -= count;
         let start = self.numbering.inputs.len();
         for index in 0..count {
             let input = self.memory.inputs(join)[index].map(|it| self.walk(it, location, recent));
             self.numbering.inputs.push(input);
         }
         let (block, inputs) = (self.memory.joins[join].block, start..start + count);
-        self.numbering.cells[cell].kind = CellKind::Merge { block, inputs };
+        self.numbering.cells[cell].kind =
+            CellKind::Merge { block, address: location.address, inputs };
     }
 
     fn remove_needless_merges(&mut self) {

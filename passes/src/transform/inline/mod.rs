@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use self::cost::Judge;
 use super::support::effects;
-use super::{instcombine, simplify_cfg};
+use super::{instcombine, simplify_cfg, sroa};
 use crate::analysis::CallGraph;
 use crate::manager::{Change, Context};
 
@@ -81,7 +81,7 @@ fn inline_chosen<'a>(
 /// Folds what the arguments have decided, so that callers see this function's true size.
 fn clean_up(func: &mut Function, cx: &Context<'_>) {
     cx.settle(func, Change::ControlFlow);
-    for pass in [simplify_cfg::run, instcombine::run, simplify_cfg::run] {
+    for pass in [simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run] {
         let change = pass(func, cx);
         cx.settle(func, change);
     }

@@ -1,5 +1,6 @@
 //! What several transforms need. Nothing here is a pass.
 
+pub(super) mod accesses;
 pub(super) mod duplicate;
 pub(super) mod effects;
 pub(super) mod graph;
