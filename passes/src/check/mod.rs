@@ -1,1 +1,6 @@
 //! The checks, which find faults in the IR as lowered and change nothing.
+//!
+//! One fault gives one finding. So before it reports, each check asks its [`support::Scene`]
+//! whether the place is dead, or merely uses what an earlier fault has left behind.
+
+pub(crate) mod support;
