@@ -20,16 +20,33 @@ pub const GROUPS: &[Group] = &[
 ];
 
 const O1: &[&str] = &[
+    // Headers bring in many functions that nothing calls, and no pass should spend time on them.
     "global-dce",
+    // A struct that goes through `memcpy` can only be split once the call is an instruction.
+    "libcalls",
+    // Lowering leaves many tiny blocks, and each later pass is faster without them.
     "simplify-cfg",
-    "copy-prop",
-    "sccp",
-    "instcombine",
-    "simplify-cfg",
-    "gvn",
-    "dce",
-    "simplify-cfg",
+    // Values before memory: what `sroa` frees is seen by all that follows.
+    "sroa,copy-prop,sccp",
+    // `gvn` finds equal addresses only in the form that `instcombine` gives them.
+    "instcombine,simplify-cfg,copy-forward,gvn",
+    // Forwarded loads bring new constants, and leave stores that nothing reads.
+    "sccp,instcombine,dse",
+    // `dce` empties blocks, which `simplify-cfg` then skips.
+    "dce,simplify-cfg",
 ];
 
-const O2: &[&str] =
-    &["O1", "const-globals", "ipcp", "function-attrs", "inline", "O1", "licm", "simplify-cfg"];
+const O2: &[&str] = &[
+    // The inliner judges functions by their size, so they shrink first.
+    "O1",
+    // Constant arguments make more calls direct, and calls that never return mark cold paths.
+    "const-globals,ipcp,function-attrs,inline",
+    // Inlining leaves functions without callers, and fewer callers agree more often.
+    "global-dce,const-globals,ipcp,dead-args,function-attrs",
+    "copy-prop,sccp,copy-forward,gvn,instcombine,simplify-cfg",
+    // `promote` needs addresses that `licm` has moved out of the loop.
+    "licm,promote",
+    "gvn,sccp,instcombine,dse,dce,simplify-cfg",
+    // The last calls of some functions have only just gone.
+    "global-dce",
+];
