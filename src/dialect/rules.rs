@@ -17,11 +17,11 @@ pub struct Rules {
     /// Whether dividing a float by zero is a fault, rather than an infinity.
     pub(crate) float_division_faults: bool,
     /// The width of `int`.
-    pub(crate) int_bits: u8,
+    pub int_bits: u8,
     /// The width of `float`.
     pub(crate) float_bits: u8,
     /// What the dialect calls `int`.
-    pub(crate) int_name: &'static str,
+    pub int_name: &'static str,
     pub(crate) typing: Typing,
     pub(crate) number_as_condition: NumberAsCondition,
     /// Whether `==` and `!=` apply to truth values.
@@ -32,7 +32,8 @@ pub struct Rules {
     pub has_linkage: bool,
     /// Whether what C forbids and its compilers tolerate is only a finding.
     pub(crate) tolerates_lax_c: bool,
-    pub(crate) allows_recursion: bool,
+    /// Whether a function may call itself, directly or not.
+    pub allows_recursion: bool,
     /// Whether a function may be called above its definition.
     pub(crate) hoists_functions: bool,
     /// Whether `printf` and `scanf` are built in, and headers make functions callable.

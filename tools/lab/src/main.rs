@@ -1,0 +1,46 @@
+//! `lab`: generates programs, and tests and measures minicopt on them.
+
+use anyhow::Result;
+use clap::Parser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use minicopt_core::dialect::Dialect;
+use minicopt_lab::generate::{Shape, generate};
+
+/// Generates programs, and tests and measures minicopt on them
+#[derive(Parser)]
+enum Command {
+    /// Print a random program that always ends and has no fault
+    Generate {
+        #[arg(long, default_value = Dialect::NAMES[0], value_parser = dialect())]
+        dialect: Dialect,
+        /// Use what --extensions admits
+        #[arg(long)]
+        extensions: bool,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// About how many lines to write
+        #[arg(long, default_value_t = Shape::default().lines)]
+        lines: usize,
+        /// About how many lines each function has
+        #[arg(long, default_value_t = Shape::default().function_lines)]
+        function_lines: usize,
+        /// Leave out a guard now and then, so that a run may fault
+        #[arg(long)]
+        careless: bool,
+    },
+}
+
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::NAMES).try_map(|name| Dialect::from_name(&name).ok_or(name))
+}
+
+fn main() -> Result<()> {
+    match Command::parse() {
+        Command::Generate { dialect, extensions, seed, lines, function_lines, careless } => {
+            let dialect = if extensions { dialect.with_extensions() } else { dialect };
+            let shape = Shape { lines, function_lines, is_careless: careless };
+            print!("{}", generate(&dialect, shape, seed));
+        }
+    }
+    Ok(())
+}
