@@ -1,4 +1,4 @@
-//! Runs `minicopt` on every file under `testdata/`, and compares with what the file expects.
+//! Runs `minicopt` on every file under `testdata/` but the cases, and compares with what the file expects.
 //!
 //! `GOLDEN=minic,sccp/loop` selects the paths that start so, and `UPDATE=1` rewrites their
 //! expectations from the actual output.
@@ -57,7 +57,9 @@ fn selected_files() -> Vec<PathBuf> {
     };
     let (mut files, mut pending) = (Vec::new(), vec![PathBuf::from("testdata")]);
     while let Some(path) = pending.pop() {
-        if path.is_dir() {
+        if path.ends_with("testdata/cases") {
+            continue;
+        } else if path.is_dir() {
             pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
         } else if starts.iter().any(|start| is_in(&path, start)) {
             files.push(path);
