@@ -17,6 +17,7 @@ mod frontier;
 mod function;
 mod label;
 mod link;
+mod loops;
 mod module;
 mod op;
 pub mod origins;
@@ -33,6 +34,7 @@ pub use frontier::Frontiers;
 pub use function::{Call, Edge, Function, SlotData};
 pub use label::{Label, Stem};
 pub use link::link;
+pub use loops::{Loop, Loops};
 pub use module::{
     Conventions, Declarations, FuncDecl, FuncFlags, Global, GlobalFlags, Initializer, Linkage,
     Module, Relocation, Symbol,

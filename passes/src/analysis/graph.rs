@@ -1,6 +1,6 @@
-//! Makes the control-flow graph and the dominator tree available as cached analyses.
+//! Makes the control-flow graph, the dominator tree and the loops available as cached analyses.
 
-use minicopt_core::ir::{Cfg, DomTree, Function};
+use minicopt_core::ir::{Cfg, DomTree, Function, Loops};
 
 use crate::manager::{Analysis, Context};
 
@@ -17,5 +17,15 @@ impl Analysis for DomTree {
 
     fn compute(func: &Function, cx: &Context<'_>) -> DomTree {
         DomTree::new(func, &cx.get::<Cfg>(func))
+    }
+}
+
+impl Analysis for Loops {
+    const IS_OF_CONTROL_FLOW: bool = true;
+
+    fn compute(func: &Function, cx: &Context<'_>) -> Loops {
+        let cfg = cx.get::<Cfg>(func);
+        Loops::if_acyclic(func, &cfg)
+            .unwrap_or_else(|| Loops::new(func, &cfg, &cx.get::<DomTree>(func)))
     }
 }

@@ -3,7 +3,6 @@
 mod call_graph;
 mod graph;
 mod liveness;
-mod loops;
 pub(crate) mod memory;
 mod postdom;
 pub(crate) mod print;
@@ -14,7 +13,7 @@ mod uses;
 
 pub use call_graph::CallGraph;
 pub use liveness::Liveness;
-pub use loops::{Loop, Loops};
+pub use minicopt_core::ir::{Loop, Loops};
 pub use postdom::PostDomTree;
 pub use ranges::{Range, Ranges};
 pub use sccp::Sccp;

@@ -9,9 +9,8 @@ use std::ops::Range;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
-use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, Function};
 
-use crate::manager::{Analysis, Context};
+use super::{Block, Cfg, DomTree, EdgeRef, Function};
 
 /// A loop of a function. An outer loop has a lower number than those inside it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,26 +38,21 @@ pub struct Loops {
 
 const NONE: u32 = u32::MAX;
 
-impl Analysis for Loops {
-    const IS_OF_CONTROL_FLOW: bool = true;
-
-    fn compute(func: &Function, cx: &Context<'_>) -> Loops {
-        let cfg = cx.get::<Cfg>(func);
-        let has_cycle = cfg.reverse_postorder().iter().any(|&b| is_header(&cfg, b));
-        if has_cycle {
-            return Loops::new(func, &cfg, &cx.get::<DomTree>(func));
+impl Loops {
+    /// The empty forest, if `func` has no cycle. That needs no dominator tree.
+    pub fn if_acyclic(func: &Function, cfg: &Cfg) -> Option<Loops> {
+        if cfg.reverse_postorder().iter().any(|&block| is_header(cfg, block)) {
+            return None;
         }
         let blocks = (0..func.block_count()).map(Block::new);
-        Loops {
+        Some(Loops {
             loops: PrimaryMap::new(),
             innermost: vec![None.into(); func.block_count()],
             order: cfg.reverse_postorder().to_vec(),
             positions: blocks.map(|block| cfg.position(block)).collect(),
-        }
+        })
     }
-}
 
-impl Loops {
     /// The loops of `func`.
     pub fn new(func: &Function, cfg: &Cfg, dom: &DomTree) -> Loops {
         let enclosing = enclosing_headers(func, cfg);
