@@ -51,6 +51,9 @@ pub enum Feature {
     Casts,
     /// What only C has: `typedef`, unions, enums, qualifiers, attributes, `switch` and the rest.
     FullC,
+    /// What ISO C17 forbids and `cc` takes in silence: `{}`, an empty struct, a label before a
+    /// declaration, an unknown escape.
+    Liberties,
 
     /// `for` loops.
     For,

@@ -61,6 +61,17 @@ pub fn choose(path: &str, text: &str, configured: Option<&str>) -> Result<Choice
     Ok(Choice { dialect, is_guess })
 }
 
+/// Whether the C in `text` plainly relies on its compiler, and not on the standard alone: it
+/// includes a header, is a preprocessor's output, or has a name that starts with `__`.
+pub fn is_written_for_cc(text: &str) -> bool {
+    let mut follows_hash = false;
+    Scanner::new(text, LexRules::C).any(|token| {
+        let is_directive = std::mem::replace(&mut follows_hash, token.kind == Kind::Hash);
+        token.text.starts_with("__")
+            || (is_directive && (token.text == "include" || token.kind == Kind::Number))
+    })
+}
+
 /// The name in a comment `// dialect: NAME` before the first token.
 fn declared_dialect(mut text: &str) -> Option<&str> {
     loop {

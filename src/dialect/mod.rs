@@ -8,7 +8,7 @@ mod guess;
 mod rules;
 
 pub use grammar::{Feature, Grammar};
-pub use guess::{Choice, UnknownDialect, choose};
+pub use guess::{Choice, UnknownDialect, choose, is_written_for_cc};
 pub(crate) use rules::{Main, NumberAsCondition, Typing};
 pub use rules::{Overflow, Rules};
 
@@ -52,6 +52,15 @@ impl Dialect {
     /// Every dialect, in the order of [`Dialect::NAMES`].
     pub fn all() -> impl Iterator<Item = Dialect> {
         Dialect::NAMES.into_iter().filter_map(Dialect::from_name)
+    }
+
+    /// Makes real C as tolerant as `cc`: GNU's liberties pass, and what `cc` only warns about is
+    /// a warning. The other dialects stay as they are.
+    pub fn relax(&mut self) {
+        if self.rules.tolerates_lax_c {
+            self.grammar = self.grammar.with(Feature::Liberties);
+            self.rules.relax();
+        }
     }
 
     /// This dialect with the additions that `--extensions` admits.

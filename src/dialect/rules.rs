@@ -216,9 +216,7 @@ impl Rules {
         Rules { allows_recursion: true, ..self }
     }
 
-    /// Lowers the levels of what ISO C forbids to those of `cc`, for code that a build system
-    /// compiles or that asks for `-std=gnu…` or C89.
-    pub fn relax(&mut self) {
+    pub(super) fn relax(&mut self) {
         self.levels.set(Code::IncompatiblePointer, Level::Warning);
         self.levels.set(Code::Nonconforming, Level::Warning);
         self.levels.set(Code::GnuExtension, Level::Off);

@@ -51,10 +51,7 @@ impl PreprocessOptions {
         }
     }
 
-    /// Whether the standard asked for admits what C17 forbids and few programs need: an empty
-    /// struct, a label before a declaration, an unknown escape.
-    pub(super) fn is_lenient(&self) -> bool {
-        let is_gnu = self.standard.as_ref().is_some_and(|standard| standard.starts_with("gnu"));
-        is_gnu || self.version() >= Some(202_311)
+    pub(super) fn is_c23(&self) -> bool {
+        self.version() >= Some(202_311)
     }
 }

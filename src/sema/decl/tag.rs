@@ -91,9 +91,6 @@ impl<'a> Checker<'a> {
                 ast::Member::StaticAssert(assertion) => self.static_assertion(assertion),
             }
         }
-        if declarations.is_empty() {
-            self.gnu_extension(record.span, &format!("`{}` has no members", self.spell(ty)));
-        }
         self.check_flexible_members(&members, record.is_union);
         let attributes = self.attributes(Attributes::default(), record.attributes);
         let max_align = record.pack.map(u32::from);

@@ -1,7 +1,7 @@
 //! Conversions that the user asks for: by a cast, or by putting a value where a type is expected.
 
 use crate::diagnostics::{Code, Fix};
-use crate::dialect::Typing;
+use crate::dialect::{Feature, Typing};
 use crate::sema::*;
 use crate::source::Span;
 use crate::syntax::ast;
@@ -69,6 +69,14 @@ impl<'a> Checker<'a> {
                 let lost = (source.qualifiers() - target.qualifiers())
                     & (Qualifiers::CONST | Qualifiers::VOLATILE);
                 if !source.is_void() && !target.is_void() && !self.types.are_alike(source, target) {
+                    let differ_in_sign =
+                        [source, target].iter().all(|&ty| self.types.is_integer(ty))
+                            && self.types.size(source) == self.types.size(target)
+                            && (self.types.is_signed(source) != self.types.is_signed(target)
+                                || self.types.size(source) == Some(1));
+                    if differ_in_sign && self.has(Feature::Liberties) {
+                        return true;
+                    }
                     (Code::IncompatiblePointer, "the pointers point at different types")
                 } else if !lost.is_empty() {
                     (Code::DiscardedQualifier, "the conversion drops a qualifier")

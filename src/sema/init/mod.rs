@@ -169,9 +169,6 @@ impl<'a> Checker<'a> {
         if self.is_aggregate(slot.ty) {
             stores.erase(slot, &self.types);
         }
-        if list.items.is_empty() && !self.rules.tolerates_lax_c {
-            self.error(Code::InvalidInitializer, list.span, "an initialiser list cannot be empty");
-        }
         if let [ast::InitItem { designators: [], value: Initializer::Expr(only) }] = *list.items
             && matches!(self.ast[self.ast.without_parens(only)].kind, ast::ExprKind::String(_))
             && self.types.array(slot.ty).is_some_and(|(element, _)| self.types.is_integer(element))

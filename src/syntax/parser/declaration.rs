@@ -157,8 +157,8 @@ impl<'a> Parser<'a, '_> {
         });
         self.close(Kind::CloseBrace, open);
         let span = self.since(open);
-        if items.is_empty() {
-            self.require(Feature::FullC, span, "empty initialisers");
+        if items.is_empty() && self.require(Feature::FullC, span, "empty initialisers") {
+            self.require_leniency(span, "C17 has no empty initialisers; write `{0}`");
         }
         self.keep(InitList { items: self.keep_all(&items), span })
     }

@@ -52,7 +52,7 @@ impl<'a> Parser<'a, '_> {
     /// Reports a liberty that only `-std=gnu17` and its kin, or a system header, may take.
     #[cold]
     pub(super) fn require_leniency(&mut self, span: Span, message: &str) {
-        if self.is_lenient || self.stream.session().sources.is_system(span) {
+        if self.is_lenient() || self.stream.session().sources.is_system(span) {
             return;
         }
         let error = Diagnostic::error(Code::Syntax, span, message);

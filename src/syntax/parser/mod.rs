@@ -42,8 +42,8 @@ pub(super) struct Parser<'a, 's> {
     stream: Stream<'a, 's>,
     dialect: &'s Dialect,
     grammar: Grammar,
-    /// Whether `-std=` admits the rarer liberties of GNU C and C23.
-    is_lenient: bool,
+    /// Whether `-std=` asks for C23.
+    is_c23: bool,
     arena: &'a Bump,
     ast: Ast<'a>,
     token: Token,
@@ -80,7 +80,7 @@ impl<'a, 's> Parser<'a, 's> {
             stream,
             dialect,
             grammar: dialect.grammar,
-            is_lenient: dialect.grammar.has(Feature::FullC) && options.is_lenient(),
+            is_c23: dialect.grammar.has(Feature::FullC) && options.is_c23(),
             ast: Ast::new(Names::default()),
             token,
             previous: Token::new(Kind::End, Name::default(), token.span.before()),
@@ -113,6 +113,11 @@ impl<'a, 's> Parser<'a, 's> {
 
     fn has(&self, feature: Feature) -> bool {
         self.grammar.has(feature)
+    }
+
+    /// Whether the liberties of GNU C and C23 pass.
+    fn is_lenient(&self) -> bool {
+        self.is_c23 || self.has(Feature::Liberties)
     }
 
     fn at(&self, kind: Kind) -> bool {

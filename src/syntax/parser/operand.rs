@@ -139,7 +139,7 @@ impl<'a> Parser<'a, '_> {
         if !self.require(Feature::Text, token.span, "characters") {
             return ExprKind::Error;
         }
-        match literal::character(self.spelling(token), &self.grammar, self.is_lenient) {
+        match literal::character(self.spelling(token), &self.grammar, self.is_lenient()) {
             Ok((value, encoding)) => ExprKind::Char { value, encoding },
             Err(error) => self.literal_error(error, token.span),
         }
@@ -163,7 +163,7 @@ impl<'a> Parser<'a, '_> {
         let mut bytes = Vec::new();
         for &piece in &pieces {
             let (_, body) = literal::unquote(self.spelling(piece));
-            if let Err(error) = literal::unescape(body, encoding, self.is_lenient, &mut bytes) {
+            if let Err(error) = literal::unescape(body, encoding, self.is_lenient(), &mut bytes) {
                 self.literal_error(error, piece.span);
                 return None;
             }

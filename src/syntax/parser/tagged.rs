@@ -85,8 +85,6 @@ impl<'a> Parser<'a, '_> {
         let mut fields = List::new();
         if !self.at(Kind::Semicolon) {
             fields = self.comma_separated(Self::field).into_iter().flatten().collect();
-        } else if !self.has(Feature::FullC) || !matches!(specifiers.ty, TypeSpec::Record(_)) {
-            self.require_leniency(specifiers.span, "this member needs a name");
         }
         if let Some(second) = fields.get(1) {
             let (span, advice) = (second.declarator.span, Some("declare each on its own"));

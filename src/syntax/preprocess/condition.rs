@@ -44,7 +44,7 @@ impl Preprocessor<'_, '_> {
             tokens: &tokens,
             last: directive.span,
             depth: 0,
-            has_true: self.options.version() >= Some(202_311),
+            has_true: self.options.is_c23(),
         };
         let outcome = evaluator.list(true).and_then(|value| match evaluator.tokens {
             [] => Ok(value),

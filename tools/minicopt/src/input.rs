@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::dialect::{self, Dialect, Overflow};
+use minicopt_core::dialect::{self, Dialect, Feature, Overflow};
 use minicopt_core::limits;
 use minicopt_core::source::{self, FileId, SourceMap, Span};
 use minicopt_core::syntax::PreprocessOptions;
@@ -55,7 +55,8 @@ impl<'a> Input<'a> {
             None if is_c => (Some(Dialect::c()), false),
             None => choose(&name, text.as_deref().unwrap_or_default())?,
         };
-        let dialect = dialect.map(|dialect| adjust(dialect, cc, options));
+        let dialect = dialect
+            .map(|dialect| adjust(dialect, text.as_deref().unwrap_or_default(), cc, options));
         let mut preprocess = cc.preprocess.clone();
         preprocess.is_preprocessed |=
             language.map_or(has_extension("i"), |it| it == Language::Preprocessed);
@@ -125,9 +126,10 @@ fn choose(name: &str, text: &str) -> Result<(Option<Dialect>, bool), Failure> {
     Ok((Some(choice.dialect), choice.is_guess))
 }
 
-fn adjust(mut dialect: Dialect, cc: &CcFlags, options: &Options) -> Dialect {
-    if cc.is_lax {
-        dialect.rules.relax();
+fn adjust(mut dialect: Dialect, text: &str, cc: &CcFlags, options: &Options) -> Dialect {
+    let may_choose = dialect.grammar.has(Feature::FullC) && cc.preprocess.standard.is_none();
+    if cc.is_lax || (may_choose && dialect::is_written_for_cc(text)) {
+        dialect.relax();
     }
     if cc.wraps {
         dialect.rules.overflow = Overflow::Wraps;

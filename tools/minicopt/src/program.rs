@@ -1,6 +1,7 @@
 //! One program on its way from text to checked IR.
 
 use minicopt_core::diagnostics::Diagnostic;
+use minicopt_core::dialect::Feature;
 use minicopt_core::frontend;
 use minicopt_core::ir::{self, Module};
 use minicopt_core::source::SourceMap;
@@ -31,7 +32,9 @@ pub(crate) struct Verdict {
 impl Program {
     /// A program of `inputs` that has not been looked at yet.
     pub(crate) fn new(inputs: &[Input<'_>], options: &Options) -> Program {
-        let dialect = inputs.iter().find_map(|input| input.dialect.as_ref());
+        // One set of levels serves all files, so a relaxed one goes first.
+        let dialects = inputs.iter().filter_map(|input| input.dialect.as_ref());
+        let dialect = dialects.min_by_key(|dialect| !dialect.grammar.has(Feature::Liberties));
         let guess_note = inputs.iter().find_map(Input::guess_note);
         Program {
             sources: SourceMap::new(),
