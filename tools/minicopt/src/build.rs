@@ -95,16 +95,15 @@ impl Build<'_, '_> {
         verdict.settle(settings, sources);
         session.reporter.report(sources, &verdict.diagnostics)?;
         let is_valid = verdict.is_valid();
-        let Some(ir) = module.as_mut().filter(|_| is_valid || options.product.explains_errors())
-        else {
+        if !is_valid && !options.product.explains_errors() {
             session.statistics.add(&runner.finish());
             return Ok(None);
-        };
+        }
 
-        let mut watcher = Watcher::new(options, ir)?;
-        if is_valid {
+        let mut watcher = module.as_ref().map(|ir| Watcher::new(options, ir)).transpose()?;
+        if is_valid && let (Some(ir), Some(watcher)) = (module.as_mut(), &mut watcher) {
             self.measure("IR as lowered", ir);
-            let transformed = runner.transform(&options.pipeline, ir, &mut watcher);
+            let transformed = runner.transform(&options.pipeline, ir, watcher);
             transformed.map_err(|broken| describe(&broken, sources))?;
             self.measure("IR at the end", ir);
         }
@@ -113,8 +112,8 @@ impl Build<'_, '_> {
         if options.flags.remarks {
             statistics::print_remarks(&report, sources);
         }
-        let recording = watcher.finish()?;
-        if options.flags.run && is_valid {
+        let recording = watcher.map(Watcher::finish).transpose()?.flatten();
+        if let Some(ir) = module.as_ref().filter(|_| options.flags.run && is_valid) {
             self.run_status = Some(interpret::run(self.session, ir, sources)?);
         }
 

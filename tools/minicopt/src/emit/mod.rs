@@ -68,6 +68,9 @@ pub(crate) fn late(
     subject: Subject<'_>,
 ) -> Result<Option<Vec<u8>>, Box<Diagnostic>> {
     let Subject { options, sources, .. } = subject;
+    if options.product == Product::Emit(Emit::Html) {
+        return Ok(Some(html::page(module.take(), subject).into_bytes()));
+    }
     let (Product::Emit(kind), Some(module)) = (options.product, module) else { return Ok(None) };
     let text = match kind {
         Emit::Obj | Emit::Exe => {
