@@ -110,7 +110,7 @@ pub enum StatementKind {
     Return,
     /// The third clause of a `for`, or the condition of a `do`.
     LoopStep,
-    /// Any other. Blocks, labels, empty statements and bare declarations are not recorded.
+    /// Any other. Blocks, labels, empty statements and the bare declarations of C are not recorded.
     Other,
 }
 
@@ -248,6 +248,11 @@ impl Origins {
     /// may differ in another configuration.
     pub fn is_configured(&self, value: Value) -> bool {
         self.configured.binary_search(&value).is_ok()
+    }
+
+    /// Whether any value [is configured](Origins::is_configured).
+    pub fn has_configured_constants(&self) -> bool {
+        !self.configured.is_empty()
     }
 
     /// Follows a compaction, and sorts the tables that are searched.

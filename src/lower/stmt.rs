@@ -71,7 +71,9 @@ impl Builder<'_> {
         };
         match kind {
             StmtKind::Block(_) | StmtKind::Label(_) => None,
-            StmtKind::Declare { init: Init::None | Init::Zero, .. } => None,
+            // Where jumps exist, a declaration may serve the code that they lead to.
+            StmtKind::Declare { init: Init::None, .. } if self.unit.rules.has_linkage => None,
+            StmtKind::Declare { init: Init::Zero, .. } => None,
             StmtKind::Expr(expr) if does_nothing(expr) => None,
             StmtKind::Break => Some(StatementKind::Break),
             StmtKind::Return(_) => Some(StatementKind::Return),

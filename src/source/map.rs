@@ -125,6 +125,8 @@ pub struct Location<'a> {
 pub struct SourceMap {
     files: PrimaryMap<FileId, SourceFile>,
     expansions: Vec<Expansion>,
+    /// The outermost macro calls in ascending order, found on first need.
+    outermost_calls: OnceLock<Vec<Span>>,
 }
 
 impl SourceMap {
@@ -176,6 +178,7 @@ impl SourceMap {
         let after = |last: &Expansion| last.start + (last.body.end - last.body.start) + 1;
         let start = self.expansions.last().map_or(EXPANSION_BASE, after);
         self.expansions.push(Expansion { call, name, body, start });
+        self.outermost_calls.take();
         start
     }
 
@@ -207,6 +210,20 @@ impl SourceMap {
             span.end = expansion.call.end;
         }
         Span::new(span.start, span.end.max(span.start))
+    }
+
+    /// Whether all of `span` lies in one use of a macro: in its body or in its arguments.
+    pub fn is_in_macro(&self, span: Span) -> bool {
+        let calls = self.outermost_calls.get_or_init(|| {
+            let calls = self.expansions.iter().map(|expansion| expansion.call);
+            let mut calls: Vec<_> = calls.filter(|call| !call.is_from_macro()).collect();
+            calls.sort_by_key(|call| call.start);
+            calls.dedup_by(|inner, outer| inner.end <= outer.end);
+            calls
+        });
+        let span = self.in_file(span);
+        let earlier = &calls[..calls.partition_point(|call| call.start <= span.start)];
+        earlier.last().is_some_and(|call| span.end <= call.end)
     }
 
     /// The file in which `span` starts.

@@ -3,4 +3,9 @@
 //! One fault gives one finding. So before it reports, each check asks its [`support::Scene`]
 //! whether the place is dead, or merely uses what an earlier fault has left behind.
 
+pub(crate) mod constant_condition;
+pub(crate) mod dead_code;
+pub(crate) mod div_by_zero;
+pub(crate) mod overflow;
+pub(crate) mod return_paths;
 pub(crate) mod support;

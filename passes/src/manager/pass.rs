@@ -2,6 +2,7 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
+use minicopt_core::diagnostics::Code;
 use minicopt_core::ir::{Function, Module};
 
 use super::{Context, ModuleContext};
@@ -73,11 +74,19 @@ pub struct Pass {
     pub kind: PassKind,
     /// One line on what it does.
     pub summary: &'static str,
+    /// The codes that a check reports. If it lists some and all are off, it does not run.
+    pub codes: &'static [Code],
 }
 
 impl Pass {
     /// A row.
     pub const fn new(name: &'static str, kind: PassKind, summary: &'static str) -> Pass {
-        Pass { name, kind, summary }
+        Pass { name, kind, summary, codes: &[] }
+    }
+
+    /// The row of a check that reports these codes.
+    #[must_use]
+    pub const fn reporting(self, codes: &'static [Code]) -> Pass {
+        Pass { codes, ..self }
     }
 }

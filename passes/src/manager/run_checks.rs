@@ -5,11 +5,12 @@
 //! checks and its summary, and are then dropped. A whole program is first summarised like that,
 //! and then checked callers first, so that each function is judged for the arguments that it gets.
 
+use minicopt_core::diagnostics::Level;
 use minicopt_core::ir::{FuncId, Function, Module};
 use minicopt_core::source::SourceMap;
 use rayon::prelude::*;
 
-use super::{Context, Log, Meter, ModuleContext, Pass, PassKind, Settings};
+use super::{Context, Log, Meter, ModuleContext, PASSES, Pass, PassKind, Settings};
 use crate::analysis::summary::{Invocation, Summaries};
 use crate::analysis::{CallGraph, Ranges};
 
@@ -24,9 +25,14 @@ pub(super) fn run_checks(
     settings: &Settings,
     meter: &Meter,
 ) -> Log {
+    let is_wanted = |pass: &&Pass| {
+        pass.codes.is_empty() || pass.codes.iter().any(|&code| settings.levels.is_on(code))
+    };
+    let checks: &[&Pass] = &checks.iter().filter(is_wanted).collect::<Vec<_>>();
     if checks.is_empty() {
         return Log::default();
     }
+    let settings = &without_idle_codes(settings, checks);
     let check_function = |func: &Function, cx: &Context<'_>| {
         for pass in checks {
             if let PassKind::Check(check) | PassKind::FunctionAndModuleCheck(check, _) = pass.kind {
@@ -48,6 +54,17 @@ pub(super) fn run_checks(
         }
     }
     whole.take_log()
+}
+
+/// Turns off the codes that none of `checks` reports, since one check may leave a fault to another.
+fn without_idle_codes(settings: &Settings, checks: &[&Pass]) -> Settings {
+    let mut settings = settings.clone();
+    for code in PASSES.iter().flat_map(|pass| pass.codes) {
+        if !checks.iter().any(|pass| pass.codes.contains(code)) {
+            settings.levels.set(*code, Level::Off);
+        }
+    }
+    settings
 }
 
 /// Visits each function of a module with all that the checks know of it.

@@ -1,12 +1,19 @@
 //! The one table of passes, from which the help, `--list-passes` and the docs follow.
 
+use minicopt_core::diagnostics::Code;
+
 use super::{Pass, PassKind};
-use crate::{analysis, transform};
+use crate::{analysis, check, transform};
 
 /// Every built-in pass.
 #[rustfmt::skip]
 pub const PASSES: &[Pass] = &[
     // Checks of values and control flow.
+    Pass::new("return-paths", PassKind::Check(check::return_paths::run), "find paths to the end of a function that returns a value").reporting(&[Code::MissingReturn]),
+    Pass::new("dead-code", PassKind::FunctionAndModuleCheck(check::dead_code::run, check::dead_code::unused::run), "find statements that never run and functions that nothing uses").reporting(&[Code::Unreachable, Code::UnusedFunction]),
+    Pass::new("constant-condition", PassKind::Check(check::constant_condition::run), "find conditions that always have the same outcome").reporting(&[Code::ConstantCondition]),
+    Pass::new("div-by-zero", PassKind::Check(check::div_by_zero::run), "find divisors that are or may be zero").reporting(&[Code::DivByZero, Code::MaybeDivByZero]),
+    Pass::new("overflow", PassKind::Check(check::overflow::run), "find signed arithmetic that does or may overflow").reporting(&[Code::Overflow, Code::MaybeOverflow]),
 
     // Checks of memory.
 

@@ -1,7 +1,7 @@
 //! A function as the range analysis and the path search see it.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::origins::Origins;
+use minicopt_core::ir::origins::{Origins, VariableFlags};
 use minicopt_core::ir::{
     BinaryOp, Block, CastOp, Cfg, EdgeRef, Function, Op, Overflow, Type, Value,
 };
@@ -52,10 +52,14 @@ impl<'a> Body<'a> {
         self.contents.is_virtual(value)
     }
 
-    /// Whether `value` is the copy of a constant that counts as unknown.
+    /// Whether `value` is a copy that counts as unknown, since another configuration may change it.
     #[inline]
     pub(super) fn is_hidden(&self, value: Value) -> bool {
-        self.hidden.is_some_and(|origins| origins.is_configured(value))
+        self.hidden.is_some_and(|origins| {
+            let variable = || origins.assignment(value)?.variable.map(|id| origins.variables[id]);
+            origins.is_configured(value)
+                || variable().is_some_and(|it| it.flags.contains(VariableFlags::IN_DISABLED_CODE))
+        })
     }
 
     #[inline]

@@ -213,7 +213,7 @@ impl Forms {
                 linear.unwrap_or_else(|| {
                     let (a, b) = (name(lhs), name(rhs));
                     let operands = if op.is_commutative() && b < a { (b, a) } else { (a, b) };
-                    Form::atom(((op as u32) << 8 | ty.bits(), operands))
+                    Form::atom(((overflow as u32) << 17 | (op as u32) << 8 | ty.bits(), operands))
                 })
             }
             Op::Cmp { pred, lhs, rhs } => {

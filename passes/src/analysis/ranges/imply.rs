@@ -1,6 +1,6 @@
 //! Works backward from a result to the operands: what follows from a test's outcome.
 
-use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value};
+use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value, eval};
 use smallvec::SmallVec;
 
 use super::range::{KnownBits, low_mask};
@@ -85,7 +85,13 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
     fn claim_operands(&mut self, value: Value, range: Range, depth: u32) {
         let ty = self.body.ty(value);
         match self.body.op(value) {
-            Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
+            Op::Cmp { pred, lhs, rhs } if pred.is_float() => {
+                if let Some(truth) = range.truth() {
+                    self.claim_of_float(pred, truth, lhs, rhs, depth);
+                    self.claim_of_float(pred.swapped(), truth, rhs, lhs, depth);
+                }
+            }
+            Op::Cmp { pred, lhs, rhs } => {
                 let holding = |truth| if truth { Some(pred) } else { pred.negated() };
                 if let Some(pred) = range.truth().and_then(holding) {
                     self.claim_comparison(pred, lhs, rhs, depth);
@@ -130,11 +136,28 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         }
     }
 
+    /// Says whether the float `a` is zero, if its comparison with a constant settles that.
+    fn claim_of_float(&mut self, pred: Predicate, truth: bool, a: Value, b: Value, depth: u32) {
+        let (ty, b) = (self.body.ty(a), self.body.strip_copies(b));
+        let bits = match self.body.op(b) {
+            Op::Const(bits) => bits.get(),
+            _ if (self.range_of)(b) == Range::ZERO => 0,
+            _ => return,
+        };
+        let says_equal = pred == if truth { Predicate::FEq } else { Predicate::FNe };
+        if eval::compare(pred, ty, 0, bits) != truth {
+            self.claim_within(a, Range::NON_ZERO, depth);
+        } else if says_equal && (self.range_of)(b) == Range::ZERO {
+            self.claim_within(a, Range::ZERO, depth);
+        }
+    }
+
     /// The values of `arg` that a cast to `ty` may turn into members of `range`.
     fn before_cast(&self, op: CastOp, arg: Value, ty: Type, range: Range) -> Option<Range> {
         let from = self.body.ty(arg);
         match op {
             CastOp::PtrToInt | CastOp::IntToPtr => Some(range),
+            CastOp::SignedToFloat | CastOp::UnsignedToFloat => Some(range.zeroness()),
             CastOp::ZExt => {
                 let possible = Range::full(from).cast(op, from, ty);
                 Some(range.meet(possible).cast(CastOp::Trunc, ty, from))

@@ -12,7 +12,8 @@
 //!
 //! The result holds for every run up to its first fault. `undef` may be anything. An operation
 //! that always faults has the empty range and control goes on, so that nothing is concluded from
-//! it. Floats have no ranges. While checks run, loads see through memory and calls use summaries.
+//! it. While checks run, loads see through memory, calls use summaries, and a float's range says
+//! whether it is zero.
 
 mod body;
 mod facts;
@@ -26,11 +27,13 @@ mod tests;
 mod transfer;
 mod view;
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{
-    Block, Cfg, Conventions, DomTree, EdgeRef, FuncId, Function, Predicate, Type, Value,
+    BinaryOp, Block, Cfg, Conventions, DomTree, EdgeRef, FuncId, Function, Op, Overflow, Predicate,
+    Type, Value,
 };
 
 pub(crate) use self::body::Body;
@@ -61,6 +64,18 @@ pub(crate) struct Premises<'a> {
     /// Whether to go only by what the function's text says: not by assertions, and in a language
     /// with defensive habits not by macros, `sizeof` or the results of callees.
     pub(crate) is_literal: bool,
+    /// Instructions after which no run goes on.
+    pub(crate) stops: &'a [Value],
+}
+
+/// The operand of `op` that must not be zero.
+#[inline]
+pub(crate) fn divisor_of(op: Op) -> Option<Value> {
+    match op {
+        Op::Binary { op: BinaryOp::FDiv, overflow: Overflow::Fault, rhs, .. } => Some(rhs),
+        Op::Binary { op, rhs, .. } if op.is_division() => Some(rhs),
+        _ => None,
+    }
 }
 
 #[derive(Debug)]
@@ -71,6 +86,7 @@ struct Solution {
     /// The facts after each edge.
     edges: Vec<Node>,
     facts: FactTree,
+    /// Whether this may rest on more than [`Premises::is_literal`] allows.
     is_circumstantial: bool,
 }
 
@@ -93,6 +109,29 @@ impl Analysis for Ranges {
     }
 }
 
+/// The ranges under [`Premises::is_literal`]. Only what holds here too is called constant or dead.
+#[derive(Debug)]
+pub(crate) struct LiteralRanges(Arc<Ranges>);
+
+impl Analysis for LiteralRanges {
+    fn compute(func: &Function, cx: &Context<'_>) -> LiteralRanges {
+        let ranges = cx.get::<Ranges>(func);
+        let premises = Premises { is_literal: true, ..Premises::default() };
+        LiteralRanges(match ranges.solution.is_circumstantial {
+            true => Arc::new(Ranges::solve(func, cx, &premises)),
+            false => ranges,
+        })
+    }
+}
+
+impl Deref for LiteralRanges {
+    type Target = Arc<Ranges>;
+
+    fn deref(&self) -> &Arc<Ranges> {
+        &self.0
+    }
+}
+
 impl Ranges {
     pub(crate) fn solve(func: &Function, cx: &Context<'_>, premises: &Premises<'_>) -> Ranges {
         let (cfg, dom, loops) =
@@ -105,7 +144,8 @@ impl Ranges {
         let body = Body { func, cfg: &cfg, contents, hidden };
         let forms = Forms::new(&body, &loops);
         let has_no_range = |value| func.ty(value).is_float() || func.ty(value).bits() > 64;
-        let needs_sccp = cx.summaries.is_checking() && hidden.is_none();
+        let needs_sccp =
+            cx.summaries.is_checking() && hidden.is_none_or(|it| !it.has_configured_constants());
         let sccp = (needs_sccp && func.values().any(has_no_range)).then(|| cx.get::<Sccp>(func));
         let mut solution =
             Solver::new(body, cx, premises, (&loops, &dom), &forms, sccp.as_deref()).run();
@@ -169,6 +209,11 @@ impl Ranges {
         })
     }
 
+    /// What the tests before `inst` say of its result as an unbounded integer.
+    pub(crate) fn foreseen(&self, inst: Value) -> Range {
+        self.look(self.solution.before[inst.index()], |view| view.derive(self.forms.of(inst)))
+    }
+
     /// The name under which facts about `subject` are kept.
     pub(crate) fn form(&self, body: &Body<'_>, subject: Subject) -> Option<Form> {
         self.forms.of_subject(body, subject)
@@ -177,11 +222,6 @@ impl Ranges {
     /// How many outcomes of tests, anywhere in the function, say something under `key`.
     pub(crate) fn fact_count(&self, key: Key) -> usize {
         self.solution.facts.count(key)
-    }
-
-    /// Whether the result may rest on more than [`Premises::is_literal`] allows.
-    pub(crate) fn is_circumstantial(&self) -> bool {
-        self.solution.is_circumstantial
     }
 
     /// `func` as this analysis saw it.

@@ -96,6 +96,26 @@ impl Range {
         if ty.is_float() { Range::ANY } else { Range::clamped(number, number) }
     }
 
+    /// Whether the float of type `ty` that has these bits is zero, of either sign.
+    pub(super) fn of_float(ty: Type, bits: u128) -> Range {
+        if bits & (ty.mask() >> 1) == 0 { Range::ZERO } else { Range::NON_ZERO }
+    }
+
+    /// All that is left of this range if only its being zero counts.
+    pub(super) fn zeroness(self) -> Range {
+        match self.truth() {
+            Some(truth) => {
+                if truth {
+                    Range::NON_ZERO
+                } else {
+                    Range::ZERO
+                }
+            }
+            None if self.is_empty() => self,
+            None => Range::ANY,
+        }
+    }
+
     /// The integers from `low` to `high`, inclusive.
     #[inline]
     pub const fn between(low: i64, high: i64) -> Range {

@@ -5,9 +5,11 @@
 //! inner loop keeps what it has widened, so nesting adds rounds rather than multiplying them.
 
 use cranelift_entity::EntityRef;
+use minicopt_core::diagnostics::Code;
 use minicopt_core::ir::origins::ConditionKind;
 use minicopt_core::ir::{
-    BinaryOp, Block, Declarations, DomTree, EdgeRef, Linkage, Op, Overflow, Type, Value,
+    BinaryOp, Block, CastOp, Declarations, DomTree, EdgeRef, Linkage, Op, Overflow, Type, Value,
+    eval,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -15,7 +17,7 @@ use smallvec::SmallVec;
 use super::facts::{Cursor, Fact, Known, Node, ROOT};
 use super::imply::{Claims, Implier, Subject, edge_condition};
 use super::view::{View, are_both_variable};
-use super::{Body, Forms, Premises, Range, Solution, UNREACHED};
+use super::{Body, Forms, Premises, Range, Solution, UNREACHED, divisor_of};
 use crate::analysis::{Loop, Loops, Sccp};
 use crate::manager::Context;
 
@@ -66,6 +68,8 @@ pub(super) struct Solver<'a> {
     repeats: Vec<u32>,
     visits_left: usize,
     is_narrowing: bool,
+    /// Whether a divisor counts as not zero after its division.
+    learns_from_divisions: bool,
     is_circumstantial: bool,
     claims: Claims,
 }
@@ -80,6 +84,9 @@ impl<'a> Solver<'a> {
         sccp: Option<&'a Sccp>,
     ) -> Solver<'a> {
         let initial = |value| match body.op(value) {
+            Op::Const(bits) if body.ty(value).is_float() && cx.summaries.is_checking() => {
+                Range::of_float(body.ty(value), bits.get())
+            }
             Op::Const(bits) => Range::of_bits(body.ty(value), bits.get()),
             op if op.is_floating() => range_of_floating(cx.decls, op, body.ty(value)),
             _ => Range::EMPTY,
@@ -100,6 +107,9 @@ impl<'a> Solver<'a> {
             repeats: vec![0; loops.iter().len()],
             visits_left: VISITS_PER_BLOCK * body.func.block_count() + 1000,
             is_narrowing: false,
+            // A test that comes too late is one fault, which the division may report already.
+            learns_from_divisions: cx.summaries.is_checking()
+                && !(premises.is_literal && cx.is_on(Code::MaybeDivByZero)),
             is_circumstantial: premises.arguments.is_some(),
             claims: Claims::new(),
             cursor: Cursor::new(),
@@ -337,7 +347,7 @@ impl<'a> Solver<'a> {
 
     /// Learns the condition of `edge` and passes its arguments, unless it cannot be taken.
     fn take(&mut self, edge: EdgeRef) -> bool {
-        let is_ignored = self.premises.is_literal && self.is_in_assertion(edge.from);
+        let is_ignored = self.premises.is_literal && self.is_circumstance(edge.from);
         if let Some((selector, range)) = edge_condition(&self.body, edge).filter(|_| !is_ignored)
             && !self.assume(selector, range)
         {
@@ -353,11 +363,15 @@ impl<'a> Solver<'a> {
         true
     }
 
-    fn is_in_assertion(&self, block: Block) -> bool {
-        self.body.func.origins().is_some_and(|origins| {
-            let condition = origins.test(block).map(|it| origins.conditions[it.condition as usize]);
-            condition.is_some_and(|condition| condition.kind == ConditionKind::InAssertion)
-        })
+    /// Whether the test that ends `block` is part of an assertion, or was written by a macro.
+    fn is_circumstance(&self, block: Block) -> bool {
+        let func = self.body.func;
+        let Some(origins) = func.origins().filter(|_| func.edges(block).len() > 1) else {
+            return false;
+        };
+        let condition = origins.test(block).map(|it| origins.conditions[it.condition as usize]);
+        condition.is_some_and(|condition| condition.kind == ConditionKind::InAssertion)
+            || self.cx.sources.is_in_macro(func.span(func.terminator(block)))
     }
 
     /// Adds the facts that follow from `value` lying in `range`, unless they contradict others.
@@ -392,6 +406,7 @@ impl<'a> Solver<'a> {
     fn execute(&mut self, inst: Value) -> bool {
         let (op, ty) = (self.body.op(inst), self.body.ty(inst));
         match op {
+            _ if self.premises.stops.contains(&inst) => return false,
             Op::Call { .. } => return self.call(inst),
             Op::Assert(cond) | Op::Assume(cond) if !self.premises.is_literal => {
                 self.is_circumstantial = true;
@@ -399,6 +414,12 @@ impl<'a> Solver<'a> {
             }
             _ if ty == Type::Void => {}
             _ => self.values[inst.index()] = self.evaluate(inst, op, ty),
+        }
+        if let Some(divisor) = divisor_of(op).filter(|_| self.learns_from_divisions)
+            && self.view().range(divisor).truth().is_none()
+        {
+            self.is_circumstantial |= self.cx.is_on(Code::MaybeDivByZero);
+            return self.assume(divisor, Range::NON_ZERO);
         }
         true
     }
@@ -419,14 +440,28 @@ impl<'a> Solver<'a> {
                     _ => range,
                 }
             }
+            Op::Binary { op: BinaryOp::FDiv, overflow: Overflow::Fault, rhs, .. }
+                if view.range(rhs) == Range::ZERO =>
+            {
+                Range::EMPTY
+            }
+            Op::Cast { op: CastOp::SignedToFloat | CastOp::UnsignedToFloat, arg }
+                if self.cx.summaries.is_checking() =>
+            {
+                view.range(arg).zeroness()
+            }
             // Only a fault can take a pointer from an object to null.
             Op::PtrAdd { base, .. } if self.cx.summaries.is_checking() => {
                 if view.range(base).contains(0) { Range::ANY } else { Range::NON_ZERO }
             }
             _ => Range::of_op(op, ty, |it| self.body.ty(it), |it| view.range(it)),
         };
-        match self.sccp.and_then(|sccp| sccp.constant(inst)) {
-            Some(bits) if !range.is_empty() => Range::of_bits(ty, bits),
+        let Some(sccp) = self.sccp.filter(|_| !range.is_empty()) else { return range };
+        let is_unbounded = matches!(op, Op::Binary { overflow: Overflow::Unbounded, .. });
+        match eval::instruction(self.body.func, inst, |operand| sccp.constant(operand)) {
+            Some(Ok(bits)) if ty.is_float() => Range::of_float(ty, bits),
+            Some(Ok(bits)) => Range::of_bits(ty, bits),
+            Some(Err(_)) if !is_unbounded => Range::EMPTY,
             _ => range,
         }
     }
@@ -448,12 +483,13 @@ impl<'a> Solver<'a> {
             return true;
         };
         if self.body.hidden.is_none() {
-            self.is_circumstantial |= outcome.says_more_than(ty);
+            self.is_circumstantial |= self.cx.settings.whole_program;
             self.values[call.index()] = outcome.result.meet(Range::full(ty));
         }
         let demands = if self.premises.is_literal { &[][..] } else { &outcome.demands };
         self.is_circumstantial |= !demands.is_empty();
-        outcome.returns
+        self.is_circumstantial |= outcome.stops_by_circumstance;
+        (outcome.returns || self.premises.is_literal && outcome.stops_by_circumstance)
             && demands.iter().all(|&(index, range)| self.assume(func.resolve(args[index]), range))
     }
 }

@@ -9,7 +9,7 @@ use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{FuncId, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
-use super::{Outcome, Summaries};
+use super::{Outcome, Summaries, fault_of_call};
 use crate::analysis::ranges::Premises;
 use crate::analysis::{Range, Ranges};
 use crate::manager::Context;
@@ -58,12 +58,15 @@ impl Summaries<'_> {
         }
     }
 
-    /// The calls that a run of the whole program may make from the function at hand.
+    /// The calls that a run of the whole program may make from the function at hand, but for those
+    /// that have a finding of their own.
     pub(crate) fn harmless_calls(func: &Function, cx: &Context<'_>) -> Vec<Invocation> {
         if cx.summaries.is_never_called(cx.id) {
             return Vec::new();
         }
-        Self::calls_of(func, cx, &cx.get::<Ranges>(func)).into_iter().map(|it| it.1).collect()
+        let ranges = cx.get::<Ranges>(func);
+        let calls = Self::calls_of(func, cx, &ranges).into_iter();
+        calls.filter(|it| fault_of_call(func, cx, &ranges, it.0).is_none()).map(|it| it.1).collect()
     }
 
     /// The calls that the function at hand may make, each with its instruction.

@@ -4,6 +4,8 @@
 //! than any that reads it from another thread, so no result depends on timing.
 
 mod contexts;
+mod faults;
+mod hazards;
 mod outcome;
 
 use std::borrow::Cow;
@@ -14,10 +16,12 @@ use minicopt_core::ir::{FuncId, Function, Module};
 
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
+pub(crate) use self::faults::{CallFault, fault_of_arithmetic, fault_of_call};
+use self::hazards::Hazards;
 pub(crate) use self::outcome::Outcome;
+use super::Range;
 use super::memory::{self, MemorySummary};
 use super::ranges::Premises;
-use super::{Range, Ranges};
 use crate::manager::Context;
 
 /// What is known of one function, for all arguments.
@@ -25,6 +29,8 @@ use crate::manager::Context;
 pub(crate) struct Summary {
     /// What it may do to memory.
     pub(crate) memory: MemorySummary,
+    /// The instructions that its arguments could make fault.
+    hazards: Hazards,
     /// How many values it has, with those of every call under it; `u32::MAX` if it recurses.
     weight: u32,
 }
@@ -77,9 +83,10 @@ impl<'a> Summaries<'a> {
         if !cx.decl().has_final_body() {
             return;
         }
-        self.outcomes[cx.id.index()].get_or_init(|| Outcome::of(func, cx, &cx.get::<Ranges>(func)));
+        self.outcomes[cx.id.index()].get_or_init(|| Outcome::in_general(func, cx));
         let weight = if cx.settings.whole_program { self.weigh(func, cx) } else { u32::MAX };
-        let summary = Summary { memory: memory::summarize(func, cx), weight };
+        let (memory, hazards) = (memory::summarize(func, cx), Hazards::of(func, cx));
+        let summary = Summary { memory, hazards, weight };
         self.summaries[cx.id.index()].get_or_init(|| summary);
     }
 

@@ -1,10 +1,11 @@
 //! How the calls of a function end.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{FuncDecl, FuncId, Function, Op, Type};
+use minicopt_core::ir::{FuncDecl, FuncId, Function, Op, Type, Value};
+use smallvec::SmallVec;
 
 use super::Summaries;
-use crate::analysis::ranges::Premises;
+use crate::analysis::ranges::{LiteralRanges, Premises};
 use crate::analysis::{Range, Ranges};
 use crate::manager::Context;
 
@@ -18,6 +19,8 @@ const MAX_GUESSED_VALUES: usize = 1500;
 pub(crate) struct Outcome {
     /// Whether some call may return.
     pub(crate) returns: bool,
+    /// Whether none does, but only for an assertion or a macro.
+    pub(crate) stops_by_circumstance: bool,
     /// The results.
     pub(crate) result: Range,
     /// The range that the argument at each of these indices has, if the call returns.
@@ -25,15 +28,16 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    const NEVER: Outcome = Outcome { returns: false, result: Range::EMPTY, demands: Vec::new() };
+    const NEVER: Outcome = Outcome {
+        returns: false,
+        stops_by_circumstance: false,
+        result: Range::EMPTY,
+        demands: Vec::new(),
+    };
 
     pub(super) fn of(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> Outcome {
         let mut outcome = Outcome::NEVER;
-        let exits = func.blocks().map(|block| func.terminator(block));
-        let exits = exits.filter(|&exit| {
-            matches!(func.op(exit), Op::Return(_) | Op::FallOff) && ranges.is_reached(exit)
-        });
-        let exits: Vec<_> = exits.collect();
+        let exits: SmallVec<[Value; 8]> = live_exits(func, ranges).collect();
         for &exit in &exits {
             outcome.returns = true;
             outcome.result = outcome.result.join(match func.op(exit) {
@@ -53,6 +57,14 @@ impl Outcome {
         outcome
     }
 
+    /// The outcome for all arguments.
+    pub(super) fn in_general(func: &Function, cx: &Context<'_>) -> Outcome {
+        let mut outcome = Outcome::of(func, cx, &cx.get::<Ranges>(func));
+        outcome.stops_by_circumstance =
+            !outcome.returns && live_exits(func, &cx.get::<LiteralRanges>(func)).next().is_some();
+        outcome
+    }
+
     /// What the C standard says of the results of a few functions that the module only declares.
     pub(super) fn of_library(decl: &FuncDecl) -> Option<Outcome> {
         let result = match (decl.name.as_str(), decl.signature.result) {
@@ -62,17 +74,18 @@ impl Outcome {
             ("rand", Type::I32) => Range::between(0, i32::MAX.into()),
             _ => return None,
         };
-        Some(Outcome { returns: true, result, demands: Vec::new() })
-    }
-
-    /// Whether the result is known to be less than any value of `ty`.
-    pub(crate) fn says_more_than(&self, ty: Type) -> bool {
-        ty != Type::Void && !Range::full(ty).is_within(&self.result)
+        Some(Outcome { returns: true, result, ..Outcome::NEVER })
     }
 
     fn is_within(&self, guess: &Outcome) -> bool {
         (guess.returns || !self.returns) && self.result.is_within(&guess.result)
     }
+}
+
+/// The instructions at which some run may return.
+pub(super) fn live_exits(func: &Function, ranges: &Ranges) -> impl Iterator<Item = Value> {
+    let exits = func.blocks().map(|block| func.terminator(block));
+    exits.filter(|&it| matches!(func.op(it), Op::Return(_) | Op::FallOff) && ranges.is_reached(it))
 }
 
 /// Whether a call may end the program, so that returning says something of the arguments.

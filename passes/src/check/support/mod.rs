@@ -1,5 +1,7 @@
 //! What all checks share.
 
+mod calls;
+mod cause;
 mod explain;
 mod scene;
 

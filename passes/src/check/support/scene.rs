@@ -7,7 +7,7 @@ use minicopt_core::ir::{Function, Op, Value};
 use smallvec::SmallVec;
 
 use crate::analysis::Ranges;
-use crate::analysis::ranges::Body;
+use crate::analysis::ranges::{Body, LiteralRanges};
 use crate::manager::Context;
 
 /// How many definitions are searched for an earlier fault.
@@ -23,6 +23,11 @@ pub(crate) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub(crate) fn new(func: &'a Function, cx: &'a Context<'a>) -> Scene<'a> {
         Scene { func, cx, ranges: cx.get::<Ranges>(func) }
+    }
+
+    /// The function as its text alone describes it, whatever macros and assertions say.
+    pub(crate) fn literal(func: &'a Function, cx: &'a Context<'a>) -> Scene<'a> {
+        Scene { func, cx, ranges: Arc::clone(&cx.get::<LiteralRanges>(func)) }
     }
 
     /// The function, with its loads read as copies of what was stored.
@@ -62,7 +67,7 @@ impl<'a> Scene<'a> {
                         body.incoming(value).filter(|it| self.ranges.is_edge_executable(it.0));
                     live.take(SEARCH_LIMIT).filter_map(|it| it.1).for_each(|arg| push(arg, true));
                 }
-                op if op.is_pure() && self.ranges.of(value).is_empty() => return true,
+                _ if self.ranges.of(value).is_empty() => return true,
                 mut op if op.is_pure() => op.map_operands(|operand| {
                     push(operand, is_merged);
                     operand

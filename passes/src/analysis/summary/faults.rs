@@ -1,0 +1,108 @@
+//! Which arithmetic certainly faults, and which calls certainly lead to such arithmetic.
+
+use minicopt_core::ir::eval::Fault;
+use minicopt_core::ir::{BinaryOp, CastOp, FuncId, Function, Op, Overflow, Type, Value};
+use smallvec::SmallVec;
+
+use super::outcome::live_exits;
+use crate::analysis::ranges::{Premises, divisor_of};
+use crate::analysis::{Range, Ranges};
+use crate::manager::Context;
+
+/// How many functions under one call are looked into.
+const FUEL: u32 = 8;
+/// A callee with more values is not analysed for the sake of one call.
+const MAX_CALLEE_SIZE: usize = 4000;
+
+/// A fault that a call cannot avoid.
+#[derive(Clone, Debug)]
+pub(crate) struct CallFault {
+    pub(crate) fault: Fault,
+    /// The functions on the way, each with its call of the next. The last has the arithmetic.
+    pub(crate) trail: Vec<(FuncId, Value)>,
+}
+
+/// The fault that `op` has for all operands in `a` and `b`.
+pub(super) fn fault_of_operands(op: Op, ty: Type, a: Range, b: Range) -> Option<Fault> {
+    match op {
+        _ if a.is_empty() || b.is_empty() => None,
+        _ if b == Range::ZERO && divisor_of(op).is_some() => Some(Fault::DivisionByZero),
+        Op::Binary { op, overflow: Overflow::Fault, .. } if op != BinaryOp::FDiv => {
+            Range::binary(op, Overflow::Fault, ty, a, b).is_empty().then_some(Fault::Overflow)
+        }
+        _ => None,
+    }
+}
+
+/// The fault that `inst` has whenever it is reached.
+#[inline]
+pub(crate) fn fault_of_arithmetic(func: &Function, ranges: &Ranges, inst: Value) -> Option<Fault> {
+    match func.op(inst) {
+        _ if !ranges.of(inst).is_empty() => None,
+        op @ Op::Binary { overflow, lhs, rhs, .. } => {
+            let (a, b, ty) = (ranges.at(lhs, inst), ranges.at(rhs, inst), func.ty(inst));
+            // Beyond 64 bits, only constant propagation has the exact operands.
+            let is_beyond_ranges = ty.bits() > 64 && overflow == Overflow::Fault;
+            let has_operands = !a.is_empty() && !b.is_empty();
+            fault_of_operands(op, ty, a, b)
+                .or((is_beyond_ranges && has_operands).then_some(Fault::Overflow))
+        }
+        Op::Cast { op: CastOp::FloatToSigned | CastOp::FloatToUnsigned, arg } => {
+            (!ranges.at(arg, inst).is_empty()).then_some(Fault::Conversion)
+        }
+        _ => None,
+    }
+}
+
+/// The fault that the arguments of `call` make certain, and that other arguments would avoid.
+pub(crate) fn fault_of_call(
+    func: &Function,
+    cx: &Context<'_>,
+    ranges: &Ranges,
+    call: Value,
+) -> Option<CallFault> {
+    search(func, cx, ranges, call, &mut { FUEL })
+}
+
+fn search(
+    func: &Function,
+    cx: &Context<'_>,
+    ranges: &Ranges,
+    call: Value,
+    fuel: &mut u32,
+) -> Option<CallFault> {
+    let Op::Call { site, .. } = func.op(call) else { return None };
+    let id = cx.decls.direct_callee(func, call).filter(|_| ranges.is_reached(call))?;
+    let (summary, callee) = (cx.summaries.get(id)?, cx.summaries.body(id)?);
+    *fuel = fuel.checked_sub(1).filter(|_| callee.value_count() <= MAX_CALLEE_SIZE)?;
+    let arguments: SmallVec<[Range; 4]> =
+        func.call(site).args.iter().map(|&arg| ranges.at(arg, call)).collect();
+    let suspects = summary.hazards.suspects(callee, cx.summaries, &arguments, &mut { FUEL });
+    if suspects.is_empty() || arguments.iter().any(Range::is_empty) {
+        return None;
+    }
+    // No run may get past the suspects to a return, and each must fault when a run first meets it.
+    let cx = cx.for_function(cx.decls, id);
+    let premises =
+        Premises { arguments: Some(&arguments), stops: &suspects, ..Premises::default() };
+    let ranges = Ranges::solve(callee, &cx, &premises);
+    if live_exits(callee, &ranges).next().is_some() {
+        return None;
+    }
+    let mut first = None;
+    for &inst in suspects.iter().filter(|&&inst| ranges.is_reached(inst)) {
+        let mut found = match callee.op(inst) {
+            op @ Op::Binary { lhs, rhs, .. } => {
+                let (a, b) = (ranges.at(lhs, inst), ranges.at(rhs, inst));
+                CallFault {
+                    fault: fault_of_operands(op, callee.ty(inst), a, b)?,
+                    trail: Vec::new(),
+                }
+            }
+            _ => search(callee, &cx, &ranges, inst, fuel)?,
+        };
+        found.trail.insert(0, (id, inst));
+        first.get_or_insert(found);
+    }
+    first
+}

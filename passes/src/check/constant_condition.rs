@@ -1,0 +1,168 @@
+//! `constant-condition`: conditions that always have the same outcome.
+//!
+//! A condition counts as a whole: `u >= 0 && u < n` is not constant, whatever its first part is.
+
+use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::ir::origins::{ConditionKind, Origins, StatementKind, Test};
+use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Predicate};
+use minicopt_core::source::Span;
+use smallvec::SmallVec;
+
+use super::dead_code::DeadRegions;
+use super::support::{Scene, quote};
+use crate::analysis::{Loops, Range, Ranges};
+use crate::manager::{Analysis, Context};
+
+/// A condition, or the selector of a `switch`, that always has one outcome.
+#[derive(Debug)]
+pub(super) struct Constant {
+    pub(super) span: Span,
+    /// `true`, `false` or a number.
+    pub(super) outcome: String,
+    /// The live blocks that end in its tests.
+    pub(super) blocks: SmallVec<[Block; 2]>,
+}
+
+/// The constant conditions of a function that deserve a finding.
+#[derive(Debug, Default)]
+pub(super) struct Constants(pub(super) Vec<Constant>);
+
+pub(crate) fn run(func: &Function, cx: &Context<'_>) {
+    let constants = cx.get::<Constants>(func);
+    if constants.0.is_empty() {
+        return;
+    }
+    let (scene, regions) = (Scene::literal(func, cx), cx.get::<DeadRegions>(func));
+    let mut findings: Vec<_> = constants.0.iter().map(|it| explain(&scene, it)).collect();
+    for (constant, dead) in regions.killed() {
+        let finding = findings[constant].clone();
+        findings[constant] = finding.with_label(dead, "so this never runs");
+    }
+    findings.into_iter().for_each(|finding| cx.report(finding));
+}
+
+fn explain(scene: &Scene<'_>, constant: &Constant) -> Diagnostic {
+    let (func, Constant { span, outcome, blocks }) = (scene.func, constant);
+    let name = quote(scene.cx.sources, *span).filter(|text| text.trim_matches('`') != outcome);
+    let message = format!("{} is always {outcome}", name.as_deref().unwrap_or("this condition"));
+    let mut finding = Diagnostic::finding(Code::ConstantCondition, *span, message);
+    for &block in blocks.iter().take(3) {
+        let exit = func.terminator(block);
+        let (Op::Branch(tested) | Op::Switch { value: tested, .. }) = func.op(exit) else {
+            continue;
+        };
+        if scene.ranges.at(tested, exit).as_constant().is_none() {
+            continue;
+        }
+        finding = scene.with_cause(finding, tested, exit);
+        let Op::Cmp { pred, lhs, rhs } = func.op(tested) else { continue };
+        let is_zero = |value| scene.ranges.at(value, tested) == Range::ZERO;
+        let is_sign_test = matches!(pred, Predicate::Ult | Predicate::Uge) && is_zero(rhs)
+            || matches!(pred, Predicate::Ugt | Predicate::Ule) && is_zero(lhs);
+        if is_sign_test {
+            finding = finding.with_note("an unsigned value is never below 0");
+        } else if finding.labels.is_empty() {
+            finding.notes.extend([lhs, rhs].into_iter().filter_map(|operand| {
+                let (ty, range) = (func.ty(operand), scene.ranges.at(operand, tested));
+                let name = quote(scene.cx.sources, func.span(operand))?;
+                let is_telling = ty.is_int() && !Range::full(ty).is_within(&range);
+                is_telling.then(|| format!("the range of {name} is {}", range.describe(ty, false)))
+            }));
+        }
+    }
+    finding
+}
+
+impl Analysis for Constants {
+    fn compute(func: &Function, cx: &Context<'_>) -> Constants {
+        let Some(origins) = func.origins() else { return Constants::default() };
+        let scene = Scene::new(func, cx);
+        let is_one_sided = |&block: &Block| {
+            let edges = 0..func.edges(block).len() as u32;
+            let is_dead = |index| !scene.ranges.is_edge_executable(EdgeRef { from: block, index });
+            edges.len() > 1
+                && edges.into_iter().any(is_dead)
+                && scene.is_live(func.terminator(block))
+        };
+        let suspects: Vec<Block> = func.blocks().filter(is_one_sided).collect();
+        if suspects.is_empty() {
+            return Constants::default();
+        }
+        let mut tests: Vec<&Test> = origins.tests.iter().collect();
+        tests.sort_by_key(|test| test.condition);
+        let conditions = tests.chunk_by(|a, b| a.condition == b.condition);
+        let conditions = conditions.filter_map(|tests| of_condition(&scene, origins, tests));
+        let switches = suspects.iter().filter_map(|&block| of_switch(&scene, block));
+        Constants(conditions.chain(switches).collect())
+    }
+}
+
+/// The outcome to which all the executable edges of `tests` lead.
+fn only_outcome(ranges: &Ranges, tests: &[&Test]) -> Option<bool> {
+    let mut outcomes = tests.iter().flat_map(|test| {
+        let is_taken =
+            |&index: &u32| ranges.is_edge_executable(EdgeRef { from: test.block, index });
+        (0..2).filter(is_taken).filter_map(|index| test.outcomes[index as usize])
+    });
+    outcomes.next().filter(|&first| outcomes.all(|other| other == first))
+}
+
+fn of_condition(scene: &Scene<'_>, origins: &Origins, tests: &[&Test]) -> Option<Constant> {
+    let (func, cx) = (scene.func, scene.cx);
+    let outcome = only_outcome(&scene.ranges, tests)?;
+    let condition = origins.conditions[tests[0].condition as usize];
+    let is_meant = match condition.kind {
+        ConditionKind::LiteralLoop => {
+            let is_while_false = !outcome && !is_loop_step(origins, tests[0].block, condition.span);
+            cx.decls.conventions.contains(Conventions::LITERAL_LOOPS) && !is_while_false
+        }
+        // The fault is the jump that ends the first round, which `unreachable` shows.
+        ConditionKind::Loop => outcome && has_dead_step(scene, origins, tests[0].block),
+        ConditionKind::If | ConditionKind::Choice => false,
+        _ => true,
+    };
+    if is_meant || cx.sources.is_in_macro(condition.span) {
+        return None;
+    }
+    let live = tests.iter().map(|test| test.block).filter(|&it| scene.is_live(func.terminator(it)));
+    let blocks: SmallVec<_> = live.collect();
+    let is_own = blocks.iter().all(|&block| scene.may_blame(func.terminator(block)))
+        && only_outcome(&Scene::literal(func, cx).ranges, tests) == Some(outcome);
+    is_own.then(|| Constant { span: condition.span, outcome: outcome.to_string(), blocks })
+}
+
+/// Whether the condition at `span`, which is tested in `block`, is that of a `do` loop.
+fn is_loop_step(origins: &Origins, block: Block, span: Span) -> bool {
+    let first = origins.statements.partition_point(|statement| statement.at.block < block);
+    origins.statements[first..]
+        .iter()
+        .take_while(|it| it.at.block == block)
+        .any(|it| it.span == span)
+}
+
+/// Whether the `for` loop that starts with `header` has a step that no path leads to.
+fn has_dead_step(scene: &Scene<'_>, origins: &Origins, header: Block) -> bool {
+    let (body, loops) = (scene.body(), scene.cx.get::<Loops>(scene.func));
+    let is_step = |edge: &EdgeRef| {
+        let before = origins.statements.partition_point(|it| it.at.block <= edge.from);
+        let last = origins.statements[..before].last();
+        last.is_some_and(|it| it.kind == StatementKind::LoopStep)
+    };
+    loops.headed_by(header).is_none()
+        && body.cfg.preds(header).iter().filter(|edge| edge.from > header).any(is_step)
+}
+
+fn of_switch(scene: &Scene<'_>, block: Block) -> Option<Constant> {
+    let (func, exit) = (scene.func, scene.func.terminator(block));
+    let (Op::Switch { value, .. }, span) = (func.op(exit), func.span(exit)) else { return None };
+    let number = scene.ranges.at(value, exit).as_constant()?;
+    let is_own = !span.is_none()
+        && !scene.cx.sources.is_in_macro(span)
+        && scene.may_blame(exit)
+        && Scene::literal(func, scene.cx).ranges.at(value, exit).as_constant().is_some();
+    is_own.then(|| Constant {
+        span,
+        outcome: number.to_string(),
+        blocks: SmallVec::from_slice(&[block]),
+    })
+}

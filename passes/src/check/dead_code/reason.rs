@@ -1,0 +1,76 @@
+//! Says why a region is dead.
+
+use minicopt_core::diagnostics::Diagnostic;
+use minicopt_core::ir::origins::{ConditionKind, Statement, StatementKind};
+use minicopt_core::ir::{EdgeRef, Op, Value};
+use minicopt_core::source::Span;
+
+use super::regions::{Barrier, Region};
+use crate::check::support::Scene;
+
+pub(super) fn explain(scene: &Scene<'_>, finding: Diagnostic, region: &Region) -> Diagnostic {
+    match region.barrier {
+        Some(Barrier::Call(call)) => with_call(scene, finding, call),
+        Some(Barrier::Edge(edge)) => with_edge(scene, finding, edge),
+        None => with_jump(scene, finding, region.before, region.first),
+    }
+}
+
+fn with_call(scene: &Scene<'_>, finding: Diagnostic, call: Value) -> Diagnostic {
+    let message = match scene.cx.decls.direct_callee(scene.func, call) {
+        Some(id) => format!("`{}` never returns", scene.cx.decls.funcs[id].name),
+        None => "no run gets past this".to_owned(),
+    };
+    finding.with_label(scene.func.span(call), message)
+}
+
+fn with_edge(scene: &Scene<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnostic {
+    let (func, exit) = (scene.func, scene.func.terminator(edge.from));
+    let condition = func.origins().and_then(|origins| {
+        origins.test(edge.from).map(|test| origins.conditions[test.condition as usize])
+    });
+    let is_endless =
+        edge.index == 1 && condition.is_some_and(|it| it.kind == ConditionKind::LiteralLoop);
+    let (tested, message) = match (func.op(exit), scene.outcome_of(edge)) {
+        (_, Some((span, _))) if is_endless => {
+            return finding.with_label(span, "this loop never ends");
+        }
+        (Op::Branch(cond), Some(_)) => (cond, format!("this is always {}", edge.index == 1)),
+        (Op::Switch { value, .. }, Some(_)) if edge.index == 0 => {
+            (value, "this always matches a case".to_owned())
+        }
+        (Op::Switch { value, .. }, Some((_, outcome))) => (value, format!("this never {outcome}")),
+        _ => return finding,
+    };
+    scene.with_cause(finding.with_label(func.span(exit), message), tested, exit)
+}
+
+/// No edge leads to `dead`, so the statement `before` it always jumps away.
+fn with_jump(
+    scene: &Scene<'_>,
+    finding: Diagnostic,
+    before: Statement,
+    dead: Statement,
+) -> Diagnostic {
+    let (func, sources) = (scene.func, scene.cx.sources);
+    let (text, exit) = (sources.in_file(before.span), func.terminator(before.at.block));
+    let keyword = sources.text(text).split(|it: char| !it.is_alphanumeric() && it != '_').next();
+    let keyword = keyword.unwrap_or_default();
+    let span = Span::new(text.start, text.start + keyword.len() as u32);
+    let is_around =
+        text.end >= sources.in_file(dead.span).end && dead.kind != StatementKind::LoopStep;
+    if func.op(exit) == Op::Unreachable
+        && let [.., call, _] = *func.insts(before.at.block)
+        && matches!(func.op(call), Op::Call { .. })
+    {
+        return with_call(scene, finding, call);
+    }
+    let message = match (before.kind, keyword) {
+        _ if is_around => "no case of this leads there",
+        (StatementKind::Return, _) => "the function returns here",
+        (StatementKind::Break, _) | (_, "continue" | "goto") => "control jumps away here",
+        (_, "for" | "while") => "this loop never ends",
+        _ => "every path through this statement jumps away",
+    };
+    finding.with_label(span, message)
+}

@@ -1,0 +1,125 @@
+//! `div-by-zero`: divisors that are zero, or are not shown to be anything else.
+
+use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::ir::eval::Fault;
+use minicopt_core::ir::{DomTree, Function, Op, Value};
+use minicopt_core::source::Span;
+
+use super::support::{Scene, quote};
+use crate::analysis::ranges::divisor_of;
+use crate::analysis::{Loops, Range};
+use crate::manager::Context;
+
+pub(crate) fn run(func: &Function, cx: &Context<'_>) {
+    let scene = Scene::new(func, cx);
+    for inst in func.all_insts() {
+        if let Some(divisor) = divisor_of(func.op(inst))
+            && scene.ranges.of(divisor).contains(0)
+            && scene.ranges.at(divisor, inst).contains(0)
+        {
+            Division { scene: &scene, inst, divisor }.check();
+        }
+    }
+    scene.report_fatal_calls(Fault::DivisionByZero, Code::DivByZero, "divide by zero");
+}
+
+/// A live division whose divisor has zero in its range.
+struct Division<'a> {
+    scene: &'a Scene<'a>,
+    inst: Value,
+    divisor: Value,
+}
+
+impl Division<'_> {
+    fn check(&self) {
+        let Division { scene, inst, divisor } = *self;
+        let finding = if scene.ranges.at(divisor, inst) == Range::ZERO {
+            let finding = self.finding(Code::DivByZero, "is 0");
+            scene.with_cause(finding, divisor, inst)
+        } else if let Some((start, entry)) = self.zero_in_first_round() {
+            let finding = self.finding(Code::DivByZero, "is 0 in the loop's first round");
+            scene.with_cause(finding, start, entry)
+        } else if scene.cx.is_on(Code::MaybeDivByZero) && self.is_in_doubt() {
+            self.doubt()
+        } else {
+            return;
+        };
+        if !scene.is_spoiled(divisor) {
+            scene.cx.report(finding);
+        }
+    }
+
+    fn span(&self) -> Span {
+        let func = self.scene.func;
+        let span = func.origins().and_then(|origins| origins.operand_span(self.inst, 1));
+        span.unwrap_or(func.span(self.inst))
+    }
+
+    fn finding(&self, code: Code, predicate: &str) -> Diagnostic {
+        let name = quote(self.scene.cx.sources, self.span());
+        let message = match (code, name.as_deref().unwrap_or("the divisor")) {
+            (Code::DivByZero, "`0`") => "division by zero".to_owned(),
+            (Code::DivByZero, name) => format!("division by zero: {name} {predicate}"),
+            (_, name) => format!("possible division by zero: {name} {predicate}"),
+        };
+        Diagnostic::finding(code, self.span(), message)
+    }
+
+    /// The start of a loop's variable and the jump that passes it, if that makes the divisor zero
+    /// and no round can skip the division. No run then lives to see another divisor.
+    fn zero_in_first_round(&self) -> Option<(Value, Value)> {
+        let Scene { func, cx, ranges } = self.scene;
+        let body = self.scene.body();
+        let (variable, offset) = body.strip_offset(self.divisor);
+        let header =
+            body.block_of(variable).filter(|_| matches!(body.op(variable), Op::Param(_)))?;
+        let (loops, dom, block) =
+            (cx.get::<Loops>(func), cx.get::<DomTree>(func), func.block_of(self.inst)?);
+        let id = loops.headed_by(header).filter(|&id| loops.is_reducible(id))?;
+        let mut start = None;
+        for (edge, arg) in body.incoming(variable).filter(|it| ranges.is_edge_executable(it.0)) {
+            if loops.contains(id, edge.from) {
+                dom.dominates(block, edge.from).then_some(())?;
+            } else {
+                let arg =
+                    arg.filter(|&arg| ranges.on_edge(arg, edge) == Range::constant(-offset))?;
+                start = Some((arg, func.terminator(edge.from)));
+            }
+        }
+        start
+    }
+
+    /// Whether a zero is left once the paths are set aside that leave the divisor unassigned.
+    fn is_in_doubt(&self) -> bool {
+        let (scene, body) = (self.scene, self.scene.body());
+        let merge = body.strip_copies(self.divisor);
+        let is_merge = matches!(body.op(merge), Op::Param(_))
+            && body.block_of(merge) != Some(scene.func.entry());
+        let may_pass_zero = |(edge, arg): (_, Option<Value>)| {
+            arg.is_none_or(|arg| {
+                scene.ranges.on_edge(arg, edge).contains(0) && !scene.is_spoiled(arg)
+            })
+        };
+        !scene.cx.summaries.is_never_called(scene.cx.id)
+            && (!is_merge || body.incoming(merge).any(may_pass_zero))
+    }
+
+    fn doubt(&self) -> Diagnostic {
+        let Division { scene, inst, divisor } = *self;
+        let (ty, range) = (scene.func.ty(divisor), scene.ranges.at(divisor, inst));
+        let mut finding = self.finding(Code::MaybeDivByZero, "may be 0");
+        if ty.is_int() && !Range::full(ty).is_within(&range) {
+            finding = finding.with_note(format!("its range here is {}", range.describe(ty, false)));
+        }
+        let body = scene.body();
+        let mut incoming = body.incoming(body.strip_copies(divisor));
+        let zero = incoming.find_map(|(edge, arg)| {
+            let arg = arg.filter(|&arg| scene.ranges.on_edge(arg, edge) == Range::ZERO)?;
+            Some((arg, scene.func.terminator(edge.from)))
+        });
+        if let Some((zero, jump)) = zero {
+            finding = scene.with_cause(finding, zero, jump);
+        }
+        finding.with_help("divide only after a test that rules out zero")
+    }
+}
