@@ -26,6 +26,12 @@ pub const PASSES: &[Pass] = &[
     Pass::new("copy-prop", PassKind::Function(transform::copy_prop::run), "replace copies, and parameters that have one source"),
     Pass::new("instcombine", PassKind::Function(transform::instcombine::run), "rewrite instructions by a table of identities"),
     Pass::new("gvn", PassKind::Function(transform::gvn::run), "reuse values and loads that are already known"),
+    Pass::new("if-convert", PassKind::Function(transform::if_convert::run), "select between the results of two short arms, in place of a branch"),
+    Pass::new("jump-thread", PassKind::Function(transform::jump_thread::run), "lead an edge past a test that it already decides"),
+    Pass::new("merge-tests", PassKind::Function(transform::merge_tests::run), "make one test of several that compare one value with constants"),
+    Pass::new("range-prop", PassKind::Function(transform::range_prop::run), "remove tests and narrow arithmetic by the ranges of values"),
+    Pass::new("sink", PassKind::Function(transform::sink::run), "move computations down to the paths that need them"),
+    Pass::new("tail-recursion", PassKind::Function(transform::tail_recursion::run), "turn a function's last call of itself into a loop"),
 
     // Transforms of memory.
     Pass::new("mem2reg", PassKind::Function(transform::mem2reg::run), "turn slots that are only loaded and stored whole into values"),
@@ -33,12 +39,18 @@ pub const PASSES: &[Pass] = &[
     Pass::new("load-elim", PassKind::Function(transform::load_elim::run), "replace loads by what was stored or loaded before"),
     Pass::new("dse", PassKind::Function(transform::dse::run), "remove stores that nothing reads or that change nothing"),
     Pass::new("copy-forward", PassKind::Function(transform::copy_forward::run), "make a copy of a copy read the original"),
-    Pass::new("libcalls", PassKind::Function(transform::libcalls::run), "expand `memcpy` and its like where sizes are constant"),
+    Pass::new("libcalls", PassKind::Function(transform::libcalls::run), "replace `memcpy`, `abs`, `sqrt` and their like by instructions"),
     Pass::new("promote", PassKind::Function(transform::promote::run), "move repeated stores to one place out of loops"),
 
     // Transforms of loops.
     Pass::new("loop-simplify", PassKind::Function(transform::loop_simplify::run), "give each loop a preheader and one back edge"),
     Pass::new("licm", PassKind::Function(transform::licm::run), "move what does not vary out of loops"),
+    Pass::new("loop-rotate", PassKind::Function(transform::loop_rotate::run), "move a loop's test to its end, behind a guard"),
+    Pass::new("loop-idiom", PassKind::Function(transform::loop_idiom::run), "turn loops that fill or copy into `memset` and `memcopy`"),
+    Pass::new("unroll", PassKind::Function(transform::unroll::run), "replace a short loop of known length by copies of its body"),
+    Pass::new("partial-unroll", PassKind::Function(transform::partial_unroll::run), "make a tiny counted loop do four iterations for each test"),
+    Pass::new("strength-reduce", PassKind::Function(transform::strength_reduce::run), "take products and sums out of the addresses in loops"),
+    Pass::new("widen-counters", PassKind::Function(transform::widen_counters::run), "give 64 bits to the counters that index arrays"),
 
     // Transforms across functions.
     Pass::new("inline", PassKind::BottomUp(transform::inline::run), "replace calls by their callees' bodies, where that pays"),

@@ -2,11 +2,13 @@
 //! never do. Callers can then merge, move and drop calls, and keep values in registers across them.
 
 use minicopt_core::ir::{
-    Access, Cfg, Declarations, DomTree, FuncFlags, FuncId, Function, GlobalFlags, Module, Op, Value,
+    Access, Cfg, Declarations, DomTree, FuncFlags, FuncId, Function, GlobalFlags, Module, Op, Type,
+    Value,
 };
 
 use super::support::effects::{self, root_of};
 use super::support::induction::LoopView;
+use crate::analysis::memory::library;
 use crate::analysis::{CallGraph, Loops};
 use crate::manager::{Change, Context, ModuleContext};
 
@@ -93,6 +95,12 @@ fn flags_of_inst(func: &Function, decls: &Declarations, inst: Value, is_member: 
             writing(addr)
         }
         Op::MemCopy { dest, src, .. } => writing(dest) & reading(src),
+        Op::Call { site, .. }
+            if library::lookup(decls, func, inst).is_some_and(|it| it.is_pure()) =>
+        {
+            let pointers = func.call(site).args.iter().filter(|&&arg| func.ty(arg) == Type::Ptr);
+            pointers.fold(HARMLESS, |flags, &pointer| flags & reading(pointer))
+        }
         Op::Call { site, .. } => {
             let flags =
                 if is_member { NO_MEMORY } else { effects::callee_flags(func, decls, inst) };

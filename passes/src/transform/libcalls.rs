@@ -1,25 +1,40 @@
-//! `libcalls`: replaces calls of the C library whose size or string is constant.
+//! `libcalls`: replaces calls of the C library by instructions.
 //!
-//! `memcpy` and `memset` become instructions, which the other passes can take apart.
+//! `memcpy` and its like go where their size is constant, so that other passes can take them
+//! apart. `abs`, `fabs` and `sqrt` go everywhere, but `sqrt` is still called for a negative
+//! argument, to set `errno`.
 
-use minicopt_core::ir::{Block, CastOp, Function, Op, Type, Value};
+use minicopt_core::ir::{
+    BinaryOp, Block, CastOp, Edge, Function, Op, Predicate, Type, UnaryOp, Value,
+};
 
+use super::support::use_counts::UseCounts;
 use crate::analysis::memory::{constant, library};
 use crate::manager::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    let mut count = 0;
-    let mut blocks: Vec<Block> = func
-        .values()
-        .filter(|&value| candidate(func, cx, value).is_some())
-        .filter_map(|call| func.block_of(call))
-        .collect();
+    let calls = func.values().filter(|&value| candidate(func, cx, value).is_some());
+    let mut blocks: Vec<Block> = calls.filter_map(|call| func.block_of(call)).collect();
+    if blocks.is_empty() {
+        return Change::Nothing;
+    }
     blocks.dedup();
-    for block in blocks {
+    let (uses, block_count) = (UseCounts::new(func), func.block_count());
+    let mut count = 0;
+    for mut block in blocks {
+        let edges = func.take_edges(block);
         for inst in func.take_insts(block) {
-            match candidate(func, cx, inst)
-                .filter(|(name, args)| expand(func, cx, inst, name, args).is_some())
-            {
+            let replaced =
+                candidate(func, cx, inst).filter(|(name, args)| match (*name, &args[..]) {
+                    ("sqrt" | "sqrtf", &[arg]) if uses.of(inst) > 0 => {
+                        expand_root(func, block, inst, name, arg).map(|rest| block = rest).is_some()
+                    }
+                    ("abs" | "labs" | "llabs" | "fabs" | "fabsf", &[arg]) => {
+                        expand_magnitude(func, block, inst, name, arg).is_some()
+                    }
+                    _ => expand(func, cx, block, inst, name, args).is_some(),
+                });
+            match replaced {
                 Some((name, _)) => {
                     cx.remark(func.span(inst), || format!("replaced a call of `{name}`"));
                     count += 1;
@@ -27,9 +42,64 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
                 None => func.append(block, inst),
             }
         }
+        func.set_edges(block, edges);
     }
     cx.count("calls replaced", count);
     Change::Instructions.when(count > 0)
+        | Change::ControlFlow.when(func.block_count() > block_count)
+}
+
+/// The type that the numeric function `name` takes and gives, if `call` agrees.
+fn numeric_type(func: &Function, call: Value, name: &str, arg: Value) -> Option<Type> {
+    let ty = match name {
+        "abs" => Type::I32,
+        "labs" | "llabs" => Type::I64,
+        "fabsf" | "sqrtf" => Type::F32,
+        _ => Type::F64,
+    };
+    (func.ty(call) == ty && func.ty(arg) == ty).then_some(ty)
+}
+
+fn expand_magnitude(
+    func: &mut Function,
+    block: Block,
+    call: Value,
+    name: &str,
+    arg: Value,
+) -> Option<()> {
+    let (ty, span) = (numeric_type(func, call, name, arg)?, func.span(call));
+    let op = if ty.is_float() {
+        Op::Unary { op: UnaryOp::FAbs, arg }
+    } else {
+        let zero = func.int(ty, 0);
+        let then = func.push(block, Op::wrapping(BinaryOp::Sub, zero, arg), ty, span);
+        let cond =
+            func.push(block, Op::Cmp { pred: Predicate::Slt, lhs: arg, rhs: zero }, Type::I1, span);
+        Op::Select { cond, then, otherwise: arg }
+    };
+    func.set_op(call, op);
+    func.append(block, call);
+    Some(())
+}
+
+/// Ends `block` with the square root and its guard, and gives the block where the rest goes on.
+fn expand_root(
+    func: &mut Function,
+    block: Block,
+    call: Value,
+    name: &str,
+    arg: Value,
+) -> Option<Block> {
+    let (ty, span) = (numeric_type(func, call, name, arg)?, func.span(call));
+    let (rest, negative) = (func.add_block_after("root", block), func.add_block("negative"));
+    func.push(negative, func.op(call), ty, span);
+    func.terminate(negative, Op::Jump, [Edge::new(rest, &[])], span);
+    let rhs = func.constant(ty, 0);
+    let cond = func.push(block, Op::Cmp { pred: Predicate::FLt, lhs: arg, rhs }, Type::I1, span);
+    func.terminate(block, Op::Branch(cond), [negative, rest].map(|it| Edge::new(it, &[])), span);
+    func.set_op(call, Op::Unary { op: UnaryOp::Sqrt, arg });
+    func.append(rest, call);
+    Some(rest)
 }
 
 /// The name and arguments of `inst`, if it calls a function that this pass knows.
@@ -37,20 +107,33 @@ fn candidate<'a>(func: &Function, cx: &Context<'a>, inst: Value) -> Option<(&'a 
     let Op::Call { callee, site } = func.op(inst) else { return None };
     let Op::FuncAddr(id) = func.op(callee) else { return None };
     let name = cx.decls.funcs[id].name.as_str();
-    let is_known = matches!(name, "memcpy" | "memset" | "strcpy" | "strlen")
-        && library::lookup(cx.decls, func, inst).is_some();
+    let is_known = matches!(
+        name,
+        "memcpy"
+            | "memset"
+            | "strcpy"
+            | "strlen"
+            | "abs"
+            | "labs"
+            | "llabs"
+            | "fabs"
+            | "fabsf"
+            | "sqrt"
+            | "sqrtf"
+    ) && library::lookup(cx.decls, func, inst).is_some();
     is_known.then(|| (name, func.call(site).args.iter().map(|&arg| func.resolve(arg)).collect()))
 }
 
-/// Appends to the block of `call` what takes its place, if anything can.
+/// Appends to `block` what takes the place of `call`, if anything can.
 fn expand(
     func: &mut Function,
     cx: &Context<'_>,
+    block: Block,
     call: Value,
     name: &str,
     args: &[Value],
 ) -> Option<()> {
-    let (block, span) = (func.block_of(call)?, func.span(call));
+    let span = func.span(call);
     let length =
         |func: &Function, pointer| Some(constant::string(func, cx.decls, pointer)?.len() as u128);
     // With a size of zero the library tolerates any pointer.

@@ -9,9 +9,9 @@ use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 use minicopt_core::ir::{Access, Block, CastOp, Cfg, DomTree, Function, Op, Value};
 
-use super::loop_simplify::add_preheaders;
-use super::support::effects;
+use super::loop_simplify::with_preheaders;
 use super::support::induction::LoopView;
+use super::support::{effects, graph};
 use crate::analysis::memory::MemorySsa;
 use crate::analysis::{Loop, Loops};
 use crate::manager::{Change, Context};
@@ -23,12 +23,10 @@ const SMALL_LOOP: usize = 32;
 const MOST_LOAD_LEVELS: usize = 4;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    let loops = cx.get::<Loops>(func);
-    if loops.is_empty() || effects::calls_returns_twice(func, cx.decls) {
-        return Change::Nothing;
-    }
-    let shape = add_preheaders(func, cx, &loops, &cx.get::<Cfg>(func));
-    cx.settle(func, shape);
+    with_preheaders(func, cx, hoist)
+}
+
+fn hoist(func: &mut Function, cx: &Context<'_>) -> Change {
     let moves = plan(func, cx);
     let mut sources: Vec<Block> = moves.iter().filter_map(|it| func.block_of(it.inst)).collect();
     sources.dedup();
@@ -37,13 +35,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         func.set_op(inst, op);
         func.insert_before_terminator(to, inst);
     }
-    for block in sources {
-        let mut insts = func.take_insts(block);
-        insts.retain(|inst| func.block_of(*inst) == Some(block));
-        insts.into_iter().for_each(|inst| func.append(block, inst));
-    }
+    sources.into_iter().for_each(|block| graph::drop_moved_insts(func, block));
     cx.count("instructions hoisted", moves.len());
-    shape | Change::Instructions.when(!moves.is_empty())
+    Change::Instructions.when(!moves.is_empty())
 }
 
 struct Move {

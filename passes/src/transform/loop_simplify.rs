@@ -3,8 +3,8 @@
 
 use minicopt_core::ir::{Cfg, EdgeRef, Function};
 
-use super::support::graph;
 use super::support::induction::LoopView;
+use super::support::{effects, graph};
 use crate::analysis::Loops;
 use crate::manager::{Change, Context};
 
@@ -22,22 +22,24 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     add_preheaders(func, cx, &loops, &cfg) | Change::ControlFlow.when(latches > 0)
 }
 
-/// Makes one jump the only way into each reducible loop.
-pub(super) fn add_preheaders(
+/// Runs `transform` if `func` has loops that may be changed, once each has its preheader.
+pub(super) fn with_preheaders(
     func: &mut Function,
     cx: &Context<'_>,
-    loops: &Loops,
-    cfg: &Cfg,
+    transform: impl FnOnce(&mut Function, &Context<'_>) -> Change,
 ) -> Change {
-    let mut added = 0;
-    for view in LoopView::reducible(loops, cfg) {
-        if view.preheader(func).is_none() {
-            let edges: Vec<EdgeRef> = view.entries().collect();
-            let before = func.previous_block(view.header()).expect("the entry heads no loop");
-            graph::gather_edges(func, &edges, "preheader", before);
-            added += 1;
-        }
+    let loops = cx.get::<Loops>(func);
+    if loops.is_empty() || effects::calls_returns_twice(func, cx.decls) {
+        return Change::Nothing;
     }
-    cx.count("preheaders added", added);
-    Change::ControlFlow.when(added > 0)
+    let shape = add_preheaders(func, cx, &loops, &cx.get::<Cfg>(func));
+    cx.settle(func, shape);
+    shape | transform(func, cx)
+}
+
+fn add_preheaders(func: &mut Function, cx: &Context<'_>, loops: &Loops, cfg: &Cfg) -> Change {
+    let blocks = func.block_count();
+    LoopView::reducible(loops, cfg).for_each(|view| _ = view.add_preheader(func));
+    cx.count("preheaders added", func.block_count() - blocks);
+    Change::ControlFlow.when(func.block_count() > blocks)
 }

@@ -44,7 +44,8 @@ impl<'a> Shortener<'a> {
     fn new(func: &Function, cfg: &'a Cfg) -> Shortener<'a> {
         let mut exports_params = vec![false; func.block_count()];
         let blocks = cfg.reverse_postorder();
-        if blocks.iter().any(|&b| is_only_a_jump(func, b) && !func.params(b).is_empty()) {
+        // A lone branch may yet become a jump.
+        if blocks.iter().any(|&b| func.insts(b).len() == 1 && !func.params(b).is_empty()) {
             for &block in blocks {
                 graph::for_each_use_in(func, block, |value| {
                     if let Some(home) = func.block_of(value).filter(|&home| home != block) {

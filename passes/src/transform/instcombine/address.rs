@@ -92,8 +92,8 @@ impl Combiner<'_> {
         (self.uses.of(index) == 1).then_some((lhs, factor))
     }
 
-    /// `index` as a value plus a constant, which is given in bytes. A sum with other uses stays:
-    /// it is often a loop's next counter, whose old value should die there.
+    /// `index` as a value plus a constant, which is given in bytes. A sum that an edge passes
+    /// stays: it is often a loop's next counter, whose old value should die there.
     fn split_term(&mut self, index: Value, scale: u32) -> Option<(Value, i64)> {
         let (sum, is_extended) = match self.func.op(index) {
             Op::Cast { op: CastOp::SExt, arg } => (arg, true),
@@ -102,7 +102,8 @@ impl Combiner<'_> {
         let Op::Binary { op: BinaryOp::Add, overflow, lhs, rhs } = self.func.op(sum) else {
             return None;
         };
-        let offset = self.offset(rhs, scale).filter(|_| self.uses.of(sum) == 1)?;
+        let is_local = || self.func.block_of(sum) == Some(self.block) && !self.uses.is_passed(sum);
+        let offset = self.offset(rhs, scale).filter(|_| self.uses.of(sum) == 1 || is_local())?;
         match overflow {
             Overflow::Fault if is_extended => {
                 Some((self.build(Op::Cast { op: CastOp::SExt, arg: lhs }, Type::I64), offset))

@@ -55,19 +55,21 @@ struct Combiner<'a> {
     uses: UseCounts,
     /// The instructions that are still to be simplified and placed, the next one last.
     pending: Vec<Value>,
-    /// The place of the instruction at hand, which new ones inherit.
+    /// The block and the place of the instruction at hand, which new ones inherit.
+    block: Block,
     span: Span,
 }
 
 impl<'a> Combiner<'a> {
     fn new(func: &'a mut Function) -> Combiner<'a> {
-        Combiner { uses: UseCounts::new(func), func, pending: Vec::new(), span: Span::NONE }
+        let (uses, block) = (UseCounts::new(func), func.entry());
+        Combiner { uses, func, pending: Vec::new(), block, span: Span::NONE }
     }
 
     /// Appends `inst` to `block` in its simplest form, and counts the rewrites that this took.
     fn place(&mut self, inst: Value, block: Block, cx: &Context<'_>) -> usize {
         let mut rewrites = 0;
-        self.span = self.func.span(inst);
+        (self.block, self.span) = (block, self.func.span(inst));
         self.pending.push(inst);
         while let Some(&inst) = self.pending.last() {
             let waiting = self.pending.len();

@@ -1,6 +1,6 @@
 //! Small edits of the control-flow graph.
 
-use minicopt_core::ir::{Block, Cfg, Edge, EdgeRef, Function, Label, Op, Value};
+use minicopt_core::ir::{Block, Cfg, Edge, EdgeRef, Function, Label, Op, Predicate, Type, Value};
 use smallvec::SmallVec;
 
 /// The value that decides which edge `block` takes, if it has a choice.
@@ -24,6 +24,48 @@ pub(crate) fn edge_taken(func: &Function, block: Block, bits: u128) -> usize {
 /// Makes `block` end in a jump along `edge`.
 pub(crate) fn jump(func: &mut Function, block: Block, edge: Edge) {
     func.terminate(block, Op::Jump, [edge], func.span(func.terminator(block)));
+}
+
+/// Leads the jump that ends `block` to `target`, with the arguments that it has.
+pub(crate) fn jump_to(func: &mut Function, block: Block, target: Block) {
+    func.edges_mut(block)[0].target = target;
+}
+
+/// The comparison that holds when `edge` is taken.
+pub(crate) fn comparison_on(func: &Function, edge: EdgeRef) -> Option<(Predicate, Value, Value)> {
+    let Op::Branch(cond) = func.op(func.terminator(edge.from)) else { return None };
+    let Op::Cmp { pred, lhs, rhs } = func.op(cond) else { return None };
+    Some((if edge.index == 0 { pred } else { pred.negated()? }, lhs, rhs))
+}
+
+/// Computes `op` just before the terminator of `block`.
+pub(crate) fn emit(func: &mut Function, block: Block, op: Op, ty: Type) -> Value {
+    emit_at(func, block, func.insts(block).len() - 1, op, ty)
+}
+
+/// Computes `op` at the start of `block`.
+pub(crate) fn emit_first(func: &mut Function, block: Block, op: Op, ty: Type) -> Value {
+    emit_at(func, block, 0, op, ty)
+}
+
+/// Computes `op` just before `inst`.
+pub(crate) fn emit_before(func: &mut Function, inst: Value, op: Op, ty: Type) -> Value {
+    let block = func.block_of(inst).expect("an instruction is in a block");
+    let index = func.insts(block).iter().rposition(|&it| it == inst).expect("its block lists it");
+    emit_at(func, block, index, op, ty)
+}
+
+fn emit_at(func: &mut Function, block: Block, index: usize, op: Op, ty: Type) -> Value {
+    let inst = func.create(op, ty, func.span(func.insts(block)[index]));
+    func.insert(block, index, inst);
+    inst
+}
+
+/// Unlists the instructions of `block` that have been put into another.
+pub(crate) fn drop_moved_insts(func: &mut Function, block: Block) {
+    let mut insts = func.take_insts(block);
+    insts.retain(|inst| func.block_of(*inst) == Some(block));
+    insts.into_iter().for_each(|inst| func.append(block, inst));
 }
 
 /// Makes `block` always take its edge at `index`.

@@ -4,7 +4,7 @@ use minicopt_core::ir::{
     BinaryOp, Block, Cfg, DomTree, EdgeRef, Function, Op, Overflow, Predicate, Value,
 };
 
-use super::graph::{argument, param_index};
+use super::graph::{argument, comparison_on, gather_edges, param_index};
 use crate::analysis::{Loop, Loops};
 
 /// A parameter of a loop's header that each iteration changes by the same amount.
@@ -45,12 +45,21 @@ impl<'a> LoopView<'a> {
         loops.iter().filter(|&id| loops.is_reducible(id)).map(move |id| LoopView { id, loops, cfg })
     }
 
+    /// Each reducible loop that has none inside it.
+    pub(crate) fn innermost(loops: &'a Loops, cfg: &'a Cfg) -> impl Iterator<Item = LoopView<'a>> {
+        LoopView::reducible(loops, cfg).filter(|view| loops.is_innermost(view.id))
+    }
+
     pub(crate) fn header(self) -> Block {
         self.loops.header(self.id)
     }
 
     pub(crate) fn blocks(self) -> &'a [Block] {
         self.loops.blocks(self.id)
+    }
+
+    pub(crate) fn insts(self, func: &Function) -> impl Iterator<Item = Value> {
+        self.blocks().iter().flat_map(|&block| func.insts(block)).copied()
     }
 
     pub(crate) fn contains(self, block: Block) -> bool {
@@ -61,6 +70,18 @@ impl<'a> LoopView<'a> {
         self.loops.back_edges(self.id, self.cfg)
     }
 
+    pub(crate) fn only_back_edge(self) -> Option<EdgeRef> {
+        let mut edges = self.back_edges();
+        edges.next().filter(|_| edges.next().is_none())
+    }
+
+    /// The index of the edge that stays in the loop, if `block` has that one and one that leaves.
+    pub(crate) fn only_edge_inside(self, func: &Function, block: Block) -> Option<usize> {
+        let [first, second] = func.edges(block) else { return None };
+        let stays = self.contains(second.target);
+        (self.contains(first.target) != stays).then_some(stays.into())
+    }
+
     pub(crate) fn entries(self) -> impl Iterator<Item = EdgeRef> + 'a {
         self.loops.entries(self.id, self.cfg)
     }
@@ -69,6 +90,16 @@ impl<'a> LoopView<'a> {
     pub(crate) fn preheader(self, func: &Function) -> Option<EdgeRef> {
         let mut entries = self.entries();
         entries.next().filter(|edge| func.edges(edge.from).len() == 1 && entries.next().is_none())
+    }
+
+    /// The block whose jump is the only way into the loop. It is made if there is none, and
+    /// the loop's entries are stale from then on.
+    pub(crate) fn add_preheader(self, func: &mut Function) -> Block {
+        self.preheader(func).map(|edge| edge.from).unwrap_or_else(|| {
+            let edges: Vec<EdgeRef> = self.entries().collect();
+            let before = func.previous_block(self.header()).expect("the entry heads no loop");
+            gather_edges(func, &edges, "preheader", before)
+        })
     }
 
     /// Whether `value` is defined outside the loop.
@@ -95,9 +126,9 @@ impl<'a> LoopView<'a> {
     /// The tests of induction variables that no iteration can skip.
     pub(crate) fn exit_tests(
         self,
-        func: &'a Function,
-        dom: &'a DomTree,
-    ) -> impl Iterator<Item = ExitTest> + 'a {
+        func: &Function,
+        dom: &DomTree,
+    ) -> impl Iterator<Item = ExitTest> {
         /// Bounds the search, which would otherwise be quadratic in the depth of a nest.
         const MOST_BLOCKS: usize = 8;
         let last =
@@ -108,13 +139,8 @@ impl<'a> LoopView<'a> {
     }
 
     fn exit_test(self, func: &Function, block: Block) -> Option<ExitTest> {
-        let Op::Branch(cond) = func.op(func.terminator(block)) else { return None };
-        let Op::Cmp { pred, lhs, rhs } = func.op(cond) else { return None };
-        let pred = match [0, 1].map(|edge| self.contains(func.edges(block)[edge].target)) {
-            [true, false] => pred,
-            [false, true] => pred.negated()?,
-            _ => return None,
-        };
+        let index = self.only_edge_inside(func, block)? as u32;
+        let (pred, lhs, rhs) = comparison_on(func, EdgeRef { from: block, index })?;
         [(lhs, pred, rhs), (rhs, pred.swapped(), lhs)].into_iter().find_map(
             |(counter, pred, bound)| {
                 let induction = self.induction_behind(func, counter)?;
@@ -141,6 +167,11 @@ impl<'a> LoopView<'a> {
 }
 
 impl Induction {
+    /// The value that `entry` starts the variable with.
+    pub(crate) fn start(self, func: &Function, entry: EdgeRef) -> Value {
+        argument(func, entry, param_index(func, self.param).expect("it is a parameter"))
+    }
+
     /// Whether `next` subtracts the step in place of adding it.
     pub(crate) fn subtracts(self, func: &Function) -> bool {
         matches!(func.op(self.next), Op::Binary { op: BinaryOp::Sub, .. })

@@ -1,6 +1,7 @@
 //! What several transforms need. Nothing here is a pass.
 
 pub(super) mod accesses;
+pub(super) mod affine;
 pub(super) mod duplicate;
 pub(super) mod effects;
 pub(super) mod graph;

@@ -15,6 +15,11 @@ pub(crate) fn of_inst(func: &Function, inst: Value) -> u32 {
     }
 }
 
+/// Whether `inst` becomes a call.
+pub(crate) fn is_call(func: &Function, inst: Value) -> bool {
+    matches!(func.op(inst), Op::Call { .. } | Op::Print(_) | Op::Random { .. })
+}
+
 /// The size of `block`.
 pub(crate) fn of_block(func: &Function, block: Block) -> u32 {
     func.insts(block).iter().map(|&inst| of_inst(func, inst)).sum()

@@ -8,6 +8,7 @@ use super::graph;
 /// The number of uses of each value, as an operand or an argument.
 pub(crate) struct UseCounts {
     counts: Vec<u32>,
+    is_passed: Vec<bool>,
     pending: Vec<Value>,
     /// How many instructions were removed because their last use went.
     pub(crate) removed: usize,
@@ -17,10 +18,18 @@ impl UseCounts {
     /// Counts the uses in `func`.
     pub(crate) fn new(func: &Function) -> UseCounts {
         let mut counts = vec![0; func.value_count()];
+        let mut is_passed = vec![false; func.value_count()];
         for block in func.blocks() {
             graph::for_each_use_in(func, block, |value| counts[value.index()] += 1);
+            let args = func.edges(block).iter().flat_map(|edge| &edge.args);
+            args.for_each(|arg| is_passed[arg.index()] = true);
         }
-        UseCounts { counts, pending: Vec::new(), removed: 0 }
+        UseCounts { counts, is_passed, pending: Vec::new(), removed: 0 }
+    }
+
+    /// Whether an edge had `value` as an argument when the uses were counted.
+    pub(crate) fn is_passed(&self, value: Value) -> bool {
+        self.is_passed.get(value.index()) == Some(&true)
     }
 
     /// How many uses `value` has.

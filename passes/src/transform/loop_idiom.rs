@@ -1,0 +1,139 @@
+//! `loop-idiom`: replaces the store of a loop that fills or copies an array by one `memset` or
+//! `memcopy`. What is left of the loop is for `dce`.
+
+use minicopt_core::ir::{
+    Access, BinaryOp, Block, Cfg, DomTree, EdgeRef, Function, Op, Predicate, Type, Value,
+};
+
+use super::loop_simplify::with_preheaders;
+use super::support::affine::as_wide;
+use super::support::graph::emit;
+use super::support::induction::{ExitTest, LoopView};
+use crate::analysis::Loops;
+use crate::analysis::memory::{MemorySsa, constant};
+use crate::manager::{Change, Context};
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    // The back end calls these, so their own loops must stay.
+    if matches!(cx.decl().name.as_str(), "memset" | "memcpy" | "memmove") {
+        return Change::Nothing;
+    }
+    with_preheaders(func, cx, |func, cx| {
+        let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
+        let find = |view| Idiom::find(func, cx, view);
+        let idioms: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(find).collect();
+        for idiom in &idioms {
+            cx.remark(func.span(idiom.store), || "did a whole loop's stores at once".to_owned());
+            idiom.apply(func);
+        }
+        cx.count("loops replaced", idioms.len());
+        Change::Instructions.when(!idioms.is_empty())
+    })
+}
+
+/// What each iteration stores.
+enum Source {
+    /// A constant whose bytes are all this one.
+    Splat(u128),
+    /// A byte that the loop does not change.
+    Byte(Value),
+    /// What it loads from this address.
+    Array(Value),
+}
+
+/// A loop of one block that counts up by one, and whose only effect is to store the next element.
+struct Idiom<'a> {
+    view: LoopView<'a>,
+    entry: EdgeRef,
+    test: ExitTest,
+    store: Value,
+    dest: Value,
+    element: Type,
+    source: Source,
+}
+
+impl<'a> Idiom<'a> {
+    fn find(func: &Function, cx: &Context<'_>, view: LoopView<'a>) -> Option<Idiom<'a>> {
+        let (&[block], Some(entry)) = (view.blocks(), view.preheader(func)) else { return None };
+        let (_, insts) = func.insts(block).split_last()?;
+        let mut effects = insts.iter().copied().filter(|&inst| !func.op(inst).is_pure());
+        let (store, load) = (effects.next_back()?, effects.next_back());
+        let Op::Store { addr: dest, value, access: Access::Plain } = func.op(store) else {
+            return None;
+        };
+        let test = view.exit_tests(func, &cx.get::<DomTree>(func)).next()?;
+        let counts_up = test.induction.stride(func) == Some(1)
+            && test.counter == test.induction.next
+            && matches!(test.pred, Predicate::Slt | Predicate::Sle | Predicate::Ult);
+        let element = func.ty(value);
+        let is_dense = |address| {
+            view.slope(func, address).is_some_and(|slope| {
+                (slope.induction.param, slope.factor) == (test.induction.param, None)
+                    && slope.constant == element.bytes() as i64
+            })
+        };
+        let is_exact = test.pred != Predicate::Ult || func.ty(test.counter).bits() >= 64;
+        if !counts_up || !is_exact || effects.next().is_some() || !is_dense(dest) {
+            return None;
+        }
+        let source = match (load, func.as_const(value), func.op(value)) {
+            (None, Some(bits), _) if bits == constant::splat(bits & 0xff, element) => {
+                Source::Splat(bits & 0xff)
+            }
+            (None, ..) if element == Type::I8 && view.is_invariant(func, value) => {
+                Source::Byte(value)
+            }
+            (Some(load), _, Op::Load { addr, access: Access::Plain })
+                if load == value && is_dense(addr) && are_apart(func, cx, load, store) =>
+            {
+                Source::Array(addr)
+            }
+            _ => return None,
+        };
+        Some(Idiom { view, entry, test, store, dest, element, source })
+    }
+
+    fn apply(&self, func: &mut Function) {
+        let (block, start) = (self.entry.from, self.test.induction.start(func, self.entry));
+        let first = as_wide(func, block, start);
+        let size = self.size(func, block, start, first);
+        let dest = self.view.evaluate_at(func, block, self.dest, first);
+        let op = match self.source {
+            Source::Splat(byte) => Op::MemSet { dest, byte: func.constant(Type::I8, byte), size },
+            Source::Byte(byte) => Op::MemSet { dest, byte, size },
+            Source::Array(address) => {
+                Op::MemCopy { dest, src: self.view.evaluate_at(func, block, address, first), size }
+            }
+        };
+        let inst = emit(func, block, op, Type::Void);
+        func.set_span(inst, func.span(self.store));
+        func.remove(self.store);
+    }
+
+    /// How many bytes the loop stores: one element, even if the counter starts past its bound.
+    fn size(&self, func: &mut Function, block: Block, start: Value, first: Value) -> Value {
+        let ExitTest { pred, bound, .. } = self.test;
+        let mut arithmetic = |op, lhs, number| {
+            let rhs = func.int(Type::I64, number);
+            emit(func, block, Op::wrapping(op, lhs, rhs), Type::I64)
+        };
+        let before_first = arithmetic(BinaryOp::Add, first, -i128::from(pred == Predicate::Sle));
+        let end = as_wide(func, block, bound);
+        let then = emit(func, block, Op::wrapping(BinaryOp::Sub, end, before_first), Type::I64);
+        let cond = emit(func, block, Op::Cmp { pred, lhs: start, rhs: bound }, Type::I1);
+        let otherwise = func.int(Type::I64, 1);
+        let count = emit(func, block, Op::Select { cond, then, otherwise }, Type::I64);
+        let bytes = func.int(Type::I64, self.element.bytes().into());
+        emit(func, block, Op::wrapping(BinaryOp::Mul, count, bytes), Type::I64)
+    }
+}
+
+/// Whether the two accesses lie in different objects, in whichever iterations they are made.
+fn are_apart(func: &Function, cx: &Context<'_>, a: Value, b: Value) -> bool {
+    let memory = cx.get::<MemorySsa>(func);
+    let [a, b] = [a, b].map(|inst| memory.accesses_of(inst).next());
+    a.zip(b).is_some_and(|(a, b)| {
+        let [x, y] = [a, b].map(|it| it.region().map(|region| memory.object_of(region).origin));
+        x != y && !memory.may_overlap(a.place, b.place)
+    })
+}

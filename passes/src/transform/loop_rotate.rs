@@ -1,0 +1,54 @@
+//! `loop-rotate`: turns `while (c) body` into `if (c) do body while (c)`.
+//!
+//! A copy of the header guards the loop, and the header itself moves to the bottom. An iteration
+//! then takes one branch in place of two, and the body is certain to run once the loop is
+//! entered, which lets `licm` and `promote` move accesses that may fault.
+
+use minicopt_core::ir::{Block, Cfg, Function, Op};
+
+use super::support::duplicate::Duplicator;
+use super::support::induction::LoopView;
+use super::support::{effects, graph, size};
+use crate::analysis::Loops;
+use crate::manager::{Change, Context};
+
+/// The largest header that is copied.
+const LARGEST_HEADER: u32 = 16;
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
+    let chosen = |view| Some((view, edge_into_body(func, view)?));
+    let chosen: Vec<_> = LoopView::reducible(&loops, &cfg).filter_map(chosen).collect();
+    if chosen.is_empty() || effects::calls_returns_twice(func, cx.decls) {
+        return Change::Nothing;
+    }
+    // A header may lead straight to another, so every edge is in place before one is copied.
+    let preheaders: Vec<Block> = chosen.iter().map(|(view, _)| view.add_preheader(func)).collect();
+    let mut duplicator = Duplicator::new();
+    for (&(view, onward), preheader) in chosen.iter().zip(preheaders) {
+        let header = view.header();
+        cx.remark(func.span(func.terminator(header)), || "moved a loop's test to its end".into());
+        // The new header is a block of its own, lest it be that of an inner loop too.
+        if loops.innermost(func.edges(header)[onward].target) != Some(view.id) {
+            func.split_edge(header, onward, "body");
+        }
+        let guard = duplicator.copy(func, header, preheader);
+        graph::jump_to(func, preheader, guard);
+        let latch = view.back_edges().map(|edge| edge.from).max().unwrap_or(header);
+        func.place_after(header, latch);
+    }
+    duplicator.finish(func);
+    cx.count("loops rotated", chosen.len());
+    Change::ControlFlow
+}
+
+/// The index of the header's edge that stays in the loop, if the loop is worth rotating.
+fn edge_into_body(func: &Function, view: LoopView<'_>) -> Option<usize> {
+    let staying = |block| match func.op(func.terminator(block)) {
+        Op::Branch(_) => view.only_edge_inside(func, block),
+        _ => None,
+    };
+    let onward = staying(view.header())?;
+    let tests_at_its_end = view.back_edges().all(|edge| staying(edge.from).is_some());
+    (!tests_at_its_end && size::of_block(func, view.header()) <= LARGEST_HEADER).then_some(onward)
+}

@@ -1,0 +1,151 @@
+//! `strength-reduce`: takes the products and sums out of the addresses of an innermost loop.
+//!
+//! An address that is linear in a counter becomes `base + counter * scale` if the machine has
+//! that scale, and otherwise a pointer that advances with the loop: Allen, Cocke and Kennedy,
+//! "Reduction of Operator Strength" (1981).
+
+use minicopt_core::ir::{
+    BinaryOp, Block, CastOp, Cfg, DomTree, EdgeRef, Function, Op, Type, Value,
+};
+
+use super::loop_simplify::with_preheaders;
+use super::support::affine::{Slope, as_wide};
+use super::support::graph::{self, emit};
+use super::support::induction::LoopView;
+use crate::analysis::Loops;
+use crate::manager::{Change, Context};
+
+/// Each new pointer or base takes a register for the whole loop.
+const MOST_ADDRESSES: usize = 6;
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    with_preheaders(func, cx, |func, cx| {
+        let (cfg, loops, dom) =
+            (cx.get::<Cfg>(func), cx.get::<Loops>(func), cx.get::<DomTree>(func));
+        let mut count = 0;
+        for view in LoopView::innermost(&loops, &cfg) {
+            let (Some(entry), Some(back)) = (view.preheader(func), view.only_back_edge()) else {
+                continue;
+            };
+            let addresses = costly_addresses(func, view, &dom, back.from);
+            // One address may be part of another, so all are read before any changes.
+            let prepare = |&(address, slope)| Reduction::prepare(func, view, entry, address, slope);
+            for reduction in addresses.iter().map(prepare).collect::<Vec<_>>() {
+                cx.remark(func.span(reduction.address), || "simplified an address".to_owned());
+                reduction.apply(func, entry, back);
+            }
+            count += addresses.len();
+        }
+        cx.count("addresses reduced", count);
+        Change::Instructions.when(count > 0)
+    })
+}
+
+/// The linear addresses that the loop computes with more than an addressing mode.
+fn costly_addresses(
+    func: &Function,
+    view: LoopView<'_>,
+    dom: &DomTree,
+    latch: Block,
+) -> Vec<(Value, Slope)> {
+    let mut found: Vec<(Value, Slope)> = Vec::new();
+    let blocks = view.blocks().iter().filter(|&&block| dom.dominates(block, latch));
+    for &inst in blocks.flat_map(|&block| func.insts(block)) {
+        let (Op::Load { mut addr, .. } | Op::Store { mut addr, .. }) = func.op(inst) else {
+            continue;
+        };
+        if let Op::PtrAdd { base, index, .. } = func.op(addr)
+            && func.as_const(index).is_some()
+        {
+            addr = base;
+        }
+        if found.len() < MOST_ADDRESSES
+            && found.iter().all(|&(known, _)| known != addr)
+            && let Some(slope) = view.slope(func, addr)
+            && !is_addressing_mode(func, view, addr, slope)
+        {
+            found.push((addr, slope));
+        }
+    }
+    found
+}
+
+fn machine_scale(slope: Slope) -> Option<u32> {
+    let is_scale = slope.factor.is_none() && matches!(slope.constant, 1 | 2 | 4 | 8);
+    is_scale.then_some(slope.constant as u32)
+}
+
+fn is_addressing_mode(func: &Function, view: LoopView<'_>, address: Value, slope: Slope) -> bool {
+    let Op::PtrAdd { base, mut index, .. } = func.op(address) else { return false };
+    if let Op::Cast { arg, .. } = func.op(index) {
+        index = arg;
+    }
+    machine_scale(slope).is_some()
+        && view.is_invariant(func, base)
+        && [slope.induction.param, slope.induction.next].contains(&index)
+}
+
+struct Reduction {
+    address: Value,
+    /// What the address is when the counter is zero, or else in the first iteration.
+    start: Value,
+    form: Form,
+}
+
+enum Form {
+    Indexed { counter: Value, scale: u32 },
+    Advancing { bytes: Value },
+}
+
+impl Reduction {
+    /// Computes in the preheader all that the new form needs.
+    fn prepare(
+        func: &mut Function,
+        view: LoopView<'_>,
+        entry: EdgeRef,
+        address: Value,
+        slope: Slope,
+    ) -> Reduction {
+        let (preheader, induction) = (entry.from, slope.induction);
+        let (first, form) = if let Some(scale) = machine_scale(slope) {
+            (func.int(Type::I64, 0), Form::Indexed { counter: induction.param, scale })
+        } else {
+            let sign = if induction.subtracts(func) { -1 } else { 1 };
+            let mut bytes = func.int(Type::I64, i128::from(slope.constant) * sign);
+            for factor in slope.factor.into_iter().chain([induction.step]) {
+                let factor = as_wide(func, preheader, factor);
+                bytes =
+                    emit(func, preheader, Op::wrapping(BinaryOp::Mul, factor, bytes), Type::I64);
+            }
+            (as_wide(func, preheader, induction.start(func, entry)), Form::Advancing { bytes })
+        };
+        Reduction { address, start: view.evaluate_at(func, preheader, address, first), form }
+    }
+
+    fn apply(self, func: &mut Function, entry: EdgeRef, back: EdgeRef) {
+        let Reduction { address, start, form } = self;
+        let header = entry.get(func).target;
+        match form {
+            Form::Indexed { counter, scale } if func.ty(counter).bits() >= 64 => {
+                func.set_op(address, Op::PtrAdd { base: start, index: counter, scale });
+            }
+            Form::Indexed { counter, scale } => {
+                let index = graph::emit_first(
+                    func,
+                    header,
+                    Op::Cast { op: CastOp::SExt, arg: counter },
+                    Type::I64,
+                );
+                func.set_op(address, Op::PtrAdd { base: start, index, scale });
+            }
+            Form::Advancing { bytes } => {
+                let base = func.add_param(header, Type::Ptr);
+                let advance = Op::PtrAdd { base, index: bytes, scale: 1 };
+                let next = emit(func, back.from, advance, Type::Ptr);
+                graph::edge_mut(func, entry).args.push(start);
+                graph::edge_mut(func, back).args.push(next);
+                func.replace(address, base);
+            }
+        }
+    }
+}

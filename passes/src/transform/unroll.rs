@@ -1,0 +1,115 @@
+//! `unroll`: replaces a small loop that runs a known number of times by that many copies.
+//!
+//! The counter is a constant in each copy, so tables fold and `sroa` can split the arrays that
+//! it indexed. Once its inner loops are gone, an outer loop gets its turn.
+
+use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Function, eval};
+
+use super::support::duplicate::Duplicator;
+use super::support::induction::{ExitTest, LoopView};
+use super::support::{effects, graph, size};
+use crate::analysis::Loops;
+use crate::manager::{Change, Context};
+
+const MOST_TRIPS: u32 = 16;
+/// How large all copies of a loop may be together, and how large if it calls something.
+const LARGEST_RESULT: u32 = 160;
+const LARGEST_WITH_CALLS: u32 = 24;
+/// The counter's step, its test and the branch fold away in each copy.
+const OVERHEAD: u32 = 3;
+const MOST_LEVELS: usize = 3;
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    let mut change = Change::Nothing;
+    for _ in 0..MOST_LEVELS {
+        let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
+        let plan = |view| Unrolling::plan(func, view, &cx.get::<DomTree>(func));
+        let plans: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(plan).collect();
+        if plans.is_empty() || effects::calls_returns_twice(func, cx.decls) {
+            break;
+        }
+        // One loop may lead straight to the next, so every edge is in place before one is copied.
+        let preheaders: Vec<Block> = plans.iter().map(|it| it.view.add_preheader(func)).collect();
+        let mut duplicator = Duplicator::new();
+        for (plan, preheader) in plans.iter().zip(preheaders) {
+            let span = func.span(func.terminator(plan.test.block));
+            cx.remark(span, || format!("unrolled a loop whose test fails at try {}", plan.trips));
+            plan.apply(func, preheader, &mut duplicator);
+        }
+        duplicator.finish(func);
+        cx.count("loops unrolled", plans.len());
+        change = Change::ControlFlow;
+        if plans.iter().all(|it| loops.parent(it.view.id).is_none()) {
+            break;
+        }
+        cx.settle(func, change);
+    }
+    change
+}
+
+struct Unrolling<'a> {
+    view: LoopView<'a>,
+    test: ExitTest,
+    /// How often the test is made; the last time, it fails.
+    trips: u32,
+}
+
+impl<'a> Unrolling<'a> {
+    fn plan(func: &Function, view: LoopView<'a>, dom: &DomTree) -> Option<Unrolling<'a>> {
+        let counted = |test| Some((test, count_trips(func, view, test)?));
+        let (test, trips) = view.exit_tests(func, dom).find_map(counted)?;
+        let size: u32 = view.blocks().iter().map(|&block| size::of_block(func, block)).sum();
+        let has_call = view.insts(func).any(|inst| size::is_call(func, inst));
+        let limit = if has_call { LARGEST_WITH_CALLS } else { LARGEST_RESULT };
+        let total = size.saturating_sub(OVERHEAD).saturating_mul(trips);
+        (trips == 1 || total <= limit).then_some(Unrolling { view, test, trips })
+    }
+
+    /// Puts copies before the loop, whose own blocks make the last trip.
+    fn apply(&self, func: &mut Function, preheader: Block, duplicator: &mut Duplicator) {
+        let Unrolling { view, test, trips } = *self;
+        let staying = view.only_edge_inside(func, test.block).expect("a test has a way out");
+        let index_of =
+            |block| (view.loops.position(block) - view.loops.position(view.header())) as usize;
+        let (mut before, mut last) = (vec![preheader], preheader);
+        for _ in 1..trips {
+            let copy = |&block: &Block| {
+                last = duplicator.copy(func, block, last);
+                last
+            };
+            let copies: Vec<Block> = view.blocks().iter().map(copy).collect();
+            graph::keep_only_edge(func, copies[index_of(test.block)], staying);
+            for &block in &before {
+                let starts =
+                    func.edges_mut(block).iter_mut().filter(|it| it.target == view.header());
+                starts.for_each(|edge| edge.target = copies[0]);
+            }
+            for &block in &copies {
+                let is_forward =
+                    |it: &&mut Edge| view.contains(it.target) && it.target != view.header();
+                let forward = func.edges_mut(block).iter_mut().filter(is_forward);
+                forward.for_each(|edge| edge.target = copies[index_of(edge.target)]);
+            }
+            before = copies;
+        }
+        graph::keep_only_edge(func, test.block, 1 - staying);
+    }
+}
+
+/// Runs the counter until `test` fails.
+fn count_trips(func: &Function, view: LoopView<'_>, test: ExitTest) -> Option<u32> {
+    let ExitTest { induction, counter, pred, bound, .. } = test;
+    let mut starts = view.entries().map(|entry| induction.start(func, entry));
+    let start = starts.next().filter(|&first| starts.all(|other| other == first))?;
+    let (mut now, bound) = (func.as_const(start)?, func.as_const(bound)?);
+    for trips in 1..=MOST_TRIPS {
+        let known = |value| if value == induction.param { Some(now) } else { func.as_const(value) };
+        let next = eval::instruction(func, induction.next, known)?.ok()?;
+        let tested = if counter == induction.param { now } else { next };
+        if !eval::compare(pred, func.ty(counter), tested, bound) {
+            return Some(trips);
+        }
+        now = next;
+    }
+    None
+}
