@@ -51,6 +51,7 @@ async function open(text, flags = ["--passes=check,copy-prop,copy-prop,sccp,licm
   rmSync(html, { force: true });
   spawnSync(join(BIN, "minicopt"), [source, ...flags, "-o", html], { stdio: "ignore" });
   const page = await browser.newPage({ viewport: { width: 2400, height: 900 }, ...options });
+  page.setDefaultTimeout(10_000);
   page.on("console", (message) => problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("request", (request) => request.isNavigationRequest() || problems.push(request.url()));

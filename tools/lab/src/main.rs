@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use minicopt_core::dialect::Dialect;
+use minicopt_lab::bench;
 use minicopt_lab::generate::{Shape, generate};
 
 /// Generates programs, and tests and measures minicopt on them
@@ -28,6 +29,7 @@ enum Command {
         #[arg(long)]
         careless: bool,
     },
+    Bench(bench::Options),
 }
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {
@@ -41,6 +43,7 @@ fn main() -> Result<()> {
             let shape = Shape { lines, function_lines, is_careless: careless };
             print!("{}", generate(&dialect, shape, seed));
         }
+        Command::Bench(options) => bench::run(&options)?,
     }
     Ok(())
 }

@@ -3,6 +3,8 @@
 const LAYER_HEIGHT = 64;
 const NODE_HEIGHT = 24;
 const LETTER_WIDTH = 7.3;
+/** @type {Record<string, string>} */
+const SHORT_LABELS = { true: "T", false: "F" };
 
 /**
  * @param {string} tag
@@ -105,7 +107,7 @@ function routeView({ spots, label, isBack }) {
     {},
     shape("path", { class: `edge${kind}`, d: path }),
     shape("path", { class: `arrow${kind}`, d: `M${tipX} ${tipY}l4 ${isBack ? 8 : -8}h-8z` }),
-    ...(label === null ? [] : [shape("text", { class: "label", x: labelAt[0], y: labelAt[1] }, label)]),
+    ...(label === null ? [] : [shape("text", { class: "label", x: labelAt[0], y: labelAt[1] }, SHORT_LABELS[label] ?? label)]),
   );
 }
 
