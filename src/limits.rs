@@ -9,6 +9,13 @@ pub const SOURCE_SIZE: usize = 256 << 20;
 /// Levels of brackets, blocks, prefix operators and declarators inside one another.
 pub const NESTING: u32 = 4096;
 
+/// Characters in one number.
+pub const NUMBER_LENGTH: usize = 20_000;
+
+/// Variables with a cleanup or a variable size that are in scope at once. Each jump out of their
+/// scope repeats the code for all of them.
+pub const GUARDED_VARIABLES: u32 = 256;
+
 /// Headers inside one another.
 pub const INCLUDE_DEPTH: usize = 200;
 

@@ -32,9 +32,12 @@ impl Diagnostic {
         lines.text
     }
 
-    /// What to do: the help, or else what the repair does.
+    /// What to do: the help, or else what the repair does, unless the message says it.
     fn advice(&self) -> Option<&String> {
-        self.help.as_ref().or(self.fix.as_ref().map(|fix| &fix.message))
+        self.help
+            .as_ref()
+            .or(self.fix.as_ref().map(|fix| &fix.message))
+            .filter(|advice| !self.message.contains(*advice))
     }
 }
 

@@ -254,6 +254,13 @@ impl<'a> Builder<'a> {
         self.scratch(self.unit.size(ty), self.unit.program.types.align(ty))
     }
 
+    /// The address of a new slot that holds a copy of the aggregate at `source`.
+    pub(super) fn private_copy(&mut self, source: Value, ty: sema::Type, span: Span) -> Value {
+        let room = self.scratch_for(ty);
+        self.copy_bytes(room, source, self.unit.size(ty), span);
+        room
+    }
+
     pub(super) fn extra(&mut self, extra: Extra) -> Value {
         self.func.floating(self.extras.address(extra), Type::Ptr)
     }

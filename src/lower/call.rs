@@ -6,8 +6,11 @@ use super::builder::Builder;
 use super::signature::signature;
 use super::symbols::Extra;
 use crate::ir::{Abi, Call, FuncFlags, Op, Signature, Symbol, Type, Value};
-use crate::sema::{self, ExprId};
+use crate::sema::{self, ExprId, ExprKind};
 use crate::source::Span;
+
+/// An argument that is nested deeper than this is taken to have an effect.
+const INERT_DEPTH: u32 = 8;
 
 impl Builder<'_> {
     pub(super) fn call(
@@ -36,9 +39,17 @@ impl Builder<'_> {
         let callee = self.value(callee);
         let room = abi.result.map(|_| self.scratch_for(result));
         let mut args: SmallVec<_> = room.into_iter().collect();
-        for &argument in arguments {
-            let (ty, span) = (self.body[argument].ty, self.body[argument].span);
-            let value = self.value(argument);
+        let has_records = !abi.aggregates.is_empty();
+        let last_effect =
+            arguments.iter().rposition(|&it| has_records && !self.is_inert(it, INERT_DEPTH));
+        for (position, &argument) in arguments.iter().enumerate() {
+            let sema::Expr { kind, ty, span } = self.body[argument];
+            let mut value = self.value(argument);
+            // A record is read when the call starts, and a later argument may change it before.
+            let is_exposed = Some(position) < last_effect && !matches!(kind, ExprKind::Call { .. });
+            if is_exposed && self.unit.is_aggregate(ty) {
+                value = self.private_copy(value, ty, span);
+            }
             args.push(self.resize(value, params[args.len()], types.is_signed(ty), span));
         }
         let site = self.func.add_call(Call { args, abi: boxed(abi), is_loose: false });
@@ -55,6 +66,25 @@ impl Builder<'_> {
             self.terminate(Op::Unreachable, [], span);
         }
         value
+    }
+
+    /// Whether `id` plainly writes nothing, as far as `depth` levels show.
+    fn is_inert(&self, id: ExprId, depth: u32) -> bool {
+        use ExprKind::*;
+        let is_inert = |operand| depth > 0 && self.is_inert(operand, depth - 1);
+        match self.body[id].kind {
+            Local(_) | Global(_) | String(_) | Const { .. } => true,
+            Load(a)
+            | AddressOf(a)
+            | Deref(a)
+            | Convert(_, a)
+            | Unary(_, a)
+            | Member { base: a, .. } => is_inert(a),
+            Binary(_, a, b) | Compare(_, a, b) | Offset { pointer: a, index: b, .. } => {
+                is_inert(a) && is_inert(b)
+            }
+            _ => false,
+        }
     }
 
     /// Calls a function of the C library or the run-time support. If it is variadic, `named`

@@ -1,11 +1,10 @@
 //! Expressions that compute a value.
 
 use super::builder::{Builder, Update};
-use super::symbols::label_number;
 use crate::dialect;
 use crate::ir::origins::VariableFlags;
 use crate::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
-use crate::sema::{self, CompareOp, Conversion, Expr, ExprId, ExprKind, Origin};
+use crate::sema::{self, CompareOp, Conversion, Expr, ExprId, ExprKind, Origin, label_number};
 use crate::source::Span;
 use crate::stack;
 

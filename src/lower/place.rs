@@ -138,7 +138,17 @@ impl Builder<'_> {
                 }
                 value
             }
-            Place::Memory(memory) if self.unit.is_aggregate(memory.ty) => memory.address,
+            Place::Memory(memory) if self.unit.is_aggregate(memory.ty) => {
+                let Some(word) = self.atomic_word(memory) else { return memory.address };
+                let bits = self.emit(
+                    Op::Load { addr: memory.address, access: Access::Atomic },
+                    word,
+                    span,
+                );
+                let room = self.scratch_for(memory.ty);
+                self.plain_store(room, bits, span);
+                room
+            }
             Place::Memory(memory) if memory.ty.is_void() => self.nothing(),
             Place::Memory(memory) => {
                 let ty = self.unit.value_type(memory.ty);
@@ -172,6 +182,11 @@ impl Builder<'_> {
 
     /// Writes `value` to memory, and gives the last instruction that does so.
     pub(super) fn store(&mut self, memory: Memory, value: Value, span: Span) -> Value {
+        if let Some(word) = self.atomic_word(memory) {
+            let value = self.plain_load(value, word, span);
+            return self
+                .perform(Op::Store { addr: memory.address, value, access: Access::Atomic }, span);
+        }
         if self.unit.is_aggregate(memory.ty) {
             return self.copy_bytes(memory.address, value, self.unit.size(memory.ty), span);
         }
@@ -182,6 +197,14 @@ impl Builder<'_> {
                 self.perform(Op::Store { addr: memory.address, value, access: memory.access }, span)
             }
         }
+    }
+
+    /// The integer as which an atomic record is loaded and stored whole.
+    fn atomic_word(&self, memory: Memory) -> Option<Type> {
+        let is_record = || self.unit.program.types.record(memory.ty).is_some();
+        let size =
+            (memory.access == Access::Atomic && is_record()).then(|| self.unit.size(memory.ty))?;
+        matches!(size, 1 | 2 | 4 | 8).then(|| Type::Int(size as u8 * 8))
     }
 
     /// Lowers `target = value`.

@@ -101,9 +101,7 @@ impl Builder<'_> {
         self.statements(statements);
         let (mut value, ty) = (self.value(result), self.body[result].ty);
         if self.unit.is_aggregate(ty) {
-            let room = self.scratch_for(ty);
-            self.copy_bytes(room, value, self.unit.size(ty), self.body[result].span);
-            value = room;
+            value = self.private_copy(value, ty, self.body[result].span);
         }
         self.close_scope(outside, span);
         value

@@ -1,9 +1,8 @@
 //! Jumps with many targets: `switch` and computed `goto`.
 
 use super::builder::Builder;
-use super::symbols::label_number;
 use crate::ir::{BinaryOp, Block, CastOp, Edge, Op, Predicate, Type, Value};
-use crate::sema::{Case, ExprId, LabelId, StmtId};
+use crate::sema::{Case, ExprId, LabelId, StmtId, label_number};
 use crate::source::Span;
 
 /// A case range with more values than this becomes a comparison instead of a case for each.

@@ -11,7 +11,9 @@ use crate::ir::{
     Declarations, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, GlobalId,
     Initializer, Linkage, Op, Relocation, Signature, Symbol,
 };
-use crate::sema::{self, GlobalFlags as Flags, LabelId, Program, StaticData, Target, Visibility};
+use crate::sema::{
+    self, GlobalFlags as Flags, Program, StaticData, Target, Visibility, label_number,
+};
 
 /// The functions of the C library that never return, for programs that declare them by hand.
 const NEVER_RETURNING: [&str; 9] = [
@@ -77,11 +79,6 @@ impl Extras {
 pub(super) struct Symbols {
     declared: ArenaMap<sema::GlobalId, Symbol>,
     extras: FxHashMap<Extra, Symbol>,
-}
-
-/// What `&&label` is worth: a small number that a computed `goto` switches on.
-pub(super) fn label_number(label: LabelId) -> u64 {
-    u64::from(label.into_raw().into_u32()) + 1
 }
 
 impl Symbols {

@@ -41,6 +41,8 @@ pub(super) struct Checker<'a> {
     pub linked: FxHashMap<&'a str, GlobalId>,
     /// The names of all functions that the unit defines, above or below.
     pub defined_functions: FxHashSet<Name>,
+    /// The undeclared names that declarators without a name are taken to have meant.
+    pub forgiven: FxHashSet<Name>,
     /// The structs, unions and enums whose definition has begun.
     pub defined_tags: FxHashSet<Type>,
     /// How many globals of each name have been renamed to keep them apart.
@@ -83,6 +85,8 @@ pub(super) struct Frame {
     pub undeclared: FxHashSet<Name>,
     /// The values of operations on nothing but literals, where faults in those are errors.
     pub literal_values: FxHashMap<ExprId, u128>,
+    /// The variable whose initialiser is being checked.
+    pub initializing: Option<LocalId>,
     /// Whether the walk is under `sizeof` or its like.
     pub is_unevaluated: bool,
     /// Whether the walk is in the parameters of a function that is only declared.
@@ -128,6 +132,7 @@ impl<'a> Checker<'a> {
             promoted: FxHashMap::default(),
             linked: FxHashMap::default(),
             defined_functions: FxHashSet::default(),
+            forgiven: FxHashSet::default(),
             defined_tags: FxHashSet::default(),
             namesakes: FxHashMap::default(),
             library: FxHashMap::default(),
@@ -159,6 +164,11 @@ impl<'a> Checker<'a> {
 
     pub fn is_system(&self, span: Span) -> bool {
         self.sources.is_system(span)
+    }
+
+    /// Whether the parser had to guess at any of `span`, so that what it declares is unknown.
+    pub fn is_damaged(&self, span: Span) -> bool {
+        self.ast.has_damage() && self.ast.is_damaged(self.sources.in_file(span))
     }
 
     /// A type as the dialect spells it.

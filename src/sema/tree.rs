@@ -332,6 +332,11 @@ pub(crate) struct Label {
     pub is_address_taken: bool,
 }
 
+/// What `&&label` is worth: a small number that a computed `goto` switches on.
+pub(crate) fn label_number(label: LabelId) -> u64 {
+    u64::from(label.into_raw().into_u32()) + 1
+}
+
 /// A run of items that a [`Body`] holds; index the body with it to get the slice.
 #[derive(Debug)]
 pub(crate) struct List<T> {

@@ -5,7 +5,7 @@ use la_arena::ArenaMap;
 use super::checker::{Definition, Frame};
 use super::init::is_read_only;
 use super::*;
-use crate::diagnostics::Code;
+use crate::diagnostics::{Code, nearest_name};
 use crate::dialect::Main;
 use crate::source::Span;
 use crate::syntax::ast::Item;
@@ -107,12 +107,20 @@ impl Checker<'_> {
     }
 
     fn missing_main(&mut self) {
-        if !self.ast.names.get("main").is_some_and(|name| self.ast.was_skipped(name)) {
+        let may_be_lost = |name| self.ast.was_skipped(name) || self.ast.has_damage();
+        if !self.ast.names.get("main").is_some_and(may_be_lost)
+            && self.ast.lost_names <= self.forgiven.len()
+        {
             let error = Diagnostic::error(
                 Code::InvalidMain,
                 self.ast.end,
                 "the program has no function `main`",
             );
+            let names = self.defined_functions.iter().map(|&name| self.ast.text(name));
+            let near = nearest_name("main", names).and_then(|name| self.linked.get(name));
+            let error = near.iter().fold(error, |error, &&near| {
+                error.with_label(self.globals[near].span, "is this meant to be `main`?")
+            });
             self.diagnostics.push(error.with_help(self.form_of_main()));
         }
     }
@@ -192,6 +200,10 @@ impl Checker<'_> {
                 .diagnostics
                 .iter()
                 .any(|error| error.is_fatal && !leaves_tree_whole(error.code));
+        if self.ast.has_damage() {
+            self.diagnostics
+                .retain(|it| !self.ast.is_damaged(self.sources.in_file(it.span).before()));
+        }
         // A range of designators checks its value many times.
         self.diagnostics.dedup();
         let program =

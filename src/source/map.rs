@@ -11,6 +11,13 @@ use super::span::{EXPANSION_BASE, Span};
 pub struct FileId(u32);
 entity_impl!(FileId, "file");
 
+/// Finding a column counts no more bytes than this, however long its line is.
+const STRIDE: usize = 1024;
+
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
+}
+
 /// One file's name and text.
 #[derive(Debug)]
 pub struct SourceFile {
@@ -19,6 +26,8 @@ pub struct SourceFile {
     start: u32,
     is_system: bool,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters stand before each multiple of [`STRIDE`] bytes.
+    characters_before: OnceLock<Vec<u32>>,
     /// In the order of their offsets.
     marks: Vec<LineMark>,
 }
@@ -78,6 +87,25 @@ impl SourceFile {
     /// The line in which `offset` of the text lies, from 0.
     fn line_index(&self, offset: u32) -> usize {
         self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    /// How many characters stand between two offsets of the text.
+    fn characters_between(&self, start: usize, end: usize) -> Option<u32> {
+        let bytes = self.text.as_bytes();
+        let between = bytes.get(start..end)?;
+        if between.len() <= STRIDE {
+            return Some(count_characters(between));
+        }
+        let table = self.characters_before.get_or_init(|| {
+            let sums = bytes.chunks(STRIDE).scan(0, |sum, chunk| {
+                *sum += count_characters(chunk);
+                Some(*sum)
+            });
+            std::iter::once(0).chain(sums).collect()
+        });
+        let before =
+            |at: usize| table[at / STRIDE] + count_characters(&bytes[at - at % STRIDE..at]);
+        Some(before(end) - before(start))
     }
 
     fn mark_at(&self, offset: u32) -> Option<&LineMark> {
@@ -148,8 +176,15 @@ impl SourceMap {
     fn push_file(&mut self, name: String, text: String, is_system: bool) -> FileId {
         // The gap of one keeps a file's end apart from the next file's start.
         let start = self.files.last().map_or(0, |(_, f)| f.start + f.text.len() as u32) + 1;
-        let (text, line_starts) = (Arc::new(text), OnceLock::new());
-        self.files.push(SourceFile { name, text, start, is_system, line_starts, marks: Vec::new() })
+        self.files.push(SourceFile {
+            name,
+            text: Arc::new(text),
+            start,
+            is_system,
+            line_starts: OnceLock::new(),
+            characters_before: OnceLock::new(),
+            marks: Vec::new(),
+        })
     }
 
     /// Gives a new number, name or standing to the line of `file` that starts at `offset`.
@@ -253,9 +288,9 @@ impl SourceMap {
     pub fn location(&self, span: Span) -> Option<Location<'_>> {
         let (file, offset) = self.position(span)?;
         let line_start = file.line_starts()[file.line_index(offset)];
-        let before = file.text.get(line_start as usize..offset as usize)?;
+        let before = file.characters_between(line_start as usize, offset as usize)?;
         let PresumedLine { file, number, .. } = file.presumed_line(offset);
-        Some(Location { file, line: number, column: before.chars().count() as u32 + 1 })
+        Some(Location { file, line: number, column: before + 1 })
     }
 
     /// Whether `span` starts in a system header, or in text that a line marker says came from one.
@@ -268,12 +303,5 @@ impl SourceMap {
     /// The line in which `span` starts.
     pub(crate) fn presumed_line(&self, span: Span) -> Option<PresumedLine<'_>> {
         self.position(span).map(|(file, offset)| file.presumed_line(offset))
-    }
-
-    /// How many blanks start the line in which `span` starts.
-    pub(crate) fn indentation(&self, span: Span) -> usize {
-        let Some((file, offset)) = self.position(span) else { return 0 };
-        let line = &file.text[file.line_starts()[file.line_index(offset)] as usize..];
-        line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
 }

@@ -10,34 +10,15 @@ use super::stream::Stream;
 use super::token::Kind;
 use crate::source::{SourceMap, Span};
 
-/// Writes `line:column` for one place after another, in time linear in the text between them.
-#[derive(Default)]
-struct Places {
-    /// The offset, line and column of the last place.
-    last: Option<(u32, u32, u32)>,
-}
-
-impl Places {
-    fn next(&mut self, sources: &SourceMap, span: Span) -> String {
-        const NEAR: u32 = 1000;
-        let offset = sources.in_file(span).start;
-        let on_same_line = self.last.and_then(|(last, line, column)| {
-            let between = Span::new(last.min(offset), last.max(offset));
-            let text = sources.text(between);
-            let is_near = text.len() as u32 == between.end - between.start && column > NEAR;
-            let width = (is_near && !text.contains('\n')).then(|| text.chars().count() as u32)?;
-            Some((line, if offset < last { column - width } else { column + width }))
-        });
-        let located = || sources.location(span).map(|place| (place.line, place.column));
-        let (line, column) = on_same_line.or_else(located).unwrap_or_default();
-        self.last = Some((offset, line, column));
-        format!("{line}:{column}")
-    }
+/// `line:column` of the start of `span`.
+fn place(sources: &SourceMap, span: Span) -> String {
+    let (line, column) = sources.location(span).map_or((0, 0), |at| (at.line, at.column));
+    format!("{line}:{column}")
 }
 
 /// Every token that the parser would see, one on each line.
 pub(super) fn tokens(stream: &mut Stream<'_, '_>) -> String {
-    let (mut text, mut places) = (String::new(), Places::default());
+    let mut text = String::new();
     loop {
         let token = stream.next();
         let kind = match token.kind {
@@ -50,7 +31,7 @@ pub(super) fn tokens(stream: &mut Stream<'_, '_>) -> String {
             kind if kind.punctuation().is_some() => "punctuator",
             _ => "error",
         };
-        let place = places.next(stream.session().sources, token.span);
+        let place = place(stream.session().sources, token.span);
         let spelling = printable(stream.session().names.spelling(token));
         // Writing to a string cannot fail.
         let _ = writeln!(text, "{place:<7} {kind:<10} {spelling}");
@@ -106,7 +87,7 @@ fn exprs<'a>(ids: impl IntoIterator<Item = ExprId<'a>>) -> Vec<Node<'a>> {
 pub(super) fn tree(ast: &Ast<'_>, sources: &SourceMap) -> String {
     /// Deeper levels show their number, so that a long chain makes a dump of linear size.
     const DEEPEST: usize = 40;
-    let (mut text, mut places) = (String::new(), Places::default());
+    let mut text = String::new();
     let outline = Outline { ast };
     let mut stack: Vec<_> = ast.items.iter().rev().map(|&item| (Node::Item(item), 0)).collect();
     while let Some((node, depth)) = stack.pop() {
@@ -120,7 +101,7 @@ pub(super) fn tree(ast: &Ast<'_>, sources: &SourceMap) -> String {
         }
         text += &printable(&heading);
         if !span.is_none() {
-            text += &format!(" @{}", places.next(sources, span));
+            text += &format!(" @{}", place(sources, span));
         }
         text.push('\n');
         stack.extend(children.into_iter().rev().map(|child| (child, depth + 1)));

@@ -28,15 +28,19 @@ pub(crate) struct LexRules {
     is_c_text: bool,
     /// Whether `1e+5` is one token.
     has_exponents: bool,
+    /// Whether `1'000` is one token.
+    has_digit_separators: bool,
 }
 
 impl LexRules {
-    pub(crate) const C: LexRules = LexRules { is_c_text: true, has_exponents: true };
+    pub(crate) const C: LexRules =
+        LexRules { is_c_text: true, has_exponents: true, has_digit_separators: true };
 
     pub(crate) fn of(grammar: &Grammar) -> LexRules {
         LexRules {
             is_c_text: grammar.has(Feature::CNumbers),
             has_exponents: grammar.has(Feature::FloatShorthands),
+            has_digit_separators: grammar.has(Feature::FullC),
         }
     }
 }
@@ -73,6 +77,11 @@ impl<'t> Iterator for Scanner<'t> {
 impl<'t> Scanner<'t> {
     pub(crate) fn new(text: &'t str, rules: LexRules) -> Scanner<'t> {
         Scanner { text, at: 0, rules, needs_cleaning: false }
+    }
+
+    /// The offset just past the last token.
+    pub(crate) fn position(&self) -> usize {
+        self.at
     }
 
     /// The byte at `at`, or zero past the end.
@@ -315,7 +324,7 @@ impl<'t> Scanner<'t> {
     fn number(&mut self) -> Kind {
         loop {
             let byte = self.peek();
-            if !IS_WORD_BYTE[usize::from(byte)] && byte != b'.' {
+            if !IS_WORD_BYTE[usize::from(byte)] && byte != b'.' && !self.at_digit_separator() {
                 return Kind::Number;
             }
             self.bump();
@@ -324,6 +333,14 @@ impl<'t> Scanner<'t> {
                 self.bump();
             }
         }
+    }
+
+    /// Whether a `'` between digits comes next. In `1'2'`, it starts a character.
+    fn at_digit_separator(&self) -> bool {
+        self.byte(self.at) == b'\''
+            && self.rules.has_digit_separators
+            && self.byte(self.at + 1).is_ascii_hexdigit()
+            && (self.byte(self.at + 2) != b'\'' || self.byte(self.at + 3).is_ascii_hexdigit())
     }
 
     /// The rest of a literal after its opening `quote`.

@@ -1,5 +1,7 @@
 //! The values of numbers, characters and strings.
 
+use bumpalo::Bump;
+
 use super::ast::{Encoding, FloatLiteral, FloatSuffix, IntLiteral};
 use super::lexer::universal_character;
 use crate::dialect::{Feature, Grammar};
@@ -11,6 +13,8 @@ pub(super) enum LiteralError {
     Invalid(String),
     /// A form, in the plural, that this dialect lacks.
     Lacks(&'static str),
+    /// A form, in the plural, that only other C compilers have.
+    Unsupported(&'static str),
 }
 
 fn invalid<T>(message: impl Into<String>) -> Result<T, LiteralError> {
@@ -76,7 +80,7 @@ fn integer(
         "" => 0,
         "l" | "L" => 1,
         "ll" | "LL" => 2,
-        _ => return invalid(format!("a number cannot end in `{suffix}`")),
+        _ => return Err(bad_suffix(suffix, grammar)),
     };
     require(suffix.is_empty() || grammar.has(Feature::CNumbers), "suffixes on numbers")?;
     require(longs < 2 || grammar.has(Feature::FullC), "`long long` literals")?;
@@ -117,7 +121,7 @@ fn float<'a>(
         "f" | "F" => FloatSuffix::Float,
         "l" | "L" => FloatSuffix::Long,
         _ if suffix.contains('.') => return invalid("this number has a misplaced `.`"),
-        _ => return invalid(format!("a number cannot end in `{suffix}`")),
+        _ => return Err(bad_suffix(suffix, grammar)),
     };
     require(grammar.has(Feature::FloatLiterals), "floating-point numbers")?;
     require(suffix.is_empty() || grammar.has(Feature::FullC), "suffixes on fractions")?;
@@ -128,6 +132,25 @@ fn float<'a>(
         }
     }
     Ok(FloatLiteral { digits: &text[..text.len() - suffix.len()], suffix: kind })
+}
+
+fn bad_suffix(suffix: &str, grammar: &Grammar) -> LiteralError {
+    let unsupported = match &*suffix.to_ascii_lowercase() {
+        "i" | "j" | "if" | "fi" | "il" | "li" => Some("complex numbers"),
+        "q" | "f16" | "f32" | "f32x" | "f64" | "f64x" | "f128" => Some("further floating types"),
+        "df" | "dd" | "dl" => Some("decimal floating types"),
+        "wb" | "uwb" => Some("`_BitInt` literals"),
+        _ => None,
+    };
+    match unsupported.filter(|_| grammar.has(Feature::FullC)) {
+        Some(what) => LiteralError::Unsupported(what),
+        None => LiteralError::Invalid(format!("a number cannot end in `{suffix}`")),
+    }
+}
+
+/// A number without the `'`s that C23 allows between its digits.
+pub(super) fn without_separators<'a>(text: &'a str, arena: &'a Bump) -> &'a str {
+    if text.contains('\'') { arena.alloc_str(&text.replace('\'', "")) } else { text }
 }
 
 /// The prefix of a quoted literal, and the text between its quotes.

@@ -1,6 +1,7 @@
 //! From text to a syntax tree: one lexer, preprocessor and parser for every dialect.
 
 pub mod ast;
+mod braces;
 mod dump;
 pub(crate) mod lexer;
 mod literal;
@@ -58,8 +59,18 @@ pub fn parse<'a>(
     dialect: &Dialect,
     options: &PreprocessOptions,
 ) -> Output<ast::Ast<'a>> {
-    let stream = Stream::new(Session::new(arena, sources), file, dialect, options);
-    Parser::new(stream, dialect, options).parse()
+    let attempt = |sources: &mut SourceMap, repairs| {
+        let stream = Stream::new(Session::new(arena, sources), file, dialect, options);
+        Parser::new(stream.with_repairs(repairs), dialect, options).parse()
+    };
+    let count = |output: &Output<_>| output.diagnostics.iter().filter(|it| it.is_error()).count();
+    let first = attempt(sources, Vec::new());
+    if first.value.is_truncated || !first.diagnostics.iter().any(|it| it.code == Code::Syntax) {
+        return first;
+    }
+    let repairs = braces::repairs(sources.file(file), LexRules::of(&dialect.grammar));
+    let second = (!repairs.is_empty()).then(|| attempt(sources, repairs));
+    second.filter(|second| count(second) <= count(&first)).unwrap_or(first)
 }
 
 /// Preprocesses `file` as C, and gives the text that `cc -E` would write.

@@ -2,13 +2,14 @@
 //! marked and every lexical error reported.
 
 use super::ast::{Ident, Item};
+use super::braces::{Action, Repair};
 use super::lexer::{LexRules, Scanner};
 use super::preprocess::Preprocessor;
 use super::session::Session;
 use super::stray;
 use super::token::{Flags, Kind, Token, WORDS};
 use super::{PreprocessOptions, not_in_dialect};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::{Dialect, Feature};
 use crate::source::{FileId, Span};
 
@@ -20,6 +21,8 @@ pub(super) struct Stream<'a, 's> {
     keywords: [Kind; WORDS.len()],
     /// A token that was read too early.
     held: Option<Token>,
+    /// The braces to add and remove, last first.
+    repairs: Vec<Repair>,
     /// The alignment that `#pragma pack` allows, and those that it has saved.
     pack: Option<u8>,
     saved_packs: Vec<Option<u8>>,
@@ -58,12 +61,18 @@ impl<'a, 's> Stream<'a, 's> {
             is_preprocessing,
             keywords,
             held: None,
+            repairs: Vec::new(),
             pack: None,
             saved_packs: Vec::new(),
             items: Vec::new(),
             has_ignored_header: false,
             ignored_macros: Vec::new(),
         }
+    }
+
+    pub(super) fn with_repairs(self, mut repairs: Vec<Repair>) -> Stream<'a, 's> {
+        repairs.reverse();
+        Stream { repairs, ..self }
     }
 
     pub(super) fn session(&self) -> &Session<'a, 's> {
@@ -98,6 +107,9 @@ impl<'a, 's> Stream<'a, 's> {
         loop {
             let mut token = self.read();
             token.flags |= carried;
+            if !self.repairs.is_empty() {
+                token = self.repaired(token);
+            }
             match token.kind {
                 _ if self.source.session.has_stopped() => token.kind = Kind::End,
                 Kind::Word if token.flags.contains(Flags::UNUSUAL) => self.check_letters(token),
@@ -120,6 +132,36 @@ impl<'a, 's> Stream<'a, 's> {
             }
             return token;
         }
+    }
+
+    /// The token to read in place of `token`, at which a brace may be missing or surplus.
+    #[cold]
+    fn repaired(&mut self, token: Token) -> Token {
+        let sources = &*self.source.session.sources;
+        let start = sources.in_file(token.span).start;
+        let Some(Repair { previous, action, .. }) = self.repairs.pop_if(|it| it.at == start) else {
+            return token;
+        };
+        let (kind, text, partner, label) = match action {
+            Action::Open { close } => (Kind::OpenBrace, "{", close, "this `}` closes it"),
+            Action::Close { open } => (Kind::CloseBrace, "}", open, "opened here"),
+            Action::Remove => {
+                let error = Diagnostic::error(Code::Syntax, token.span, "this `}` closes nothing");
+                self.session_mut().report(error.with_fix(Fix::suggest(
+                    "remove it",
+                    token.span,
+                    "",
+                )));
+                return self.read();
+            }
+        };
+        let place = previous.after();
+        let message = format!("expected `{text}` after `{}`", sources.text(previous));
+        let error = Diagnostic::error(Code::Syntax, place, message).with_label(partner, label);
+        let fix = Fix::suggest(format!("add the `{text}`"), place, format!(" {text}"));
+        self.session_mut().report(error.with_fix(fix));
+        self.held = Some(token);
+        Token::new(kind, token.name, previous)
     }
 
     /// Deals with a token that the parser does not take. Gives one to stand for it, or else the

@@ -27,6 +27,7 @@ const FUNCTIONS: &[(&str, &str, &str)] = &[
     ("math.h", "rrr", "atan2 copysign fdim fmax fmin fmod hypot nextafter pow remainder"),
     ("math.h", "rrrr", "fma"),
     ("math.h", "rri", "ldexp scalbn"),
+    ("math.h", "rrp", "frexp modf"),
     ("math.h", "lr", "llrint llround lrint lround"),
     ("stdio.h", "i", "getchar"),
     ("stdio.h", "ii", "putchar"),
@@ -34,6 +35,12 @@ const FUNCTIONS: &[(&str, &str, &str)] = &[
     ("stdio.h", "iS.", "printf scanf"),
     ("stdio.h", "isS.", "sprintf"),
     ("stdio.h", "iszS.", "snprintf"),
+    ("stdio.h", "ipS.", "fprintf"),
+    ("stdio.h", "iSS.", "sscanf"),
+    ("stdio.h", "iSp", "fputs vprintf"),
+    ("stdio.h", "iip", "fputc putc"),
+    ("stdio.h", "zPzzp", "fwrite"),
+    ("stdio.h", "iszSp", "vsnprintf"),
     ("stdlib.h", "v", "abort"),
     ("stdlib.h", "vi", "exit _Exit"),
     ("stdlib.h", "i", "rand"),
@@ -54,6 +61,8 @@ const FUNCTIONS: &[(&str, &str, &str)] = &[
     ("string.h", "ssS", "stpcpy strcat strcpy"),
     ("string.h", "ssSz", "strncat strncpy"),
     ("string.h", "sS", "strdup"),
+    ("string.h", "sSz", "strndup"),
+    ("string.h", "zSz", "strnlen"),
     ("string.h", "sSi", "strchr strrchr"),
     ("string.h", "sSS", "strpbrk strstr"),
     ("string.h", "ppPz", "memcpy memmove mempcpy"),
@@ -61,6 +70,16 @@ const FUNCTIONS: &[(&str, &str, &str)] = &[
     ("string.h", "pPiz", "memchr"),
     ("string.h", "iPPz", "memcmp"),
     ("strings.h", "vpz", "bzero"),
+    ("strings.h", "vPpz", "bcopy"),
+    ("strings.h", "iPPz", "bcmp"),
+    ("strings.h", "iSS", "strcasecmp"),
+    ("strings.h", "iSSz", "strncasecmp"),
+    ("time.h", "l", "clock"),
+    ("time.h", "lp", "time"),
+    ("unistd.h", "ii", "close isatty"),
+    ("unistd.h", "lili", "lseek"),
+    ("unistd.h", "lipz", "read"),
+    ("unistd.h", "liPz", "write"),
 ];
 
 #[derive(Clone, Copy)]
@@ -116,11 +135,37 @@ impl<'a> Checker<'a> {
 
     /// `__builtin_` before the name of a library function calls that function.
     pub(super) fn library_alias(&mut self, name: &'a str, call: Call<'a>) -> Option<Expansion> {
+        find(name)?;
+        Some(self.all_values(call).map(|values| {
+            let call = match (name, &values[..]) {
+                ("strlen", &[text]) => self.literal_length(text, call.span),
+                _ => None,
+            }
+            .or_else(|| self.call_library(name, &values, call.span));
+            call.unwrap_or_else(|| self.invalid(Span::NONE))
+        }))
+    }
+
+    /// A call of the function `name` of the table, which needs no declaration.
+    pub(in crate::sema) fn call_library(
+        &mut self,
+        name: &'a str,
+        values: &[ExprId],
+        span: Span,
+    ) -> Option<ExprId> {
         let ty = self.library_type(find(name)?);
         let function = self.implicit_global(name, ty, Span::NONE);
-        let place = self.global_place(function, call.span);
+        let place = self.global_place(function, span);
         let callee = self.value_of(place);
-        Some(self.all_values(call).map(|values| self.call_with(callee, &values, call.span)))
+        Some(self.call_with(callee, values, span))
+    }
+
+    /// The length of `text` as a constant, if it is a string literal.
+    fn literal_length(&mut self, text: ExprId, span: Span) -> Option<ExprId> {
+        let ExprKind::AddressOf(place) = self.kind(text) else { return None };
+        let ExprKind::String(id) = self.kind(place) else { return None };
+        let length = memchr::memchr(0, &self.strings[id].bytes)?;
+        Some(self.constant(Type::ULONG, length as u128, Origin::Query, span))
     }
 
     /// Declares the function that an undeclared name stands for in C89.
@@ -184,6 +229,11 @@ impl<'a> Checker<'a> {
             "scanf" => self.formatted_io(Builtin::Scanf, call),
             "assert" if has("assert.h") => self.claim(Builtin::Assert, call),
             "abs" | "labs" | "llabs" if has("stdlib.h") || has("math.h") => self.absolute(call),
+            "time" if has("time.h") => self.values::<1>(call).map(|_| {
+                let pointer = self.types.pointer_to(Type::VOID);
+                let nowhere = self.implicit(pointer, 0);
+                self.call_library("time", &[nowhere], call.span).unwrap_or(nowhere)
+            }),
             _ => return None,
         })
     }

@@ -102,6 +102,11 @@ impl<'a> Checker<'a> {
                 .and_then(|[list]| self.va_list(list))
                 .map(|list| self.discard(list, call.span)),
             "va_copy" => self.va_copy(call),
+            "classify_type" => self.classify_type(call),
+            "LINE" => self.values::<0>(call).map(|_| {
+                let line = self.sources.presumed_line(call.span).map_or(0, |line| line.number);
+                self.constant(Type::INT, line.into(), Origin::Query, call.span)
+            }),
             _ => {
                 return self
                     .bit_builtin(name, call)
@@ -186,6 +191,20 @@ impl<'a> Checker<'a> {
         let [value] = self.unevaluated(|this| this.values(call))?;
         let is_constant = self.evaluator().bits(value).is_ok();
         Ok(self.constant(Type::INT, is_constant.into(), Origin::Query, call.span))
+    }
+
+    /// GCC's number for the class of a value's type.
+    fn classify_type(&mut self, call: Call<'a>) -> Expansion {
+        let [value] = self.unevaluated(|this| this.values(call))?;
+        let ty = self.ty(value);
+        let class = match (self.types.scalar(ty), self.types.record(ty)) {
+            (Some(Scalar::Pointer), _) => 5,
+            (Some(Scalar::Float(_)), _) => 8,
+            (Some(_), _) => 1,
+            (None, Some(record)) => 12 + u128::from(record.is_union),
+            (None, None) => 0,
+        };
+        Ok(self.constant(Type::INT, class, Origin::Query, call.span))
     }
 
     fn choose_expr(&mut self, call: Call<'a>) -> Expansion {

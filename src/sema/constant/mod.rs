@@ -31,6 +31,12 @@ impl Constant {
         match (self, other) {
             (Constant::Bits(a), Constant::Bits(b)) => Some(a.wrapping_sub(b) as i64),
             (Constant::Address(a, x), Constant::Address(b, y)) if a == b => Some(x.wrapping_sub(y)),
+            (
+                Constant::Address(Target::Label(f, a), x),
+                Constant::Address(Target::Label(g, b), y),
+            ) if f == g => Some(
+                (label_number(a) as i64 - label_number(b) as i64).wrapping_add(x.wrapping_sub(y)),
+            ),
             _ => None,
         }
     }

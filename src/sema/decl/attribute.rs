@@ -137,7 +137,9 @@ impl<'a> Checker<'a> {
     /// `ty`, as the attributes that make other types change it.
     pub(super) fn attributed_type(&mut self, ty: Type, attributes: &Attributes) -> Type {
         match (attributes.vector_size, attributes.mode) {
-            (Some(size), _) => self.types.unsupported("vector", size, size.next_power_of_two()),
+            (Some(size), _) => {
+                self.types.unsupported("vector_size", size, size.next_power_of_two())
+            }
             (_, Some(bits)) if self.types.is_integer(ty) => {
                 Type::integer(bits, self.types.is_signed(ty)).unwrap_or(ty).with(ty.qualifiers())
             }

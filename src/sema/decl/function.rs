@@ -1,10 +1,12 @@
 //! Function definitions, and the forms of `main`.
 
+use rustc_hash::FxHashSet;
+
 use super::Declared;
 use super::attribute::Attributes;
 use super::declarator::Context;
 use crate::diagnostics::Code;
-use crate::dialect::Main;
+use crate::dialect::{Feature, Main};
 use crate::sema::checker::{Current, Definition, Frame};
 use crate::sema::scope::Binding;
 use crate::sema::symbols::SymbolKind;
@@ -102,7 +104,9 @@ impl<'a> Checker<'a> {
         };
         let global = self.declare_linked(&declared, 0);
         current.global = Some(global);
-        if self.types.signature(ty).is_some_and(|signature| signature.result.is_error()) {
+        // A `main` that must have a result and has none has been reported, and its `return`s are right.
+        let is_voided = |result: Type| result.is_void() && is_main && !self.rules.has_linkage;
+        if self.types.signature(ty).is_some_and(|it| it.result.is_error() || is_voided(it.result)) {
             current.result = Type::ERROR;
         }
         self.frame.function = Some(current);
@@ -123,16 +127,13 @@ impl<'a> Checker<'a> {
                 &attributes,
             ));
         });
+        let mut waiting: FxHashSet<_> = written.old_style_names.iter().map(|it| it.name).collect();
         for declaration in definition.old_style {
             let base = self.base_type(&declaration.specifiers);
             for ast::InitDeclarator { declarator, .. } in declaration.declarators {
                 let (ty, attributes) = self.declared_type(base, declarator, Context::Parameter);
                 let ty = self.parameter_type(ty, &declaration.specifiers, declarator.span);
-                if !written
-                    .old_style_names
-                    .iter()
-                    .any(|listed| declarator.name.is_some_and(|name| name.name == listed.name))
-                {
+                if declarator.name.is_some_and(|name| !waiting.contains(&name.name)) {
                     self.bad_declaration(
                         declarator.span,
                         "this is not among the function's parameters",
@@ -143,7 +144,7 @@ impl<'a> Checker<'a> {
         }
         for &name in written.old_style_names {
             let local = match self.scopes.here(name.name).map(|entry| entry.meaning) {
-                Some(Binding::Local(local)) if !locals.contains(&local) => local,
+                Some(Binding::Local(local)) if waiting.remove(&name.name) => local,
                 _ => {
                     self.nonconforming(
                         name.span,
@@ -185,7 +186,7 @@ impl<'a> Checker<'a> {
                 self.bind_new(name, Binding::Local(local), ty);
                 self.list(name, SymbolKind::Parameter, ty, true);
             }
-            None if self.rules.has_linkage => {
+            None if self.rules.has_linkage && !self.has(Feature::Liberties) => {
                 self.nonconforming(span, "a definition's parameter needs a name")
             }
             None => {}

@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
         for &ast::InitDeclarator { ref declarator, asm_label, init } in *declarators {
             let Some(name) = declarator.name else { continue };
             let (ty, attributes) = self.declared_type(base, declarator, Context::Object);
+            let ty = if self.is_damaged(name.span) { Type::ERROR } else { ty };
             self.emit_pending_lengths(lengths);
             let declared =
                 Declared { name, ty, specifiers, attributes, asm_label, init, span: *span };

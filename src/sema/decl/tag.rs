@@ -39,6 +39,9 @@ impl<'a> Checker<'a> {
         });
         if let (Some(tag), Some(earlier)) = (tag, earlier) {
             let ty = earlier.meaning;
+            if ty.is_error() {
+                return ty;
+            }
             if self.tag_kind(ty) != kind {
                 self.redeclared(
                     tag,
@@ -53,6 +56,11 @@ impl<'a> Checker<'a> {
             } else {
                 self.redeclared(tag, "is already defined in this scope", earlier.span);
             }
+        }
+        let is_lost = |tag: &Ident| self.ast.was_skipped(tag.name) || self.is_damaged(tag.span);
+        if let Some(tag) = tag.filter(|tag| mention != Mention::Definition && is_lost(tag)) {
+            self.scopes.tags.bind(tag, Type::ERROR, depth);
+            return Type::ERROR;
         }
         let text = tag.map(|tag| self.text(tag).into());
         let ty = match kind {
@@ -90,6 +98,11 @@ impl<'a> Checker<'a> {
                 }
                 ast::Member::StaticAssert(assertion) => self.static_assertion(assertion),
             }
+        }
+        if self.is_damaged(record.span) {
+            // Nobody can tell which members were meant, so no use of the type is judged.
+            record.tag.inspect(|&tag| self.scopes.tags.bind(tag, Type::ERROR, self.scopes.depth));
+            return Type::ERROR;
         }
         self.check_flexible_members(&members, record.is_union);
         let attributes = self.attributes(Attributes::default(), record.attributes);

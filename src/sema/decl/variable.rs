@@ -144,7 +144,9 @@ impl<'a> Checker<'a> {
         if is_in_scope_early {
             self.bind_new(name, Binding::Local(local), declared.ty);
         }
+        let outer = self.frame.initializing.replace(local);
         let (ty, init) = self.local_initializer(&declared);
+        self.frame.initializing = outer;
         let ty = self.object_type(ty, name.span);
         self.reject_flexible_parts(ty, init);
         let variable = &mut self.frame.body.locals[local];
@@ -163,13 +165,33 @@ impl<'a> Checker<'a> {
             let size = self.size_of(ty, Span::NONE);
             self.frame.flags |= FunctionFlags::HAS_DYNAMIC_STACK;
             self.emit(StmtKind::DeclareDynamic { local, size }, span);
+            if declared.init.is_some() {
+                self.clear_dynamic(local);
+            }
         } else {
             self.emit(StmtKind::Declare { local, init }, span);
         }
         let cleanup = attributes.cleanup.map(|function| self.cleanup_call(local, function));
         self.frame.body.locals[local].cleanup = cleanup;
         if is_dynamic || cleanup.is_some() {
+            if self.frame.jumps.guard_depth() == limits::GUARDED_VARIABLES {
+                let limit = limits::GUARDED_VARIABLES;
+                let message =
+                    format!("more than {limit} variables with a cleanup or a variable size");
+                self.error(Code::Limit, name.span, message);
+            }
             self.frame.jumps.enter_guard(name.span);
+        }
+    }
+
+    /// Emits what `= {}` does to a variable-length array.
+    fn clear_dynamic(&mut self, local: LocalId) {
+        let ty = self.frame.body[local].ty;
+        let place = self.local_place(local, Span::NONE);
+        let start = self.address(place, Type::VOID, Span::NONE);
+        let arguments = [start, self.implicit(Type::INT, 0), self.size_of(ty, Span::NONE)];
+        if let Some(call) = self.call_library("memset", &arguments, Span::NONE) {
+            self.emit(StmtKind::Expr(call), Span::NONE);
         }
     }
 

@@ -142,14 +142,8 @@ impl<'a> Checker<'a> {
             && self.ty(value) != parameter
             && (self.types.is_pointer(self.ty(value)) || self.is_null_constant(value))
         {
-            let part = Part { offset: 0, bit_field: None, value: self.convert(value, member) };
-            let parts = List::append(&mut self.frame.body.parts, [part]);
-            let union = self.temporary(
-                parameter,
-                Init::Parts { parts, needs_zeroing: false },
-                self.span(value),
-            );
-            return self.load(union);
+            let value = self.convert(value, member);
+            return self.union_holding(value, parameter, self.span(value));
         }
         let value = self.coerce(value, self.as_seen_by_dialect(parameter), purpose);
         self.convert(value, parameter)

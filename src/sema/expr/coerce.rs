@@ -31,6 +31,10 @@ impl<'a> Checker<'a> {
         if is_allowed {
             return self.convert(value, to);
         }
+        if matches!(self.types.kind(to), TypeKind::Unsupported { .. }) {
+            self.is_accessible(to, self.span(value));
+            return self.invalid(self.span(value));
+        }
         let mut error = self.mismatch(
             Diagnostic::error(Code::TypeMismatch, self.span(value), ""),
             from,
@@ -155,6 +159,9 @@ impl<'a> Checker<'a> {
         let from = self.ty(value);
         let is_allowed = match (self.types.scalar(from), self.types.scalar(to)) {
             _ if from.is_error() || to.is_error() => return self.invalid(span),
+            _ if matches!(self.types.kind(to), TypeKind::Unsupported { .. }) => {
+                return self.coerce(value, to, Purpose::Assignment);
+            }
             (Some(Scalar::Pointer), Some(Scalar::Float(_)))
             | (Some(Scalar::Float(_)), Some(Scalar::Pointer)) => false,
             (Some(_), Some(_)) => true,
@@ -164,6 +171,10 @@ impl<'a> Checker<'a> {
                     &format!("cannot cast to `{}`, which is not a scalar type", self.spell(to)),
                 );
                 return value;
+            }
+            _ if self.has(Feature::FullC) && self.is_member_of_union(from, to) => {
+                self.gnu_extension(span, "only GNU C can cast a value to a union");
+                return self.union_holding(value, to, span);
             }
             _ => false,
         };
@@ -185,6 +196,23 @@ impl<'a> Checker<'a> {
             return self.node(ExprKind::Convert(Conversion::Retype, value), to, span);
         }
         self.convert(value, to)
+    }
+
+    fn is_member_of_union(&mut self, member: Type, union: Type) -> bool {
+        let fields = self.types.record(union).filter(|it| it.is_union).map(|it| it.fields.clone());
+        fields.into_iter().flatten().any(|id| {
+            let Field { ty, bit_field, .. } = *self.types.field(id);
+            bit_field.is_none() && self.types.are_alike(ty, member)
+        })
+    }
+
+    /// A value of the type `union` that starts with `value`.
+    pub(super) fn union_holding(&mut self, value: ExprId, union: Type, span: Span) -> ExprId {
+        let parts =
+            List::append(&mut self.frame.body.parts, [Part { offset: 0, bit_field: None, value }]);
+        let needs_zeroing = self.types.size(self.ty(value)) < self.types.size(union);
+        let place = self.temporary(union, Init::Parts { parts, needs_zeroing }, span);
+        self.load(place)
     }
 
     fn void_cast(&mut self, mut operand: ExprId, span: Span) -> ExprId {

@@ -137,6 +137,14 @@ impl<'a> Checker<'a> {
     ) -> ExprId {
         let ty = self.type_name(literal.ty);
         let (ty, init) = self.initializer(ty, ast::Initializer::List(literal.init));
+        let ty = self.object_type(ty, span);
+        if self.types.size(ty).is_none() {
+            return self.error(
+                Code::InvalidInitializer,
+                span,
+                "a compound literal cannot have a variable size",
+            );
+        }
         if ty.is_error() {
             return self.invalid(span);
         }

@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
     /// Checks that a value of this type can be loaded, stored or passed.
     pub fn is_accessible(&mut self, ty: Type, span: Span) -> bool {
         let scalar = self.types.scalar(ty);
-        if ty.is_atomic() && scalar.is_none_or(|scalar| scalar.bits() > 64) {
+        if ty.is_atomic() && !matches!(self.types.size(ty), Some(1 | 2 | 4 | 8)) {
             self.unsupported(span, &format!("access to `{}`", self.spell(ty)));
         } else if scalar.is_some() {
             return true;

@@ -83,7 +83,13 @@ impl<'a> Checker<'a> {
 
     /// Whether this is the function's first use of an undeclared name, and not a syntax error's doing.
     pub(super) fn is_newly_undeclared(&mut self, ident: Ident) -> bool {
-        !self.ast.was_skipped(ident.name) && self.frame.undeclared.insert(ident.name)
+        if self.ast.was_skipped(ident.name) {
+            return false;
+        }
+        if self.forgiven.len() < self.ast.lost_names {
+            self.forgiven.insert(ident.name);
+        }
+        !self.forgiven.contains(&ident.name) && self.frame.undeclared.insert(ident.name)
     }
 
     /// Adds to `error` the most likely reason why `ident` is not in scope.
@@ -92,19 +98,52 @@ impl<'a> Checker<'a> {
             return error;
         }
         let name = self.text(ident);
-        if let Some(ended) = self.frame.body.locals.values().rfind(|local| &*local.name == name) {
-            return error.with_label(ended.span, "this declaration's scope has ended");
+        if let Some((id, local)) = self.frame.body.locals.iter().rfind(|it| &*it.1.name == name) {
+            let reason = match self.frame.initializing == Some(id) {
+                true => "this variable's scope starts only after its initialiser",
+                false => "this declaration's scope has ended",
+            };
+            return error.with_label(local.span, reason);
         }
         if self.defined_functions.contains(&ident.name) {
             let remedy = if self.has(Feature::Prototypes) { "declare" } else { "define" };
             return error
                 .with_help(format!("it is defined further down; {remedy} it above its first use"));
         }
+        if let Some(advice) = self.foreign_name(name) {
+            return error.with_help(advice);
+        }
+        let is_used_like_name = |word: &&str| {
+            matches!(*word, "true" | "false" | "print" | "assert" | "rand" | "brand" | "sizeof")
+        };
+        let words = self.dialect.grammar.reserved_words().filter(is_used_like_name);
+        let builtins = ["printf", "scanf"].into_iter().filter(|_| self.rules.has_library);
+        let names = self.scopes.ordinary.names().map(|name| self.ast.text(name));
         self.with_suggestion(
             error,
             ident,
-            self.scopes.ordinary.names().map(|name| self.ast.text(name)),
+            names.chain(words.chain(builtins).map(|word| -> &str { word })),
         )
+    }
+
+    /// What to say of an undeclared name that another dialect provides.
+    fn foreign_name(&self, name: &str) -> Option<String> {
+        let has_output = self.rules.has_library || self.rules.has_linkage;
+        let advice = match name {
+            "print" if has_output => "; use `printf`",
+            "true" | "false" => "; use 1 and 0",
+            "NULL" if self.rules.tolerates_lax_c => {
+                return Some("add `#include <stddef.h>`".into());
+            }
+            "NULL" if self.has(Feature::Pointers) => "; use 0",
+            "print" | "printf" | "scanf" | "sizeof" | "assert" | "rand" | "brand"
+                if !self.rules.has_linkage =>
+            {
+                ""
+            }
+            _ => return None,
+        };
+        Some(format!("{} has no `{name}`{advice}", self.dialect.title))
     }
 
     /// Gives a variable of the top-level statements static storage, so that functions can share it.

@@ -69,13 +69,14 @@ impl<'a> Checker<'a> {
         let is_open_array = matches!(self.types.array(ty), Some((element, Length::Unknown)) if self.types.size(element).is_some());
         if ty.is_error() || (self.types.size(ty).is_none() && !is_open_array) {
             self.check_values(init);
-            if !self.types.is_complete(ty) || ty.is_error() {
+            let is_empty = matches!(init, Initializer::List(list) if list.items.is_empty());
+            if !self.types.is_complete(ty) || ty.is_error() || is_empty {
                 return (ty, Init::Zero);
             }
             self.error(
                 Code::InvalidInitializer,
                 span,
-                "a variable-length array cannot have an initialiser",
+                "a variable-length array can have no initialiser but `{}`",
             );
             return (Type::ERROR, Init::Zero);
         }
@@ -166,6 +167,10 @@ impl<'a> Checker<'a> {
 
     /// Initialises `slot` from a list, and gives the number of elements that the list reaches.
     fn fill_braced(&mut self, stores: &mut Stores, slot: Slot, list: &ast::InitList<'a>) -> u64 {
+        if slot.ty.is_error() {
+            list.items.iter().for_each(|item| self.check_values(item.value));
+            return 0;
+        }
         if self.is_aggregate(slot.ty) {
             stores.erase(slot, &self.types);
         }

@@ -89,7 +89,7 @@ impl Jumps {
         self.innermost = Some(self.barriers.len() - 1);
     }
 
-    pub(super) fn guard_depth(&self) -> u32 {
+    pub fn guard_depth(&self) -> u32 {
         self.innermost.map_or(0, |barrier| self.barriers[barrier].guard_depth)
     }
 
@@ -206,10 +206,11 @@ impl<'a> Checker<'a> {
     /// At the end of a function, checks that every label is defined and can be jumped to.
     pub(in crate::sema) fn resolve_jumps(&mut self) {
         let mut jumps = std::mem::take(&mut self.frame.jumps);
+        let is_damaged = self.frame.function.is_some_and(|it| self.is_damaged(it.body_span));
         for (label, name, from) in std::mem::take(&mut jumps.mentions) {
             if let Some(&to) = jumps.definitions.get(label) {
                 self.diagnostics.extend(from.and_then(|from| jumps.obstacle(from, to)));
-            } else if !self.ast.was_skipped(name.name) && self.has(Feature::Goto) {
+            } else if !is_damaged && self.has(Feature::Goto) {
                 let message = format!("this function has no label `{}`", self.text(name));
                 let defined = jumps
                     .definitions

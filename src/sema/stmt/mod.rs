@@ -258,9 +258,10 @@ impl<'a> Checker<'a> {
         self.builtin_node(Builtin::Print, &[value], Type::VOID, span)
     }
 
-    /// Assembly with no instructions is only a barrier, which is how programs mostly use it.
+    /// Assembly that computes nothing is only a barrier, which is how programs mostly use it.
     pub fn asm(&mut self, asm: &ast::Asm<'a>) -> ExprId {
-        if !asm.template.trim_ascii().is_empty() || !asm.labels.is_empty() {
+        const BARRIERS: [&[u8]; 6] = [b"", b"nop", b"pause", b"mfence", b"lfence", b"sfence"];
+        if !BARRIERS.contains(&asm.template.trim_ascii()) || !asm.labels.is_empty() {
             return self.unsupported(asm.span, "inline assembly");
         }
         let operands: Vec<_> =

@@ -42,9 +42,15 @@ impl Types {
                 let length = composite_length(a_length, b_length)?;
                 self.composite(a, b).map(|element| self.array_of(element, length))
             }
-            (TypeKind::Function(a), TypeKind::Function(b)) => {
-                let (a, b) = (self.signatures[a].clone(), self.signatures[b].clone());
-                self.composite_signature(a, b).map(|signature| self.function(signature))
+            (TypeKind::Function(x), TypeKind::Function(y)) => {
+                if let Some(&known) = self.composites.get(&(a, b)) {
+                    return known;
+                }
+                let (x, y) = (self.signatures[x].clone(), self.signatures[y].clone());
+                let merged =
+                    self.composite_signature(x, y).map(|signature| self.function(signature));
+                self.composites.insert((a, b), merged);
+                merged
             }
             (TypeKind::Enum(_), TypeKind::Int { .. })
             | (TypeKind::Int { .. }, TypeKind::Enum(_)) => {

@@ -236,6 +236,8 @@ pub(crate) struct Types {
     entries: Vec<Entry>,
     interned: FxHashMap<TypeKind, Type>,
     signatures: Arena<Signature>,
+    /// The composites of pairs of function types. Typedefs can repeat one pair exponentially often.
+    composites: FxHashMap<(Type, Type), Option<Type>>,
     functions: FxHashMap<Signature, Type>,
     enums: Arena<Enum>,
     records: Arena<Record>,
@@ -250,6 +252,7 @@ impl Default for Types {
             entries: Vec::new(),
             interned: FxHashMap::default(),
             signatures: Arena::new(),
+            composites: FxHashMap::default(),
             functions: FxHashMap::default(),
             enums: Arena::new(),
             records: Arena::new(),
@@ -279,7 +282,13 @@ impl Types {
     }
 
     pub fn align(&self, ty: Type) -> u32 {
-        self.entries[ty.index()].align
+        let Entry { size, align, kind, .. } = self.entries[ty.index()];
+        match (size, kind) {
+            (Some(size @ (2 | 4 | 8 | 16)), TypeKind::Record(_)) if ty.is_atomic() => {
+                align.max(size as u32)
+            }
+            _ => align,
+        }
     }
 
     pub fn pointee(&self, ty: Type) -> Option<Type> {

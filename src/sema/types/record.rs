@@ -1,6 +1,7 @@
 //! Structs and unions, laid out as section 3.1.2 of the System V x86-64 ABI says.
 
 use la_arena::{Idx, IdxRange};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Length, Scalar, Type, TypeKind, Types};
@@ -122,13 +123,15 @@ impl Types {
     /// needs them for small aggregates. A bit-field counts as its bytes.
     pub fn for_each_scalar(&self, ty: Type, mut visit: impl FnMut(u64, Scalar)) {
         let mut pending = vec![(0, ty)];
+        // Unions of unions can hold one record at one place exponentially often.
+        let mut seen = FxHashSet::default();
         while let Some((offset, ty)) = pending.pop() {
             if let Some(scalar) = self.scalar(ty) {
                 visit(offset, scalar);
             } else if let Some((element, Length::Fixed(count))) = self.array(ty) {
                 let Some(stride @ 1..) = self.size(element) else { continue };
                 pending.extend((0..count).rev().map(|index| (offset + index * stride, element)));
-            } else if let Some(record) = self.record(ty) {
+            } else if let Some(record) = self.record(ty).filter(|_| seen.insert((offset, ty))) {
                 for field in self.fields[record.fields.clone()].iter().rev() {
                     let start = offset + field.offset;
                     match field.bit_field {

@@ -65,8 +65,12 @@ pub struct Ast<'a> {
     /// Whether the parser stopped early, at a limit or a missing header, so that the tree is not
     /// worth checking.
     pub is_truncated: bool,
+    /// How many declarators lack their name, each of which explains one undeclared name.
+    pub lost_names: usize,
     pub(super) skipped_names: FxHashSet<Name>,
     pub(super) has_skipped_header: bool,
+    /// The text of each statement or header in which the parser had to guess, in source order.
+    pub(super) damaged: Vec<Span>,
     /// Names in disabled code with their offsets in files, sorted.
     pub(super) disabled_names: Vec<(Name, u32)>,
 }
@@ -82,6 +86,8 @@ impl<'a> Ast<'a> {
             is_truncated: false,
             skipped_names: FxHashSet::default(),
             has_skipped_header: false,
+            lost_names: 0,
+            damaged: Vec::new(),
             disabled_names: Vec::new(),
         }
     }
@@ -103,6 +109,20 @@ impl<'a> Ast<'a> {
     /// undeclared could be a follow-on error.
     pub fn was_skipped(&self, name: Name) -> bool {
         self.has_skipped_header || self.skipped_names.contains(&name)
+    }
+
+    /// Whether the parser had to guess anywhere.
+    pub fn has_damage(&self) -> bool {
+        !self.damaged.is_empty()
+    }
+
+    /// Whether `span`, which lies in a file, touches a statement that the parser had to guess at,
+    /// so that an error there may only be about the guess.
+    pub fn is_damaged(&self, span: Span) -> bool {
+        let first = self.damaged.partition_point(|text| text.end <= span.start);
+        self.damaged
+            .get(first)
+            .is_some_and(|text| text.start <= span.start || text.start < span.end)
     }
 
     /// Whether `name` occurs in code that `#if` disabled, or in an argument that a macro dropped,

@@ -43,10 +43,6 @@ impl<'a> Parser<'a, '_> {
             return self.add_stmt(StmtKind::Error, self.token.span);
         }
         let needs_braces = !self.has(Feature::BareBodies);
-        if needs_braces && self.is_closed_later(keyword.span) {
-            self.expect(Kind::OpenBrace);
-            return self.rest_of_block(self.token.span);
-        }
         if needs_braces && self.at(Kind::Semicolon) {
             return self.statement();
         }
@@ -68,34 +64,16 @@ impl<'a> Parser<'a, '_> {
         body
     }
 
-    /// Whether the next unmatched `}` lines up with `keyword`, as if a `{` were missing here.
-    #[cold]
-    fn is_closed_later(&mut self, keyword: Span) -> bool {
-        const FARTHEST: usize = 2000;
-        let mut depth = 0_usize;
-        for distance in 0..FARTHEST {
-            let token = self.peek_token(distance);
-            match token.kind {
-                Kind::OpenBrace => depth += 1,
-                Kind::CloseBrace if depth > 0 => depth -= 1,
-                Kind::CloseBrace => {
-                    let indentation = self.indentation(keyword);
-                    let lines_up = indentation > 0 && self.indentation(token.span) == indentation;
-                    return token.starts_line() && lines_up;
-                }
-                Kind::End => break,
-                _ => {}
-            }
-        }
-        false
-    }
-
     /// An `if` with its whole chain of `else if`s, which is flat text and so is read in a loop.
     pub(super) fn if_statement(&mut self) -> StmtId<'a> {
         let mut arms = List::new();
         let mut last = loop {
             let keyword = self.bump();
             let (condition, then) = (self.condition(), self.body(keyword));
+            if self.at(Kind::Word) && self.respell_else() == Kind::If {
+                arms.push((keyword.span, condition, then, self.token.span));
+                continue;
+            }
             if !self.at(Kind::Else) {
                 self.check_dangling_else(keyword.span, then);
                 break self
@@ -164,6 +142,7 @@ impl<'a> Parser<'a, '_> {
         let keyword = self.bump();
         self.require_or(Feature::DoWhile, keyword.span, "`do` loop", Some("use `while`"));
         let body = self.body(keyword);
+        self.begin_statement();
         if !self.eat(Kind::While) {
             self.expected("`while` after the body of `do`");
             self.is_recovering = false;

@@ -72,6 +72,11 @@ impl<'a> Parser<'a, '_> {
                 next = Some(self.declarator(Naming::Named));
             }
         }
+        if declarators.is_empty() && first.is_some() && matches!(specifiers.ty, TypeSpec::Basic(_))
+        {
+            // The declarator has been reported, so that nothing is declared is no news.
+            specifiers.ty = TypeSpec::Error;
+        }
         let (declarators, span) = (self.keep_all(&declarators), self.since(specifiers.span));
         self.arena.alloc(Declaration { specifiers, declarators, span })
     }
@@ -170,6 +175,10 @@ impl<'a> Parser<'a, '_> {
             // GNU's older spelling, `field: value`.
             designators.push(Designator::Field(self.bump_ident()));
             self.bump();
+        } else if self.is_lenient()
+            && matches!(designators[..], [Designator::Index(_) | Designator::Range(..)])
+        {
+            self.eat(Kind::Eq);
         } else if !designators.is_empty() {
             self.expect(Kind::Eq);
         }

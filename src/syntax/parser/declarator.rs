@@ -88,6 +88,8 @@ impl<'a> Parser<'a, '_> {
         if self.at(Kind::OpenParen) && self.at_nested_declarator(naming) {
             self.in_parens(|parser| parser.declarator_parts(naming, parts));
         } else if naming == Naming::Named || (naming == Naming::Either && self.at(Kind::Word)) {
+            self.ast.lost_names +=
+                usize::from(self.token.kind.punctuation().is_some() && !self.is_damaged);
             parts.name = self.expect_name("a name");
         }
         loop {
@@ -96,16 +98,25 @@ impl<'a> Parser<'a, '_> {
                 _ if self.at_attribute() => self.attributes(&mut parts.attributes),
                 Kind::OpenBracket => parts.derived.push(self.array()),
                 Kind::OpenParen => parts.derived.push(Derived::Function(self.parameters())),
+                _ if next.is_type_word() && self.at_unopened_parameters() => {
+                    parts.derived.push(Derived::Function(self.parameters()));
+                }
                 _ => break,
             }
         }
         parts.derived.extend(pointers.into_iter().rev());
     }
 
+    /// Whether the type here starts a function's parameters, whose `(` is missing.
+    #[cold]
+    fn at_unopened_parameters(&mut self) -> bool {
+        self.depth == 0 && !self.token.starts_line() && self.distance_to(Kind::CloseParen).is_some()
+    }
+
     /// Whether the `(` here encloses a declarator rather than parameters.
     fn at_nested_declarator(&mut self, naming: Naming) -> bool {
         if naming == Naming::Named {
-            return self.has(Feature::Pointers);
+            return self.has(Feature::Pointers) && !self.peek(1).is_type_word();
         }
         let mut distance = 1;
         while self.peek(distance) == Kind::Attribute {
@@ -167,6 +178,7 @@ impl<'a> Parser<'a, '_> {
             }
         });
         self.scopes.leave(scope);
+        list.is_prototype |= self.is_c23 && list.old_style_names.is_empty();
         list.has_errors = last_error != self.last_error;
         list.span = self.since(start);
         self.keep(list)
@@ -183,7 +195,7 @@ impl<'a> Parser<'a, '_> {
         list.is_prototype = true;
         let mut params = List::new();
         loop {
-            if self.at(Kind::Ellipsis) && !params.is_empty() {
+            if self.at(Kind::Ellipsis) && (!params.is_empty() || self.is_lenient()) {
                 let span = self.bump().span;
                 list.is_variadic = self.require(Feature::Prototypes, span, "variadic functions");
                 break;

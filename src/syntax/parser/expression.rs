@@ -113,7 +113,8 @@ impl<'a> Parser<'a, '_> {
         let mut is_allowed = is_allowed;
         while let Some(op) = assignment_operator(self.token.kind) {
             let token = self.bump();
-            let is_valid = self.check_assignment(token, op, value, is_allowed);
+            let is_valid = !self.rejects_operator_pair(token)
+                && self.check_assignment(token, op, value, is_allowed);
             targets.push((value, op, token.span, is_valid));
             is_allowed = self.has(Feature::ExpressionStatements);
             value = self.conditional();
@@ -201,7 +202,7 @@ impl<'a> Parser<'a, '_> {
                 return lhs;
             };
             let token = self.bump();
-            let is_valid = self.check_binary(token);
+            let is_valid = !self.rejects_operator_pair(token) && self.check_binary(token);
             let rhs = self.binary(tightness + 1);
             let op = match kind {
                 Kind::And if self.has(Feature::BitwiseWords) => BinaryOp::WordAnd,

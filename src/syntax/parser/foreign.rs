@@ -8,9 +8,27 @@ use super::scope::Binding;
 use crate::diagnostics::{Code, Diagnostic, Fix, nearest_name};
 use crate::dialect::Feature;
 use crate::source::Span;
-use crate::syntax::ast::{ExprId, ExprKind};
+use crate::syntax::ast::{ExprId, ExprKind, StmtKind};
 use crate::syntax::not_in_dialect;
 use crate::syntax::token::{Kind, Token};
+
+/// Types and specifiers that other C compilers have.
+const UNSUPPORTED_WORDS: [&str; 14] = [
+    "constexpr",
+    "_BitInt",
+    "_Decimal32",
+    "_Decimal64",
+    "_Decimal128",
+    "_Float16",
+    "_Float32",
+    "_Float32x",
+    "_Float64",
+    "_Float64x",
+    "_Float128",
+    "__float80",
+    "__fp16",
+    "__bf16",
+];
 
 impl<'a> Parser<'a, '_> {
     /// Whether the dialect has `feature`. If not, reports that it has no `what`.
@@ -135,10 +153,85 @@ impl<'a> Parser<'a, '_> {
         }
         let next = self.peek(1);
         let could_be_typo = match next {
-            Kind::OpenParen => self.is_shaped_like(Kind::Switch) || self.is_shaped_like(Kind::For),
+            Kind::OpenParen => {
+                let cannot_be_call = !self.has(Feature::CallStatements)
+                    && !matches!(self.spelling(self.token), "printf" | "println");
+                cannot_be_call
+                    || self.is_shaped_like(Kind::Switch)
+                    || self.is_shaped_like(Kind::For)
+            }
             _ => next.is_operand() || matches!(next, Kind::OpenBrace | Kind::If),
         };
         if could_be_typo { self.correct_keyword(Kind::is_statement_word) } else { Kind::Word }
+    }
+
+    /// If the word after an `if`'s body is meant as `else`, or as `else if`, reports it and makes
+    /// it `else` or `if`. Gives the token's kind.
+    #[cold]
+    pub(super) fn respell_else(&mut self) -> Kind {
+        if self.scopes.get(self.token.name) != Binding::Undeclared {
+            return Kind::Word;
+        }
+        match (self.spelling(self.token), self.peek(1)) {
+            (word @ ("elif" | "elseif" | "elsif"), Kind::OpenParen) => {
+                let (after, _) = self.look_past_parens(1);
+                if self.peek(after) == Kind::OpenBrace {
+                    let has_chains = self.has(Feature::ElseIf);
+                    let advice =
+                        if has_chains { "write `else if`" } else { "write `else { if … }`" };
+                    let message = format!("{} has no `{word}`; {advice}", self.dialect.title);
+                    self.error(Code::Syntax, self.token.span, message);
+                    self.token.kind = Kind::If;
+                }
+                self.token.kind
+            }
+            (_, Kind::OpenBrace | Kind::If) => self.correct_keyword(|kind| kind == Kind::Else),
+            _ => Kind::Word,
+        }
+    }
+
+    /// Whether another language's way to print starts here, in a dialect that has `print`.
+    pub(super) fn at_foreign_output(&mut self) -> bool {
+        if self.has(Feature::Text) || self.scopes.get(self.token.name) != Binding::Undeclared {
+            return false;
+        }
+        // A function of such a name may be defined further down, if it could be called so.
+        let cannot_be_call = !self.has(Feature::CallStatements) || self.peek(2) == Kind::String;
+        let is_shaped = match self.spelling(self.token) {
+            "printf" | "println" | "puts" => self.peek(1) == Kind::OpenParen && cannot_be_call,
+            "cout" => self.peek(1) == Kind::Shl,
+            _ => false,
+        };
+        is_shaped && self.reserves("print")
+    }
+
+    #[cold]
+    pub(super) fn reject_foreign_output(&mut self) -> StmtKind<'a> {
+        let what = format!("`{}`", self.spelling(self.token));
+        self.lacks(Feature::Text, self.token.span, &what, Some("write `print(value);`"));
+        self.skip_statement();
+        StmtKind::Error
+    }
+
+    /// If the operator `first` and the current token spell an operator of mathematics or of
+    /// another language, consumes that token, reports the pair and says so.
+    #[inline]
+    pub(super) fn rejects_operator_pair(&mut self, first: Token) -> bool {
+        let advice = match (first.kind, self.token.kind) {
+            _ if first.span.end != self.token.span.start => return false,
+            (Kind::Eq, Kind::Less) => "write `<=`",
+            (Kind::Eq, Kind::Greater) => "write `>=`",
+            (Kind::Less, Kind::Greater) | (Kind::BangEq, Kind::Eq) => "write `!=`",
+            (Kind::EqEq, Kind::Eq) => "write `==`",
+            (Kind::Star, Kind::Star) if !self.has(Feature::Pointers) => "multiply in a loop",
+            _ => return false,
+        };
+        let second = self.bump();
+        let text = [self.spelling(first), self.spelling(second)].concat();
+        let message = format!("there is no operator `{text}`; {advice}");
+        self.error(Code::Syntax, first.span.to(second.span), message);
+        self.is_damaged = true;
+        true
     }
 
     /// Whether what follows the current word fits `keyword` and no name.
@@ -194,6 +287,13 @@ impl<'a> Parser<'a, '_> {
                 None => self.lacks(Feature::FullC, token.span, &format!("`{word}`"), None),
             };
         }
+        if self.has(Feature::FullC) && UNSUPPORTED_WORDS.contains(&word) {
+            self.error(Code::Unsupported, token.span, format!("`{word}` is not supported"));
+            if word == "_BitInt" && self.at(Kind::OpenParen) {
+                self.skip_balanced();
+            }
+            return;
+        }
         if self.ast.was_skipped(token.name) || self.stream.has_ignored_header {
             return;
         }
@@ -208,6 +308,8 @@ impl<'a> Parser<'a, '_> {
                 .with_fix(Fix::suggest(format!("write `{meant}`"), token.span, meant)),
             None => error(format!("unknown type `{word}`")),
         });
+        // In `total int;`, the word is a name in the wrong place.
+        self.is_damaged |= self.token.kind.is_type_word();
         // A header that was not included would otherwise cost an error for each use.
         self.ast.skipped_names.insert(token.name);
     }

@@ -22,6 +22,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn items(&mut self) {
         loop {
             self.ast.items.append(&mut self.stream.items);
+            self.begin_statement();
             if self.at(Kind::End) {
                 return;
             }
@@ -136,8 +137,7 @@ impl<'a> Parser<'a, '_> {
             return false;
         };
         // Alone in a body, `name(…) {` is more likely a misspelt keyword.
-        let may_be_untyped =
-            self.function_start.is_none() && !self.has(Feature::TopLevelStatements);
+        let may_be_untyped = !self.is_in_function && !self.has(Feature::TopLevelStatements);
         let fewest = if may_be_untyped { 1 } else { 2 };
         if open < fewest || self.peek(open) != Kind::OpenParen || self.peek(open - 1) != Kind::Word
         {
@@ -174,7 +174,7 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether this looks like the inside of a function whose `{` is missing.
     fn at_unopened_body(&mut self) -> bool {
-        self.function_start.is_none() && self.at_statement_start() && !self.at_attribute()
+        !self.is_in_function && self.at_statement_start() && !self.at_attribute()
     }
 
     /// The rest of a function's definition. `errors` were counted before it began.
@@ -198,12 +198,12 @@ impl<'a> Parser<'a, '_> {
         for ident in parameters.old_style_names {
             self.scopes.declare(ident.name, Binding::Value);
         }
-        let outer = self.function_start.replace(self.ast.stmts.len());
+        let outer = std::mem::replace(&mut self.is_in_function, true);
         let old_style = self.old_style_declarations(parameters);
         let open = self.token.span;
         self.expect(Kind::OpenBrace);
         let body = self.rest_of_block(open);
-        self.function_start = outer;
+        self.is_in_function = outer;
         self.scopes.leave(scope);
         let has_errors = errors != self.error_count();
         let span = self.since(specifiers.span);
@@ -256,7 +256,15 @@ impl<'a> Parser<'a, '_> {
         declarator: Declarator<'a>,
     ) -> StmtKind<'a> {
         let span = declarator.name.map_or(Span::NONE, |ident| ident.span);
-        self.error(Code::Syntax, span, "a function can be defined only at the top level");
+        let error = Diagnostic::error(
+            Code::Syntax,
+            span,
+            "a function can be defined only at the top level",
+        );
+        self.report(match self.has(Feature::FullC) {
+            true => error.with_note("GNU's nested functions are not supported"),
+            false => error,
+        });
         self.ast.skipped_names.extend(declarator.name.map(|ident| ident.name));
         self.function(specifiers, declarator, 0);
         StmtKind::Error

@@ -60,12 +60,18 @@ pub(super) struct Parser<'a, 's> {
     depth: u32,
     /// How many `switch`es that the dialect lacks enclose the current token.
     switch_depth: u32,
-    /// The first statement of the function being parsed, as an index into the arena.
-    function_start: Option<usize>,
+    is_in_function: bool,
     /// Whether the parser has lost its way, so that further syntax errors would be noise.
     is_recovering: bool,
     /// The value of `position` at the last syntax error.
     last_error: Option<usize>,
+    /// The first token of the current statement, member or item.
+    statement_start: Span,
+    /// Whether the parser has had to guess since `statement_start`.
+    is_damaged: bool,
+    /// Whether the parser has lost its way since `statement_start`, so that what it takes for the
+    /// next statement on the line may be the rest of this one.
+    was_lost: bool,
 }
 
 impl<'a, 's> Parser<'a, 's> {
@@ -91,9 +97,12 @@ impl<'a, 's> Parser<'a, 's> {
             dimensions: &[],
             depth: 0,
             switch_depth: 0,
-            function_start: None,
+            is_in_function: false,
             is_recovering: false,
             last_error: None,
+            statement_start: token.span,
+            is_damaged: false,
+            was_lost: false,
         }
     }
 

@@ -5,13 +5,14 @@ use super::scope::Binding;
 use super::{List, Parser};
 use crate::diagnostics::Code;
 use crate::dialect::Feature;
+use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{
     CompoundLiteral, Designator, Encoding, ExprId, ExprKind, GenericArm, Offsetof, StringLiteral,
     TypeName, UnaryOp,
 };
 use crate::syntax::literal::{self, LiteralError, Number};
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::token::{Flags, Kind, Token};
 
 impl<'a> Parser<'a, '_> {
     /// An operand with its postfix operators.
@@ -99,6 +100,11 @@ impl<'a> Parser<'a, '_> {
     fn word(&mut self) -> ExprKind<'a> {
         match self.scopes.get(self.token.name) {
             Binding::Undeclared => match self.kind_with_c23(self.token) {
+                // The character that was dropped before it may have been meant as a letter.
+                Kind::Word if self.token.flags.contains(Flags::AFTER_ERROR) => {
+                    self.bump();
+                    ExprKind::Error
+                }
                 Kind::Word => ExprKind::Name(self.bump().name),
                 keyword => self.rare_operand(keyword),
             },
@@ -116,7 +122,16 @@ impl<'a> Parser<'a, '_> {
         if let Some(&known) = self.numbers.get(&token.name) {
             return known;
         }
-        let kind = match literal::number(self.spelling(token), &self.grammar) {
+        if self.spelling(token).len() > limits::NUMBER_LENGTH {
+            self.stream.session_mut().exceed(
+                token.span,
+                limits::NUMBER_LENGTH,
+                "characters in a number",
+            );
+            return ExprKind::Error;
+        }
+        let text = literal::without_separators(self.spelling(token), self.arena);
+        let kind = match literal::number(text, &self.grammar) {
             Ok(Number::Int(literal)) => ExprKind::Int(self.keep(literal)),
             Ok(Number::Float(literal)) => ExprKind::Float(self.keep(literal)),
             Err(error) => return self.literal_error(error, token.span),
@@ -129,6 +144,9 @@ impl<'a> Parser<'a, '_> {
     fn literal_error(&mut self, error: LiteralError, span: Span) -> ExprKind<'a> {
         match error {
             LiteralError::Invalid(message) => self.error(Code::InvalidLiteral, span, message),
+            LiteralError::Unsupported(what) => {
+                self.error(Code::Unsupported, span, format!("{what} are not supported"));
+            }
             LiteralError::Lacks(what) => self.lacks(Feature::FullC, span, what, None),
         }
         ExprKind::Error

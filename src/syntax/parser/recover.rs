@@ -2,19 +2,20 @@
 //!
 //! A missing `;` or bracket is reported and then assumed, where what follows makes sense with it.
 //! After any other error the parser is *recovering*: it reports nothing and skips tokens until a
-//! closing bracket or the end of a statement puts it back on course.
+//! closing bracket or the end of a statement puts it back on course. The tree lists such a
+//! statement as *damaged*, and the checker says nothing more about it.
 
 use super::Parser;
 use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::source::Span;
-use crate::syntax::ast::{Ident, StmtKind};
+use crate::syntax::ast::Ident;
 use crate::syntax::token::{Flags, Kind};
 
 impl Parser<'_, '_> {
     /// Reports an error that leaves the parser on course.
     #[cold]
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        if !self.is_recovering {
+        if !self.is_recovering && !self.is_damaged {
             self.stream.session_mut().report(diagnostic);
         }
     }
@@ -26,10 +27,28 @@ impl Parser<'_, '_> {
     /// Reports an error about the current token, unless an earlier one explains it.
     #[cold]
     pub(super) fn report_here(&mut self, diagnostic: Diagnostic) {
+        self.report_repaired(diagnostic);
+        self.is_damaged = true;
+    }
+
+    /// Like [`Parser::report_here`], where there is no doubt about what was meant.
+    #[cold]
+    fn report_repaired(&mut self, diagnostic: Diagnostic) {
         let is_repeat = self.last_error.replace(self.position) == Some(self.position);
         if !is_repeat && !self.token.flags.contains(Flags::AFTER_ERROR) {
             self.report(diagnostic);
         }
+    }
+
+    /// Marks the start of a statement, a member or an item.
+    #[inline]
+    pub(super) fn begin_statement(&mut self) {
+        if std::mem::take(&mut self.is_damaged) {
+            let text = self.statement_start.to(self.previous.span);
+            self.ast.damaged.push(self.stream.session().sources.in_file(text));
+            self.is_damaged = std::mem::take(&mut self.was_lost) && !self.token.starts_line();
+        }
+        self.statement_start = self.token.span;
     }
 
     /// A number that grows with each error, to tell whether a stretch of text had one.
@@ -54,6 +73,7 @@ impl Parser<'_, '_> {
         } else {
             self.token.span
         };
+        self.was_lost |= !self.is_damaged;
         self.report_here(self.expectation(what, span));
         self.is_recovering = true;
     }
@@ -131,6 +151,14 @@ impl Parser<'_, '_> {
             || (self.token.starts_line() && kind == Kind::Word && self.peek(1) == Kind::Eq)
     }
 
+    /// Whether a `}` stands here that looks less like the end of a block than of a list.
+    fn at_end_of_list(&mut self) -> bool {
+        self.at(Kind::CloseBrace)
+            && !self.token.starts_line()
+            && self.is_in_function
+            && matches!(self.peek(1), Kind::Semicolon | Kind::Comma)
+    }
+
     /// Consumes the bracket `closer`, whose partner is at `open`.
     #[inline]
     pub(super) fn close(&mut self, closer: Kind, open: Span) {
@@ -152,24 +180,29 @@ impl Parser<'_, '_> {
         self.report_here(error.with_label(open, "opened here"));
         if let Some(distance) = distance {
             (0..=distance).for_each(|_| self.skip());
+        } else if self.at_end_of_list() {
+            self.skip();
         } else if matches!(self.token.kind, Kind::CloseParen | Kind::CloseBracket) {
             // The wrong kind of bracket, or one that closes an outer level.
             self.is_recovering = true;
         }
     }
 
-    /// How far ahead the unmatched `closer` is, if it comes before the statement ends.
-    fn distance_to(&mut self, closer: Kind) -> Option<usize> {
+    /// How far ahead the unmatched `closer` is, if it comes before the statement and its line end.
+    pub(super) fn distance_to(&mut self, closer: Kind) -> Option<usize> {
         const FARTHEST: usize = 500;
-        let mut depth = 0_usize;
+        let (mut depth, mut has_ended) = (0_usize, false);
         for distance in 0..FARTHEST {
-            match self.peek(distance) {
+            let token = self.peek_token(distance);
+            match token.kind {
+                _ if has_ended && token.starts_line() => break,
                 kind if kind == closer && depth == 0 => return Some(distance),
                 Kind::OpenBrace if closer != Kind::CloseBrace => break,
                 Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => depth += 1,
                 Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace => {
                     depth = depth.checked_sub(1)?;
                 }
+                Kind::Semicolon if closer != Kind::CloseBrace => has_ended = true,
                 Kind::Semicolon | Kind::End => break,
                 kind if kind.is_statement_word() => break,
                 _ => {}
@@ -198,7 +231,13 @@ impl Parser<'_, '_> {
             || (kind == Kind::Word && self.peek(1) == Kind::Eq && !self.is_recovering);
         if ends_here || another_starts {
             let is_certain = ends_here && kind != Kind::OpenBrace;
-            return self.report_here(self.missing(Kind::Semicolon, is_certain));
+            if kind == Kind::Word && !ends_here {
+                // In `int total sum = 0;`, either name may be the one that is meant.
+                self.ast.skipped_names.insert(self.token.name);
+            }
+            self.report_repaired(self.missing(Kind::Semicolon, is_certain));
+            self.is_damaged |= !is_certain;
+            return;
         }
         self.expected("`;`");
         self.skip_statement();
@@ -209,6 +248,7 @@ impl Parser<'_, '_> {
         while !self.eat(Kind::Semicolon) {
             let next = self.token.kind;
             match next {
+                Kind::CloseBrace if self.at_end_of_list() => self.skip(),
                 Kind::CloseBrace | Kind::End => break,
                 Kind::OpenBrace => {
                     let is_body = self.previous.kind != Kind::Eq;
@@ -227,33 +267,6 @@ impl Parser<'_, '_> {
     /// Reports that the block opened at `open` has not been closed.
     #[cold]
     pub(super) fn report_unclosed_block(&mut self, open: Span) {
-        let mut error = self.missing(Kind::CloseBrace, false);
-        match self.block_closed_too_far_left() {
-            Some((open, close)) => {
-                error = error
-                    .with_label(open, "this block may be the one that lacks it")
-                    .with_label(close, "since this `}` is indented less");
-                error.fix = None;
-            }
-            None => error = error.with_label(open, "opened here"),
-        }
-        self.report_here(error);
-    }
-
-    /// The braces of the first block of this function whose indentation does not match.
-    fn block_closed_too_far_left(&self) -> Option<(Span, Span)> {
-        let stmts = self.ast.stmts.values().skip(self.function_start.unwrap_or(0));
-        let mut blocks = stmts.filter_map(|stmt| match stmt.kind {
-            StmtKind::Block { close, .. } if close.start != close.end => {
-                Some((Span::new(stmt.span.start, stmt.span.start + 1), close))
-            }
-            _ => None,
-        });
-        blocks.find(|&(open, close)| self.indentation(close) < self.indentation(open))
-    }
-
-    /// How many blanks start the line on which `span` starts.
-    pub(super) fn indentation(&self, span: Span) -> usize {
-        self.stream.session().sources.indentation(span)
+        self.report_repaired(self.missing(Kind::CloseBrace, false).with_label(open, "opened here"));
     }
 }

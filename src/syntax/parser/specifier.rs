@@ -113,6 +113,7 @@ impl<'a> Parser<'a, '_> {
                 self.peek(after) == Kind::Word && ends_declarator
             }
             Kind::OpenBracket => keyword.is_type_word(),
+            Kind::OpenParen => self.spelling(self.token) == "_BitInt",
             kind => kind.is_specifier() && kind != Kind::Attribute && !next.starts_line(),
         }
     }
@@ -155,7 +156,11 @@ impl<'a> Parser<'a, '_> {
         };
         let mut words = TypeWords::default();
         loop {
-            if let Some(qualifier) = self.qualifier() {
+            let follows_body = self.previous.kind == Kind::CloseBrace
+                && !matches!(specifiers.ty, TypeSpec::Missing);
+            if follows_body && self.token.starts_line() && self.at_second_type() {
+                break;
+            } else if let Some(qualifier) = self.qualifier() {
                 specifiers.qualifiers |= qualifier;
             } else if self.at_attribute() {
                 self.attributes(&mut attributes);
@@ -166,7 +171,18 @@ impl<'a> Parser<'a, '_> {
             }
         }
         self.dimensions = &[];
+        let is_auto = specifiers.storage == Some(Storage::Auto);
+        if self.is_c23 && is_auto && matches!(specifiers.ty, TypeSpec::Missing) {
+            specifiers.ty = TypeSpec::Inferred;
+        }
         Specifiers { attributes: self.keep_all(&attributes), span: self.since(start), ..specifiers }
+    }
+
+    /// Whether specifiers with a type of their own start here, so that a `;` is missing before.
+    fn at_second_type(&mut self) -> bool {
+        const MOST_WORDS: usize = 4;
+        let kinds = (0..MOST_WORDS).map(|distance| self.peek(distance));
+        kinds.take_while(|kind| kind.is_specifier()).any(Kind::is_type_word)
     }
 
     /// Consumes a specifier that is no part of the type, if one is here.
@@ -230,10 +246,9 @@ impl<'a> Parser<'a, '_> {
         let is_first = matches!(ty, TypeSpec::Missing);
         let token = self.token;
         let kind = if is_first { self.kind_with_c23(token) } else { token.kind };
-        let lacks_semicolon = self.previous.kind == Kind::CloseBrace && token.starts_line();
         if kind == Kind::Word {
             return self.named_type(ty);
-        } else if !(kind.is_type_word() || kind == Kind::Atomic) || (!is_first && lacks_semicolon) {
+        } else if !(kind.is_type_word() || kind == Kind::Atomic) {
             return false;
         }
         let next = match kind {

@@ -35,6 +35,7 @@ impl<'a> Parser<'a, '_> {
             }
         });
         self.scopes.leave(scope);
+        self.begin_statement();
         let close = if self.at(Kind::CloseBrace) {
             self.bump().span
         } else {
@@ -62,6 +63,7 @@ impl<'a> Parser<'a, '_> {
 
     /// A statement or declaration, with its labels.
     pub(super) fn statement(&mut self) -> StmtId<'a> {
+        self.begin_statement();
         let mut labels = List::new();
         let kind = loop {
             let start = self.token.span;
@@ -145,6 +147,7 @@ impl<'a> Parser<'a, '_> {
             Kind::Switch => self.switch_statement(),
             Kind::Else => self.stray_else(),
             Kind::Function => self.nested_function(),
+            Kind::Word if self.at_foreign_output() => self.reject_foreign_output(),
             Kind::Semicolon => self.empty_statement(),
             Kind::StaticAssert => StmtKind::StaticAssert(self.static_assert()),
             Kind::Extension | Kind::Attribute => return self.prefixed_statement(),
@@ -250,7 +253,7 @@ impl<'a> Parser<'a, '_> {
     fn return_statement(&mut self, keyword: Span) -> StmtKind<'a> {
         let is_bare = matches!(self.token.kind, Kind::Semicolon | Kind::CloseBrace);
         let value = (!is_bare).then(|| self.expression());
-        if self.function_start.is_none() {
+        if !self.is_in_function {
             if self.require(Feature::Functions, keyword, "`return`") {
                 self.error(Code::InvalidJump, keyword, "`return` can stand only in a function");
             }
@@ -285,6 +288,8 @@ impl<'a> Parser<'a, '_> {
                     self.error(Code::NotInDialect, self.ast[target].span, message);
                 }
             }
+            // Where no `;` follows, this may be no call at all, and that gets the error.
+            ExprKind::Call { .. } if !self.at(Kind::Semicolon) && !self.token.starts_line() => {}
             ExprKind::Call { .. } => {
                 let advice = Some("assign the result to a variable");
                 self.require_or(Feature::CallStatements, span, "calls as statements", advice);
@@ -299,7 +304,18 @@ impl<'a> Parser<'a, '_> {
     #[cold]
     fn reject_expression_statement(&mut self, expr: ExprId<'a>) -> ExprId<'a> {
         let span = self.ast[expr].span;
-        if matches!(self.token.kind, Kind::Semicolon | Kind::CloseParen | Kind::Comma) {
+        if let ExprKind::Name(name) = self.ast[expr].kind {
+            // It may be a declaration that lacks its type.
+            self.ast.skipped_names.insert(name);
+        }
+        // Where the dialect lacks `--`, the lexer has made two signs of it.
+        let text = self.stream.session().sources.text(span);
+        let stepped = text.strip_prefix("--").or(text.strip_prefix("++"));
+        if let Some(name) = stepped.filter(|name| name.chars().all(char::is_alphanumeric)) {
+            let (what, advice) =
+                (format!("`{}`", &text[..2]), format!("write `{name} = {name} {} 1`", &text[..1]));
+            self.lacks(Feature::Increment, span, &what, Some(&advice));
+        } else if matches!(self.token.kind, Kind::Semicolon | Kind::CloseParen | Kind::Comma) {
             let message = format!("this expression is not a statement in {}", self.dialect.title);
             let fix = match self.ast[expr].kind {
                 ExprKind::Binary { op_span, .. }
@@ -310,6 +326,7 @@ impl<'a> Parser<'a, '_> {
                 _ => None,
             };
             self.report(Diagnostic { fix, ..Diagnostic::error(Code::NotInDialect, span, message) });
+            self.is_damaged = true;
         } else {
             self.expected("`=`");
         }

@@ -50,6 +50,7 @@ impl<'a> Parser<'a, '_> {
         self.nested(|parser| {
             while !matches!(parser.token.kind, Kind::CloseBrace | Kind::End) {
                 let position = parser.position;
+                parser.begin_statement();
                 members.extend(parser.member_declaration());
                 if parser.position == position {
                     parser.skip();
@@ -83,7 +84,9 @@ impl<'a> Parser<'a, '_> {
             specifiers.ty = TypeSpec::Error;
         }
         let mut fields = List::new();
-        if !self.at(Kind::Semicolon) {
+        if !self.at(Kind::Semicolon)
+            || matches!(specifiers.ty, TypeSpec::Basic(_)) && !self.is_lenient()
+        {
             fields = self.comma_separated(Self::field).into_iter().flatten().collect();
         }
         if let Some(second) = fields.get(1) {

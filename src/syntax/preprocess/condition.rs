@@ -188,7 +188,11 @@ impl Evaluator<'_, '_, '_> {
             Kind::Character => {
                 literal::character(text, &Grammar::C, true).map(|(value, _)| Value::signed(value))
             }
-            _ => literal::number(text, &Grammar::C).and_then(|number| match number {
+            _ => literal::number(
+                literal::without_separators(text, self.session.names.arena),
+                &Grammar::C,
+            )
+            .and_then(|number| match number {
                 Number::Int(int) if int.value <= u64::MAX.into() => Ok(Value {
                     bits: int.value as i64,
                     is_unsigned: int.is_unsigned || int.value > i64::MAX as u128,
@@ -200,7 +204,9 @@ impl Evaluator<'_, '_, '_> {
         };
         value.or_else(|error| match error {
             LiteralError::Invalid(message) => fail(token.span, message),
-            LiteralError::Lacks(what) => fail(token.span, format!("`#if` takes no {what}")),
+            LiteralError::Lacks(what) | LiteralError::Unsupported(what) => {
+                fail(token.span, format!("`#if` takes no {what}"))
+            }
         })
     }
 }

@@ -46,6 +46,10 @@ impl Preprocessor<'_, '_> {
                 return self.pragma(&self.join(&line), span);
             }
             "ident" | "sccs" => {}
+            text @ ("embed" | "import" | "assert" | "unassert") => {
+                let message = format!("`#{text}` is not supported");
+                self.session.stop(Diagnostic::error(Code::Unsupported, span, message));
+            }
             text => {
                 let advice =
                     nearest_name(text, DIRECTIVES).map(|it| format!("; did you mean `#{it}`?"));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Preprocessor;
+use super::builtin::Builtin;
 use super::define::{Macro, Need, parenthesized_len};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
@@ -162,10 +163,15 @@ impl<'a> Preprocessor<'a, '_> {
 
     /// Expands the arguments that the body needs so, and notes the names in those that it drops.
     fn prepare_arguments(&mut self, call: &mut Call<'a>) {
-        let parameters = call.definition.parameters.unwrap_or_default();
+        let Macro { parameters, builtin, .. } = *call.definition;
+        let parameters = parameters.unwrap_or_default();
         for (argument, parameter) in call.arguments.iter_mut().zip(parameters) {
             let raw = argument.raw.clone();
-            if parameter.need == Need::Expanded {
+            // `__has_include` expands a macro's name, but nothing between `<` and `>`.
+            let names_header =
+                matches!(builtin, Some(Builtin::HasInclude | Builtin::HasIncludeNext))
+                    && self.arguments[raw.clone()].first().is_some_and(|it| it.kind == Kind::Word);
+            if parameter.need == Need::Expanded || names_header {
                 if self.arguments[raw.clone()].iter().any(|&t| self.expandable(t).is_some()) {
                     argument.expanded = self.expand_argument(raw, call.span);
                 }

@@ -17,6 +17,7 @@ pub(super) fn builtin_header(name: &str) -> Option<&'static str> {
         "stddef.h" => include_str!("include/stddef.h"),
         "stdint.h" => include_str!("include/stdint.h"),
         "stdnoreturn.h" => include_str!("include/stdnoreturn.h"),
+        "tgmath.h" => include_str!("include/tgmath.h"),
         _ => return None,
     })
 }

@@ -1,0 +1,70 @@
+/* Type-generic mathematics, for real arguments. */
+#ifndef __MINICOPT_TGMATH_H
+#define __MINICOPT_TGMATH_H
+
+#include <math.h>
+
+/* An integer argument counts as a `double`. */
+#define __tg_real(x) _Generic((x), float: 0.0f, long double: 0.0L, default: 0.0)
+#define __tg(name, sum) _Generic((sum), float: name##f, long double: name##l, default: name)
+
+#define acos(x) __tg(acos, x)(x)
+#define acosh(x) __tg(acosh, x)(x)
+#define asin(x) __tg(asin, x)(x)
+#define asinh(x) __tg(asinh, x)(x)
+#define atan(x) __tg(atan, x)(x)
+#define atanh(x) __tg(atanh, x)(x)
+#define cbrt(x) __tg(cbrt, x)(x)
+#define ceil(x) __tg(ceil, x)(x)
+#define cos(x) __tg(cos, x)(x)
+#define cosh(x) __tg(cosh, x)(x)
+#define erf(x) __tg(erf, x)(x)
+#define erfc(x) __tg(erfc, x)(x)
+#define exp(x) __tg(exp, x)(x)
+#define exp2(x) __tg(exp2, x)(x)
+#define expm1(x) __tg(expm1, x)(x)
+#define fabs(x) __tg(fabs, x)(x)
+#define floor(x) __tg(floor, x)(x)
+#define ilogb(x) __tg(ilogb, x)(x)
+#define lgamma(x) __tg(lgamma, x)(x)
+#define llrint(x) __tg(llrint, x)(x)
+#define llround(x) __tg(llround, x)(x)
+#define log(x) __tg(log, x)(x)
+#define log10(x) __tg(log10, x)(x)
+#define log1p(x) __tg(log1p, x)(x)
+#define log2(x) __tg(log2, x)(x)
+#define logb(x) __tg(logb, x)(x)
+#define lrint(x) __tg(lrint, x)(x)
+#define lround(x) __tg(lround, x)(x)
+#define nearbyint(x) __tg(nearbyint, x)(x)
+#define rint(x) __tg(rint, x)(x)
+#define round(x) __tg(round, x)(x)
+#define sin(x) __tg(sin, x)(x)
+#define sinh(x) __tg(sinh, x)(x)
+#define sqrt(x) __tg(sqrt, x)(x)
+#define tan(x) __tg(tan, x)(x)
+#define tanh(x) __tg(tanh, x)(x)
+#define tgamma(x) __tg(tgamma, x)(x)
+#define trunc(x) __tg(trunc, x)(x)
+
+#define frexp(x, y) __tg(frexp, x)(x, y)
+#define ldexp(x, y) __tg(ldexp, x)(x, y)
+#define nexttoward(x, y) __tg(nexttoward, x)(x, y)
+#define scalbln(x, y) __tg(scalbln, x)(x, y)
+#define scalbn(x, y) __tg(scalbn, x)(x, y)
+
+#define atan2(x, y) __tg(atan2, __tg_real(x) + __tg_real(y))(x, y)
+#define copysign(x, y) __tg(copysign, __tg_real(x) + __tg_real(y))(x, y)
+#define fdim(x, y) __tg(fdim, __tg_real(x) + __tg_real(y))(x, y)
+#define fmax(x, y) __tg(fmax, __tg_real(x) + __tg_real(y))(x, y)
+#define fmin(x, y) __tg(fmin, __tg_real(x) + __tg_real(y))(x, y)
+#define fmod(x, y) __tg(fmod, __tg_real(x) + __tg_real(y))(x, y)
+#define hypot(x, y) __tg(hypot, __tg_real(x) + __tg_real(y))(x, y)
+#define nextafter(x, y) __tg(nextafter, __tg_real(x) + __tg_real(y))(x, y)
+#define pow(x, y) __tg(pow, __tg_real(x) + __tg_real(y))(x, y)
+#define remainder(x, y) __tg(remainder, __tg_real(x) + __tg_real(y))(x, y)
+
+#define remquo(x, y, q) __tg(remquo, __tg_real(x) + __tg_real(y))(x, y, q)
+#define fma(x, y, z) __tg(fma, __tg_real(x) + __tg_real(y) + __tg_real(z))(x, y, z)
+
+#endif
