@@ -118,8 +118,21 @@ impl Pipeline {
 
     /// Whether the pass with this name takes part.
     pub fn contains(&self, name: &str) -> bool {
-        let is_it = |pass: &Pass| pass.name == name;
-        self.checks.iter().any(is_it) || self.stages.iter().any(|stage| stage.any(&is_it))
+        self.names().any(|known| known == name)
+    }
+
+    /// The name of each pass, once for each place that it has.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        let mut pending: Vec<&Stage> = self.stages.iter().collect();
+        let transforms = std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Stage::Pass(pass) => return Some(pass.name),
+                    Stage::Fixpoint(inner) => pending.extend(inner),
+                }
+            }
+        });
+        self.checks.iter().map(|pass| pass.name).chain(transforms)
     }
 }
 

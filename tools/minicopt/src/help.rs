@@ -60,7 +60,7 @@ fn list_passes(registry: &Registry) -> String {
     text += &row(Registry::CHECK, "every check");
     for group in registry.groups() {
         text += &row(group.name, group.summary);
-        text.extend(group.steps.chunks(6).map(|steps| row("", &format!("  {}", steps.join(",")))));
+        text.extend(group.steps.iter().map(|step| row("", &format!("  {step}"))));
     }
     text + &row("fixpoint(a,b)", "repeats its passes until they change nothing")
 }
