@@ -61,8 +61,11 @@ impl Levels {
             |span| sources.file_of(span).is_some_and(|id| sources.file(id).is_system());
         diagnostics.retain(|it| it.is_fatal || !is_in_system(it.span));
         let fatal = diagnostics.iter().filter(|it| it.is_fatal);
-        let fatal: FxHashSet<_> = fatal.map(|it| (it.code, it.span.start)).collect();
-        diagnostics.retain(|it| it.is_fatal || !fatal.contains(&(it.code, it.span.start)));
+        let place = |it: &Diagnostic| {
+            (if it.code == Code::MaybeUninit { Code::Uninit } else { it.code }, it.span.start)
+        };
+        let fatal: FxHashSet<_> = fatal.map(place).collect();
+        diagnostics.retain(|it| it.is_fatal || !fatal.contains(&place(it)));
         diagnostics.sort_by_cached_key(|it| (it.span.is_none(), sources.in_file(it.span).start));
     }
 }

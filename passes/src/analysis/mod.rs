@@ -4,11 +4,13 @@ mod call_graph;
 mod graph;
 mod liveness;
 pub(crate) mod memory;
+pub(crate) mod paths;
 mod postdom;
 pub(crate) mod print;
 pub(crate) mod ranges;
 pub(crate) mod sccp;
 pub(crate) mod summary;
+pub(crate) mod touches;
 mod uses;
 
 pub use call_graph::CallGraph;

@@ -10,6 +10,8 @@ use crate::{analysis, check, transform};
 pub const PASSES: &[Pass] = &[
     // Checks of values and control flow.
     Pass::new("return-paths", PassKind::Check(check::return_paths::run), "find paths to the end of a function that returns a value").reporting(&[Code::MissingReturn]),
+    Pass::new("uninit", PassKind::Check(check::uninit::run), "find reads of variables and memory that are not assigned yet").reporting(&[Code::Uninit, Code::MaybeUninit]),
+    Pass::new("dead-store", PassKind::Check(check::dead_store::run), "find values and variables that nothing reads").reporting(&[Code::DeadStore, Code::UnusedVariable]),
     Pass::new("dead-code", PassKind::FunctionAndModuleCheck(check::dead_code::run, check::dead_code::unused::run), "find statements that never run and functions that nothing uses").reporting(&[Code::Unreachable, Code::UnusedFunction]),
     Pass::new("constant-condition", PassKind::Check(check::constant_condition::run), "find conditions that always have the same outcome").reporting(&[Code::ConstantCondition]),
     Pass::new("div-by-zero", PassKind::Check(check::div_by_zero::run), "find divisors that are or may be zero").reporting(&[Code::DivByZero, Code::MaybeDivByZero]),

@@ -20,7 +20,7 @@ mod budget;
 mod chains;
 pub(crate) mod constant;
 mod contents;
-mod effects;
+pub(crate) mod effects;
 pub(crate) mod library;
 mod objects;
 mod overwrite;
@@ -32,8 +32,8 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::address::Address;
 use self::address::Addresses;
+pub(crate) use self::address::{Address, gcd};
 pub(crate) use self::alias::{Place, Region};
 pub(crate) use self::chains::{Access, AccessId, Join, JoinId, State};
 pub(crate) use self::contents::Contents;

@@ -30,6 +30,17 @@ impl Reach {
         self.ranges.iter().map(exact).chain(self.is_anywhere.then_some(Extent::Anywhere))
     }
 
+    /// Whether there are no bytes.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.ranges.is_empty() && !self.is_anywhere
+    }
+
+    /// Whether some of `bytes` may be among them.
+    pub(crate) fn may_overlap(&self, bytes: Range<i64>) -> bool {
+        self.is_anywhere
+            || self.ranges.iter().any(|it| it.start < bytes.end && bytes.start < it.end)
+    }
+
     fn add(&mut self, bytes: Option<Range<i64>>) {
         let is_near = |it: &Range<i64>| i32::try_from(it.start).and(i32::try_from(it.end)).is_ok();
         match bytes.filter(|it| is_near(it) && !self.is_anywhere && self.ranges.len() < MAX_RANGES)

@@ -175,7 +175,7 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
 }
 
 /// The values of one operand for which `op` may give a member of `result`.
-fn before_binary(
+pub(crate) fn before_binary(
     op: BinaryOp,
     overflow: Overflow,
     ty: Type,

@@ -82,7 +82,7 @@ pub(super) fn are_both_variable(a: Range, b: Range) -> bool {
 }
 
 /// The predicate that compares `a - b` with zero as `pred` compares `a` with `b`.
-pub(super) fn as_signed(pred: Predicate) -> Predicate {
+pub(crate) fn as_signed(pred: Predicate) -> Predicate {
     match pred {
         Predicate::Ult => Predicate::Slt,
         Predicate::Ule => Predicate::Sle,

@@ -9,7 +9,7 @@ mod hazards;
 mod outcome;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{FuncId, Function, Module};
@@ -22,6 +22,7 @@ pub(crate) use self::outcome::Outcome;
 use super::Range;
 use super::memory::{self, MemorySummary};
 use super::ranges::Premises;
+use super::touches::Touches;
 use crate::manager::Context;
 
 /// What is known of one function, for all arguments.
@@ -29,6 +30,8 @@ use crate::manager::Context;
 pub(crate) struct Summary {
     /// What it may do to memory.
     pub(crate) memory: MemorySummary,
+    /// What it does through each pointer parameter, and where, if `uninit` is to ask.
+    pub(crate) touches: Option<Arc<Touches>>,
     /// The instructions that its arguments could make fault.
     hazards: Hazards,
     /// How many values it has, with those of every call under it; `u32::MAX` if it recurses.
@@ -86,7 +89,7 @@ impl<'a> Summaries<'a> {
         self.outcomes[cx.id.index()].get_or_init(|| Outcome::in_general(func, cx));
         let weight = if cx.settings.whole_program { self.weigh(func, cx) } else { u32::MAX };
         let (memory, hazards) = (memory::summarize(func, cx), Hazards::of(func, cx));
-        let summary = Summary { memory, hazards, weight };
+        let summary = Summary { memory, touches: Touches::summarize(func, cx), hazards, weight };
         self.summaries[cx.id.index()].get_or_init(|| summary);
     }
 

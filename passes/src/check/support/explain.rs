@@ -1,7 +1,7 @@
 //! The labels with which a finding explains itself.
 
 use minicopt_core::diagnostics::Diagnostic;
-use minicopt_core::ir::{EdgeRef, Op};
+use minicopt_core::ir::{EdgeRef, Function, Op};
 use minicopt_core::source::{SourceMap, Span};
 
 use super::Scene;
@@ -16,19 +16,24 @@ pub(crate) fn quote(sources: &SourceMap, span: Span) -> Option<String> {
     fits.then(|| format!("`{text}`"))
 }
 
+/// The test that `edge` leaves, and how it turned out: "is true". A jump has none.
+pub(crate) fn outcome_in(func: &Function, edge: EdgeRef) -> Option<(Span, String)> {
+    let exit = func.terminator(edge.from);
+    let outcome = match (func.op(exit), edge.index as usize) {
+        (Op::Branch(_), index) => format!("is {}", index == 0),
+        (Op::Switch { .. }, 0) => "matches no case".to_owned(),
+        (Op::Switch { value, cases }, index) => {
+            format!("is {}", func.ty(value).to_signed(func.cases(cases)[index - 1]))
+        }
+        _ => return None,
+    };
+    Some((func.span(exit), outcome)).filter(|(span, _)| !span.is_none())
+}
+
 impl Scene<'_> {
-    /// The test that `edge` leaves, and how it turned out: "is true". A jump has none.
+    /// [`outcome_in`] the function at hand.
     pub(crate) fn outcome_of(&self, edge: EdgeRef) -> Option<(Span, String)> {
-        let exit = self.func.terminator(edge.from);
-        let outcome = match (self.func.op(exit), edge.index as usize) {
-            (Op::Branch(_), index) => format!("is {}", index == 0),
-            (Op::Switch { .. }, 0) => "matches no case".to_owned(),
-            (Op::Switch { value, cases }, index) => {
-                format!("is {}", self.func.ty(value).to_signed(self.func.cases(cases)[index - 1]))
-            }
-            _ => return None,
-        };
-        Some((self.func.span(exit), outcome)).filter(|(span, _)| !span.is_none())
+        outcome_in(self.func, edge)
     }
 
     /// Adds the taking of `edge` as the next step of the path to a fault.

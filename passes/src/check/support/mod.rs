@@ -5,5 +5,5 @@ mod cause;
 mod explain;
 mod scene;
 
-pub(crate) use self::explain::quote;
+pub(crate) use self::explain::{outcome_in, quote};
 pub(crate) use self::scene::Scene;

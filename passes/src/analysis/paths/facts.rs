@@ -1,0 +1,280 @@
+//! What the rest of a path demands of the state at one place: a range for each of some terms.
+
+use minicopt_core::ir::{BinaryOp, CastOp, Overflow, Predicate, Type};
+
+use super::terms::{Kind, Mask, Parts, Term, Terms};
+use super::{Site, differences};
+use crate::analysis::Range;
+use crate::analysis::ranges::{as_signed, before_binary};
+
+/// How many ends of ranges are kept for one term as limits of widening.
+const MAX_LIMITS: usize = 16;
+
+const NOT_NEGATIVE: Range = Range::between(0, i64::MAX);
+
+/// A demand. Its term has no constant part, and its first factor is positive.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fact {
+    pub term: Term,
+    pub range: Range,
+    /// Who made it.
+    pub site: Site,
+}
+
+/// Demands that cannot all hold, as the sites that made them.
+pub(super) struct Conflict(pub Vec<Site>);
+
+/// Demands that all hold. A term may have several, since one range has only one gap.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Facts {
+    list: Vec<Fact>,
+    mentions: Mask,
+}
+
+impl Facts {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Fact> + Clone {
+        self.list.iter()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// What the terms may mention.
+    pub(super) fn mentions(&self) -> Mask {
+        self.mentions
+    }
+
+    /// Whether a demand on `term` could contradict these.
+    pub(super) fn bear_on(&self, terms: &Terms, term: Term) -> bool {
+        terms[term].atoms == 0
+            || self.iter().any(|it| terms[it.term].atoms & terms[term].atoms != 0)
+    }
+
+    /// Whether each of `weaker` follows from one of these.
+    pub(super) fn imply(&self, weaker: &Facts) -> bool {
+        weaker.iter().all(|fact| self.have(fact.term, fact.range))
+    }
+
+    fn have(&self, term: Term, range: Range) -> bool {
+        self.iter().any(|own| own.term == term && own.range.is_within(&range))
+    }
+
+    /// Adds the demand of a branch, and notes it as a limit of widening.
+    pub(super) fn demand(&mut self, terms: &mut Terms, fact: Fact) -> Result<(), Conflict> {
+        self.assume(terms, fact, true)
+    }
+
+    fn assume(&mut self, terms: &mut Terms, fact: Fact, is_limit: bool) -> Result<(), Conflict> {
+        terms.spend(1 + self.len() / 4);
+        let mut added = Adder { facts: self, terms, site: fact.site, is_limit, atoms: 0 };
+        let is_possible = added.claim(fact.term, fact.range);
+        let atoms = added.atoms;
+        if is_possible && (atoms == 0 || self.are_consistent(terms, atoms)) {
+            return Ok(());
+        }
+        let atoms = self.connected(terms, atoms | terms[fact.term].atoms);
+        let related = self.iter().filter(|it| terms[it.term].atoms & atoms != 0);
+        Err(Conflict(related.map(|it| it.site).chain([fact.site]).collect()))
+    }
+
+    /// `atoms`, with those that a demand ties to them.
+    fn connected(&self, terms: &Terms, mut atoms: Mask) -> Mask {
+        for _ in 0..3 {
+            let masks = self.iter().map(|fact| terms[fact.term].atoms);
+            atoms = masks.fold(atoms, |all, own| if all & own == 0 { all } else { all | own });
+        }
+        atoms
+    }
+
+    fn are_consistent(&self, terms: &mut Terms, atoms: Mask) -> bool {
+        let is_related = |fact: &&Fact| terms[fact.term].atoms & atoms != 0;
+        let related = self.iter().filter(is_related).count();
+        let is_each_possible =
+            self.iter().filter(is_related).all(|fact| !self.range_of(terms, fact.term).is_empty());
+        terms.spend(related * (1 + self.len() / 8));
+        let atoms = self.connected(terms, atoms);
+        is_each_possible && differences::are_consistent(self, terms, atoms)
+    }
+
+    /// The range of `term`, by the demands on it and on its operands.
+    pub(super) fn range_of(&self, terms: &Terms, term: Term) -> Range {
+        let of = |operand| self.range_of(terms, operand);
+        let computed = match terms[term].kind {
+            Kind::Sum(ref parts, number) => {
+                let scaled = |&(part, factor): &(Term, i64)| match factor {
+                    1 => of(part),
+                    -1 => of(part).negated(),
+                    _ => of(part).exact(BinaryOp::Mul, Range::constant(factor)),
+                };
+                let add = |a: Range, b| a.exact(BinaryOp::Add, b);
+                parts.iter().map(scaled).reduce(add).unwrap_or(Range::ZERO).plus(number)
+            }
+            Kind::Compare(pred, ty, a, b) => {
+                let fit = |operand| of(operand).meet(Range::full(ty));
+                Range::compare(pred, ty, fit(a), fit(b))
+            }
+            Kind::Binary(op, ty, a, b) if !op.is_float() => {
+                let fit = |operand| of(operand).meet(Range::full(ty));
+                Range::binary(op, Overflow::Wrap, ty, fit(a), fit(b))
+            }
+            Kind::Cast(op @ (CastOp::ZExt | CastOp::Trunc), from, to, arg) => {
+                of(arg).meet(Range::full(from)).cast(op, from, to)
+            }
+            _ => terms[term].range,
+        };
+        let narrow = |range: Range| {
+            self.iter().filter(|it| it.term == term).fold(range, |range, it| range.meet(it.range))
+        };
+        // A gap that the first round had no room for may lie at an end by the second.
+        narrow(narrow(computed))
+    }
+
+    /// Applies `replace` inside each term that `mask` covers, as [`Terms::rewrite`] does. A
+    /// demand whose term has no replacement is dropped.
+    pub(super) fn substitute(
+        &mut self,
+        terms: &mut Terms,
+        mask: Mask,
+        mut replace: impl FnMut(&mut Terms, Term) -> Option<Term>,
+    ) -> Result<(), Conflict> {
+        if self.mentions & mask == 0 {
+            return Ok(());
+        }
+        let mut changed = Vec::new();
+        self.list.retain(|&fact| {
+            let new = terms.rewrite(fact.term, mask, &mut replace);
+            changed.extend(new.filter(|&new| new != fact.term).map(|term| Fact { term, ..fact }));
+            new == Some(fact.term)
+        });
+        self.mentions = self.iter().fold(0, |all, fact| all | terms[fact.term].mentions);
+        changed.into_iter().try_for_each(|fact| self.assume(terms, fact, false))
+    }
+
+    /// Weakens the demands that differ from those of the `last` round of a loop, so that the
+    /// rounds come to an end. A bound that moved goes on to the next limit.
+    pub(super) fn widen(&mut self, terms: &Terms, last: &Facts, varying: Mask) {
+        self.list.retain_mut(|fact| {
+            let Fact { term, range, .. } = *fact;
+            let mut earlier = last.iter().filter(|it| it.term == term).map(|it| it.range);
+            if terms[term].mentions & varying == 0 || earlier.clone().any(|it| range.is_within(&it))
+            {
+                return true;
+            }
+            let is_interval = |range: &Range| range.pieces().count() == 1;
+            let Some(before) = earlier.find(is_interval).filter(|_| is_interval(&range)) else {
+                return false;
+            };
+            let limits = terms.limits.get(&term).map_or(&[][..], |it| it);
+            let floor = limits.iter().map(|it| it.0).filter(|&it| it <= range.min()).max();
+            let ceiling = limits.iter().map(|it| it.1).filter(|&it| it >= range.max()).min();
+            fact.range = Range::between(
+                if range.min() < before.min() { floor.unwrap_or(i64::MIN) } else { range.min() },
+                if range.max() > before.max() { ceiling.unwrap_or(i64::MAX) } else { range.max() },
+            );
+            true
+        });
+    }
+}
+
+/// Takes one demand apart into the simplest that it implies.
+struct Adder<'a> {
+    facts: &'a mut Facts,
+    terms: &'a mut Terms,
+    site: Site,
+    is_limit: bool,
+    /// The atoms of the demands that were added.
+    atoms: Mask,
+}
+
+impl Adder<'_> {
+    /// Adds that `term` lies in `range`, and says whether it can.
+    fn claim(&mut self, term: Term, range: Range) -> bool {
+        match self.terms[term].kind {
+            Kind::Sum(ref parts, number) => match parts.first() {
+                None => range.contains(number),
+                Some(&(_, first)) if number != 0 || first < 0 => {
+                    let sign = first.signum();
+                    let parts: Parts = parts.iter().map(|&(it, own)| (it, own * sign)).collect();
+                    let (term, range) = (self.terms.sum(parts, 0), range.plus(-number));
+                    self.claim(term, if sign < 0 { range.negated() } else { range })
+                }
+                Some(&(only, factor)) if parts.len() == 1 => {
+                    self.store(term, range) && self.claim(only, divided(range, factor))
+                }
+                Some(_) => self.store(term, range),
+            },
+            Kind::Compare(pred, ty, a, b) => {
+                let outcome = range.meet(Range::full(Type::I1));
+                let holding = |truth| if truth { Some(pred) } else { pred.negated() };
+                let holding = outcome.truth().and_then(holding);
+                !outcome.is_empty() && holding.is_none_or(|pred| self.relate(pred, ty, a, b))
+            }
+            Kind::Cast(op @ CastOp::ZExt, from, to, arg) => {
+                let range = range.meet(Range::full(from).cast(op, from, to));
+                !range.is_empty() && self.claim(arg, range.cast(CastOp::Trunc, to, from))
+            }
+            Kind::Cast(CastOp::Trunc, _, to, arg) => {
+                let is_kept = self.facts.range_of(self.terms, arg).is_within(&Range::full(to));
+                if is_kept { self.claim(arg, range) } else { self.store(term, range) }
+            }
+            Kind::Binary(op, ty, a, b) if !op.is_float() => {
+                let range = range.meet(Range::full(ty));
+                self.store(term, range)
+                    && [(a, b, true), (b, a, false)].into_iter().all(|(operand, other, is_left)| {
+                        let result = self.facts.range_of(self.terms, term);
+                        let other = self.facts.range_of(self.terms, other).meet(Range::full(ty));
+                        before_binary(op, Overflow::Wrap, ty, result, other, is_left)
+                            .is_none_or(|before| self.claim(operand, before))
+                    })
+            }
+            _ => self.store(term, range),
+        }
+    }
+
+    fn relate(&mut self, pred: Predicate, ty: Type, a: Term, b: Term) -> bool {
+        match (self.terms.as_constant(a), self.terms.as_constant(b)) {
+            (_, Some(bound)) => self.bound(pred, ty, a, bound),
+            (Some(bound), _) => self.bound(pred.swapped(), ty, b, bound),
+            _ => {
+                let range = Range::satisfying(as_signed(pred), Type::I128, Range::ZERO);
+                // An unsigned operand with its top bit set would have wrapped around.
+                (!pred.is_unsigned() || self.claim(a, NOT_NEGATIVE) && self.claim(b, NOT_NEGATIVE))
+                    && self.terms.add(a, -1, b).is_none_or(|it| self.claim(it, range))
+            }
+        }
+    }
+
+    fn bound(&mut self, pred: Predicate, ty: Type, term: Term, bound: i64) -> bool {
+        // Without the type's edges, the range stays the same while a loop shifts the term.
+        let ty = if pred.is_unsigned() || ty.bits() > 32 { ty } else { Type::I64 };
+        self.claim(term, Range::satisfying(pred, ty, Range::constant(bound)))
+    }
+
+    fn store(&mut self, term: Term, range: Range) -> bool {
+        if self.is_limit {
+            let limits = self.terms.limits.entry(term).or_default();
+            for piece in range.pieces() {
+                if limits.len() < MAX_LIMITS && !limits.contains(&piece) {
+                    limits.push(piece);
+                }
+            }
+        }
+        if !self.terms[term].range.is_within(&range) && !self.facts.have(term, range) {
+            self.facts.list.retain(|it| it.term != term || !range.is_within(&it.range));
+            self.facts.list.push(Fact { term, range, site: self.site });
+            self.facts.mentions |= self.terms[term].mentions;
+            self.atoms |= self.terms[term].atoms;
+        }
+        !range.is_empty()
+    }
+}
+
+/// The numbers whose product with the positive `factor` may lie in `range`.
+fn divided(range: Range, factor: i64) -> Range {
+    let piece = |(low, high): (i64, i64)| {
+        let low = if low == i64::MIN { low } else { -(-low).div_euclid(factor) };
+        Range::between(low, if high == i64::MAX { high } else { high.div_euclid(factor) })
+    };
+    range.pieces().map(piece).fold(Range::EMPTY, Range::join)
+}

@@ -1,0 +1,119 @@
+//! `dead-store` and `unused-variable`: values and variables that nothing reads.
+//!
+//! A read counts even in dead code, which has a finding of its own. In C, storing zero in an
+//! initialiser or after freeing the old value is a habit, and so is no finding.
+
+mod objects;
+mod variables;
+
+use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::ir::origins::{Assignment, AssignmentKind, Origins, VariableFlags};
+use minicopt_core::ir::{Conventions, Function, Op, Value};
+use minicopt_core::source::Span;
+
+use super::support::Scene;
+use crate::analysis::memory::constant;
+use crate::manager::Context;
+
+/// The stores to a variable with any of these are meant, whether or not they are read.
+const EXCUSED: VariableFlags = VariableFlags::MAYBE_UNUSED
+    .union(VariableFlags::IN_DISABLED_CODE)
+    .union(VariableFlags::OBSERVED);
+
+/// How many of the stores that overwrite a value are shown.
+const MOST_OVERWRITERS: usize = 3;
+
+/// Checks the assignments and variables of `func`.
+pub(crate) fn run(func: &Function, cx: &Context<'_>) {
+    let Some(origins) = func.origins() else { return };
+    if cx.is_on(Code::UnusedVariable) {
+        report_unused(func, origins, cx);
+    }
+    if cx.is_on(Code::DeadStore) {
+        let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
+        let stores = Stores { scene: Scene::new(func, cx), origins, is_defensive };
+        variables::check(&stores);
+        objects::check(&stores);
+    }
+}
+
+fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
+    let in_use = EXCUSED | VariableFlags::MENTIONED | VariableFlags::PARAMETER;
+    let unnamed = || origins.variables.iter().filter(|(_, it)| !it.flags.intersects(in_use));
+    if unnamed().next().is_none() {
+        return;
+    }
+    let scene = Scene::new(func, cx);
+    let mut is_excused = vec![false; origins.variables.len()];
+    for assignment in &origins.assignments {
+        if let Some(variable) = assignment.variable {
+            is_excused[variable.as_u32() as usize] |=
+                assignment.kind != AssignmentKind::Declaration || !scene.is_live(assignment.inst);
+        }
+    }
+    let is_dead_start = |inst| match func.op(inst) {
+        Op::SlotStart(slot) if !scene.is_live(inst) => Some(slot),
+        _ => None,
+    };
+    let mut dead_slots: Vec<_> = func.all_insts().filter_map(is_dead_start).collect();
+    dead_slots.sort_unstable();
+    for (id, variable) in unnamed() {
+        let is_dead = variable.slot.is_some_and(|slot| dead_slots.binary_search(&slot).is_ok());
+        if !is_excused[id.as_u32() as usize] && !is_dead && !variable.span.is_from_macro() {
+            let message = format!("`{}` is never used", func.stem_text(variable.name));
+            let finding = Diagnostic::finding(Code::UnusedVariable, variable.span, message);
+            cx.report(finding.with_help("remove its declaration"));
+        }
+    }
+}
+
+/// What the two halves of the check share.
+struct Stores<'a> {
+    scene: Scene<'a>,
+    origins: &'a Origins,
+    is_defensive: bool,
+}
+
+impl Stores<'_> {
+    /// Whether `assignment` deserves a finding if nothing reads its value.
+    fn is_suspect(&self, assignment: &Assignment) -> bool {
+        let flags = assignment.variable.map(|it| self.origins.variables[it].flags);
+        assignment.kind != AssignmentKind::Declaration
+            && !flags.is_some_and(|flags| flags.intersects(EXCUSED))
+            // A macro's other uses may need the store.
+            && !self.scene.cx.sources.is_in_macro(assignment.span)
+            && self.scene.is_live(assignment.inst)
+    }
+
+    /// Whether `value` is written as zero or null.
+    fn is_zero(&self, value: Value) -> bool {
+        constant::fold(self.scene.func, value) == Some(0)
+    }
+
+    /// Whether one of the calls shortly before `inst` has an argument for which `is_old` holds,
+    /// as a function that frees it would.
+    fn follows_release(&self, inst: Value, is_old: impl Fn(Value) -> bool) -> bool {
+        const MAX_DISTANCE: usize = 64;
+        let func = self.scene.func;
+        let earlier = (0..inst.as_u32()).rev().take(MAX_DISTANCE).map(Value::from_u32);
+        earlier.into_iter().any(|call| match func.op(call) {
+            Op::Call { site, .. } => func.call(site).args.iter().any(|&arg| is_old(arg)),
+            _ => false,
+        })
+    }
+
+    /// Reports that nothing reads what `span` gives to `target`.
+    fn report(&self, target: &str, span: Span, overwriters: &[Span]) {
+        let message = format!("the value assigned to {target} is never read");
+        let mut finding = Diagnostic::finding(Code::DeadStore, span, message);
+        let others = overwriters.iter().filter(|it| !it.is_none()).take(MOST_OVERWRITERS);
+        for &other in others {
+            let when = if other == span { "in the next round" } else { "here" };
+            finding = finding.with_label(other, format!("overwritten {when}"));
+        }
+        if finding.labels.is_empty() {
+            finding = finding.with_note(format!("no path from here reads {target}"));
+        }
+        self.scene.cx.report(finding);
+    }
+}

@@ -1,0 +1,147 @@
+//! Assignments to memory: fields, elements, globals and variables whose address is taken.
+//!
+//! The memory SSA says whether anything can read a store before it is overwritten or its object
+//! dies. A store that is merely left unread is reported only for a local that is no array, since
+//! a table or buffer is filled whether or not all of it is needed.
+
+use minicopt_core::ir::origins::{Assignment, AssignmentKind};
+use minicopt_core::ir::{self, DomTree, Op, Slot, Value};
+use minicopt_core::source::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{EXCUSED, Stores};
+use crate::analysis::memory::{AccessId, Action, MemorySsa, ObjectKind, Region, Writes};
+use crate::check::support::quote;
+
+pub(super) fn check(stores: &Stores<'_>) {
+    let (func, cx) = (stores.scene.func, stores.scene.cx);
+    let memory = cx.get::<MemorySsa>(func);
+    let is_write = |it: &&Assignment| func.ty(it.inst) == ir::Type::Void && stores.is_suspect(it);
+    let assignments: Vec<_> = stores.origins.assignments.iter().filter(is_write).collect();
+    if memory.is_empty() || assignments.is_empty() {
+        return;
+    }
+    let dom = cx.get::<DomTree>(func);
+    let writes = Writes::new(&memory, &dom);
+    let mut check = Check { stores, memory: &memory, writes, slots: None };
+    // The parts of an aggregate's initialiser share a span, and are dead only together.
+    for parts in assignments.chunk_by(|a, b| a.span == b.span) {
+        check.assignment(parts);
+    }
+}
+
+struct Check<'a> {
+    stores: &'a Stores<'a>,
+    memory: &'a MemorySsa,
+    writes: Writes<'a>,
+    /// For each slot of a variable, whether a store to it may still be reported.
+    slots: Option<FxHashMap<Slot, bool>>,
+}
+
+impl Check<'_> {
+    fn assignment(&mut self, parts: &[&Assignment]) -> Option<()> {
+        let (func, assignment) = (self.stores.scene.func, parts[0]);
+        let mut overwriters: Vec<Span> = Vec::new();
+        let mut last = None;
+        for part in parts {
+            let (id, region) = self.write_of(part.inst)?;
+            let is_local = self.memory.object_of(region).kind.is_on_stack();
+            if !is_local && !self.is_overwritten_nearby(id) {
+                return None;
+            }
+            for other in self.writes.overwriters(id)? {
+                let inst = self.memory.accesses[other].inst;
+                let span =
+                    self.stores.origins.assignment(inst).map_or(func.span(inst), |it| it.span);
+                if span != assignment.span && !overwriters.contains(&span) {
+                    overwriters.push(span);
+                }
+            }
+            last = Some(region);
+        }
+        let region = last?;
+        if self.is_habit(parts, region) || !self.is_telling(parts, region, !overwriters.is_empty())
+        {
+            return None;
+        }
+        let name = assignment.variable.map(|it| self.stores.origins.variables[it].name);
+        let name = name.map(|name| format!("`{}`", func.stem_text(name)));
+        let target =
+            name.or_else(|| quote(self.stores.scene.cx.sources, func.span(assignment.inst)));
+        self.stores.report(
+            target.as_deref().unwrap_or("this place"),
+            assignment.span,
+            &overwriters,
+        );
+        Some(())
+    }
+
+    fn write_of(&self, inst: Value) -> Option<(AccessId, Region)> {
+        let is_write = |&id: &AccessId| self.memory.accesses[id].action == Action::Write;
+        let id = self.memory.access_ids(inst).find(is_write)?;
+        Some((id, self.memory.accesses[id].region()?))
+    }
+
+    /// Whether one of the next accesses writes at the same address. Most stores to memory that
+    /// outlives the function have none, and need no search.
+    fn is_overwritten_nearby(&self, id: AccessId) -> bool {
+        const MAX_DISTANCE: usize = 24;
+        let mut later = self.memory.accesses.values().skip(id.as_u32() as usize).take(MAX_DISTANCE);
+        let place = later.next().map(|own| own.place);
+        later.any(|other| other.action == Action::Write && Some(other.place) == place)
+    }
+
+    /// Whether a store that nothing reads points to a mistake.
+    fn is_telling(&mut self, parts: &[&Assignment], region: Region, is_overwritten: bool) -> bool {
+        let (func, object) = (self.stores.scene.func, self.memory.object_of(region));
+        let offset = self.memory.offset_in_object(region);
+        let is_outside = offset
+            .zip(object.size)
+            .is_some_and(|(offset, size)| offset < 0 || region.bytes().end as u64 > size);
+        let ObjectKind::Slot(slot) = object.kind else {
+            return !is_outside
+                && (is_overwritten || object.kind == ObjectKind::Stack && offset.is_some());
+        };
+        let is_never_read = self.writes.is_never_read(region);
+        let is_whole = parts[0].variable.is_some();
+        let is_named = is_whole || func.slot(slot).element_size == 0 && offset.is_some();
+        let may_report = self.slots().get_mut(&slot).filter(|it| **it);
+        let Some(may_report) = may_report.filter(|_| !is_outside && (is_overwritten || is_named))
+        else {
+            return false;
+        };
+        // An aggregate that nothing reads is one fault, however many of its parts are assigned.
+        *may_report = is_whole || !is_never_read;
+        true
+    }
+
+    fn slots(&mut self) -> &mut FxHashMap<Slot, bool> {
+        let (scene, origins) = (&self.stores.scene, self.stores.origins);
+        self.slots.get_or_insert_with(|| {
+            // The memory SSA leaves out the code after a jump, whose reads count all the same.
+            let mut in_dead_code = FxHashSet::default();
+            for inst in scene.func.all_insts().filter(|&inst| !scene.is_live(inst)) {
+                scene.func.for_each_operand(inst, |operand| {
+                    _ = in_dead_code.insert(scene.func.op(operand))
+                });
+            }
+            let variables = origins.variables.values().filter(|it| !it.flags.intersects(EXCUSED));
+            let slots = variables.filter_map(|variable| variable.slot);
+            slots.map(|slot| (slot, !in_dead_code.contains(&Op::SlotAddr(slot)))).collect()
+        })
+    }
+
+    fn is_habit(&self, parts: &[&Assignment], region: Region) -> bool {
+        let (stores, func, first) = (self.stores, self.stores.scene.func, parts[0]);
+        let stores_zero = |part: &&Assignment| match func.op(part.inst) {
+            Op::Store { value, .. } | Op::MemSet { byte: value, .. } => stores.is_zero(value),
+            _ => false,
+        };
+        let is_old = |arg| self.memory.accesses_of(arg).any(|read| read.region() == Some(region));
+        first.is_operand && first.kind == AssignmentKind::Update
+            || stores.is_defensive
+                && parts.iter().all(stores_zero)
+                && (first.kind == AssignmentKind::Initializer
+                    || stores.follows_release(first.inst, is_old))
+    }
+}

@@ -1,0 +1,104 @@
+//! Assignments to variables that are made of SSA values.
+//!
+//! Each assignment defines a fresh value. It is read if a read names it, or names a block
+//! parameter that it is passed to.
+
+use cranelift_entity::{EntityRef, EntitySet};
+use minicopt_core::ir::origins::{Assignment, AssignmentKind, Variable};
+use minicopt_core::ir::{Block, Cfg, Op, Type, Value};
+use minicopt_core::source::Span;
+
+use super::Stores;
+
+/// How many blocks are searched for the assignments that overwrite a value.
+const MAX_BLOCKS: usize = 48;
+
+pub(super) fn check(stores: &Stores<'_>) {
+    let (func, origins) = (stores.scene.func, stores.origins);
+    let cfg = stores.scene.cx.get::<Cfg>(func);
+    let mut is_read = EntitySet::with_capacity(func.value_count());
+    // No value flows into code after a jump, so what is read there cannot be told.
+    let mut is_read_in_dead_code = EntitySet::new();
+    let mut pending = Vec::new();
+    for read in &origins.reads {
+        if !cfg.is_reachable(read.at.block) {
+            is_read_in_dead_code.insert(read.variable);
+        }
+        pending.extend(is_read.insert(read.value).then_some(read.value));
+        while let Some(value) = pending.pop() {
+            if let (Op::Param(index), Some(block)) = (func.op(value), func.block_of(value)) {
+                let args = cfg.preds(block).iter().map(|it| it.get(func).args[index as usize]);
+                pending.extend(args.filter(|&arg| is_read.insert(arg)));
+            }
+        }
+    }
+    let mut by_variable = None;
+    for assignment in origins.assignments.iter().filter(|it| !is_read.contains(it.inst)) {
+        let Some(variable) = assignment.variable else { continue };
+        let is_value = func.ty(assignment.inst) != Type::Void;
+        if is_value
+            && !is_read_in_dead_code.contains(variable)
+            && stores.is_suspect(assignment)
+            && !is_habit(stores, assignment, variable)
+        {
+            let all = by_variable.get_or_insert_with(|| sorted_by_variable(stores));
+            let name = format!("`{}`", func.stem_text(origins.variables[variable].name));
+            stores.report(&name, assignment.span, &overwriters(stores, all, assignment));
+        }
+    }
+}
+
+fn is_habit(stores: &Stores<'_>, assignment: &Assignment, variable: Variable) -> bool {
+    let func = stores.scene.func;
+    if assignment.is_operand {
+        // `*p++ = c` keeps the shape of the lines before it, but `return n++` is a slip.
+        let next = Value::new(assignment.inst.index() + 1);
+        let returns_old = matches!(func.op(next), Op::Return(Some(it)) if it != assignment.inst);
+        return assignment.kind == AssignmentKind::Update && !returns_old;
+    }
+    let is_old = |arg| {
+        let name = stores.origins.variables[variable].name;
+        func.label(arg).stem == name
+    };
+    stores.is_defensive
+        && stores.is_zero(assignment.inst)
+        && (assignment.kind == AssignmentKind::Initializer
+            || stores.follows_release(assignment.inst, is_old))
+}
+
+fn sorted_by_variable<'a>(stores: &Stores<'a>) -> Vec<&'a Assignment> {
+    let mut all: Vec<_> = stores.origins.assignments.iter().collect();
+    all.sort_by_key(|it| it.variable);
+    all
+}
+
+/// The nearest assignments to the variable of `dead` that follow it.
+fn overwriters(stores: &Stores<'_>, all: &[&Assignment], dead: &Assignment) -> Vec<Span> {
+    let func = stores.scene.func;
+    let own = &all[all.partition_point(|it| it.variable < dead.variable)..];
+    let own = &own[..own.partition_point(|it| it.variable == dead.variable)];
+    let Some(home) = func.block_of(dead.inst).filter(|_| own.len() > 1) else { return Vec::new() };
+    let first_from = |block: Block, start: usize| {
+        let next = own.get(own.partition_point(|it| it.inst.index() < start));
+        next.filter(|it| func.block_of(it.inst) == Some(block))
+    };
+    let (mut places, mut found) = (vec![(home, dead.inst.index() + 1)], Vec::new());
+    for next in 0..MAX_BLOCKS {
+        let Some(&(block, start)) = places.get(next) else { break };
+        match first_from(block, start) {
+            // A declaration in a loop starts a new variable.
+            Some(other) if other.kind == AssignmentKind::Declaration => {}
+            Some(other) if other.kind == AssignmentKind::Initializer => {}
+            Some(other) => found.extend(stores.scene.is_live(other.inst).then_some(other.span)),
+            None => {
+                for target in func.successors(block).take(MAX_BLOCKS) {
+                    let place = (target, func.insts(target)[0].index());
+                    if places.len() < MAX_BLOCKS && !places.contains(&place) {
+                        places.push(place);
+                    }
+                }
+            }
+        }
+    }
+    found
+}
