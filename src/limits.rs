@@ -54,3 +54,21 @@ pub const INITIALIZER_VALUES: usize = 1 << 22;
 
 /// Bytes of initialised static data in one translation unit, not counting zeros at an object's end.
 pub const INITIALIZED_DATA: u64 = 256 << 20;
+
+/// Calls under way at once in an interpreted run.
+pub const RUN_CALL_DEPTH: usize = 2_000_000;
+
+/// Calls from the C library back to the program, as `qsort` makes, inside one another.
+pub const RUN_CALLBACKS: u32 = 1000;
+
+/// Bytes that the scalar values of all calls under way take in an interpreted run.
+pub const RUN_VALUES: u64 = 512 << 20;
+
+/// Bytes of local arrays, structs and other objects in an interpreted run.
+pub const RUN_STACK: u64 = 1 << 30;
+
+/// Bytes of globals and allocated blocks in an interpreted run.
+pub const RUN_HEAP: u64 = 2 << 30;
+
+/// Bytes that one library call formats or reads in an interpreted run.
+pub const RUN_TEXT: u64 = 128 << 20;

@@ -1,11 +1,45 @@
 //! `--run`: connects the interpreter to this process.
 
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+
+use minicopt_core::interp::{self, Streams};
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
 
 use crate::failure::Failure;
+use crate::output::stdout_failure;
 use crate::session::Session;
 
-pub(crate) fn run(_: &mut Session<'_>, _: &Module, _: &SourceMap) -> Result<u8, Failure> {
-    Err(Failure::usage("there is no interpreter yet"))
+/// Runs `module`, reports its fault if it has one, and gives its exit status.
+pub(crate) fn run(
+    session: &mut Session<'_>,
+    module: &Module,
+    sources: &SourceMap,
+) -> Result<u8, Failure> {
+    let flags = &session.options.flags;
+    let name = session.options.cc.files().take(1).map(|path| path.as_os_str());
+    let args = name.chain(flags.program_args.iter().map(|arg| arg.as_os_str()));
+    let variables = std::env::vars_os();
+
+    let mut options = interp::Options::default();
+    options.args = args.map(|arg| arg.as_bytes().to_vec()).collect();
+    options.environment =
+        variables.map(|(name, value)| [name.as_bytes(), b"=", value.as_bytes()].concat()).collect();
+    options.seed = flags.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
+    options.max_steps = flags.max_steps;
+    options.is_interactive = io::stdout().is_terminal();
+
+    let streams = Streams {
+        input: &mut io::stdin().lock(),
+        output: &mut io::stdout().lock(),
+        errors: &mut io::stderr(),
+    };
+    let outcome = session.statistics.time("run", || interp::run(module, &options, streams));
+    let outcome = outcome.map_err(stdout_failure)?;
+    if let Some(fault) = outcome.fault {
+        session.reporter.report(sources, &[fault.diagnostic])?;
+    }
+    Ok(outcome.status)
 }

@@ -1,0 +1,194 @@
+//! Calls in general: loose, variadic and by-value ones, and those to and from the library.
+
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+
+use super::code::Program;
+use super::datum::{Datum, Register};
+use super::fault::{FaultKind, Result, Stop};
+use super::machine::{Frame, Machine, Site};
+use super::memory::{Origin, system_has};
+use crate::ir::{Abi, Call, FuncId, Type, Value};
+use crate::{limits, stack};
+
+/// The bytes of a System V `va_list`.
+const LIST_SIZE: u64 = 24;
+/// Its first two fields when no register is left, so that all arguments lie in memory.
+const NO_REGISTERS: u128 = 48 | 176 << 32;
+
+pub(super) fn stack_overflow() -> Box<Stop> {
+    FaultKind::StackOverflow.stop("stack overflow")
+}
+
+impl Machine<'_> {
+    pub(super) fn push(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
+        self.memory.push(size, align, origin).ok_or_else(stack_overflow)
+    }
+
+    pub(super) fn call(&mut self, site: Site<'_>, callee: Value, call: &Call) -> Result<()> {
+        let id = self.function_at(self.assigned(site, callee, "is called")? as u64)?;
+        let args: SmallVec<[Datum; 8]> =
+            call.args.iter().map(|&arg| self.read(site, arg)).collect();
+        let ty = site.func.ty(site.inst);
+        if self.module.body(id).is_none() {
+            let result = self.call_library(id, &args, ty)?;
+            self.write(site, site.inst, result);
+            self.pc += 1;
+            return Ok(());
+        }
+        let given = self.module.decls.funcs[id].signature.result;
+        let is_delivered = Register::count(given) == Register::count(ty)
+            && Datum::new(given, 0).received_as(ty).unassigned == 0;
+        let result = if is_delivered {
+            site.body.homes[site.inst.index()].register
+        } else {
+            self.write(site, site.inst, Datum::unassigned(ty));
+            site.body.frame_size - 2
+        };
+        self.enter(id, &args, call.abi(), self.pc + 1, result)
+    }
+
+    /// Calls the function at `address` for the host or the library, and waits for its result.
+    pub(super) fn call_back(&mut self, address: u64, args: &[Datum], ty: Type) -> Result<Datum> {
+        let id = self.function_at(address)?;
+        if self.callbacks == limits::RUN_CALLBACKS {
+            return Err(stack_overflow());
+        }
+        let (pc, base, spare) = (self.pc, self.base, self.next_base() - 2);
+        if self.module.body(id).is_none() {
+            self.callbacks += 1;
+            let result = stack::grow(|| self.call_library(id, args, ty));
+            self.callbacks -= 1;
+            return result;
+        }
+        // This frame only keeps the caller on the call stack.
+        self.frames.push(Frame { resume: pc + 1, base, result: 0, height: self.memory.height() });
+        if let Err(stop) = self.enter(id, args, Abi::PLAIN, Program::HALT, spare - base) {
+            self.frames.pop();
+            return Err(stop);
+        }
+        let floor = self.frames.len();
+        self.callbacks += 1;
+        let ended = stack::grow(|| self.run_frame(floor));
+        self.callbacks -= 1;
+        ended?;
+        self.frames.pop();
+        self.pc = pc;
+        let given = self.module.decls.funcs[id].signature.result;
+        Ok(Datum::read(given, &self.registers[spare as usize..]).received_as(ty))
+    }
+
+    fn function_at(&self, address: u64) -> Result<FuncId> {
+        match self.memory.object(address).map(|object| (object.address, object.origin)) {
+            Some((start, Origin::Function(id))) if start == address => Ok(id),
+            _ if address == 0 => Err(FaultKind::NullPointer.stop("call through a null pointer")),
+            _ => Err(FaultKind::InvalidPointer.stop("call through a pointer to no function")),
+        }
+    }
+
+    /// Starts the function `id`, which has a body.
+    fn enter(
+        &mut self,
+        id: FuncId,
+        args: &[Datum],
+        abi: &Abi,
+        resume: u32,
+        result: u32,
+    ) -> Result<()> {
+        self.take_step()?;
+        let (base, height) = (self.next_base(), self.memory.height());
+        self.make_room(base as usize + self.program.reach)?;
+        let signature = &self.module.decls.funcs[id].signature;
+        let mut register = base as usize;
+        for (index, &ty) in signature.params.iter().enumerate() {
+            let mut arg = args.get(index).map_or(Datum::unassigned(ty), |arg| arg.received_as(ty));
+            if let Some(layout) = signature.abi.aggregate(index) {
+                let copy = self.push(layout.size, layout.align, Origin::Arguments(self.pc))?;
+                self.memory.copy(copy, aggregate_address(arg, index)?, layout.size)?;
+                arg = Datum::pointer(copy);
+            }
+            arg.write(&mut self.registers[register..]);
+            register += Register::count(ty) as usize;
+        }
+        if signature.is_variadic() {
+            let area = self.spill(args, abi, signature.params.len())?;
+            let depth = self.frames.len() + 1;
+            while self.variadics.pop_if(|&mut (other, _)| other >= depth).is_some() {}
+            self.variadics.push((depth, area));
+        }
+        self.frames.push(Frame { resume, base: self.base, result, height });
+        (self.pc, self.base) = (self.program.bodies[id].entry, base);
+        Ok(())
+    }
+
+    /// Makes sure of `count` registers and one more frame.
+    fn make_room(&mut self, count: usize) -> Result<()> {
+        if self.frames.len() >= limits::RUN_CALL_DEPTH {
+            return Err(stack_overflow());
+        }
+        if self.frames.len() + 1 >= self.frames.capacity() {
+            // The inner loop stops at the capacity, so that must not pass the limit.
+            let wanted = (2 * self.frames.len() + 64).min(limits::RUN_CALL_DEPTH);
+            self.frames.reserve_exact(wanted - self.frames.len());
+        }
+        if count > self.registers.len() {
+            let most = limits::RUN_VALUES as usize / size_of::<Register>();
+            let wanted = (2 * count).min(most);
+            if count > wanted || !system_has((wanted * size_of::<Register>()) as u64) {
+                return Err(stack_overflow());
+            }
+            self.registers.reserve_exact(wanted - self.registers.len());
+            self.registers.resize(wanted, Register::default());
+        }
+        Ok(())
+    }
+
+    /// Lays out the arguments from `first` on as the System V stack would, and gives their address.
+    fn spill(&mut self, args: &[Datum], abi: &Abi, first: usize) -> Result<u64> {
+        let (mut offsets, mut end, mut strictest) = (SmallVec::<[u64; 8]>::new(), 0u64, 16);
+        for (index, arg) in args.iter().enumerate().skip(first) {
+            let scalar = arg.ty.bytes().next_power_of_two();
+            let layout = abi.aggregate(index);
+            let (size, align) = layout.map_or((scalar, scalar as u32), |it| (it.size, it.align));
+            offsets.push(end.next_multiple_of(align.max(8).into()));
+            end = offsets[offsets.len() - 1] + size.next_multiple_of(8);
+            strictest = strictest.max(align);
+        }
+        let area = self.push(end, strictest, Origin::Arguments(self.pc))?;
+        for ((index, &arg), offset) in args.iter().enumerate().skip(first).zip(offsets) {
+            match abi.aggregate(index) {
+                Some(layout) => {
+                    self.memory.copy(area + offset, aggregate_address(arg, index)?, layout.size)?
+                }
+                None => self.memory.store(area + offset, arg)?,
+            }
+        }
+        Ok(area)
+    }
+
+    /// Carries out `va_start` for the `va_list` at `list`.
+    pub(super) fn start_arguments(&mut self, list: u64) -> Result<()> {
+        let own = self.variadics.iter().rfind(|&&(depth, _)| depth == self.frames.len());
+        let area = own.map_or(0, |&(_, area)| area);
+        self.memory.fill(list, Datum::new(Type::I8, 0), LIST_SIZE)?;
+        Ok(self
+            .memory
+            .store(list, Datum::new(Type::I128, NO_REGISTERS | u128::from(area) << 64))?)
+    }
+
+    /// Carries out `va_arg` for a scalar, as the library needs it.
+    pub(super) fn next_argument(&mut self, list: u64, ty: Type) -> Result<Datum> {
+        let cursor = list.wrapping_add(8);
+        let size = ty.bytes().next_power_of_two().max(8);
+        let address = self.load_word(cursor)?.wrapping_add(size - 1) & !(size - 1);
+        self.memory.read(address, ty.bytes())?;
+        self.memory.store(cursor, Datum::pointer(address + size))?;
+        Ok(self.memory.load(address, ty)?)
+    }
+}
+
+fn aggregate_address(arg: Datum, index: usize) -> Result<u64> {
+    arg.assigned()
+        .map(|address| address as u64)
+        .ok_or_else(|| Stop::UnassignedArgument(index).into())
+}

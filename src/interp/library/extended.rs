@@ -1,0 +1,265 @@
+//! The elementary functions for `long double`.
+//!
+//! They are summed from their power series with 113 bits, so rounding to 64 nearly always gives
+//! the nearest result. Arguments that are no ordinary numbers go to the host's `double` function.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use rustc_apfloat::ieee::{Double, Quad, X87DoubleExtended as Extended};
+use rustc_apfloat::{Float, FloatConvert, Round};
+
+/// A float with 113 bits of precision.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(in crate::interp) struct Precise(Quad);
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<T: Into<Precise>> $name<T> for Precise {
+            type Output = Precise;
+
+            fn $method(self, other: T) -> Precise {
+                Precise(self.0.$method(other.into().0).value)
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for Precise {
+    type Output = Precise;
+
+    fn neg(self) -> Precise {
+        Precise(-self.0)
+    }
+}
+
+impl From<i32> for Precise {
+    fn from(number: i32) -> Precise {
+        Precise(Quad::from_i128(number.into()).value)
+    }
+}
+
+impl From<f64> for Precise {
+    fn from(number: f64) -> Precise {
+        Precise(Double::from_bits(number.to_bits().into()).convert(&mut false).value)
+    }
+}
+
+impl Precise {
+    pub fn from_extended(bits: u128) -> Precise {
+        Precise(Extended::from_bits(bits).convert(&mut false).value)
+    }
+
+    pub fn to_extended(self) -> u128 {
+        FloatConvert::<Extended>::convert(self.0, &mut false).value.to_bits()
+    }
+
+    pub fn to_f64(self) -> f64 {
+        f64::from_bits(FloatConvert::<Double>::convert(self.0, &mut false).value.to_bits() as u64)
+    }
+
+    fn is_ordinary(self) -> bool {
+        self.0.is_finite_non_zero()
+    }
+
+    fn is_positive(self) -> bool {
+        self.is_ordinary() && !self.0.is_negative()
+    }
+
+    fn abs(self) -> Precise {
+        Precise(self.0.abs())
+    }
+
+    fn signed_as(self, other: Precise) -> Precise {
+        Precise(self.0.copy_sign(other.0))
+    }
+
+    fn scaled(self, power: i32) -> Precise {
+        Precise(self.0.scalbn(power))
+    }
+
+    fn nearest_whole(self) -> Precise {
+        Precise(self.0.round_to_integral(Round::NearestTiesToEven).value)
+    }
+
+    /// `self - a * b`, rounded once.
+    fn less_product(self, a: Precise, b: Precise) -> Precise {
+        Precise((-a.0).mul_add(b.0, self.0).value)
+    }
+
+    fn on_host(self, function: fn(f64) -> f64) -> Precise {
+        function(self.to_f64()).into()
+    }
+}
+
+fn one() -> Precise {
+    1.into()
+}
+
+fn ln_2() -> Precise {
+    Precise(Quad::from_bits(0x3ffe_62e4_2fef_a39e_f357_93c7_6730_07e6))
+}
+
+/// π/2, and what that lacks.
+fn half_pi() -> [Precise; 2] {
+    [0x3fff_921f_b544_42d1_8469_898c_c517_01b8, 0x3f8c_cd12_9024_e088_a67c_c740_20bb_ea64]
+        .map(|bits| Precise(Quad::from_bits(bits)))
+}
+
+/// The sum of a series, given its first term and how term `n` follows from the one before.
+fn series(first: Precise, next: impl Fn(Precise, i32) -> Precise) -> Precise {
+    let (mut sum, mut term) = (first, first);
+    for n in 1..200 {
+        term = next(term, n);
+        if sum + term == sum {
+            break;
+        }
+        sum = sum + term;
+    }
+    sum
+}
+
+/// `x + x³s/3 + x⁵s²/5 + …`, which is `atanh` if `s` is 1 and `atan` if it is -1.
+fn odd_series(x: Precise, s: i32) -> Precise {
+    let ratio = x * x * s;
+    series(x, |term, n| term * ratio * (2 * n - 1) / (2 * n + 1))
+}
+
+/// The square or cube root of a positive number, by Newton's method from the host's.
+fn root(x: Precise, degree: i32, host: fn(f64) -> f64) -> Precise {
+    let power = x.0.ilogb().div_euclid(degree);
+    let x = x.scaled(-power * degree);
+    let improve =
+        |y: Precise, _| (y * (degree - 1) + x / if degree == 2 { y } else { y * y }) / degree;
+    (0..2).fold(x.on_host(host), improve).scaled(power)
+}
+
+pub(super) fn sqrt(x: Precise) -> Precise {
+    if x.is_positive() { root(x, 2, f64::sqrt) } else { x.on_host(f64::sqrt) }
+}
+
+pub(super) fn cbrt(x: Precise) -> Precise {
+    if x.is_ordinary() { root(x.abs(), 3, f64::cbrt).signed_as(x) } else { x }
+}
+
+pub(super) fn hypot(x: Precise, y: Precise) -> Precise {
+    let larger = if x.abs() > y.abs() { x } else { y };
+    if !x.0.is_finite() || !y.0.is_finite() || !larger.is_ordinary() {
+        return x.to_f64().hypot(y.to_f64()).into();
+    }
+    let [x, y] = [x, y].map(|leg| leg.scaled(-larger.0.ilogb()));
+    sqrt(x * x + y * y).scaled(larger.0.ilogb())
+}
+
+pub(super) fn exp(x: Precise) -> Precise {
+    if !x.is_ordinary() || x.abs() > 20_000.into() {
+        return x.on_host(f64::exp);
+    }
+    let power = (x / ln_2()).nearest_whole();
+    (expm1(x.less_product(power, ln_2())) + 1).scaled(power.to_f64() as i32)
+}
+
+pub(super) fn expm1(x: Precise) -> Precise {
+    if x.abs() < one() { series(x, |term, n| term * x / (n + 1)) } else { exp(x) - 1 }
+}
+
+pub(super) fn log(x: Precise) -> Precise {
+    if !x.is_positive() {
+        return x.on_host(f64::ln);
+    }
+    let power = (x * 0.71).0.ilogb() + 1;
+    log1p(x.scaled(-power) - 1) + ln_2() * power
+}
+
+pub(super) fn log1p(x: Precise) -> Precise {
+    if x.abs() < 0.5.into() { odd_series(x / (x + 2), 1) * 2 } else { log(x + 1) }
+}
+
+pub(super) fn pow(x: Precise, y: Precise) -> Precise {
+    let is_whole = |number: Precise| number.nearest_whole() == number;
+    if !x.is_ordinary() || !y.is_ordinary() || (!x.is_positive() && !is_whole(y)) {
+        return x.to_f64().powf(y.to_f64()).into();
+    }
+    if is_whole(y) && y.abs() < 1024.into() {
+        let count = y.abs().to_f64() as u32;
+        let square =
+            |power: Precise, bit| power * power * if count >> bit & 1 == 1 { x } else { one() };
+        let power = (0..=count.ilog2()).rev().fold(one(), square);
+        return if y.is_positive() { power } else { one() / power };
+    }
+    let magnitude = exp(y * log(x.abs()));
+    if x.is_positive() || is_whole(y / 2) { magnitude } else { -magnitude }
+}
+
+pub(super) fn sin_cos(x: Precise) -> (Precise, Precise) {
+    // Past this, the two parts of π leave too few bits of the rest.
+    if !x.is_ordinary() || x.abs() > 1e30.into() {
+        return (x.on_host(f64::sin), x.on_host(f64::cos));
+    }
+    let quarters = (x / half_pi()[0]).nearest_whole();
+    let rest = half_pi().into_iter().fold(x, |rest, part| rest.less_product(quarters, part));
+    let ratio = -rest * rest;
+    let sin = series(rest, |term, n| term * ratio / (2 * n * (2 * n + 1)));
+    let cos = series(one(), |term, n| term * ratio / (2 * n * (2 * n - 1)));
+    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)]
+        [(quarters.0.to_i128(128).value & 3) as usize]
+}
+
+pub(super) fn tan(x: Precise) -> Precise {
+    let (sin, cos) = sin_cos(x);
+    sin / cos
+}
+
+pub(super) fn atan(x: Precise) -> Precise {
+    if x.abs() > one() {
+        return half_pi()[0].signed_as(x) - atan(one() / x);
+    }
+    let halve = |x: Precise, _| x / (sqrt(x * x + 1) + 1);
+    if x.is_ordinary() { odd_series((0..2).fold(x, halve), -1) * 4 } else { x }
+}
+
+pub(super) fn atan2(y: Precise, x: Precise) -> Precise {
+    let both_are = |test: fn(Quad) -> bool| test(x.0) && test(y.0);
+    let slope = match () {
+        () if both_are(Quad::is_zero) => y,
+        () if both_are(Quad::is_infinite) => one(),
+        () => y / x,
+    };
+    let angle = atan(slope.abs());
+    if x.0.is_negative() { half_pi()[0] * 2 - angle } else { angle }.signed_as(y)
+}
+
+/// The other leg of a right triangle whose hypotenuse is 1.
+pub(super) fn other_leg(x: Precise) -> Precise {
+    sqrt((one() - x) * (one() + x))
+}
+
+pub(super) fn sinh(x: Precise) -> Precise {
+    (expm1(x) - expm1(-x)).signed_as(x) / 2
+}
+
+pub(super) fn cosh(x: Precise) -> Precise {
+    (exp(x) + exp(-x)) / 2
+}
+
+pub(super) fn tanh(x: Precise) -> Precise {
+    let shortfall = expm1(x.abs() * -2);
+    (shortfall / (shortfall + 2)).signed_as(x)
+}
+
+pub(super) fn asinh(x: Precise) -> Precise {
+    let size = x.abs();
+    if x.is_ordinary() {
+        log1p(size + size * (size / (hypot(x, one()) + 1))).signed_as(x)
+    } else {
+        x
+    }
+}
+
+pub(super) fn acosh(x: Precise) -> Precise {
+    log1p(x - 1 + sqrt(x - 1) * sqrt(x + 1))
+}
+
+pub(super) fn atanh(x: Precise) -> Precise {
+    log1p(x * 2 / (one() - x)) / 2
+}
