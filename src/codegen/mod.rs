@@ -1,8 +1,10 @@
 //! The back ends: x86-64 assembly and ELF objects, and LLVM IR. They see only the IR.
 
-use crate::diagnostics::{Code, Diagnostic};
+mod x86;
+
+use crate::diagnostics::Diagnostic;
 use crate::ir::Module;
-use crate::source::{SourceMap, Span};
+use crate::source::SourceMap;
 
 /// How native code is generated.
 #[derive(Clone, Debug, Default)]
@@ -23,33 +25,29 @@ pub struct Options {
     pub verify: bool,
 }
 
-fn unfinished() -> Diagnostic {
-    Diagnostic::error(Code::Unsupported, Span::NONE, "native code is not available")
-}
-
 /// Compiles `module` to GNU assembly.
 pub fn assembly(
-    _module: Module,
-    _sources: &SourceMap,
-    _options: &Options,
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
 ) -> Result<String, Diagnostic> {
-    Err(unfinished())
+    x86::assembly(module, sources, options)
 }
 
 /// Compiles `module`, and gives each function's name and assembly, without directives.
 pub fn listings(
-    _module: Module,
-    _sources: &SourceMap,
-    _options: &Options,
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
 ) -> Result<Vec<(String, String)>, Diagnostic> {
-    Err(unfinished())
+    x86::listings(module, sources, options)
 }
 
 /// Compiles `module` to a relocatable ELF object.
 pub fn object(
-    _module: Module,
-    _sources: &SourceMap,
-    _options: &Options,
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
 ) -> Result<Vec<u8>, Diagnostic> {
-    Err(unfinished())
+    x86::object(module, sources, options)
 }

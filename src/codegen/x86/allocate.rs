@@ -1,0 +1,136 @@
+//! Runs `regalloc2` on the steps, and rewrites them with real registers and a real frame.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use regalloc2::checker::Checker;
+use regalloc2::{
+    Algorithm, Allocation, Ctx, Edit, InstOrEdit, MachineEnv, Output, PRegSet, RegClass,
+    RegallocOptions,
+};
+
+use super::Trouble;
+use super::abi::CALLEE_SAVED;
+use super::frame::{Frame, FrameNeeds};
+use super::machine::{Inst, Note, Opcode, Operand, Reg, Size};
+use super::peephole;
+use super::steps::{Steps, VOLATILE_GENERAL, VOLATILE_SSE, part, preg, real_reg};
+use crate::codegen::Options;
+
+thread_local! {
+    /// The allocator's buffers, which serve one function after another.
+    static BUFFERS: RefCell<Ctx> = RefCell::default();
+}
+
+/// A function's blocks with real registers, each ending in explicit jumps.
+pub(super) struct Allocated {
+    pub insts: Vec<Inst>,
+    pub blocks: Vec<Range<u32>>,
+}
+
+pub(super) fn allocate(
+    steps: &Steps,
+    needs: FrameNeeds,
+    options: &Options,
+) -> Result<Allocated, Trouble> {
+    let has_frame_pointer = needs.requires_frame_pointer() || !options.optimize;
+    let registers = registers(has_frame_pointer);
+    // The quick allocator never gives two values one spill slot, as `setjmp` requires.
+    let is_quick = !options.optimize || needs.is_reentered;
+    let settings = RegallocOptions {
+        algorithm: if is_quick { Algorithm::Fastalloc } else { Algorithm::Ion },
+        validate_ssa: options.verify,
+        verbose_log: false,
+    };
+    BUFFERS.with_borrow_mut(|buffers| {
+        let output = regalloc2::run_with_ctx(steps, &registers, &settings, buffers)
+            .map_err(|error| Trouble::Allocation(error.to_string()))?;
+        if options.verify {
+            let mut checker = Checker::new(steps, &registers);
+            checker.prepare(output);
+            checker.run().map_err(|errors| Trouble::Allocation(format!("{errors:?}")))?;
+        }
+        let frame =
+            Frame::new(needs, has_frame_pointer, used_callee_saved(output), output.num_spillslots);
+        Ok(rewrite(steps, output, &frame.ok_or(Trouble::FrameTooLarge)?))
+    })
+}
+
+fn registers(has_frame_pointer: bool) -> MachineEnv {
+    let saved = CALLEE_SAVED.into_iter().filter(|&reg| !(has_frame_pointer && reg == Reg::RBP));
+    let none = PRegSet::empty();
+    MachineEnv {
+        preferred_regs_by_class: [VOLATILE_GENERAL, VOLATILE_SSE, none],
+        non_preferred_regs_by_class: [saved.map(preg).collect(), none, none],
+        scratch_by_class: [None; 3],
+        fixed_stack_slots: Vec::new(),
+    }
+}
+
+fn used_callee_saved(output: &Output) -> Vec<Reg> {
+    let moved_to = output.edits.iter().map(|(_, Edit::Move { to, .. })| to);
+    let used: PRegSet = output.allocs.iter().chain(moved_to).filter_map(|it| it.as_reg()).collect();
+    CALLEE_SAVED.into_iter().filter(|&reg| used.contains(preg(reg))).collect()
+}
+
+fn rewrite(steps: &Steps, output: &Output, frame: &Frame) -> Allocated {
+    let mut insts = Vec::with_capacity(steps.insts.len() + output.edits.len() + 32);
+    let mut blocks = Vec::with_capacity(steps.blocks.len());
+    frame.prologue(&mut insts);
+    for block in 0..steps.blocks.len() {
+        let start = blocks.last().map_or(0, |last: &Range<u32>| last.end);
+        for item in output.block_insts_and_edits(steps, regalloc2::Block::new(block)) {
+            let step = match item {
+                InstOrEdit::Inst(step) => step,
+                InstOrEdit::Edit(&Edit::Move { from, to }) => {
+                    insts.push(copy(from, to, frame));
+                    continue;
+                }
+            };
+            let (template, given) =
+                (part(&steps.insts, &steps.steps[step.index()].insts), output.inst_allocs(step));
+            let mut filled = template.iter().map(|inst| fill_in(inst, given, frame));
+            insts
+                .extend(filled.by_ref().take_while(|inst| inst.op != Opcode::Note(Note::Epilogue)));
+            if let Some(exit) = filled.next() {
+                frame.epilogue(exit, &mut insts);
+                break;
+            }
+        }
+        peephole::tidy(&mut insts, start as usize);
+        blocks.push(start..insts.len() as u32);
+    }
+    Allocated { insts, blocks }
+}
+
+fn place(allocation: Allocation, frame: &Frame) -> Operand {
+    match allocation.as_reg() {
+        Some(reg) => real_reg(reg).into(),
+        None => frame.spill(allocation.index()).into(),
+    }
+}
+
+fn copy(from: Allocation, to: Allocation, frame: &Frame) -> Inst {
+    let op = match (from.as_reg(), to.as_reg()) {
+        (Some(reg), Some(_)) if reg.class() == RegClass::Float => Opcode::Movaps,
+        (Some(reg), _) | (_, Some(reg)) if reg.class() == RegClass::Float => Opcode::MovFloat,
+        _ => Opcode::Mov,
+    };
+    Inst::new(op, Size::Quad, place(to, frame), place(from, frame))
+}
+
+/// `inst` with what its stand-ins were given.
+fn fill_in(inst: &Inst, given: &[Allocation], frame: &Frame) -> Inst {
+    let real = |reg: Reg| match reg.stand_in_index() {
+        Some(index) => real_reg(given[index].as_reg().expect("an address gets registers")),
+        None => reg,
+    };
+    let fill = |operand| match operand {
+        Operand::Reg(reg) => {
+            reg.stand_in_index().map_or(operand, |index| place(given[index], frame))
+        }
+        Operand::Mem(mem) => frame.resolve(mem.map_regs(real)).into(),
+        _ => operand,
+    };
+    Inst { dst: fill(inst.dst), src: fill(inst.src), ..*inst }
+}

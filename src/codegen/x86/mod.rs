@@ -1,0 +1,154 @@
+//! The x86-64 back end, for ELF and the System V convention.
+//!
+//! Functions are compiled in parallel, each by the stages in [`Target::compile`]. The result is
+//! a list of machine instructions, which [`output`] either prints or encodes.
+
+mod abi;
+mod allocate;
+mod frame;
+mod graph;
+mod layout;
+mod legalize;
+mod library;
+mod machine;
+mod output;
+mod peephole;
+mod select;
+mod steps;
+
+use rayon::prelude::*;
+
+use self::graph::Graph;
+use self::library::Library;
+use self::machine::{Code, Inst, Note};
+pub(super) use self::output::{assembly, listings, object};
+use super::Options;
+use crate::diagnostics::{self, Diagnostic};
+use crate::ir::{
+    Declarations, FuncDecl, FuncFlags, FuncId, Function, GlobalFlags, Linkage, Module, Symbol,
+};
+use crate::source::{SourceMap, Span};
+
+/// All that is shared by the functions of a module.
+struct Target<'a> {
+    decls: &'a Declarations,
+    library: Library,
+    sources: &'a SourceMap,
+    options: &'a Options,
+}
+
+/// What the linker is told of a symbol, and what follows from it.
+#[derive(Clone, Copy)]
+struct Linking {
+    linkage: Linkage,
+    is_defined: bool,
+    is_hidden: bool,
+    is_thread_local: bool,
+    /// Whether it certainly ends up in the same executable or library as this module.
+    is_local: bool,
+}
+
+/// Why a function has no code.
+enum Trouble {
+    FrameTooLarge,
+    NeedsRuntime(Span),
+    /// The allocator or its checker has found a fault of ours.
+    Allocation(String),
+}
+
+/// Compiles each function and hands it to `finish`, and then all results to `combine`.
+fn compile_module<T: Send, R>(
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
+    finish: impl Fn(&Target<'_>, FuncId, Code) -> T + Sync,
+    combine: impl FnOnce(&Target<'_>, Vec<(FuncId, T)>) -> Result<R, Diagnostic>,
+) -> Result<R, Diagnostic> {
+    let Module { mut decls, mut bodies } = module;
+    let library = Library::declare(&mut decls);
+    let target = Target { decls: &decls, library, sources, options };
+    let bodies = bodies.iter_mut().filter(|&(id, _)| target.linking(Symbol::Func(id)).is_defined);
+    let bodies: Vec<_> = bodies.filter_map(|(id, body)| Some((id, body.take()?))).collect();
+    let compile = |(id, body): (FuncId, Box<Function>)| {
+        let code =
+            target.compile(&decls.funcs[id], *body).map_err(|it| it.explain(&decls.funcs[id]))?;
+        Ok((id, finish(&target, id, code)))
+    };
+    // Collecting twice makes the first error in the module the one that is reported.
+    let results: Vec<Result<_, Diagnostic>> =
+        bodies.into_par_iter().with_max_len(16).map(compile).collect();
+    combine(&target, results.into_iter().collect::<Result<_, _>>()?)
+}
+
+impl Target<'_> {
+    fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, Trouble> {
+        legalize::legalize(&mut func, &self.library)?;
+        let graph = Graph::new(&func);
+        let (steps, needs) = select::select(self, decl, &func, &graph);
+        drop(func);
+        let allocated = allocate::allocate(&steps, needs, self.options)?;
+        let mut code = layout::lay_out(
+            &graph,
+            allocated,
+            steps.data,
+            steps.label_count,
+            self.options.optimize,
+        );
+        if self.tracks_sources() {
+            code.insts.insert(0, Inst::note(Note::Source(decl.span)));
+        }
+        Ok(code)
+    }
+
+    fn tracks_sources(&self) -> bool {
+        self.options.debug_lines || self.options.source_comments
+    }
+
+    fn linking(&self, symbol: Symbol) -> Linking {
+        let (linkage, has_contents, is_hidden, is_thread_local) = match symbol {
+            Symbol::Func(id) => {
+                let func = &self.decls.funcs[id];
+                (func.linkage, func.is_defined, func.flags.contains(FuncFlags::HIDDEN), false)
+            }
+            Symbol::Global(id) => {
+                let global = &self.decls.globals[id];
+                let has = |flag| global.flags.contains(flag);
+                (
+                    global.linkage,
+                    global.init.is_some(),
+                    has(GlobalFlags::HIDDEN),
+                    has(GlobalFlags::THREAD_LOCAL),
+                )
+            }
+        };
+        let is_defined = has_contents && linkage != Linkage::InlineOnly;
+        let is_local = match linkage {
+            _ if is_defined => linkage == Linkage::Internal || is_hidden || !self.options.shared,
+            Linkage::Weak => false,
+            _ => is_hidden,
+        };
+        Linking { linkage, is_defined, is_hidden, is_thread_local, is_local }
+    }
+}
+
+impl Trouble {
+    fn explain(self, decl: &FuncDecl) -> Diagnostic {
+        use diagnostics::Code::{Limit, Unsupported};
+        let name = &decl.name;
+        let (code, span, message) = match self {
+            Trouble::FrameTooLarge => {
+                let limit = frame::MAX_FRAME >> 20;
+                (Limit, decl.span, format!("`{name}` needs more than {limit} MiB of stack"))
+            }
+            Trouble::NeedsRuntime(span) => {
+                (Unsupported, span, "native code for this needs the run-time support".to_owned())
+            }
+            Trouble::Allocation(error) => {
+                let message =
+                    format!("a bug in minicopt: allocating registers for `{name}` failed: {error}");
+                (Unsupported, decl.span, message)
+            }
+        };
+        Diagnostic::error(code, span, message)
+    }
+}

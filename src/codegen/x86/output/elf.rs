@@ -1,0 +1,263 @@
+//! Relocatable ELF objects.
+
+use object::write::{self, Object, SectionId, StandardSection, SymbolId, SymbolSection};
+use object::{
+    Architecture, BinaryFormat, Endianness, RelocationFlags, SectionFlags, SectionKind,
+    SymbolFlags, SymbolKind, SymbolScope, elf,
+};
+use rustc_hash::FxHashMap;
+
+use super::{HOOKS, Section, dwarf, stored_size};
+use crate::codegen::Options;
+use crate::codegen::x86::machine::{Assembled, Datum, Reference, Via, assemble};
+use crate::codegen::x86::{Target, compile_module};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::ir::{FuncId, Global, Initializer, Linkage, Module, Symbol};
+use crate::limits;
+use crate::source::{SourceMap, Span};
+
+pub(crate) fn object(
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
+) -> Result<Vec<u8>, Diagnostic> {
+    compile_module(
+        module,
+        sources,
+        options,
+        |_, _, code| assemble(code),
+        |target, functions| {
+            check_size(target)?;
+            let failed = |error| {
+                Diagnostic::error(
+                    Code::Limit,
+                    Span::NONE,
+                    format!("the object cannot be written: {error}"),
+                )
+            };
+            Writer::new(target).file(functions).map_err(failed)
+        },
+    )
+}
+
+/// The file is built in memory, with every zero of a global that is not all zeros.
+fn check_size(target: &Target<'_>) -> Result<(), Diagnostic> {
+    let mut total = 0_u64;
+    for (_, global, init) in target.defined_globals() {
+        if !matches!(Section::of(global, init), Section::Zeros | Section::ThreadZeros) {
+            total = total.saturating_add(global.size);
+        }
+        if total > limits::VARIABLE_SIZE {
+            let message = format!("with `{}`, the initialised data exceeds 2 GiB", global.name);
+            return Err(Diagnostic::error(Code::Limit, global.span, message));
+        }
+    }
+    Ok(())
+}
+
+pub(super) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+pub(super) struct Writer<'a> {
+    pub target: &'a Target<'a>,
+    pub object: Object<'static>,
+    pub text: SectionId,
+    symbols: FxHashMap<Symbol, SymbolId>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(target: &'a Target<'a>) -> Writer<'a> {
+        let mut object = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
+        object.add_file_symbol(target.unit_name().replace('\0', "").into());
+        let text = object.section_id(StandardSection::Text);
+        Writer { target, object, text, symbols: FxHashMap::default() }
+    }
+
+    fn file(mut self, functions: Vec<(FuncId, Assembled)>) -> Outcome<Vec<u8>> {
+        let target = self.target;
+        // A relocation is written once its symbol is known to be defined.
+        let mut placed = Vec::with_capacity(functions.len());
+        for (id, mut code) in functions {
+            let start =
+                self.object.append_section_data(self.text, &code.bytes, code.alignment.into());
+            let size = std::mem::take(&mut code.bytes).len() as u64;
+            self.define(Symbol::Func(id), self.text, start, size);
+            placed.push(dwarf::Placed { id, start, size, code });
+        }
+        let globals = target
+            .defined_globals()
+            .map(|(id, global, init)| (self.global(Symbol::Global(id), global, init), init));
+        for ((section, start), init) in globals.collect::<Vec<_>>() {
+            for relocation in &init.relocations {
+                let symbol = self.symbol(relocation.target);
+                self.relocate(
+                    section,
+                    start + relocation.offset,
+                    elf::R_X86_64_64,
+                    symbol,
+                    relocation.addend,
+                )?;
+            }
+        }
+        placed
+            .iter()
+            .try_for_each(|function| self.link_function(function.start, &function.code))?;
+        self.hooks()?;
+        self.unwind_tables(&placed)?;
+        if target.options.debug_lines && !placed.is_empty() {
+            self.line_tables(&placed)?;
+        }
+        self.object.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
+        Ok(self.object.write()?)
+    }
+
+    fn symbol(&mut self, symbol: Symbol) -> SymbolId {
+        *self.symbols.entry(symbol).or_insert_with(|| {
+            let linking = self.target.linking(symbol);
+            let (kind, ty) = match symbol {
+                _ if linking.is_thread_local => (SymbolKind::Tls, elf::STT_TLS),
+                _ if !linking.is_defined => (SymbolKind::Unknown, elf::STT_NOTYPE),
+                Symbol::Func(_) => (SymbolKind::Text, elf::STT_FUNC),
+                Symbol::Global(_) => (SymbolKind::Data, elf::STT_OBJECT),
+            };
+            let (scope, binding) = match linking.linkage {
+                Linkage::Internal if linking.is_defined => {
+                    (SymbolScope::Compilation, elf::STB_LOCAL)
+                }
+                Linkage::Weak => (SymbolScope::Dynamic, elf::STB_WEAK),
+                _ => (SymbolScope::Dynamic, elf::STB_GLOBAL),
+            };
+            let visibility = if linking.is_hidden { elf::STV_HIDDEN } else { elf::STV_DEFAULT };
+            self.object.add_symbol(write::Symbol {
+                name: self.target.decls.name(symbol).replace('\0', "").into(),
+                value: 0,
+                size: 0,
+                kind,
+                scope,
+                weak: linking.linkage == Linkage::Weak,
+                section: SymbolSection::Undefined,
+                flags: SymbolFlags::Elf { st_info: binding | ty, st_other: visibility.into() },
+            })
+        })
+    }
+
+    fn define(&mut self, symbol: Symbol, section: SectionId, offset: u64, size: u64) {
+        let id = self.symbol(symbol);
+        self.object.set_symbol_data(id, section, offset, size);
+    }
+
+    pub fn relocate(
+        &mut self,
+        section: SectionId,
+        offset: u64,
+        r_type: elf::RelocationType,
+        symbol: SymbolId,
+        addend: i64,
+    ) -> Outcome {
+        let flags = RelocationFlags::Elf { r_type };
+        Ok(self
+            .object
+            .add_relocation(section, write::Relocation { offset, symbol, addend, flags })?)
+    }
+
+    /// Gives the section and offset at which the global is put.
+    fn global(&mut self, symbol: Symbol, global: &Global, init: &Initializer) -> (SectionId, u64) {
+        let section = self.object.section_id(match Section::of(global, init) {
+            Section::Data => StandardSection::Data,
+            Section::Zeros => StandardSection::UninitializedData,
+            Section::ReadOnly => StandardSection::ReadOnlyData,
+            Section::Relocated => StandardSection::ReadOnlyDataWithRel,
+            Section::ThreadData => StandardSection::Tls,
+            Section::ThreadZeros => StandardSection::UninitializedTls,
+        });
+        let (size, align) = (stored_size(global), global.align.into());
+        let start = if self.object.section(section).is_bss() {
+            self.object.append_section_bss(section, size, align)
+        } else {
+            let mut bytes = vec![0; size as usize];
+            bytes[..init.bytes.len()].copy_from_slice(&init.bytes);
+            self.object.append_section_data(section, &bytes, align)
+        };
+        self.define(symbol, section, start, global.size);
+        (section, start)
+    }
+
+    /// Adds the data and relocations of the function at `start`.
+    fn link_function(&mut self, start: u64, code: &Assembled) -> Outcome {
+        let data = code.data.iter().map(|datum| self.datum(datum, start, &code.labels));
+        let data = data.collect::<Outcome<Vec<_>>>()?;
+        for fixup in &code.fixups {
+            let (r_type, symbol, offset) = match fixup.target {
+                Reference::Datum(index) => {
+                    (elf::R_X86_64_PC32, data[index as usize].0, data[index as usize].1)
+                }
+                Reference::Call(symbol) => (elf::R_X86_64_PLT32, self.symbol(symbol), 0),
+                Reference::Address(symbol, via) => {
+                    let r_type = match via {
+                        Via::Direct => elf::R_X86_64_PC32,
+                        Via::Got => elf::R_X86_64_REX_GOTPCRELX,
+                        Via::ThreadOffset => elf::R_X86_64_GOTTPOFF,
+                        Via::ThreadIndex => elf::R_X86_64_TLSGD,
+                    };
+                    (r_type, self.symbol(symbol), 0)
+                }
+            };
+            self.relocate(
+                self.text,
+                start + u64::from(fixup.at),
+                r_type,
+                symbol,
+                offset + fixup.addend,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Gives the datum's address as a symbol and an offset.
+    fn datum(&mut self, datum: &Datum, function: u64, labels: &[u32]) -> Outcome<(SymbolId, i64)> {
+        let section = self.object.section_id(StandardSection::ReadOnlyData);
+        let (bytes, entries) = match datum {
+            Datum::Constant { bits, size } => {
+                (bits.to_le_bytes()[..usize::from(*size)].to_vec(), &[][..])
+            }
+            Datum::JumpTable(entries) => (vec![0; 4 * entries.len()], entries.as_slice()),
+        };
+        let start = self.object.append_section_data(section, &bytes, datum.alignment().into());
+        let text = self.object.section_symbol(self.text);
+        for (offset, label) in (0..).step_by(4).zip(entries) {
+            let addend = function + u64::from(labels[label.index()]) + offset;
+            self.relocate(section, start + offset, elf::R_X86_64_PC32, text, addend as i64)?;
+        }
+        Ok((self.object.section_symbol(section), start as i64))
+    }
+
+    fn hooks(&mut self) -> Outcome {
+        let target = self.target;
+        for ((flag, name), sh_type) in
+            HOOKS.into_iter().zip([elf::SHT_INIT_ARRAY, elf::SHT_FINI_ARRAY])
+        {
+            let mut section = None;
+            for id in target.hooks(flag) {
+                let section = *section.get_or_insert_with(|| {
+                    self.special_section(name, sh_type, elf::SHF_ALLOC | elf::SHF_WRITE)
+                });
+                let (offset, symbol) = (
+                    self.object.append_section_data(section, &[0; 8], 8),
+                    self.symbol(Symbol::Func(id)),
+                );
+                self.relocate(section, offset, elf::R_X86_64_64, symbol, 0)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn special_section(
+        &mut self,
+        name: &str,
+        sh_type: elf::SectionType,
+        sh_flags: elf::SectionFlags,
+    ) -> SectionId {
+        let section = self.object.add_section(Vec::new(), name.into(), SectionKind::Other);
+        self.object.section_mut(section).flags = SectionFlags::Elf { sh_type, sh_flags };
+        section
+    }
+}
