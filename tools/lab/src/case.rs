@@ -72,7 +72,7 @@ impl Case {
 
     /// The arguments to add to each command.
     pub fn flags(&self) -> Vec<&str> {
-        self.said("flags").flat_map(str::split_whitespace).collect()
+        self.said("flags").chain(self.said("args")).flat_map(str::split_whitespace).collect()
     }
 
     /// The standard input of a run.

@@ -2,10 +2,12 @@
 
 pub mod bench;
 pub mod case;
+pub mod diff;
 pub mod docs;
 pub mod generate;
 pub mod process;
 pub mod real;
+pub mod reduce;
 
 use std::path::{Path, PathBuf};
 

@@ -1,11 +1,11 @@
 //! `lab`: generates programs, and tests and measures minicopt on them.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use minicopt_core::dialect::Dialect;
-use minicopt_lab::bench;
 use minicopt_lab::generate::{Shape, generate};
+use minicopt_lab::{bench, diff, reduce};
 
 /// Generates programs, and tests and measures minicopt on them
 #[derive(Parser)]
@@ -29,6 +29,8 @@ enum Command {
         #[arg(long)]
         careless: bool,
     },
+    Diff(diff::Options),
+    Reduce(reduce::Options),
     Bench(bench::Options),
 }
 
@@ -43,6 +45,12 @@ fn main() -> Result<()> {
             let shape = Shape { lines, function_lines, is_careless: careless };
             print!("{}", generate(&dialect, shape, seed));
         }
+        Command::Diff(options) => {
+            let diff::Tally { compared, unrunnable, failures } = diff::run(&options)?;
+            println!("{compared} agreed, {} failed, {unrunnable} could not be run", failures.len());
+            ensure!(failures.is_empty(), "some programs failed");
+        }
+        Command::Reduce(options) => print!("{}", reduce::run(&options)?),
         Command::Bench(options) => bench::run(&options)?,
     }
     Ok(())

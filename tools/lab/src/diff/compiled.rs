@@ -1,0 +1,42 @@
+//! Runs a program as an executable: ours, LLVM's or `cc`'s.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, anyhow};
+use minicopt_core::codegen;
+use minicopt_core::ir::Module;
+
+use super::program::{Behaviour, Program, RUN_SEED};
+use crate::process;
+
+pub(super) fn native(program: &Program<'_>, module: Module, optimize: bool) -> Result<Behaviour> {
+    let mut options = codegen::Options::default();
+    (options.optimize, options.verify) = (optimize, true);
+    let object = codegen::object(module, &program.sources, &options);
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("program.o");
+    fs::write(&path, object.map_err(|error| anyhow!(error.message))?)?;
+    link_and_run(program, &path, &[])
+}
+
+pub(super) fn by_cc(program: &Program<'_>) -> Result<Behaviour> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("program.c");
+    fs::write(&path, &program.case.text)?;
+    let mut flags = program.case.flags();
+    flags.retain(|flag| ["-I", "-std=", "-f"].iter().any(|start| flag.starts_with(start)));
+    link_and_run(program, &path, &flags)
+}
+
+/// Has `cc` make an executable of `input`, beside it.
+fn link_and_run(program: &Program<'_>, input: &Path, flags: &[&str]) -> Result<Behaviour> {
+    let executable = input.with_extension("");
+    let mut cc = Command::new("cc");
+    process::succeed(cc.arg("-w").args(flags).arg(input).args(["-lm", "-o"]).arg(&executable))?;
+    let mut command = Command::new(executable);
+    let ended =
+        process::run(command.env("MINICOPT_SEED", RUN_SEED.to_string()), &program.case.input())?;
+    Ok(Behaviour { status: ended.status, output: ended.output })
+}
