@@ -1,0 +1,144 @@
+//! The command itself: its inputs, outputs, statuses and flags.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use minicopt_lab::process::{Finished, run};
+use tempfile::TempDir;
+
+const WASTEFUL: &str = "int main() {\n    int x = 1;\n    x = 2;\n    return x;\n}\n";
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+fn command(folder: &Path, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_minicopt"));
+    command.current_dir(folder).args(line.split_whitespace());
+    command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+    command
+}
+
+fn minicopt(folder: &TempDir, line: &str) -> Finished {
+    run(&mut command(folder.path(), line), "").unwrap()
+}
+
+#[track_caller]
+fn assert_says(ended: &Finished, status: u8, words: &str) {
+    assert!(ended.status == Some(status) && ended.errors.contains(words), "{ended:?}");
+}
+
+#[test]
+fn wrong_calls_have_status_two() {
+    let folder = folder(&[("a.mc", WASTEFUL)]);
+    for (line, words) in [
+        ("", "no input files"),
+        ("missing.mc", "cannot read `missing.mc`: no such file"),
+        (".", "cannot read `.`: is a directory"),
+        ("a.mc --passes=scpp", "`sccp`"),
+        ("a.mc --allow=dead-stor", "did you mean `dead-store`?"),
+        ("a.mc --dialect=pascal", "there is no dialect `pascal`"),
+        ("a.mc -o no/such/folder.ir", "cannot write `no/such/folder.ir`"),
+        ("a.mc -o /dev/full --emit=ir", "no space left"),
+        ("a.mc --emit=ir -o a.mc", "would overwrite the input"),
+    ] {
+        assert_says(&minicopt(&folder, line), 2, words);
+    }
+    assert_eq!(fs::read_to_string(folder.path().join("a.mc")).unwrap(), WASTEFUL);
+}
+
+#[test]
+fn level_flags_decide_the_status() {
+    let folder = folder(&[("a.mc", WASTEFUL)]);
+    let short = |flags| minicopt(&folder, &format!("a.mc --format=short {flags}"));
+    assert_says(&short(""), 0, "a.mc:2:9: warning: ");
+    assert_says(&short("-Werror"), 1, "a.mc:2:9: error: ");
+    assert_says(&short("--deny=dead-store --run"), 1, "[dead-store]");
+    assert_eq!(short("-Werror --warn=dead-store --run").status, Some(2));
+    for flags in ["-w", "--allow=dead-store", "--allow=warnings", "--passes=uninit"] {
+        assert_eq!(short(flags).errors, "", "{flags}");
+    }
+}
+
+#[test]
+fn no_flag_lets_an_invalid_program_run() {
+    let folder = folder(&[("a.mc", "int main() {\n    if (true) { return 7; }\n}\n")]);
+    let ended = minicopt(&folder, "a.mc --allow=missing-return --passes=dce --run");
+    assert_says(&ended, 1, "missing-return");
+}
+
+#[test]
+fn a_dash_is_standard_input() {
+    let ended = run(&mut command(Path::new("."), "- --format=short --run"), WASTEFUL).unwrap();
+    assert_says(&ended, 2, "<stdin>:2:9: warning");
+}
+
+#[test]
+fn colour_comes_only_when_it_is_wanted() {
+    let folder = folder(&[("a.mc", WASTEFUL)]);
+    let is_coloured = |line, variables: &[(&str, &str)]| {
+        let mut command = command(folder.path(), line);
+        run(command.envs(variables.iter().copied()), "").unwrap().errors.contains('\x1b')
+    };
+    assert!(!is_coloured("a.mc", &[]));
+    assert!(is_coloured("a.mc --color=always", &[]));
+    assert!(is_coloured("a.mc", &[("CLICOLOR_FORCE", "1")]));
+    assert!(!is_coloured("a.mc", &[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
+}
+
+#[test]
+fn an_error_leaves_the_old_output_alone() {
+    let folder = folder(&[("a.mc", "int main() { return x; }"), ("a.ir", "old")]);
+    assert_says(&minicopt(&folder, "a.mc -o a.ir"), 1, "`x`");
+    assert_says(&minicopt(&folder, "a.mc -o program"), 1, "`x`");
+    assert_eq!(fs::read_to_string(folder.path().join("a.ir")).unwrap(), "old");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = folder(&[("a.mc", "int main() { while (true) { print(1); } }")]);
+    for line in ["a.mc -w --emit=ir", "a.mc -w --run"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = command(folder.path(), line);
+        let ended = command.stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        assert!(ended.status.success() && ended.stderr.is_empty(), "{line}: {ended:?}");
+    }
+}
+
+#[test]
+fn several_files_make_one_program() {
+    let folder = folder(&[
+        (
+            "main.c",
+            "int next(void);\nstatic int n = 30;\nint main(void) { next(); return n + next(); }",
+        ),
+        ("next.c", "static int n;\nint next(void) { n = n + 1; return n; }"),
+    ]);
+    assert_eq!(minicopt(&folder, "main.c next.c -O2 --run").status, Some(32));
+    assert_says(&minicopt(&folder, "main.c next.c next.c --run"), 1, "`next`");
+}
+
+#[test]
+fn a_project_reports_a_headers_finding_once() {
+    let entry = |file| {
+        format!(
+            r#"{{"directory": ".", "file": "{file}", "command": "gcc -DZERO=0 -m32 -c {file}"}}"#
+        )
+    };
+    let user =
+        "#include <stdio.h>\n#include \"shared.h\"\nint NAME(void) { return unset() + ZERO; }\n";
+    let folder = folder(&[
+        ("compile_commands.json", &format!("[{}, {}]", entry("a.c"), entry("b.c"))),
+        ("shared.h", "static inline int unset(void) { int x; return x; }\n"),
+        ("a.c", &user.replace("NAME", "a")),
+        ("b.c", &user.replace("NAME", "b")),
+    ]);
+    let ended = minicopt(&folder, "-p compile_commands.json --format=short");
+    assert_says(&ended, 0, "shared.h:1:");
+    assert_eq!(ended.errors.matches("warning:").count(), 1, "{ended:?}");
+}
