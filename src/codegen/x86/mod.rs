@@ -15,6 +15,8 @@ mod output;
 mod peephole;
 mod select;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 
