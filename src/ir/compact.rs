@@ -5,8 +5,9 @@
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
+use smallvec::SmallVec;
 
-use super::function::{ValueData, ValueNotes};
+use super::function::{BlockData, ValueData, ValueNotes};
 use super::{Block, Function, Op, Slot, Symbol, Type, Value};
 
 /// The new value table, and where each old value went.
@@ -14,35 +15,47 @@ struct Renumbering {
     moved: Vec<PackedOption<Value>>,
     values: PrimaryMap<Value, ValueData>,
     notes: PrimaryMap<Value, ValueNotes>,
+    /// Whether some result still lacks the number of its label.
+    has_fresh_labels: bool,
 }
 
 impl Renumbering {
-    fn keep(&mut self, func: &Function, old: Value) -> Value {
-        self.notes.push(func.notes[old]);
-        let new = self.values.push(func.values[old]);
-        if self.moved.len() <= old.index() {
-            self.moved.resize(old.index() + 1, None.into());
+    /// Numbers the values of `list` as those of `block`, and drops the erased ones.
+    #[inline]
+    fn keep_all(&mut self, func: &Function, list: &mut SmallVec<[Value; 4]>, block: Block) {
+        let (all, mut kept) = (list.as_mut_slice(), 0);
+        for index in 0..all.len() {
+            let old = all[index];
+            let (data, notes) = (func.values[old], func.notes[old]);
+            if !data.op.is_erased() {
+                self.has_fresh_labels |= !notes.label.is_numbered() & (data.ty != Type::Void);
+                self.notes.push(notes);
+                all[kept] = self.values.push(ValueData { block: block.into(), ..data });
+                self.moved[old.index()] = all[kept].into();
+                kept += 1;
+            }
         }
-        self.moved[old.index()] = new.into();
-        new
-    }
-
-    fn find(&self, old: Value) -> Option<Value> {
-        self.moved.get(old.index()).and_then(|new| new.expand())
+        list.truncate(kept);
     }
 
     /// The new number of an operand. Floating values get theirs at their first use.
     #[inline]
     fn operand(&mut self, func: &mut Function, old: Value) -> Value {
-        self.find(old).unwrap_or_else(|| self.unplaced_operand(func, old))
+        self.moved[old.index()].expand().unwrap_or_else(|| self.unplaced_operand(func, old))
     }
 
     fn unplaced_operand(&mut self, func: &mut Function, old: Value) -> Value {
         let mut target = func.resolve_and_shorten(old);
-        if self.find(target).is_none() && !func.values[target].op.is_floating() {
+        if self.moved[target.index()].is_none() && !func.values[target].op.is_floating() {
             target = func.undef(func.ty(target));
+            self.moved.resize(func.values.len(), None.into());
         }
-        self.find(target).unwrap_or_else(|| self.keep(func, target))
+        let new = self.moved[target.index()].expand().unwrap_or_else(|| {
+            self.notes.push(func.notes[target]);
+            self.values.push(func.values[target])
+        });
+        (self.moved[target.index()], self.moved[old.index()]) = (new.into(), new.into());
+        new
     }
 }
 
@@ -51,7 +64,8 @@ impl Function {
     /// order. Every [`Value`] from before is void afterwards, and so is every [`Block`] if the
     /// layout has changed.
     pub fn compact(&mut self) {
-        let layout: Vec<Block> = self.blocks().collect();
+        let mut layout = Vec::with_capacity(self.blocks.len());
+        layout.extend(self.blocks());
         self.drop_arguments_of_erased_params(&layout);
         let mut new = self.renumber_definitions(&layout);
         self.rewrite_operands(&layout, &mut new);
@@ -60,12 +74,17 @@ impl Function {
             origins.renumber(|old| new.operand(self, old), |old| new_blocks[old.index()]);
             self.origins = Some(origins);
         }
-        let results = new.values.values().zip(new.notes.values_mut());
-        let named = results.filter(|(data, _)| data.ty != Type::Void && data.block.is_some());
-        let taken = self.notes.values().map(|notes| notes.label);
-        self.stems.number(taken, named.map(|(_, notes)| &mut notes.label));
-        let taken: Vec<_> = self.slots.values().map(|slot| slot.label).collect();
-        self.stems.number(taken.into_iter(), self.slots.values_mut().map(|slot| &mut slot.label));
+        if new.has_fresh_labels {
+            let results = new.values.values().zip(new.notes.values_mut());
+            let named = results.filter(|(data, _)| data.ty != Type::Void && data.block.is_some());
+            let taken = self.notes.values().map(|notes| notes.label);
+            self.stems.number(taken, named.map(|(_, notes)| &mut notes.label));
+        }
+        if self.slots.values().any(|slot| !slot.label.is_numbered()) {
+            let taken: Vec<_> = self.slots.values().map(|slot| slot.label).collect();
+            let labels = self.slots.values_mut().map(|slot| &mut slot.label);
+            self.stems.number(taken.into_iter(), labels);
+        }
         (self.values, self.notes) = (new.values, new.notes);
         self.floating = None;
         self.has_aliases = false;
@@ -139,11 +158,15 @@ impl Function {
     }
 
     fn drop_arguments_of_erased_params(&mut self, layout: &[Block]) {
+        let is_erased = |&param: &Value| self.values[param].op.is_erased();
+        if !layout.iter().any(|&block| self.params(block).iter().any(is_erased)) {
+            return;
+        }
         for &block in layout {
             let mut edges = std::mem::take(&mut self.blocks[block].edges);
             for edge in edges.iter_mut().filter(|edge| !edge.args.is_empty()) {
                 let mut params = self.params(edge.target).iter();
-                edge.args.retain(|_| params.next().is_none_or(|&p| !self.values[p].op.is_erased()));
+                edge.args.retain(|_| !params.next().is_some_and(is_erased));
             }
             self.blocks[block].edges = edges;
         }
@@ -151,35 +174,35 @@ impl Function {
 
     fn renumber_definitions(&mut self, layout: &[Block]) -> Renumbering {
         let kept = self.values.values().filter(|data| !data.op.is_erased()).count();
+        // The next pass is likely to add a few values, and should not have to move the rest.
+        let room = kept + kept / 16 + 4;
         let mut new = Renumbering {
             moved: vec![None.into(); self.values.len()],
-            values: PrimaryMap::with_capacity(kept),
-            notes: PrimaryMap::with_capacity(kept),
+            values: PrimaryMap::with_capacity(room),
+            notes: PrimaryMap::with_capacity(room),
+            has_fresh_labels: false,
         };
+        let mut blocks = std::mem::take(&mut self.blocks);
         for (position, &block) in layout.iter().enumerate() {
-            let mut params = std::mem::take(&mut self.blocks[block].params);
-            let mut insts = std::mem::take(&mut self.blocks[block].insts);
-            for list in [&mut params, &mut insts] {
-                list.retain(|value| !self.values[*value].op.is_erased());
-                for value in list {
-                    *value = new.keep(self, *value);
-                    new.values[*value].block = Block::new(position).into();
-                }
-            }
+            let BlockData { params, insts, .. } = &mut blocks[block];
+            new.keep_all(self, params, Block::new(position));
+            new.keep_all(self, insts, Block::new(position));
             for (index, &param) in params.iter().enumerate() {
                 new.values[param].op = Op::Param(index as u32);
             }
-            (self.blocks[block].params, self.blocks[block].insts) = (params, insts);
         }
+        self.blocks = blocks;
         new
     }
 
     fn rewrite_operands(&mut self, layout: &[Block], new: &mut Renumbering) {
-        let mut calls = std::mem::take(&mut self.calls);
+        let room = PrimaryMap::with_capacity(self.calls.len());
+        let mut calls = std::mem::replace(&mut self.calls, room);
         let mut case_tables = std::mem::take(&mut self.case_tables);
+        let mut blocks = std::mem::take(&mut self.blocks);
         for &block in layout {
-            for index in 0..self.insts(block).len() {
-                let inst = self.insts(block)[index];
+            let BlockData { insts, edges, .. } = &mut blocks[block];
+            for &inst in insts.iter() {
                 let mut op = new.values[inst].op;
                 op.map_operands(|operand| new.operand(self, operand));
                 if let Op::Call { site, .. } = &mut op {
@@ -191,23 +214,24 @@ impl Function {
                 }
                 new.values[inst].op = op;
             }
-            let mut edges = std::mem::take(&mut self.blocks[block].edges);
-            for arg in edges.iter_mut().flat_map(|edge| &mut edge.args) {
-                *arg = new.operand(self, *arg);
+            for edge in edges.iter_mut() {
+                edge.args.iter_mut().for_each(|arg| *arg = new.operand(self, *arg));
             }
-            self.blocks[block].edges = edges;
         }
+        self.blocks = blocks;
     }
 
     /// Puts the blocks in layout order, and tells where each went.
     fn renumber_blocks(&mut self, layout: &[Block]) -> Vec<Block> {
-        let taken: Vec<_> = self.blocks.values().map(|block| block.label).collect();
+        let labels = || self.blocks.values().map(|block| block.label);
+        let taken: Option<Vec<_>> =
+            labels().any(|it| !it.is_numbered()).then(|| labels().collect());
         let mut moved = vec![Block::from_u32(u32::MAX - 1); self.blocks.len()];
         layout.iter().enumerate().for_each(|(new, old)| moved[old.index()] = Block::new(new));
         let is_in_order = layout.len() == moved.len() && layout.is_sorted();
         if !is_in_order {
-            let mut old =
-                std::mem::replace(&mut self.blocks, PrimaryMap::with_capacity(layout.len()));
+            let room = PrimaryMap::with_capacity(layout.len() + layout.len() / 16);
+            let mut old = std::mem::replace(&mut self.blocks, room);
             for &block in layout {
                 let mut data = old[block].take();
                 data.edges.iter_mut().for_each(|edge| edge.target = moved[edge.target.index()]);
@@ -216,8 +240,10 @@ impl Function {
                 self.last_block = self.blocks.push(data);
             }
         }
-        self.stems
-            .number(taken.into_iter(), self.blocks.values_mut().map(|block| &mut block.label));
+        if let Some(taken) = taken {
+            let labels = self.blocks.values_mut().map(|block| &mut block.label);
+            self.stems.number(taken.into_iter(), labels);
+        }
         moved
     }
 }

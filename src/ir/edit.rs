@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::function::{BlockData, ValueData, ValueNotes};
@@ -208,8 +209,11 @@ impl Function {
     pub fn floating(&mut self, op: Op, ty: Type) -> Value {
         debug_assert!(op.is_floating());
         let known = self.floating.get_or_insert_with(|| {
-            let floating = self.values.iter().filter(|(_, data)| data.op.is_floating());
-            floating.map(|(value, data)| ((data.op, data.ty), value)).collect()
+            let floating = || self.values.iter().filter(|(_, data)| data.op.is_floating());
+            let mut known = FxHashMap::default();
+            known.reserve(floating().count() + 8);
+            known.extend(floating().map(|(value, data)| ((data.op, data.ty), value)));
+            known
         });
         let fresh = self.values.next_key();
         let value = *known.entry((op, ty)).or_insert(fresh);

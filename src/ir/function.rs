@@ -154,6 +154,11 @@ impl Function {
         self.values.keys()
     }
 
+    /// The constants and fixed addresses that a compact body uses. It numbers them last.
+    pub fn floating_ops(&self) -> impl Iterator<Item = Op> + '_ {
+        self.values.values().rev().map(|data| data.op).take_while(|op| op.is_floating())
+    }
+
     /// A bound on the indices of values, for side tables.
     #[inline]
     pub fn value_count(&self) -> usize {

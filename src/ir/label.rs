@@ -38,6 +38,10 @@ impl Label {
     pub fn fresh(stem: Stem) -> Label {
         Label { stem, number: Label::UNNUMBERED }
     }
+
+    pub(super) fn is_numbered(self) -> bool {
+        self.number != Label::UNNUMBERED
+    }
 }
 
 /// The words of one function.
@@ -69,11 +73,11 @@ impl Stems {
         kept: impl Iterator<Item = &'a mut Label>,
     ) {
         let mut next = vec![0; self.0.len() + 1];
-        for label in taken.filter(|label| label.number != Label::UNNUMBERED) {
+        for label in taken.filter(|label| label.is_numbered()) {
             let next = &mut next[label.stem.index()];
             *next = (*next).max(label.number + 1);
         }
-        for label in kept.filter(|label| label.number == Label::UNNUMBERED) {
+        for label in kept.filter(|label| !label.is_numbered()) {
             let next = &mut next[label.stem.index()];
             label.number = *next;
             *next = next.saturating_add(1);

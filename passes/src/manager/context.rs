@@ -166,7 +166,7 @@ impl<'a> Context<'a> {
         if change != Change::Nothing {
             func.set_origins(None);
             func.compact();
-            let keeps_graph = change == Change::Instructions;
+            let keeps_graph = change < Change::ControlFlow;
             self.cache.borrow_mut().retain(|cached| cached.is_of_control_flow && keeps_graph);
         }
     }

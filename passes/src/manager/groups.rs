@@ -37,28 +37,30 @@ const O1: &[&str] = &[
 ];
 
 const O2: &[&str] = &[
-    // The inliner judges functions by their size, so they shrink first. A function that no
-    // longer calls itself can be inlined whole.
-    "O1,tail-recursion",
+    "global-dce",
+    // The inliner judges functions by their size, so they shrink first, by the cheap part of
+    // `O1`. A function that no longer calls itself can be inlined whole.
+    "libcalls,sroa,copy-prop,instcombine,sccp,simplify-cfg,tail-recursion",
     // Constant arguments make more calls direct, and calls that never return mark cold paths.
-    "const-globals,ipcp,function-attrs,inline",
-    // Inlining leaves functions without callers, and fewer callers agree more often.
-    "global-dce,const-globals,ipcp,dead-args,function-attrs",
+    "ipcp,dead-args,function-attrs,inline",
+    // Inlining leaves functions without callers, and shows what they did with a global's address.
+    "global-dce,const-globals",
     // An inlined result that is tested at once is the commonest thread.
-    "copy-prop,sccp,jump-thread,copy-forward,gvn,instcombine,simplify-cfg",
-    // Ranges are most exact while each loop still has its test at the top.
-    "range-prop",
-    // `licm` keeps the checks of arithmetic that is certain to run, so it waits until `gvn` has
-    // dropped the guards of rotated loops that repeat earlier tests.
-    "loop-rotate,instcombine,simplify-cfg,unroll,instcombine,sroa,gvn,simplify-cfg",
-    // `promote` and `loop-idiom` need the addresses that `licm` has moved out.
-    "licm,promote,loop-idiom",
-    "jump-thread,sccp,instcombine,dse,dce,simplify-cfg",
+    "sccp,jump-thread,copy-forward,gvn,instcombine,simplify-cfg",
+    // Ranges are most exact while each loop still has its test at the top. Unrolled loops index
+    // arrays by constants, which `sroa` can split.
+    "range-prop,unroll,sroa,loop-rotate",
+    // `licm` keeps the checks of arithmetic that is certain to run, so the guards of rotated
+    // loops go first where they repeat earlier tests.
+    "gvn,jump-thread,instcombine,simplify-cfg",
+    // `promote` and `loop-idiom` need the addresses that `licm` has moved out, and leave loops
+    // that do nothing.
+    "licm,promote,loop-idiom,dse,dce",
     // From here on passes serve the machine, and hide what the others need: selections drop the
     // checks of arithmetic, and advancing pointers say nothing of their offsets.
-    "merge-tests,if-convert,simplify-cfg,strength-reduce,widen-counters",
+    "merge-tests,if-convert,strength-reduce,widen-counters,instcombine,simplify-cfg",
     // Loops are measured once the old addresses are gone.
-    "instcombine,partial-unroll,simplify-cfg,instcombine,sink",
+    "partial-unroll,sink",
     // The last calls of some functions have only just gone.
     "global-dce",
 ];

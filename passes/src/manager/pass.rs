@@ -15,6 +15,8 @@ pub enum Change {
     /// Nothing at all.
     #[default]
     Nothing,
+    /// What a pass over the module changed, if it leaves every body compact.
+    Declarations,
     /// Instructions, parameters or arguments. The blocks, their order and the targets of their
     /// edges are as they were.
     Instructions,
@@ -58,7 +60,7 @@ pub enum PassKind {
     /// Changes each function of a call-graph component, after the components that it calls. The
     /// module has their finished bodies, and lacks those that are being worked on.
     BottomUp(fn(&mut Function, &Module, &CallGraph, &Context<'_>) -> Change),
-    /// Changes the module. The manager compacts every body afterwards if anything changed.
+    /// Changes the module. The manager compacts every body afterwards if instructions changed.
     Module(fn(&mut Module, &ModuleContext<'_>) -> Change),
     /// Describes the result of an analysis of one function, as lines of text.
     Print(fn(&Function, &Context<'_>) -> String),

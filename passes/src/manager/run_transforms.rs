@@ -185,15 +185,15 @@ impl ModuleRun<'_> {
         }
         let cx = self.shared.context();
         let has_changed = self.shared.meter.run(pass.name, None, || {
-            let has_changed = transform(self.module, &cx) != Change::Nothing;
-            if has_changed {
-                let bodies: Vec<_> = self.module.bodies.values_mut().flatten().collect();
-                bodies.into_par_iter().for_each(|func| {
-                    func.set_origins(None);
-                    func.compact();
-                });
+            let change = transform(self.module, &cx);
+            let mut bodies: Vec<_> = self.module.bodies.values_mut().flatten().collect();
+            if change != Change::Nothing {
+                bodies.iter_mut().for_each(|func| func.set_origins(None));
             }
-            has_changed
+            if change > Change::Declarations {
+                bodies.into_par_iter().for_each(|func| func.compact());
+            }
+            change != Change::Nothing
         });
         self.report.record(pass.name, cx.take_log());
         self.shared.verify(pass, || ir::verify::module(self.module))?;

@@ -3,15 +3,19 @@
 
 use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{
-    Access, Function, GlobalFlags, GlobalId, Linkage, Module, Op, Symbol, Value,
+    Access, Function, Global, GlobalFlags, GlobalId, Linkage, Module, Op, Symbol, Value,
 };
 
 use super::support::effects::root_of;
 use crate::manager::{Change, ModuleContext};
 
 pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
+    if !module.decls.globals.values().any(is_candidate) {
+        return Change::Nothing;
+    }
     let mut may_change: SecondaryMap<GlobalId, bool> = SecondaryMap::new();
-    for (_, func) in module.functions() {
+    let is_named = |op| matches!(op, Op::GlobalAddr(id) if is_candidate(&module.decls.globals[id]));
+    for (_, func) in module.functions().filter(|(_, it)| it.floating_ops().any(is_named)) {
         for_each_exposed(func, |value| {
             if let Op::GlobalAddr(id) = func.op(value) {
                 may_change[id] = true;
@@ -26,18 +30,19 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     }
     let mut count = 0;
     for (id, global) in module.decls.globals.iter_mut() {
-        let excluded = GlobalFlags::CONSTANT | GlobalFlags::USED | GlobalFlags::THREAD_LOCAL;
-        if global.linkage == Linkage::Internal
-            && !global.flags.intersects(excluded)
-            && !may_change[id]
-        {
+        if is_candidate(global) && !may_change[id] {
             cx.remark(global.span, || format!("`{}` never changes", global.name));
             global.flags |= GlobalFlags::CONSTANT;
             count += 1;
         }
     }
     cx.count("globals made constant", count);
-    Change::Instructions.when(count > 0)
+    Change::Declarations.when(count > 0)
+}
+
+fn is_candidate(global: &Global) -> bool {
+    let excluded = GlobalFlags::CONSTANT | GlobalFlags::USED | GlobalFlags::THREAD_LOCAL;
+    global.linkage == Linkage::Internal && !global.flags.intersects(excluded)
 }
 
 /// Visits the root of each pointer that `func` does more with than read through it or compare it.

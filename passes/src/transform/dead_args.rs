@@ -12,28 +12,31 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     if unused.values().all(Vec::is_empty) {
         return Change::Nothing;
     }
-    for func in module.bodies.values_mut().flatten() {
+    for (id, func) in module.bodies.iter_mut().filter_map(|(id, it)| Some((id, it.as_mut()?))) {
+        let mut has_changed = !unused[id].is_empty();
         for value in func.values() {
             let Some(callee) = module.decls.direct_callee(func, value) else { continue };
             if let (Op::Call { site, .. }, [_, ..]) = (func.op(value), &unused[callee][..]) {
                 let call = func.call_mut(site);
-                (call.abi, call.is_loose) = (None, false);
+                (call.abi, call.is_loose, has_changed) = (None, false, true);
                 unused[callee].iter().rev().for_each(|&index| _ = call.args.remove(index));
             }
         }
+        unused[id].iter().for_each(|&index| func.remove(func.params(func.entry())[index]));
+        if has_changed {
+            func.set_origins(None);
+            func.compact();
+        }
     }
     for (id, indices) in unused.iter() {
-        let (decl, Some(func)) = (&mut module.decls.funcs[id], &mut module.bodies[id]) else {
-            continue;
-        };
+        let decl = &mut module.decls.funcs[id];
         for &index in indices.iter().rev() {
             cx.remark(decl.span, || format!("removed parameter {} of `{}`", index + 1, decl.name));
             decl.signature.params.remove(index);
-            func.remove(func.params(func.entry())[index]);
         }
         cx.count("parameters removed", indices.len());
     }
-    Change::Instructions
+    Change::Declarations
 }
 
 /// For each function that may change its type, the indices of the parameters that it never uses.

@@ -20,7 +20,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let unused = decls.globals.keys().filter(|&id| !used.contains(&Symbol::Global(id)));
     cx.count("globals removed", unused.count());
     module.retain(|symbol| used.contains(&symbol));
-    Change::Instructions
+    Change::Declarations
 }
 
 fn used_symbols(module: &Module) -> FxHashSet<Symbol> {
@@ -37,7 +37,7 @@ fn used_symbols(module: &Module) -> FxHashSet<Symbol> {
             _ if !used.insert(symbol) => {}
             Symbol::Func(id) => {
                 let Some(body) = module.body(id) else { continue };
-                pending.extend(body.values().filter_map(|value| Symbol::of(body.op(value))));
+                pending.extend(body.floating_ops().filter_map(Symbol::of));
             }
             Symbol::Global(id) => {
                 let init = module.decls.globals[id].init.iter();

@@ -43,7 +43,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         }
     }
     cx.count("values made constant", count);
-    Change::Instructions.when(count > 0)
+    Change::Declarations.when(count > 0)
 }
 
 /// Rewrites the uses of the values that were `found`, which stay: they are parameters and calls.
@@ -56,6 +56,8 @@ fn substitute(func: &mut Function, found: &[(Value, Op)], cx: &ModuleContext<'_>
     for block in func.blocks().collect::<Vec<_>>() {
         graph::map_uses_in(func, block, |value| constants[value].unwrap_or(value));
     }
+    func.set_origins(None);
+    func.compact();
 }
 
 struct Solver {

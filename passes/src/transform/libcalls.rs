@@ -13,11 +13,12 @@ use crate::analysis::memory::{constant, library};
 use crate::manager::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    let calls = func.values().filter(|&value| candidate(func, cx, value).is_some());
-    let mut blocks: Vec<Block> = calls.filter_map(|call| func.block_of(call)).collect();
-    if blocks.is_empty() {
+    let is_named = |op| matches!(op, Op::FuncAddr(id) if is_known(&cx.decls.funcs[id].name));
+    if !func.floating_ops().any(is_named) {
         return Change::Nothing;
     }
+    let calls = func.values().filter(|&value| candidate(func, cx, value).is_some());
+    let mut blocks: Vec<Block> = calls.filter_map(|call| func.block_of(call)).collect();
     blocks.dedup();
     let (uses, block_count) = (UseCounts::new(func), func.block_count());
     let mut count = 0;
@@ -102,25 +103,17 @@ fn expand_root(
     Some(rest)
 }
 
+fn is_known(name: &str) -> bool {
+    matches!(name, "memcpy" | "memset" | "strcpy" | "strlen")
+        || matches!(name, "abs" | "labs" | "llabs" | "fabs" | "fabsf" | "sqrt" | "sqrtf")
+}
+
 /// The name and arguments of `inst`, if it calls a function that this pass knows.
 fn candidate<'a>(func: &Function, cx: &Context<'a>, inst: Value) -> Option<(&'a str, Vec<Value>)> {
     let Op::Call { callee, site } = func.op(inst) else { return None };
     let Op::FuncAddr(id) = func.op(callee) else { return None };
     let name = cx.decls.funcs[id].name.as_str();
-    let is_known = matches!(
-        name,
-        "memcpy"
-            | "memset"
-            | "strcpy"
-            | "strlen"
-            | "abs"
-            | "labs"
-            | "llabs"
-            | "fabs"
-            | "fabsf"
-            | "sqrt"
-            | "sqrtf"
-    ) && library::lookup(cx.decls, func, inst).is_some();
+    let is_known = is_known(name) && library::lookup(cx.decls, func, inst).is_some();
     is_known.then(|| (name, func.call(site).args.iter().map(|&arg| func.resolve(arg)).collect()))
 }
 

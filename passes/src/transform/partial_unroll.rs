@@ -11,10 +11,12 @@ use minicopt_core::ir::{
     BinaryOp, Block, Cfg, DomTree, Edge, Function, Op, Predicate, Type, Value,
 };
 
+use super::support::clean_up::clean_up;
 use super::support::duplicate::Duplicator;
 use super::support::graph::{self, emit};
 use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, size};
+use super::{instcombine, simplify_cfg};
 use crate::analysis::Loops;
 use crate::manager::{Change, Context};
 
@@ -49,6 +51,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         unroll(func, &mut duplicator, preheader, test, reach);
     }
     duplicator.finish(func);
+    clean_up(func, cx, &[simplify_cfg::run, instcombine::run]);
     cx.count("loops unrolled", chosen.len());
     Change::ControlFlow
 }

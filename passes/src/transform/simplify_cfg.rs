@@ -4,7 +4,9 @@
 //! postorder, a nest of empty branches collapses in one sweep.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{BinaryOp, Block, Cfg, Edge, Function, Op, Predicate, Type, Value};
+use minicopt_core::ir::{
+    BinaryOp, Block, Cfg, Edge, FuncFlags, Function, Op, Predicate, Type, Value,
+};
 
 use super::support::{effects, graph};
 use crate::manager::{Change, Context};
@@ -16,8 +18,9 @@ const MOST_ROUNDS: usize = 4;
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let mut cfg = cx.get::<Cfg>(func);
     let mut change = Change::Nothing;
+    let may_stop = effects::calls_any_with(func, cx.decls, FuncFlags::NO_RETURN);
     for _ in 0..MOST_ROUNDS {
-        let shortened = Shortener::new(func, &cfg).run(func, cx);
+        let shortened = Shortener::new(func, &cfg).run(func, cx, may_stop);
         if shortened > 0 {
             cfg = Cfg::new(func).into();
         }
@@ -57,10 +60,10 @@ impl<'a> Shortener<'a> {
         Shortener { cfg, exports_params }
     }
 
-    fn run(&self, func: &mut Function, cx: &Context<'_>) -> usize {
+    fn run(&self, func: &mut Function, cx: &Context<'_>, may_stop: bool) -> usize {
         let (mut skips, mut folds) = (0, 0);
         for &block in self.cfg.reverse_postorder().iter().rev() {
-            folds += usize::from(end_at_no_return(func, cx, block));
+            folds += usize::from(may_stop && end_at_no_return(func, cx, block));
             for index in 0..func.edges(block).len() {
                 skips += usize::from(self.skip_empty_target(func, block, index));
             }

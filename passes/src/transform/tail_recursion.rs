@@ -15,8 +15,7 @@ use crate::manager::{Change, Context};
 const MOST_JUMPS: usize = 4;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    if !func.values().any(|value| func.op(value) == Op::FuncAddr(cx.id)) || !has_no_frame(func, cx)
-    {
+    if !func.floating_ops().any(|op| op == Op::FuncAddr(cx.id)) || !has_no_frame(func, cx) {
         return Change::Nothing;
     }
     let mut sites: Vec<Site> = func.blocks().filter_map(|it| Site::find(func, cx, it)).collect();

@@ -5,9 +5,11 @@
 
 use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Function, eval};
 
+use super::support::clean_up::clean_up;
 use super::support::duplicate::Duplicator;
 use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, graph, size};
+use super::{instcombine, simplify_cfg};
 use crate::analysis::Loops;
 use crate::manager::{Change, Context};
 
@@ -39,10 +41,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         duplicator.finish(func);
         cx.count("loops unrolled", plans.len());
         change = Change::ControlFlow;
-        if plans.iter().all(|it| loops.parent(it.view.id).is_none()) {
-            break;
-        }
-        cx.settle(func, change);
+        // The next level is measured with the counters folded, and its bounds may be constant now.
+        clean_up(func, cx, &[simplify_cfg::run, instcombine::run, simplify_cfg::run]);
     }
     change
 }

@@ -10,6 +10,7 @@ use minicopt_core::ir::{Cfg, FuncId, Function, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
 use self::cost::Judge;
+use super::support::clean_up::clean_up;
 use super::support::effects;
 use super::{instcombine, simplify_cfg, sroa};
 use crate::analysis::CallGraph;
@@ -73,16 +74,8 @@ fn inline_chosen<'a>(
     }
     cx.count("calls inlined", chosen.len());
     if !chosen.is_empty() {
-        clean_up(func, cx);
+        // Callers should see this function's true size, with what the arguments decide folded.
+        clean_up(func, cx, &[simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run]);
     }
     Change::ControlFlow.when(!chosen.is_empty())
-}
-
-/// Folds what the arguments have decided, so that callers see this function's true size.
-fn clean_up(func: &mut Function, cx: &Context<'_>) {
-    cx.settle(func, Change::ControlFlow);
-    for pass in [simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run] {
-        let change = pass(func, cx);
-        cx.settle(func, change);
-    }
 }

@@ -66,10 +66,13 @@ pub(crate) fn speculated(func: &Function, inst: Value) -> Option<Op> {
 
 /// Whether `func` calls something like `setjmp`, which adds edges that its graph does not show.
 pub(crate) fn calls_returns_twice(func: &Function, decls: &Declarations) -> bool {
-    func.values().any(|value| match func.op(value) {
-        Op::FuncAddr(id) => decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE),
-        _ => false,
-    })
+    calls_any_with(func, decls, FuncFlags::RETURNS_TWICE)
+}
+
+/// Whether the compact `func` names a function that has `flag`.
+pub(crate) fn calls_any_with(func: &Function, decls: &Declarations, flag: FuncFlags) -> bool {
+    func.floating_ops()
+        .any(|op| matches!(op, Op::FuncAddr(id) if decls.funcs[id].flags.contains(flag)))
 }
 
 /// The pointer that `address` is an offset from, looking through a few steps only.
