@@ -13,5 +13,5 @@ pub mod limits;
 mod lower;
 mod sema;
 pub mod source;
-mod stack;
+pub mod stack;
 pub mod syntax;

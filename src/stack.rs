@@ -9,6 +9,6 @@ const SEGMENT: usize = 8 * 1024 * 1024;
 /// A sum of 100,000 terms is flat text but a tree 100,000 levels deep, so the limit on
 /// nesting alone does not bound the depth of a walk.
 #[inline]
-pub(crate) fn grow<T>(step: impl FnOnce() -> T) -> T {
+pub fn grow<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(RED_ZONE, SEGMENT, step)
 }

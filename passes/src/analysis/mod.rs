@@ -7,6 +7,7 @@ pub(crate) mod memory;
 pub(crate) mod paths;
 mod postdom;
 pub(crate) mod print;
+pub(crate) mod prover;
 pub(crate) mod ranges;
 pub(crate) mod sccp;
 pub(crate) mod summary;

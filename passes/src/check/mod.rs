@@ -3,6 +3,7 @@
 //! One fault gives one finding. So before it reports, each check asks its [`support::Scene`]
 //! whether the place is dead, or merely uses what an earlier fault has left behind.
 
+pub(crate) mod assertions;
 pub(crate) mod constant_condition;
 pub(crate) mod dead_code;
 pub(crate) mod dead_store;

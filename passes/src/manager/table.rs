@@ -20,6 +20,7 @@ pub const PASSES: &[Pass] = &[
     // Checks of memory.
 
     // Checks of assertions.
+    Pass::new("assertions", PassKind::ModuleCheck(check::assertions::run), "prove assertions, and find those that fail").reporting(&[Code::AssertFails, Code::AssertUnproved]),
 
     // Transforms of values and control flow.
     Pass::new("sccp", PassKind::Function(transform::sccp::run), "replace constant values, and drop the code that never runs"),

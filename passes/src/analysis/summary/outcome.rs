@@ -66,7 +66,7 @@ impl Outcome {
     }
 
     /// What the C standard says of the results of a few functions that the module only declares.
-    pub(super) fn of_library(decl: &FuncDecl) -> Option<Outcome> {
+    pub(crate) fn of_library(decl: &FuncDecl) -> Option<Outcome> {
         let result = match (decl.name.as_str(), decl.signature.result) {
             _ if decl.is_defined => return None,
             ("getchar" | "getc" | "fgetc", Type::I32) => Range::between(-1, 255),

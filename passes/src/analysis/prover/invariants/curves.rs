@@ -1,0 +1,80 @@
+//! Guesses polynomial equalities from the states that runs saw, as linear equalities between
+//! monomials: Sharma and others, "A Data Driven Approach for Algebraic Loop Invariants" (2013).
+
+use super::domain::zero_sum;
+use super::hints::Pack;
+use super::hull::Hull;
+use crate::analysis::prover::Budget;
+use crate::analysis::prover::logic::{Formula, Symbol, Terms, times};
+
+const MAX_MONOMIALS: usize = 90;
+const MAX_DEGREE: usize = 6;
+/// An equality with more terms or greater coefficients is an accident of too few states.
+const MAX_TERMS: usize = 8;
+const MAX_COEFFICIENT: i64 = 1000;
+
+/// The equalities that are not linear, and are no multiples of simpler ones.
+pub(super) fn curves(
+    terms: &mut Terms,
+    pack: &Pack,
+    states: &[&[i128]],
+    budget: &mut Budget,
+) -> Vec<Formula> {
+    let order: Vec<_> = (pack.own..pack.symbols.len()).chain(0..pack.own).collect();
+    let mut linear = Hull::default();
+    states
+        .iter()
+        .for_each(|state| linear.add(&order.iter().map(|&at| state[at]).collect::<Vec<_>>()));
+    let free: Vec<_> =
+        (0..order.len()).filter(|&it| linear.is_independent(it)).map(|it| order[it]).collect();
+    let monomials = monomials(&free, MAX_MONOMIALS.min(3 * states.len()));
+    let (mut hull, mut origin) = (Hull::default(), None);
+    let mut idle = 0;
+    for state in states.iter().step_by(2).chain(states.iter().skip(1).step_by(2)) {
+        let value =
+            |it: &Vec<usize>| it.iter().try_fold(1, |product, &at| times(product, state[at]));
+        let Some(point) = monomials.iter().map(value).collect::<Option<Vec<_>>>() else { continue };
+        let rank = hull.rank();
+        budget.spend((point.len() * (rank + 4) / 4) as u64);
+        hull.add(&point);
+        origin.get_or_insert(point);
+        idle = if hull.rank() == rank { idle + 1 } else { 0 };
+        if idle > 80 || hull.rank() == monomials.len() {
+            break;
+        }
+    }
+    let symbol = |it: &Vec<usize>| terms.monomial(it.iter().map(|&at| pack.symbols[at]).collect());
+    let symbols: Option<Vec<Symbol>> = monomials.iter().map(symbol).collect();
+    let (Some(symbols), Some(origin)) = (symbols, origin) else { return Vec::new() };
+    let (mut leaders, mut curves): (Vec<&[usize]>, _) = Default::default();
+    for equality in hull.equalities(MAX_COEFFICIENT).filter(|it| it.len() <= MAX_TERMS) {
+        let leader = &monomials[equality[equality.len() - 1].0];
+        let count = |factors: &[usize], at| factors.iter().filter(|&it| it == at).count();
+        if !leaders.iter().any(|it| it.iter().all(|at| count(it, at) <= count(leader, at))) {
+            leaders.push(leader);
+            Vec::extend(
+                &mut curves,
+                zero_sum(&equality, &symbols, &origin).map(|it| terms.is_zero(&it)),
+            );
+        }
+    }
+    curves
+}
+
+/// The products of `factors`, degree by degree, while there are at most `limit`.
+fn monomials(factors: &[usize], limit: usize) -> Vec<Vec<usize>> {
+    let (mut all, mut last) = (Vec::new(), vec![(Vec::new(), 0)]);
+    for _ in 0..MAX_DEGREE {
+        let longer = |(product, from): &(Vec<usize>, usize)| {
+            (*from..factors.len())
+                .map(|at| ([&product[..], &[factors[at]]].concat(), at))
+                .collect::<Vec<_>>()
+        };
+        last = last.iter().flat_map(longer).collect();
+        if all.len() + last.len() > limit {
+            break;
+        }
+        all.extend(last.iter().map(|it| it.0.clone()));
+    }
+    all
+}

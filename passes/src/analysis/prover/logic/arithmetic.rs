@@ -1,0 +1,186 @@
+//! The operations that are not linear, and the formulas that say what their results are.
+
+use smallvec::smallvec;
+
+use super::{
+    Definition, Division, Factors, Formula, Interval, Linear, Rounding, Symbol, Terms, times,
+};
+
+/// A product of more symbols than this is not formed.
+const MAX_DEGREE: usize = 8;
+/// Neither is one that has more terms than this.
+const MAX_TERMS: usize = 128;
+
+impl Terms {
+    /// `then` if `condition` holds, else `otherwise`. What the two share stays outside the choice,
+    /// so that `x + 1` or `x` is `x` plus a symbol between 0 and 1.
+    pub fn choose(&mut self, condition: Formula, then: &Linear, other: &Linear) -> Option<Linear> {
+        if condition.is_negated() {
+            return self.choose(!condition, other, then);
+        } else if condition == Formula::TRUE || then == other {
+            return Some(then.clone());
+        }
+        let shared = then.part(|symbol, factor| other.coefficient(symbol) == factor);
+        let (then, otherwise) = (then.minus(&shared)?, other.minus(&shared)?);
+        let bounds = self.bounds_of(&then).hull(self.bounds_of(&otherwise));
+        let choice = self.define(Definition::Choice { condition, then, otherwise }, bounds);
+        shared.plus(&Linear::of(choice))
+    }
+
+    /// The symbols whose product `symbol` is.
+    pub fn factors(&self, symbol: Symbol) -> Factors {
+        match self.definition(symbol) {
+            Definition::Product(factors) => factors.clone(),
+            _ => smallvec![symbol],
+        }
+    }
+
+    /// The product of one or more symbols that are no products.
+    pub fn monomial(&mut self, mut factors: Factors) -> Option<Symbol> {
+        if factors.len() == 1 || factors.len() > MAX_DEGREE {
+            return factors.pop().filter(|_| factors.is_empty());
+        }
+        factors.sort_unstable();
+        let mut bounds = factors.iter().map(|&it| self.bounds(it)).reduce(Interval::times)?;
+        if factors.chunks(2).all(|pair| pair.len() == 2 && pair[0] == pair[1]) {
+            bounds = bounds.meet(Interval::new(Some(0), None));
+        }
+        Some(self.define(Definition::Product(factors), bounds))
+    }
+
+    /// `a * b`, multiplied out.
+    pub fn multiply(&mut self, a: &Linear, b: &Linear) -> Option<Linear> {
+        if a.terms().len() * b.terms().len() > MAX_TERMS {
+            return None;
+        }
+        let mut product = b.combine(a.offset(), &a.part(|_, _| true), b.offset())?;
+        for &(x, m) in a.terms() {
+            for &(y, n) in b.terms() {
+                let factors = self.factors(x).into_iter().chain(self.factors(y)).collect();
+                product = product.combine(1, &Linear::of(self.monomial(factors)?), times(m, n)?)?;
+            }
+        }
+        Some(product)
+    }
+
+    pub fn quotient(&mut self, a: &Linear, b: &Linear, rounding: Rounding) -> Option<Linear> {
+        Some(self.divide(a, b, rounding)?.0)
+    }
+
+    pub fn remainder(&mut self, a: &Linear, b: &Linear, rounding: Rounding) -> Option<Linear> {
+        Some(self.divide(a, b, rounding)?.1)
+    }
+
+    /// The number in `0..modulus` that is congruent to `sum`.
+    pub fn modulo(&mut self, sum: &Linear, modulus: i128) -> Option<Linear> {
+        self.remainder(&sum.map(|it| it % modulus), &Linear::constant(modulus)?, Rounding::Down)
+    }
+
+    /// The quotient and the remainder.
+    fn divide(&mut self, a: &Linear, b: &Linear, rounding: Rounding) -> Option<(Linear, Linear)> {
+        let (dividend, divisor) = (self.bounds_of(a), self.bounds_of(b));
+        let is_natural = dividend.low >= Some(0);
+        let (quotients, remainders, rounding) = match b.as_constant() {
+            Some(0) => return Some((Linear::zero(), a.clone())),
+            Some(..0) => {
+                let (quotient, remainder) = self.divide(a, &b.negated(), rounding)?;
+                return Some((quotient.negated(), remainder));
+            }
+            Some(by) if a.content() % by == 0 && a.offset() % by == 0 => {
+                return Some((a.map(|it| it / by), Linear::zero()));
+            }
+            Some(by) => {
+                let rounding = if is_natural { Rounding::Down } else { rounding };
+                let [low, high] =
+                    [dividend.low, dividend.high].map(|end| rounding.divide(end?, by));
+                if let Some(quotient) = low.filter(|_| low == high) {
+                    return Some((Linear::constant(quotient)?, a.shifted(-times(quotient, by)?)?));
+                }
+                let least = if rounding == Rounding::Down { 0 } else { 1 - by };
+                (Interval::new(low, high), Interval::between(least, by - 1), rounding)
+            }
+            None => {
+                let toward_zero = dividend.hull(Interval::between(0, 0));
+                let keeps_sign = divisor.low >= Some(0);
+                (if keeps_sign { toward_zero } else { dividend.mirrored() }, toward_zero, rounding)
+            }
+        };
+        let division = Division { dividend: a.clone(), divisor: b.clone(), rounding };
+        let quotient = self.define(Definition::Quotient(division.clone()), quotients);
+        let remainder = self.define(Definition::Remainder(division), remainders);
+        Some((Linear::of(quotient), Linear::of(remainder)))
+    }
+
+    /// A formula that ties a choice, quotient or remainder to what it is made of.
+    pub fn meaning(&mut self, symbol: Symbol) -> Formula {
+        if let Some(&known) = self.meanings.get(&symbol) {
+            return known;
+        }
+        let meaning = match self.definition(symbol).clone() {
+            Definition::Free | Definition::Product(_) => return Formula::TRUE,
+            Definition::Choice { condition, then, otherwise } => {
+                self.meaning_of_choice(symbol, condition, [then, otherwise])
+            }
+            Definition::Quotient(it) | Definition::Remainder(it) => self.meaning_of_division(&it),
+        };
+        *self.meanings.entry(symbol).or_insert(meaning.unwrap_or(Formula::TRUE))
+    }
+
+    fn meaning_of_choice(
+        &mut self,
+        symbol: Symbol,
+        condition: Formula,
+        arms: [Linear; 2],
+    ) -> Option<Formula> {
+        // A bound on a choice between constants simplifies to its condition, which says nothing.
+        let [then, otherwise] = arms.map(|arm| match arm.as_constant() {
+            Some(number) => Some(self.equals_literally(symbol, number)),
+            None => Some(self.is_zero(&arm.minus(&Linear::of(symbol))?)),
+        });
+        Some(self.either(condition, then?, otherwise?))
+    }
+
+    fn meaning_of_division(&mut self, division: &Division) -> Option<Formula> {
+        let Division { dividend, divisor, rounding } = division;
+        let (quotient, remainder) = self.divide(dividend, divisor, *rounding)?;
+        let whole = self.multiply(&quotient, divisor).and_then(|it| it.plus(&remainder));
+        let error = whole.and_then(|whole| whole.minus(dividend));
+        let mut meaning = error.map_or(Formula::TRUE, |error| self.is_zero(&error));
+        if *rounding == Rounding::Down {
+            return Some(meaning);
+        }
+        for sign in [1, -1] {
+            let (a, r) = (dividend.scaled(sign)?, remainder.scaled(sign)?);
+            let mut rules = vec![(self.at_least(&a, 0)?, self.at_least(&r, 0)?)];
+            if divisor.as_constant().is_none() {
+                rules.push((rules[0].0, self.at_most(&r.minus(&a)?, 0)?));
+                for direction in [1, -1] {
+                    let (b, q) = (divisor.scaled(direction)?, quotient.scaled(sign * direction)?);
+                    let is_positive = self.at_least(&b, 1)?;
+                    rules.push((is_positive, self.at_most(&r.minus(&b)?, -1)?));
+                    let are_positive = self.and(is_positive, rules[0].0);
+                    rules.push((are_positive, self.at_least(&q, 0)?));
+                    rules.push((are_positive, self.at_most(&q.minus(&a)?, 0)?));
+                }
+            }
+            for (premise, conclusion) in rules {
+                let rule = self.implies(premise, conclusion);
+                meaning = self.and(meaning, rule);
+            }
+        }
+        let (by_zero, is_zero) = (self.is_zero(divisor), self.is_zero(&quotient));
+        let rule = self.implies(by_zero, is_zero);
+        Some(self.and(meaning, rule))
+    }
+}
+
+impl Rounding {
+    /// The quotient of two numbers.
+    pub fn divide(self, dividend: i128, divisor: i128) -> Option<i128> {
+        match self {
+            _ if divisor == 0 => Some(0),
+            Rounding::TowardZero => dividend.checked_div(divisor),
+            Rounding::Down => dividend.checked_div_euclid(divisor),
+        }
+    }
+}

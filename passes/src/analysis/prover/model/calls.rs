@@ -1,0 +1,228 @@
+//! Models calls: by inlining, as procedures with summaries, or as unknown code.
+
+use std::rc::Rc;
+
+use minicopt_core::ir::{Abi, FuncFlags, FuncId, Op, Type, Value};
+use minicopt_core::stack;
+use rustc_hash::FxHashMap;
+
+use super::control::{Arrival, Builder, Frame};
+use super::globals::{Mask, members};
+use super::paths::Paths;
+use super::shape::is_modelled;
+use super::values::{Kind, Term};
+use super::{Input, Procedure, Relation, Step};
+use crate::analysis::memory::library;
+use crate::analysis::prover::logic::{Formula, Interval, Linear};
+use crate::analysis::summary::Outcome;
+
+/// How many calls deep functions are inlined.
+const MAX_DEPTH: u32 = 48;
+/// How many calls from the root get procedures of their own. The others share theirs.
+const MAX_CONTEXTS: u32 = 12;
+
+#[derive(Debug, Default)]
+pub(super) struct Procedures {
+    /// The globals that the root may use.
+    pub in_use: Mask,
+    /// The function and the calling context of each procedure.
+    sources: Vec<(FuncId, u32)>,
+    numbers: FxHashMap<(FuncId, u32), usize>,
+    /// The context of the procedure that is being modelled.
+    context: Option<u32>,
+    contexts: u32,
+    depth: u32,
+}
+
+impl<'a> Builder<'a> {
+    /// Models `root`, and then the procedures that it calls.
+    pub(super) fn program(&mut self, root: FuncId, is_start: bool) -> Option<()> {
+        let (world, shape) = (self.world, self.world.shape(root));
+        self.procedures.in_use = world.globals.used(root);
+        let unused = self.constant(Type::I32, 0);
+        self.place.globals = Rc::new(vec![unused; world.globals.variables.len()]);
+        for number in members(self.procedures.in_use) {
+            let variable = world.globals.variables[number];
+            let term = match &world.module.decls.globals[variable.id].init {
+                Some(init) if is_start => {
+                    let bits =
+                        init.bytes.iter().rfold(0, |bits, &byte| bits << 8 | u128::from(byte));
+                    self.constant(variable.ty, bits)
+                }
+                _ => self.any(self.global_kind(number), Some(Input::Global(variable.id))),
+            };
+            self.set_global(number, term);
+        }
+        let params = shape.params(shape.func.entry()).zip(self.parameter_kinds(root));
+        let arguments =
+            params.map(|(it, kind)| self.any(kind, Some(Input::Value(root, it)))).collect();
+        self.body(root, arguments, true)?;
+        let mut procedure = 0;
+        while let Some(&(id, context)) = self.procedures.sources.get(procedure) {
+            (self.place.path, self.procedures.context) = (Paths::EMPTY, Some(context));
+            self.model.steps.push(Step::Begin(procedure));
+            let (inputs, kinds) = (self.model.inputs(procedure).to_vec(), self.parameter_kinds(id));
+            let arguments = self.bind(&inputs, &kinds, world.globals.used(id));
+            let (guard, values) = match self.body(id, arguments, world.is_whole_program)? {
+                Some(result) => (
+                    self.guard(),
+                    self.pack(&result, &self.result_kinds(id), world.globals.written(id)),
+                ),
+                None => (Formula::FALSE, vec![Linear::zero(); self.model.outputs(procedure).len()]),
+            };
+            self.model.steps.push(Step::Return { procedure, guard, values });
+            procedure += 1;
+        }
+        Some(())
+    }
+
+    fn parameter_kinds(&self, id: FuncId) -> Vec<Kind> {
+        let shape = self.world.shape(id);
+        let params = shape.params(shape.func.entry());
+        params.map(|param| Kind::new(shape.ty(param), shape.is_unsigned(param))).collect()
+    }
+
+    /// The kind of the result of `id`, unless that has no term.
+    fn result_kinds(&self, id: FuncId) -> Vec<Kind> {
+        let ty = self.world.module.decls.funcs[id].signature.result;
+        is_modelled(ty).then(|| Kind::new(ty, ty == Type::Ptr)).into_iter().collect()
+    }
+
+    /// Models a copy of the function `id`, and gives its result unless it never returns.
+    fn body(
+        &mut self,
+        id: FuncId,
+        arguments: Vec<Term>,
+        has_goals: bool,
+    ) -> Option<Option<Vec<Term>>> {
+        let shape = self.world.shape(id);
+        let arrival = Arrival { place: self.place.clone(), arguments, time: 0 };
+        let mut frame = Frame {
+            arrivals: FxHashMap::from_iter([(shape.func.entry(), vec![arrival])]),
+            shape,
+            values: FxHashMap::default(),
+            returns: Vec::new(),
+            taken: Vec::new(),
+            has_goals,
+        };
+        self.procedures.depth += 1;
+        stack::grow(|| self.blocks(&mut frame, None))?;
+        self.procedures.depth -= 1;
+        let is_complete = frame.arrivals.values().all(Vec::is_empty);
+        debug_assert!(is_complete, "an edge went against the order of blocks");
+        is_complete.then(|| self.merge(frame.returns, &self.result_kinds(id)))
+    }
+
+    pub(super) fn leave_function(&mut self, frame: &mut Frame<'a>, result: Option<Value>) {
+        let kinds = self.result_kinds(frame.shape.id);
+        let term = |kind| match result {
+            Some(result) => self.value(frame, result),
+            None => self.any(kind, None),
+        };
+        let arguments = kinds.into_iter().map(term).collect();
+        frame.returns.push(Arrival { place: self.place.clone(), arguments, time: 0 });
+    }
+
+    pub(super) fn call(&mut self, frame: &mut Frame<'a>, inst: Value) -> Option<()> {
+        let (world, func) = (self.world, frame.shape.func);
+        let decls = &world.module.decls;
+        let callee = decls.direct_callee(func, inst).filter(|&id| decls.funcs[id].has_final_body());
+        let (Some(id), Op::Call { site, .. }) = (callee, func.op(inst)) else {
+            self.call_unknown(frame, inst);
+            return Some(());
+        };
+        let (shape, call) = (world.shape(id), func.call(site));
+        let kinds = self.parameter_kinds(id);
+        // An aggregate is passed as the address of a copy.
+        let is_plain = |ty| ty != Type::Ptr || call.abi() == Abi::PLAIN;
+        let argument = |(param, kind): (Value, Kind)| match shape.op(param) {
+            Op::Param(index)
+                if is_plain(kind.ty) && shape.func.params(shape.func.entry()).contains(&param) =>
+            {
+                self.value(frame, call.args[index as usize])
+            }
+            _ => self.any(kind, None),
+        };
+        let arguments: Vec<_> = shape.params(shape.func.entry()).zip(kinds).map(argument).collect();
+        let is_constant =
+            |it: &Term| matches!(it, Term::Number(sum, _) if sum.as_constant().is_some());
+        let is_finite = !world.graph.is_recursive(id)
+            || self.expansion.unfolds_recursion && arguments.iter().any(is_constant);
+        let has_room = self.procedures.depth < MAX_DEPTH
+            && self.size() + shape.func.value_count() < self.expansion.size;
+        let path = self.place.path;
+        let result = match is_finite && has_room {
+            true => self.body(id, arguments, world.is_whole_program)?,
+            false => Some(self.call_procedure(id, &arguments)),
+        };
+        match result {
+            Some(mut result) => {
+                self.resume(path);
+                match result.pop() {
+                    Some(term) if is_plain(func.ty(inst)) => drop(frame.values.insert(inst, term)),
+                    _ => drop(frame.values.remove(&inst)),
+                }
+            }
+            None => {
+                self.place.path = path;
+                self.assume(Formula::FALSE);
+            }
+        }
+        Some(())
+    }
+
+    fn call_procedure(&mut self, id: FuncId, arguments: &[Term]) -> Vec<Term> {
+        let (used, written) = (self.world.globals.used(id), self.world.globals.written(id));
+        let (kinds, result_kinds) = (self.parameter_kinds(id), self.result_kinds(id));
+        let context = self.procedures.context.unwrap_or_else(|| {
+            let is_own =
+                self.procedures.contexts < MAX_CONTEXTS && self.size() < self.expansion.size;
+            self.procedures.contexts += u32::from(is_own);
+            self.procedures.contexts
+        });
+        let next = self.model.procedures.len();
+        let procedure = *self.procedures.numbers.entry((id, context)).or_insert(next);
+        if procedure == next {
+            let inputs = self.symbols(&kinds, used);
+            let all = [inputs.clone(), self.symbols(&result_kinds, written)].concat();
+            let entry = self.model.relations.len();
+            self.model.relations.extend([inputs, all].map(|own| Relation { own, header: None }));
+            self.model.procedures.push(Procedure { entry, exit: entry + 1 });
+            self.procedures.sources.push((id, context));
+        }
+        let (guard, values) = (self.guard(), self.pack(arguments, &kinds, used));
+        let (results, terms) = self.unpack(&result_kinds, written);
+        self.model.steps.push(Step::Call { procedure, guard, values, results });
+        terms
+    }
+
+    fn call_unknown(&mut self, frame: &mut Frame<'a>, inst: Value) {
+        let (decls, func) = (&self.world.module.decls, frame.shape.func);
+        let decl = match func.op(inst) {
+            Op::Call { callee, .. } if let Op::FuncAddr(id) = func.op(callee) => {
+                Some(&decls.funcs[id])
+            }
+            _ => None,
+        };
+        if decl.is_some_and(|it| it.flags.contains(FuncFlags::NO_RETURN)) {
+            return self.assume(Formula::FALSE);
+        }
+        self.clobber(self.world.globals.written_by(decls, func, inst));
+        if !frame.shape.is_needed(inst) {
+            return;
+        }
+        let is_library = library::lookup(decls, func, inst).is_some();
+        let is_free = decl.is_some_and(|it| !it.is_defined && (!is_library || it.name == "rand"));
+        let input = is_free.then_some(Input::Value(frame.shape.id, inst));
+        let is_as_declared = decls.direct_callee(func, inst).is_some();
+        let term = match decl.filter(|_| is_as_declared).and_then(Outcome::of_library) {
+            Some(Outcome { result, .. }) if !result.is_empty() && func.ty(inst).bits() <= 64 => {
+                let bounds = Interval::between(result.min().into(), result.max().into());
+                let sum = self.choose(bounds, input);
+                self.term(sum, Kind::new(func.ty(inst), false))
+            }
+            _ => self.any(frame.kind(inst), input),
+        };
+        frame.values.insert(inst, term);
+    }
+}

@@ -1,0 +1,428 @@
+//! Builds a model by running through a function's blocks once, in weak topological order.
+//!
+//! A loop with several entries is first passed through up to its header, which leaves it one.
+
+use std::rc::Rc;
+
+use minicopt_core::ir::{Block, EdgeRef, FuncId, Op, Overflow, Predicate, Type, Value};
+use minicopt_core::stack;
+use rustc_hash::FxHashMap;
+
+use super::calls::Procedures;
+use super::globals::{Mask, members};
+use super::paths::{Path, Paths};
+use super::shape::Shape;
+use super::values::{Kind, Term};
+use super::{Event, Expansion, Model, Relation, Step, World};
+use crate::analysis::Loop;
+use crate::analysis::prover::Claim;
+use crate::analysis::prover::logic::{Formula, Linear, Symbol, Terms};
+
+/// No model is built that takes more steps than this.
+const MAX_SIZE: usize = 400_000;
+
+/// The model of the runs that start in `root`, at the start of the program if `is_start` and else
+/// with any globals. None if it would be too large.
+pub(in crate::analysis::prover) fn build<'a>(
+    world: &'a World<'a>,
+    root: FuncId,
+    is_start: bool,
+    expansion: &Expansion,
+) -> Option<(Model, Terms)> {
+    let mut builder = Builder {
+        world,
+        expansion: expansion.clone(),
+        terms: Terms::new(),
+        model: Model::default(),
+        paths: Paths::new(),
+        place: Place { path: Paths::EMPTY, globals: Rc::default() },
+        procedures: Procedures::default(),
+        work: 0,
+    };
+    builder.program(root, is_start)?;
+    Some((builder.model, builder.terms))
+}
+
+/// When control gets somewhere, and what the globals then hold.
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    pub path: Path,
+    pub globals: Rc<Vec<Term>>,
+}
+
+/// One way into a block, or out of a function.
+#[derive(Debug)]
+pub(super) struct Arrival {
+    pub place: Place,
+    pub arguments: Vec<Term>,
+    /// How many edges the frame had taken before.
+    pub time: usize,
+}
+
+/// One copy of a function.
+pub(super) struct Frame<'a> {
+    pub shape: Rc<Shape<'a>>,
+    pub values: FxHashMap<Value, Term>,
+    pub arrivals: FxHashMap<Block, Vec<Arrival>>,
+    pub returns: Vec<Arrival>,
+    /// The edges taken so far, by target and path.
+    pub taken: Vec<(Block, Path)>,
+    /// Whether the goals count in this copy.
+    pub has_goals: bool,
+}
+
+impl Frame<'_> {
+    pub fn kind(&self, value: Value) -> Kind {
+        Kind::new(self.shape.ty(value), self.shape.is_unsigned(value))
+    }
+
+    fn kinds(&self, block: Block) -> Vec<Kind> {
+        self.shape.params(block).map(|param| self.kind(param)).collect()
+    }
+
+    /// The edges out of the loop `id` that were taken from `time` on.
+    fn exits(&self, id: Loop, time: usize) -> impl Iterator<Item = (Block, Path)> {
+        self.taken[time..].iter().copied().filter(move |it| !self.shape.loops.contains(id, it.0))
+    }
+}
+
+pub(super) struct Builder<'a> {
+    pub world: &'a World<'a>,
+    pub expansion: Expansion,
+    pub terms: Terms,
+    pub model: Model,
+    pub paths: Paths,
+    pub place: Place,
+    pub procedures: Procedures,
+    work: usize,
+}
+
+impl<'a> Builder<'a> {
+    pub fn guard(&self) -> Formula {
+        self.paths.guard(self.place.path)
+    }
+
+    pub fn size(&self) -> usize {
+        self.terms.size() + self.model.steps.len() + (self.paths.work + self.work) / 4
+    }
+
+    /// Goes on only with the runs in which `condition` holds here.
+    pub fn assume(&mut self, condition: Formula) {
+        let fact = self.terms.implies(self.guard(), condition);
+        if fact != Formula::TRUE {
+            self.model.steps.push(Step::Assume(fact));
+        }
+        if condition == Formula::FALSE {
+            self.place.path = self.paths.extend(&mut self.terms, self.place.path, condition);
+        }
+    }
+
+    /// Goes on under `earlier`, given that each run that had that path and goes on is here.
+    pub fn resume(&mut self, earlier: Path) {
+        let here = self.guard();
+        self.place.path = earlier;
+        self.assume(here);
+    }
+
+    pub fn global_kind(&self, number: usize) -> Kind {
+        let variable = self.world.globals.variables[number];
+        Kind::new(variable.ty, variable.is_unsigned)
+    }
+
+    pub fn set_global(&mut self, number: usize, term: Term) {
+        self.work += self.place.globals.len() / 8;
+        Rc::make_mut(&mut self.place.globals)[number] = term;
+    }
+
+    /// Moves to where `arrivals` meet, and gives the arguments there.
+    pub fn merge(&mut self, mut arrivals: Vec<Arrival>, kinds: &[Kind]) -> Option<Vec<Term>> {
+        let paths: Vec<_> = arrivals.iter().map(|it| it.place.path).collect();
+        let Arrival { place, mut arguments, .. } = arrivals.pop()?;
+        let (path, conditions) = self.paths.join(&mut self.terms, &paths);
+        self.place = Place { path, ..place };
+        for (other, &condition) in arrivals.iter().zip(&conditions).rev() {
+            self.work += kinds.len() + other.place.globals.len() / 8;
+            for ((argument, then), &kind) in arguments.iter_mut().zip(&other.arguments).zip(kinds) {
+                *argument = self.select(condition, [then, argument], kind);
+            }
+            let globals = self.place.globals.clone();
+            for (number, (then, otherwise)) in other.place.globals.iter().zip(&*globals).enumerate()
+            {
+                if then != otherwise {
+                    let term = self.select(condition, [then, otherwise], self.global_kind(number));
+                    self.set_global(number, term);
+                }
+            }
+        }
+        Some(arguments)
+    }
+
+    /// Models `blocks`, which are those of the loop `within` or of the whole function.
+    pub fn blocks(&mut self, frame: &mut Frame<'a>, within: Option<Loop>) -> Option<()> {
+        let loops = frame.shape.loops.clone();
+        let mut blocks = within.map_or(loops.order(), |id| loops.blocks(id));
+        while let Some(&block) = blocks.first() {
+            self.work += 1;
+            match loops.headed_by(block).filter(|&id| Some(id) != within) {
+                _ if self.size() > MAX_SIZE => return None,
+                Some(id) => {
+                    stack::grow(|| self.cycle(frame, id))?;
+                    blocks = &blocks[loops.blocks(id).len()..];
+                }
+                None => {
+                    self.block(frame, block)?;
+                    blocks = &blocks[1..];
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn cycle(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<()> {
+        let shape = frame.shape.clone();
+        let (header, start) = (shape.loops.header(id), frame.taken.len());
+        self.work += shape.loops.blocks(id).len();
+        let entries = shape.loops.blocks(id).iter().filter_map(|block| frame.arrivals.get(block));
+        let entries: Vec<_> = entries.flatten().map(|it| it.place.path).collect();
+        if entries.is_empty() {
+            return Some(());
+        }
+        let has_side_entry = frame.arrivals.get(&header).map_or(0, Vec::len) < entries.len();
+        let mut passes = Vec::new();
+        if has_side_entry {
+            passes.extend(self.pass(frame, id)?);
+        }
+        for _ in 0..self.expansion.peeled.get(&(shape.id, header)).copied().unwrap_or(0) {
+            if self.size() < self.expansion.size && frame.arrivals.contains_key(&header) {
+                passes.extend(self.pass(frame, id)?);
+            }
+        }
+        let kinds = frame.kinds(header);
+        if let Some(arguments) = self.arrive(frame, header) {
+            let written = shape.written[&id];
+            let (guard, values) = (self.guard(), self.pack(&arguments, &kinds, written));
+            let (own, arguments) = self.unpack(&kinds, written);
+            let relation = self.model.relations.len();
+            self.model.relations.push(Relation { own, header: Some((shape.id, header)) });
+            self.model.steps.push(Step::Enter { relation, guard, values });
+            let arrival = Arrival { place: self.place.clone(), arguments, time: start };
+            frame.arrivals.insert(header, vec![arrival]);
+            passes.extend(self.pass(frame, id)?);
+            let (guard, values) = match self.arrive(frame, header) {
+                Some(arguments) => (self.guard(), self.pack(&arguments, &kinds, written)),
+                None => {
+                    (Formula::FALSE, vec![Linear::zero(); self.model.relations[relation].own.len()])
+                }
+            };
+            self.model.steps.push(Step::Repeat { relation, guard, values });
+        }
+        self.leave(frame, id, passes, &entries, start);
+        Some(())
+    }
+
+    /// Models a loop's blocks once. Gives the runs that leave it, with its escaping values.
+    fn pass(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<Option<Arrival>> {
+        let (shape, time) = (frame.shape.clone(), frame.taken.len());
+        self.blocks(frame, Some(id))?;
+        self.work += frame.taken.len() - time;
+        let exits: Vec<_> = frame.exits(id, time).map(|it| it.1).collect();
+        let Some(escaping) = shape.escaping.get(&id).filter(|_| !exits.is_empty()) else {
+            return Some(None);
+        };
+        let path = self.paths.join(&mut self.terms, &exits).0;
+        // A value that this pass did not define is not used after it.
+        let term = |&value| match frame.values.get(&value) {
+            Some(term) => term.clone(),
+            None => self.constant(shape.ty(value), 0),
+        };
+        let arguments = escaping.iter().map(term).collect();
+        Some(Some(Arrival { place: Place { path, globals: Rc::default() }, arguments, time }))
+    }
+
+    /// Joins the passes through a loop. If it has one way out, the path there is that of the way in.
+    fn leave(
+        &mut self,
+        frame: &mut Frame<'a>,
+        id: Loop,
+        passes: Vec<Arrival>,
+        entries: &[Path],
+        start: usize,
+    ) {
+        let escaping = frame.shape.escaping.get(&id).cloned().unwrap_or_default();
+        let kinds: Vec<_> = escaping.iter().map(|&value| frame.kind(value)).collect();
+        frame
+            .values
+            .extend(escaping.into_iter().zip(self.merge(passes, &kinds).unwrap_or_default()));
+        let mut targets: Vec<_> = frame.exits(id, start).map(|it| it.0).collect();
+        targets.dedup();
+        let [target] = targets[..] else { return };
+        let (kinds, waiting) = (frame.kinds(target), frame.arrivals.entry(target).or_default());
+        let exits = waiting.extract_if(.., |it| it.time >= start).collect();
+        if let Some(arguments) = self.merge(exits, &kinds) {
+            let entry = self.paths.join(&mut self.terms, entries).0;
+            self.resume(entry);
+            waiting.push(Arrival { place: self.place.clone(), arguments, time: start });
+        }
+    }
+
+    /// The numbers of `terms`, and then those of the globals in `mask`.
+    pub fn pack(&mut self, terms: &[Term], kinds: &[Kind], mask: Mask) -> Vec<Linear> {
+        let mut values: Vec<_> =
+            terms.iter().zip(kinds).map(|(it, &kind)| self.number(it, kind)).collect();
+        let globals = self.place.globals.clone();
+        values.extend(members(mask).map(|it| self.number(&globals[it], self.global_kind(it))));
+        values
+    }
+
+    /// New symbols for values of `kinds` and for the globals in `mask`, in the order of `pack`.
+    pub fn symbols(&mut self, kinds: &[Kind], mask: Mask) -> Vec<Symbol> {
+        let globals: Vec<_> = members(mask).map(|number| self.global_kind(number)).collect();
+        kinds.iter().chain(&globals).map(|kind| self.terms.free(kind.bounds())).collect()
+    }
+
+    /// Puts those symbols in the globals, and gives the terms of the rest.
+    pub fn bind(&mut self, symbols: &[Symbol], kinds: &[Kind], mask: Mask) -> Vec<Term> {
+        for (number, &symbol) in members(mask).zip(&symbols[kinds.len()..]) {
+            let term = self.term(Linear::of(symbol), self.global_kind(number));
+            self.set_global(number, term);
+        }
+        symbols.iter().zip(kinds).map(|(&it, &kind)| self.term(Linear::of(it), kind)).collect()
+    }
+
+    pub fn unpack(&mut self, kinds: &[Kind], mask: Mask) -> (Vec<Symbol>, Vec<Term>) {
+        let symbols = self.symbols(kinds, mask);
+        let terms = self.bind(&symbols, kinds, mask);
+        (symbols, terms)
+    }
+
+    /// Moves to the start of `block` and gives its arguments, unless nothing has arrived there.
+    fn arrive(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<Vec<Term>> {
+        self.merge(frame.arrivals.remove(&block)?, &frame.kinds(block))
+    }
+
+    fn block(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<()> {
+        let shape = frame.shape.clone();
+        let Some(arguments) = self.arrive(frame, block) else { return Some(()) };
+        frame.values.extend(shape.params(block).zip(arguments));
+        if let Some(&event) = shape.outcomes.get(&block).filter(|_| frame.has_goals) {
+            self.model.steps.push(Step::Event { event, guard: self.guard() });
+        }
+        for &inst in shape.func.insts(block) {
+            if self.guard() == Formula::FALSE {
+                break;
+            }
+            self.work += 1;
+            self.instruction(frame, block, inst)?;
+        }
+        Some(())
+    }
+
+    fn instruction(&mut self, frame: &mut Frame<'a>, block: Block, inst: Value) -> Option<()> {
+        let (shape, world) = (frame.shape.clone(), self.world);
+        let func = shape.func;
+        let condition = match func.op(inst) {
+            // Only the widest integers are modelled without bounds.
+            Op::Binary { overflow: Overflow::Unbounded, .. } if func.ty(inst) != Type::I128 => {
+                return None;
+            }
+            Op::Binary { op, rhs, .. } if op.is_division() => !self.equals(frame, rhs, 0),
+            Op::Assert(condition) | Op::Assume(condition) => self.truth(frame, condition),
+            _ => Formula::TRUE,
+        };
+        for &goal in shape.goals.get(&inst).filter(|_| frame.has_goals).into_iter().flatten() {
+            self.goal(frame, goal, condition);
+        }
+        self.assume(condition);
+        match func.op(inst) {
+            Op::Call { .. } => self.call(frame, inst)?,
+            Op::Store { addr, value, .. } if let Some(number) = world.globals.at(func, addr) => {
+                let term = self.value(frame, value);
+                self.set_global(number, term);
+            }
+            op if op.is_terminator() => self.terminator(frame, block, op),
+            _ => {
+                self.clobber(world.globals.written_by(&world.module.decls, func, inst));
+                if shape.is_needed(inst) {
+                    let term = self
+                        .compute(frame, inst)
+                        .unwrap_or_else(|| self.any(frame.kind(inst), None));
+                    frame.values.insert(inst, term);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Forgets what the globals in `mask` hold.
+    pub fn clobber(&mut self, mask: Mask) {
+        for number in members(mask & self.procedures.in_use) {
+            let term = self.any(self.global_kind(number), None);
+            self.set_global(number, term);
+        }
+    }
+
+    fn equals(&mut self, frame: &mut Frame<'a>, value: Value, bits: u128) -> Formula {
+        let operands = [self.value(frame, value), self.constant(frame.shape.ty(value), bits)];
+        self.compare(Predicate::Eq, frame.kind(value), &operands).unwrap_or_else(|| {
+            let coin = self.choose(Kind::new(Type::I1, true).bounds(), None);
+            self.terms.non_positive(&coin)
+        })
+    }
+
+    fn goal(&mut self, frame: &mut Frame<'a>, goal: usize, condition: Formula) {
+        let (data, guard, func) = (&self.world.goals[goal], self.guard(), frame.shape.func);
+        for (subject, it) in data.subjects.iter().enumerate() {
+            let term = self.value(frame, it.value);
+            let value = self.number(&term, Kind::new(func.ty(it.value), it.is_unsigned));
+            self.model.steps.push(Step::Watch { goal, subject, guard, value });
+        }
+        if data.claim == Claim::Instruction {
+            for holds in [false, true] {
+                let guard = self.terms.and(guard, condition.is(holds));
+                if guard != Formula::FALSE {
+                    self.model.steps.push(Step::Event { event: Event { goal, holds }, guard });
+                }
+            }
+        }
+    }
+
+    fn terminator(&mut self, frame: &mut Frame<'a>, block: Block, op: Op) {
+        let conditions = match op {
+            Op::Jump => vec![Formula::TRUE],
+            Op::Branch(condition) => {
+                let condition = self.truth(frame, condition);
+                vec![condition, !condition]
+            }
+            Op::Switch { value, cases } => {
+                let (mut conditions, mut other) = (vec![Formula::TRUE], Formula::TRUE);
+                for &case in frame.shape.func.cases(cases) {
+                    let is_case = self.equals(frame, value, case);
+                    conditions.push(self.terms.and(other, is_case));
+                    other = self.terms.and(other, !is_case);
+                }
+                conditions[0] = other;
+                conditions
+            }
+            Op::Return(result) => return self.leave_function(frame, result),
+            Op::FallOff => return self.leave_function(frame, None),
+            _ => Vec::new(),
+        };
+        let (shape, from) = (frame.shape.clone(), self.place.path);
+        for (index, condition) in conditions.into_iter().enumerate() {
+            self.place.path = self.paths.extend(&mut self.terms, from, condition);
+            if self.guard() == Formula::FALSE {
+                continue;
+            }
+            let edge = EdgeRef { from: block, index: index as u32 };
+            let target = edge.get(shape.func).target;
+            let argument = |param| match shape.argument(param, edge) {
+                Some(argument) => self.value(frame, argument),
+                None => self.any(frame.kind(param), None),
+            };
+            let arguments = shape.params(target).map(argument).collect();
+            let arrival = Arrival { place: self.place.clone(), arguments, time: frame.taken.len() };
+            frame.taken.push((target, self.place.path));
+            frame.arrivals.entry(target).or_default().push(arrival);
+        }
+    }
+}

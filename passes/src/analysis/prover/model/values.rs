@@ -1,0 +1,391 @@
+//! Turns the values of the IR, which are bits, into terms over the integers.
+//!
+//! Arithmetic that wraps is done exactly and reduced only when the result is looked at. Signed
+//! overflow is assumed not to happen, and unbounded integers have no edge at all.
+
+use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value, eval};
+
+use super::control::{Builder, Frame};
+use super::shape::is_modelled;
+use super::{Input, Step};
+use crate::analysis::prover::logic::{Formula, Interval, Linear, Rounding};
+
+/// How a sum stands for the bits of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reading {
+    Signed,
+    Unsigned,
+    /// They are congruent.
+    Modular,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Term {
+    Truth(Formula),
+    Number(Linear, Reading),
+}
+
+/// A type, and how its values are read.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Kind {
+    pub ty: Type,
+    reading: Reading,
+}
+
+/// How many values `ty` has. The widest types have too many: they are always read as signed, and
+/// as if they had no bounds.
+fn modulus(ty: Type) -> Option<i128> {
+    (ty.bits() <= 96).then(|| 1 << ty.bits())
+}
+
+impl Kind {
+    pub fn new(ty: Type, is_unsigned: bool) -> Kind {
+        let is_unsigned = ty == Type::I1 || is_unsigned && modulus(ty).is_some();
+        Kind { ty, reading: if is_unsigned { Reading::Unsigned } else { Reading::Signed } }
+    }
+
+    pub fn bounds(self) -> Interval {
+        match (modulus(self.ty), self.reading) {
+            (Some(count), Reading::Unsigned) => Interval::between(0, count - 1),
+            (Some(count), Reading::Signed) => Interval::between(-count / 2, count / 2 - 1),
+            (None, Reading::Unsigned) => Interval::new(Some(0), None),
+            _ => Interval::ALL,
+        }
+    }
+}
+
+/// Whether `op` suggests that its operands are unsigned.
+pub(super) fn is_unsigned(op: Op) -> bool {
+    use BinaryOp::*;
+    match op {
+        Op::Binary {
+            op: Add | Sub | Mul | UDiv | URem | LShr, overflow: Overflow::Wrap, ..
+        } => true,
+        Op::Cast { op, .. } => op == CastOp::ZExt,
+        Op::Cmp { pred, .. } => pred.is_unsigned(),
+        _ => false,
+    }
+}
+
+impl Builder<'_> {
+    /// The term of `sum`, which is within the bounds of `kind`.
+    pub(super) fn term(&mut self, sum: Linear, kind: Kind) -> Term {
+        match kind.ty {
+            Type::I1 => Term::Truth(!self.terms.non_positive(&sum)),
+            _ => Term::Number(sum, kind.reading),
+        }
+    }
+
+    /// A new symbol that may be anything within `bounds`.
+    pub(super) fn choose(&mut self, bounds: Interval, input: Option<Input>) -> Linear {
+        let symbol = self.terms.free(bounds);
+        self.model.steps.push(Step::Choose { symbol, guard: self.guard(), input });
+        Linear::of(symbol)
+    }
+
+    /// A value of which nothing is known.
+    pub(super) fn any(&mut self, kind: Kind, input: Option<Input>) -> Term {
+        let sum = self.choose(kind.bounds(), input);
+        self.term(sum, kind)
+    }
+
+    pub(super) fn constant(&mut self, ty: Type, bits: u128) -> Term {
+        match Linear::constant(ty.to_signed(bits)) {
+            _ if ty == Type::I1 => Term::Truth(Formula::of(bits != 0)),
+            Some(sum) => Term::Number(sum, Reading::Signed),
+            None => self.any(Kind::new(ty, false), None),
+        }
+    }
+
+    /// `term` as a number of `kind`.
+    pub(super) fn number(&mut self, term: &Term, kind: Kind) -> Linear {
+        self.read(term, kind.ty, kind.reading).unwrap_or_else(|| self.choose(kind.bounds(), None))
+    }
+
+    fn read(&mut self, term: &Term, ty: Type, reading: Reading) -> Option<Linear> {
+        let (sum, own) = match term {
+            Term::Number(sum, own) => (sum, *own),
+            Term::Truth(truth) => {
+                let one = if reading == Reading::Signed { -1 } else { 1 };
+                return self.terms.choose(*truth, &one.into(), &0.into());
+            }
+        };
+        let wanted = Kind { ty, reading }.bounds();
+        let bounds = self.terms.bounds_of(sum).meet(Kind { ty, reading: own }.bounds());
+        if bounds.is_within(wanted) {
+            return Some(sum.clone());
+        }
+        let (count, (low, high)) = (modulus(ty)?, wanted.ends()?);
+        // One turn is a choice between two terms, which is easier to reason about than a remainder.
+        let (fits, turn) = if bounds.is_within(Interval::between(low - count, high)) {
+            (self.terms.at_least(sum, low)?, count)
+        } else if bounds.is_within(Interval::between(low, high + count)) {
+            (self.terms.at_most(sum, high)?, -count)
+        } else {
+            return self.terms.modulo(&sum.shifted(-low)?, count)?.shifted(low);
+        };
+        self.terms.choose(fits, sum, &sum.shifted(turn)?)
+    }
+
+    /// `then` if `condition` holds, else `otherwise`.
+    pub(super) fn select(&mut self, condition: Formula, arms: [&Term; 2], kind: Kind) -> Term {
+        match arms {
+            [then, otherwise] if then == otherwise => then.clone(),
+            [Term::Truth(a), Term::Truth(b)] => Term::Truth(self.terms.either(condition, *a, *b)),
+            _ => {
+                let [then, otherwise] = arms.map(|arm| self.number(arm, kind));
+                match self.terms.choose(condition, &then, &otherwise) {
+                    Some(sum) => self.term(sum, kind),
+                    None => self.any(kind, None),
+                }
+            }
+        }
+    }
+
+    /// The term of an integer or pointer.
+    pub(super) fn value(&mut self, frame: &mut Frame<'_>, value: Value) -> Term {
+        if let Some(term) = frame.values.get(&value) {
+            return term.clone();
+        }
+        let kind = frame.kind(value);
+        match frame.shape.op(value) {
+            Op::Const(bits) => self.constant(kind.ty, bits.get()),
+            Op::SlotAddr(_) => {
+                let bounds = kind.bounds().meet(Interval::new(Some(1), None));
+                Term::Number(self.choose(bounds, None), kind.reading)
+            }
+            _ => self.any(kind, None),
+        }
+    }
+
+    pub(super) fn truth(&mut self, frame: &mut Frame<'_>, value: Value) -> Formula {
+        match self.value(frame, value) {
+            Term::Truth(truth) => truth,
+            number => {
+                let sum = self.number(&number, frame.kind(value));
+                !self.terms.is_zero(&sum)
+            }
+        }
+    }
+
+    /// The result of an instruction that has no effect, unless that is not understood.
+    pub(super) fn compute(&mut self, frame: &mut Frame<'_>, inst: Value) -> Option<Term> {
+        let (kind, input) = (frame.kind(inst), Some(Input::Value(frame.shape.id, inst)));
+        let ty = kind.ty;
+        Some(match frame.shape.op(inst) {
+            Op::Copy(arg) if frame.shape.op(arg) == Op::Undef => self.any(kind, input),
+            Op::Copy(arg) | Op::Unary { op: UnaryOp::Freeze, arg } => self.value(frame, arg),
+            Op::Load { addr, .. } => {
+                self.place.globals[self.world.globals.at(frame.shape.func, addr)?].clone()
+            }
+            Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
+                let operands = [lhs, rhs].map(|it| self.value(frame, it));
+                Term::Truth(self.compare(pred, frame.kind(lhs), &operands)?)
+            }
+            Op::Binary { op, overflow, lhs, rhs } => {
+                let operands = [lhs, rhs].map(|it| self.value(frame, it));
+                self.binary(op, overflow, ty, &operands)?
+            }
+            Op::Select { cond, then, otherwise } => {
+                let condition = self.truth(frame, cond);
+                let [then, otherwise] = [then, otherwise].map(|it| self.value(frame, it));
+                self.select(condition, [&then, &otherwise], kind)
+            }
+            Op::Cast { op, arg } if is_modelled(frame.shape.ty(arg)) => {
+                let (term, from) = (self.value(frame, arg), frame.shape.ty(arg));
+                match op {
+                    CastOp::SExt => {
+                        Term::Number(self.read(&term, from, Reading::Signed)?, Reading::Signed)
+                    }
+                    // The result has no sign bit, so it reads the same either way.
+                    CastOp::ZExt => {
+                        Term::Number(self.read(&term, from, Reading::Unsigned)?, kind.reading)
+                    }
+                    CastOp::Trunc => {
+                        let sum = self.read(&term, from, Reading::Modular)?;
+                        self.wrapped(sum, ty)?
+                    }
+                    _ => term,
+                }
+            }
+            Op::PtrAdd { base, index, scale } => {
+                let [base, index] = [base, index].map(|it| self.value(frame, it));
+                let [base, index] = self.operands(&[base, index], ty, Reading::Modular)?;
+                self.wrapped(base.combine(1, &index, scale.into())?, ty)?
+            }
+            Op::Random { low, high } if ty != Type::I1 => {
+                let ends = [low, high].map(|it| self.value(frame, it));
+                let [low, high] = self.operands(&ends, ty, Reading::Signed)?;
+                let bounds = self.terms.bounds_of(&low).hull(self.terms.bounds_of(&high));
+                let sum = self.choose(bounds, input);
+                for excess in [low.minus(&sum)?, sum.minus(&high)?] {
+                    let is_within = self.terms.non_positive(&excess);
+                    self.assume(is_within);
+                }
+                Term::Number(sum, Reading::Signed)
+            }
+            _ => return None,
+        })
+    }
+
+    fn operands(&mut self, [a, b]: &[Term; 2], ty: Type, reading: Reading) -> Option<[Linear; 2]> {
+        Some([self.read(a, ty, reading)?, self.read(b, ty, reading)?])
+    }
+
+    /// The value of `ty` that is congruent to `sum`.
+    fn wrapped(&mut self, sum: Linear, ty: Type) -> Option<Term> {
+        let term = Term::Number(sum, modulus(ty).map(|_| Reading::Modular)?);
+        if ty != Type::I1 {
+            return Some(term);
+        }
+        let bit = self.read(&term, ty, Reading::Unsigned)?;
+        Some(Term::Truth(!self.terms.non_positive(&bit)))
+    }
+
+    pub(super) fn compare(
+        &mut self,
+        pred: Predicate,
+        kind: Kind,
+        operands: &[Term; 2],
+    ) -> Option<Formula> {
+        let variable = operands.iter().find_map(|it| match it {
+            Term::Number(sum, own) if *own != Reading::Modular && sum.as_constant().is_none() => {
+                Some(*own)
+            }
+            _ => None,
+        });
+        let reading = match pred {
+            _ if pred.is_signed() => Reading::Signed,
+            _ if pred.is_unsigned() => Reading::Unsigned,
+            _ => variable.unwrap_or(Kind::new(kind.ty, true).reading),
+        };
+        let [a, b] = self.operands(operands, kind.ty, reading)?;
+        let difference = a.minus(&b)?;
+        use Predicate::*;
+        match pred {
+            Eq | Ne => Some(self.terms.is_zero(&difference).is(pred == Eq)),
+            Slt | Ult => self.terms.at_most(&difference, -1),
+            Sle | Ule => self.terms.at_most(&difference, 0),
+            Sgt | Ugt => self.terms.at_least(&difference, 1),
+            Sge | Uge => self.terms.at_least(&difference, 0),
+            _ => None,
+        }
+    }
+
+    fn binary(
+        &mut self,
+        op: BinaryOp,
+        overflow: Overflow,
+        ty: Type,
+        operands: &[Term; 2],
+    ) -> Option<Term> {
+        use BinaryOp::*;
+        let reading = match op {
+            And | Or | Xor | Shl | LShr | AShr | RotL => return self.bitwise(op, ty, operands),
+            UDiv | URem => Reading::Unsigned,
+            Add | Sub | Mul if overflow == Overflow::Wrap => Reading::Modular,
+            _ => Reading::Signed,
+        };
+        let [a, b] = self.operands(operands, ty, reading)?;
+        let sum = match op {
+            Add => a.plus(&b)?,
+            Sub => a.minus(&b)?,
+            Mul => self.terms.multiply(&a, &b)?,
+            SDiv | UDiv => self.terms.quotient(&a, &b, Rounding::TowardZero)?,
+            SRem | URem => self.terms.remainder(&a, &b, Rounding::TowardZero)?,
+            _ => return None,
+        };
+        if reading == Reading::Modular || ty == Type::I1 {
+            return self.wrapped(sum, ty);
+        }
+        let kind = Kind::new(ty, reading == Reading::Unsigned);
+        let fits = self.terms.within(&sum, kind.bounds())?;
+        let fits = self.terms.implies(self.guard(), fits);
+        self.model.steps.extend((fits != Formula::TRUE).then_some(Step::Fits(fits)));
+        Some(Term::Number(sum, kind.reading))
+    }
+
+    fn bitwise(&mut self, op: BinaryOp, ty: Type, operands: &[Term; 2]) -> Option<Term> {
+        use BinaryOp::*;
+        let [a, b] = self.operands(operands, ty, Reading::Modular)?;
+        let is_bit = |it: &Linear| self.terms.bounds_of(it).is_within(Interval::between(0, 1));
+        if matches!(op, And | Or | Xor) && is_bit(&a) && is_bit(&b) {
+            let [a, b] = [a, b].map(|it| !self.terms.non_positive(&it));
+            let truth = match op {
+                And => self.terms.and(a, b),
+                Or => self.terms.or(a, b),
+                _ => self.terms.either(a, !b, b),
+            };
+            let bit = self.read(&Term::Truth(truth), ty, Reading::Unsigned)?;
+            return Some(self.term(bit, Kind::new(ty, false)));
+        }
+        modulus(ty).filter(|_| ty != Type::I1)?;
+        let [x, y] = [&a, &b].map(|it| Some(ty.wrap(it.as_constant()?)));
+        match (op, x, y) {
+            (_, Some(x), Some(y)) => {
+                Some(self.constant(ty, eval::binary(op, Overflow::Wrap, ty, x, y).ok()?))
+            }
+            (Shl, _, Some(y)) => self.wrapped(a.scaled(1 << (y % u128::from(ty.bits())))?, ty),
+            (LShr | AShr, _, Some(y)) => {
+                let kind = Kind::new(ty, op == LShr);
+                let sum = self.read(&operands[0], ty, kind.reading)?;
+                let power = Linear::constant(1 << (y % u128::from(ty.bits())))?;
+                Some(Term::Number(self.terms.quotient(&sum, &power, Rounding::Down)?, kind.reading))
+            }
+            (And | Or | Xor, Some(mask), _) | (And | Or | Xor, _, Some(mask))
+                if runs(mask).count() <= 3 =>
+            {
+                let sum = if x.is_some() { b } else { a };
+                let (masked, mask) =
+                    (self.masked(&sum, mask, ty)?, Linear::constant(mask as i128)?);
+                let result = match op {
+                    And => masked,
+                    _ => sum.plus(&mask)?.combine(1, &masked, if op == Or { -1 } else { -2 })?,
+                };
+                self.wrapped(result, ty)
+            }
+            (And | Or | Xor, ..) => {
+                // `a | b` and `a ^ b` follow from `a & b`, which is at most each of them.
+                let kind = Kind::new(ty, true);
+                let [a, b] = self.operands(operands, ty, Reading::Unsigned)?;
+                let both = self.choose(kind.bounds(), None);
+                let either = a.plus(&b)?.minus(&both)?;
+                for excess in [both.minus(&a)?, both.minus(&b)?, either.shifted(1 - modulus(ty)?)?]
+                {
+                    let holds = self.terms.non_positive(&excess);
+                    self.assume(holds);
+                }
+                let sum = if op == And {
+                    both
+                } else if op == Or {
+                    either
+                } else {
+                    either.minus(&both)?
+                };
+                Some(Term::Number(sum, Reading::Unsigned))
+            }
+            _ => None,
+        }
+    }
+
+    /// A number that is congruent to `sum & mask`.
+    fn masked(&mut self, sum: &Linear, mask: u128, ty: Type) -> Option<Linear> {
+        let mut masked = Linear::zero();
+        for (start, end) in runs(mask) {
+            let below_end =
+                if end == ty.bits() { sum.clone() } else { self.terms.modulo(sum, 1 << end)? };
+            masked = masked.plus(&below_end)?.minus(&self.terms.modulo(sum, 1 << start)?)?;
+        }
+        Some(masked)
+    }
+}
+
+/// Where each run of ones in `mask` starts and ends.
+fn runs(mut mask: u128) -> impl Iterator<Item = (u32, u32)> {
+    std::iter::from_fn(move || {
+        let start = (mask != 0).then(|| mask.trailing_zeros())?;
+        let end = start + (mask >> start).trailing_ones();
+        mask = mask >> end << end;
+        Some((start, end))
+    })
+}

@@ -1,0 +1,58 @@
+//! `assertions`: assertions that always fail, and those that are not proved.
+//!
+//! Ranges give the first answer. What they leave open goes to the prover.
+
+mod explain;
+mod find;
+
+use minicopt_core::diagnostics::Code;
+use minicopt_core::ir::{Conventions, Module};
+
+use self::find::Assertion;
+use crate::analysis::prover::{self, Aim, Verdict};
+use crate::manager::ModuleContext;
+
+pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
+    let wants_proofs = cx.is_on(Code::AssertUnproved);
+    let has_habits = module.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
+    let (mut open, mut total) = (Vec::new(), 0);
+    for (id, func) in module.functions() {
+        let cx = cx.for_function(&module.decls, id);
+        let assertions = find::assertions(func, &cx);
+        total += assertions.len();
+        open.extend(assertions.into_iter().filter(|it| it.may_fail));
+    }
+    // `assert(0)` is how C says that a place is not meant to be reached.
+    let may_blame = |it: &Assertion| !(it.is_spoiled || has_habits && it.is_literal);
+    open.retain(|it| wants_proofs || may_blame(it));
+    let goals: Vec<_> = open.iter().map(|it| it.goal.clone()).collect();
+    let aim = if wants_proofs { Aim::Proofs } else { Aim::CertainFailures };
+    let mut unproved = 0;
+    for (assertion, verdict) in open.iter().zip(prover::decide(module, cx, &goals, aim)) {
+        if !verdict.may_fail {
+            continue;
+        }
+        unproved += 1;
+        if cx.is_on(Code::AssertFails) && may_blame(assertion) && always_fails(assertion, &verdict)
+        {
+            cx.report(explain::finding(Code::AssertFails, assertion, &verdict, module, cx.sources));
+        } else if wants_proofs {
+            cx.report(explain::finding(
+                Code::AssertUnproved,
+                assertion,
+                &verdict,
+                module,
+                cx.sources,
+            ));
+        }
+    }
+    if wants_proofs {
+        cx.count("assertions checked", total);
+        cx.count("assertions proved", total - unproved);
+    }
+}
+
+/// A literal condition only asks whether its place is reached, so a run must have shown that.
+fn always_fails(assertion: &Assertion, verdict: &Verdict) -> bool {
+    !(verdict.may_hold && assertion.may_hold) && (verdict.has_failed || !assertion.is_literal)
+}
