@@ -161,11 +161,6 @@ impl Objects {
         Some(self.of_slot[slot.index()]).filter(|&id| id != ObjectId::NOWHERE)
     }
 
-    /// Every object.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Object> {
-        self.objects.values()
-    }
-
     /// A bound on the indices of objects, for side tables.
     pub(crate) fn count(&self) -> usize {
         self.objects.len()

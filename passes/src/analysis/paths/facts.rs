@@ -57,7 +57,16 @@ impl Facts {
     }
 
     fn have(&self, term: Term, range: Range) -> bool {
-        self.iter().any(|own| own.term == term && own.range.is_within(&range))
+        self.on(term).any(|own| own.is_within(&range)) || self.all_on(term).is_within(&range)
+    }
+
+    fn on(&self, term: Term) -> impl Iterator<Item = Range> {
+        self.iter().filter(move |fact| fact.term == term).map(|fact| fact.range)
+    }
+
+    /// What the demands on `term` leave of it.
+    fn all_on(&self, term: Term) -> Range {
+        self.on(term).fold(Range::ANY, Range::meet)
     }
 
     /// Adds the demand of a branch, and notes it as a limit of widening.
@@ -123,9 +132,7 @@ impl Facts {
             }
             _ => terms[term].range,
         };
-        let narrow = |range: Range| {
-            self.iter().filter(|it| it.term == term).fold(range, |range, it| range.meet(it.range))
-        };
+        let narrow = |range: Range| self.on(term).fold(range, Range::meet);
         // A gap that the first round had no room for may lie at an end by the second.
         narrow(narrow(computed))
     }
@@ -154,17 +161,16 @@ impl Facts {
     /// Weakens the demands that differ from those of the `last` round of a loop, so that the
     /// rounds come to an end. A bound that moved goes on to the next limit.
     pub(super) fn widen(&mut self, terms: &Terms, last: &Facts, varying: Mask) {
+        let exact = self.clone();
         self.list.retain_mut(|fact| {
-            let Fact { term, range, .. } = *fact;
-            let mut earlier = last.iter().filter(|it| it.term == term).map(|it| it.range);
-            if terms[term].mentions & varying == 0 || earlier.clone().any(|it| range.is_within(&it))
-            {
+            let term = fact.term;
+            if terms[term].mentions & varying == 0 || last.on(term).any(|it| fact.range.is_within(&it)) {
                 return true;
             }
-            let is_interval = |range: &Range| range.pieces().count() == 1;
-            let Some(before) = earlier.find(is_interval).filter(|_| is_interval(&range)) else {
+            if fact.range.pieces().count() > 1 || last.on(term).next().is_none() {
                 return false;
-            };
+            }
+            let (range, before) = (exact.all_on(term), last.all_on(term));
             let limits = terms.limits.get(&term).map_or(&[][..], |it| it);
             let floor = limits.iter().map(|it| it.0).filter(|&it| it <= range.min()).max();
             let ceiling = limits.iter().map(|it| it.1).filter(|&it| it >= range.max()).min();

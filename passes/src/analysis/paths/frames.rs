@@ -11,6 +11,11 @@ use crate::manager::Context;
 /// How many calls deep a search goes.
 const MAX_DEPTH: u32 = 4;
 
+/// Whether `func` is a helper that can be taken in at a glance.
+pub(crate) fn is_small(func: &Function) -> bool {
+    func.block_count() <= 24 && func.value_count() <= 200
+}
+
 /// One chain of calls from the function at hand.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct FrameId(u32);
@@ -27,7 +32,7 @@ pub(super) struct Frame<'a> {
     pub cfg: Arc<Cfg>,
     /// The frame and the instruction that made the call.
     pub caller: Option<(FrameId, Value)>,
-    depth: u32,
+    pub depth: u32,
 }
 
 pub(super) struct Frames<'a> {

@@ -30,6 +30,7 @@ use std::hash::Hash;
 use minicopt_core::ir::{Block, EdgeRef, FuncId, Function, Value};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::frames::is_small;
 use self::frames::{FrameId, Frames};
 use self::translate::Translator;
 use self::walk::{Move, Outcome, Scope, Walk};
@@ -67,9 +68,7 @@ pub(crate) trait Quest {
     fn before(&self, state: Self::State, func: FuncId, inst: Value) -> Turn<Self::State>;
 
     /// Steps back along `edge`.
-    fn across(&self, state: Self::State, _edge: EdgeRef) -> Turn<Self::State> {
-        Turn::Go(state)
-    }
+    fn across(&self, state: Self::State, func: FuncId, edge: EdgeRef) -> Turn<Self::State>;
 
     /// Steps out of the entry of `func`: to just before a call that some function makes, unless
     /// `func` is the function at hand.
@@ -92,6 +91,8 @@ pub(crate) struct Start<'a, S> {
     pub before: Value,
     /// The quest's state there.
     pub state: S,
+    /// A pointer of the function at hand that is not null there.
+    pub not_null: Option<Value>,
     /// Whether any path of executable edges will do, whatever it demands.
     pub is_blind: bool,
 }
@@ -99,7 +100,7 @@ pub(crate) struct Start<'a, S> {
 impl<S> Start<'_, S> {
     /// A start just before `inst` of the function at hand.
     pub(crate) fn before(inst: Value, state: S) -> Start<'static, S> {
-        Start { calls: &[], before: inst, state, is_blind: false }
+        Start { calls: &[], before: inst, state, not_null: None, is_blind: false }
     }
 }
 

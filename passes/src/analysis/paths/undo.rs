@@ -3,18 +3,14 @@
 use minicopt_core::ir::{Block, EdgeRef, FuncFlags, FuncId, Function, Op, Symbol, Type, Value};
 use smallvec::SmallVec;
 
-use super::facts::{Conflict, Facts};
-use super::frames::FrameId;
+use super::facts::{Conflict, Fact, Facts};
+use super::frames::{FrameId, is_small};
 use super::terms::{Kind, MEMORY, Parts, Term, Terms};
 use super::translate::Translator;
 use crate::analysis::Range;
 use crate::analysis::memory::constant;
 use crate::analysis::memory::library::{self, Returns, Role};
 use crate::analysis::memory::summary::{self, ParamSummary};
-
-/// A callee with more blocks or values than this is entered only if the quest asks for it.
-const SMALL_BLOCKS: usize = 20;
-const SMALL_VALUES: usize = 200;
 
 /// Values with the range that each must have.
 pub(super) type Demands = SmallVec<[(Value, Range); 2]>;
@@ -59,10 +55,15 @@ impl Translator<'_> {
 
     /// The leaf of `value`, if `facts` mention it.
     fn mentioned(&self, facts: &Facts, frame: FrameId, value: Value) -> Option<Term> {
+        self.mentioned_in(facts.iter(), frame, value)
+    }
+
+    /// The leaf of `value`, if one of these facts mentions it.
+    pub(super) fn mentioned_in<'f>(&self, mut facts: impl Iterator<Item = &'f Fact>, frame: FrameId, value: Value) -> Option<Term> {
         let leaf = self.terms.existing(&Kind::Leaf(frame, value))?;
         let is_inside = |term| self.terms.find(term, &|it| it == leaf).is_some();
         let may_be_inside = |term| self.terms[term].mentions & self.terms[leaf].mentions != 0;
-        facts.iter().any(|it| may_be_inside(it.term) && is_inside(it.term)).then_some(leaf)
+        facts.any(|it| may_be_inside(it.term) && is_inside(it.term)).then_some(leaf)
     }
 
     /// Replaces each of `values` at once by what `define` gives for it.
@@ -245,7 +246,7 @@ impl Translator<'_> {
     /// `global` by its name. Large ones are not searched.
     fn stores_to(&self, id: FuncId, global: Symbol, depth: u32) -> bool {
         let cx = self.frames.cx;
-        let Some(func) = cx.summaries.body(id).filter(|it| it.value_count() <= SMALL_VALUES) else {
+        let Some(func) = cx.summaries.body(id).filter(|it| is_small(it)) else {
             return false;
         };
         let is_named = |mut pointer| loop {
@@ -269,9 +270,6 @@ impl Translator<'_> {
 
     /// Whether `call` has a small callee that has a say in `facts`.
     pub(super) fn is_worth_entering(&mut self, facts: &Facts, frame: FrameId, call: Value) -> bool {
-        let is_small = |func: &Function| {
-            func.block_count() <= SMALL_BLOCKS && func.value_count() <= SMALL_VALUES
-        };
         let Some((id, callee)) = self.frames.callee(frame, call).filter(|it| is_small(it.1)) else {
             return false;
         };

@@ -16,6 +16,7 @@ use super::terms::{Kind, MEMORY};
 use super::translate::Translator;
 use super::undo::{Demands, edge_demands};
 use super::{Quest, Site, Start, Turn};
+use crate::analysis::Range;
 
 /// How many rounds of a loop are followed before the demands are widened.
 const EXACT_ROUNDS: u32 = 3;
@@ -129,7 +130,14 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             return Outcome::Tired;
         };
         let (block, index) = self.place_of(frame, start.before);
-        let (goal, facts) = (Goal::Seeking(frame, start.state), Facts::default());
+        let (goal, mut facts) = (Goal::Seeking(frame, start.state), Facts::default());
+        if let Some(pointer) = start.not_null {
+            let term = self.translator.term(FrameId::ROOT, pointer);
+            let fact = Fact { term, range: Range::NON_ZERO, site: (frame, block) };
+            if facts.demand(&mut self.translator.terms, fact).is_err() {
+                return Outcome::Blocked(Vec::new());
+            }
+        }
         let (laps, horizon, trail) = (Vec::new(), None, None);
         self.queue.push_back(Node { frame, block, index, goal, facts, laps, horizon, trail });
         while let Some(node) = self.queue.pop_front() {
@@ -208,8 +216,23 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             self.enter(node, callee);
             return Ok(true);
         }
+        if is_call {
+            self.refuse_guess(node, inst)?;
+        }
         let result = self.translator.undo(&mut node.facts, frame, inst);
         self.note(result).map(|()| false)
+    }
+
+    /// Ends a path on which the quest's callee returns the result of an unknown `call`, and its
+    /// caller tests that. `return fail("why")` is as likely as not to give the status of failure.
+    fn refuse_guess(&mut self, node: &Node<Q::State>, call: Value) -> Result<(), Dead> {
+        let Goal::Seeking(own, _) = node.goal else { return Ok(()) };
+        let frames = &self.translator.frames;
+        let outer = node.facts.iter().filter(|fact| frames[fact.site.0].depth < frames[own].depth);
+        match self.translator.mentioned_in(outer.clone(), node.frame, call) {
+            Some(_) => self.note(Err(Conflict(outer.map(|fact| fact.site).collect()))),
+            None => Ok(()),
+        }
     }
 
     /// Goes on from each exit of `callee`.
@@ -221,7 +244,7 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             let step = Move::Return(callee, block);
             let is_exit = matches!(func.op(func.terminator(block)), Op::Return(_) | Op::FallOff);
             if is_exit && self.scope.allows(callee, step) {
-                let index = func.insts(block).len() - 1;
+                let index = func.insts(block).len();
                 let mut next = Node { frame: callee, block, index, ..node.clone() };
                 let result = self.translator.undo_return(&mut next.facts, callee, block);
                 if self.note(result).is_ok() {
@@ -319,13 +342,13 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
         if let Goal::Seeking(own, state) = node.goal
             && own == frame
         {
-            node.goal = goal_after(self.quest.across(state, edge), frame)?;
+            node.goal = goal_after(self.quest.across(state, self.translator.frames[frame].id, edge), frame)?;
         }
         if node.facts.len() > 0 {
             let result = self.translator.undo_edge(&mut node.facts, frame, edge);
             self.note(result)?;
         }
-        (node.block, node.index) = (edge.from, func.insts(edge.from).len() - 1);
+        (node.block, node.index) = (edge.from, func.insts(edge.from).len());
         let is_idle = node.facts.len() == 0 && frame == FrameId::ROOT && !self.keeps(node);
         if is_idle { Ok(()) } else { self.demand(node, edge_demands(func, edge)) }
     }

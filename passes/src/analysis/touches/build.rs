@@ -1,22 +1,29 @@
 //! Collects the touches, in one walk of the dominator tree.
 
+use std::sync::Arc;
+
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Block, Call, DomTree, Function, Op, Symbol, Type, UnaryOp, Value};
+use minicopt_core::ir::{Block, Call, DomTree, FuncId, Function, Op, Symbol, Type, UnaryOp, Value};
 
 use super::{Bytes, Deed, Touch, Touches};
-use crate::analysis::Ranges;
 use crate::analysis::memory::effects::{self, Effect, Effects};
 use crate::analysis::memory::library::{self, Length, LibraryFunction, Role};
 use crate::analysis::memory::{Action, Extent, MemorySsa, ObjectId, ObjectKind};
+use crate::analysis::{Loop, Loops, Ranges};
 use crate::manager::{Analysis, Context};
 
 /// A parameter with more touches than this is the function's working state, not a result.
 const MAX_PARAM_TOUCHES: u32 = 96;
+/// How many loops around a write count as filling its object.
+const MAX_FILL_DEPTH: usize = 4;
 
 /// What the builder keeps of one object.
 #[derive(Clone, Copy, Default)]
 struct Progress {
     is_followed: bool,
+    /// The index of the parameter that gives it.
+    param: Option<u32>,
+    size: Option<u64>,
     count: u32,
     /// The index of the touch that the next one links to, if that dominates it.
     latest: Option<u32>,
@@ -28,6 +35,9 @@ struct Builder<'a> {
     memory: &'a MemorySsa,
     dom: &'a DomTree,
     ranges: &'a Ranges,
+    loops: Arc<Loops>,
+    /// The last block that every call passes, if it returns.
+    before_exits: Option<Block>,
     progress: Vec<Progress>,
     touches: Touches,
     /// The instruction at hand, and its block.
@@ -39,23 +49,48 @@ impl Analysis for Touches {
         let memory = cx.get::<MemorySsa>(func);
         let progress = |index| {
             let object = &memory.objects[ObjectId::new(index)];
-            let is_own = object.kind.is_local() || matches!(object.kind, ObjectKind::Parameter(_));
+            let param = match func.op(object.origin) {
+                Op::Param(index) if object.kind != ObjectKind::Unknown => Some(index),
+                _ => None,
+            };
+            let is_made = || index > 0 && maker(func, cx, object.origin).is_some();
             // In a function that calls `setjmp`, all has escaped from the start.
-            Progress { is_followed: is_own && object.escapes != 0, ..Progress::default() }
+            let is_followed =
+                object.escapes != 0 && (object.kind.is_local() || param.is_some() || is_made());
+            Progress { is_followed, param, size: object.size, ..Progress::default() }
         };
         let progress: Vec<_> = (0..memory.objects.count()).map(progress).collect();
         if !progress.iter().any(|it| it.is_followed) {
             return Touches::default();
         }
         let (dom, ranges) = (&*cx.get::<DomTree>(func), &*cx.get::<Ranges>(func));
+        let before_exits = exits(func, ranges).reduce(|a, b| dom.common_dominator(a, b));
         let (touches, at) = (Touches::default(), (Value::new(0), func.entry()));
-        Builder { func, cx, memory: &memory, dom, ranges, progress, touches, at }.run()
+        let (memory, loops) = (&*memory, cx.get::<Loops>(func));
+        Builder { func, cx, memory, dom, ranges, loops, before_exits, progress, touches, at }.run()
     }
+}
+
+/// The blocks from which a run may return.
+fn exits<'a>(func: &'a Function, ranges: &'a Ranges) -> impl Iterator<Item = Block> + 'a {
+    func.blocks().filter(|&block| {
+        let exit = func.terminator(block);
+        matches!(func.op(exit), Op::Return(_) | Op::FallOff) && ranges.is_reached(exit)
+    })
+}
+
+/// The function that `inst` calls, if that returns a block of its own making.
+fn maker(func: &Function, cx: &Context<'_>, inst: Value) -> Option<FuncId> {
+    let callee = cx.decls.direct_callee(func, inst)?;
+    Touches::of_callee(cx, callee)?.made.map(|_| callee)
 }
 
 impl Builder<'_> {
     fn run(mut self) -> Touches {
-        let func = self.func;
+        let (func, objects) = (self.func, &self.memory.objects);
+        let params = func.params(func.entry()).iter();
+        self.touches.params = params.map(|&param| (objects.of(param), None)).collect();
+        self.touches.made = self.made();
         let mut effects = Effects::new();
         for &block in self.dom.preorder() {
             for &inst in func.insts(block).iter().take_while(|&&it| self.ranges.is_reached(it)) {
@@ -63,14 +98,12 @@ impl Builder<'_> {
                 self.visit(inst, &mut effects);
             }
         }
-        let Builder { mut touches, progress, memory, .. } = self;
-        let followed = |&param| {
-            let object = memory.objects.of(param);
-            (object, progress[object.index()].is_followed.then(Vec::new))
-        };
-        touches.params = func.params(func.entry()).iter().map(followed).collect();
+        let Builder { mut touches, progress, loops, .. } = self;
+        for (object, indices) in &mut touches.params {
+            *indices = progress[object.index()].is_followed.then(Vec::new);
+        }
         for (index, touch) in touches.list.iter().enumerate() {
-            if let Op::Param(param) = func.op(memory.objects[touch.object].origin)
+            if let Some(param) = progress[touch.object.index()].param
                 && let (_, Some(indices)) = &mut touches.params[param as usize]
             {
                 indices.push(index as u32);
@@ -78,7 +111,28 @@ impl Builder<'_> {
         }
         touches.by_inst = (0..touches.list.len() as u32).collect();
         touches.by_inst.sort_by_key(|&index| touches.list[index as usize].inst);
+        touches.fills.sort_unstable();
+        touches.fills.dedup();
+        touches.loops = (!touches.fills.is_empty()).then_some(loops);
         touches
+    }
+
+    fn made(&self) -> Option<ObjectId> {
+        let (func, objects) = (self.func, &self.memory.objects);
+        (self.cx.decl().signature.result == Type::Ptr).then_some(())?;
+        let mut made = None;
+        for exit in exits(func, self.ranges).map(|block| func.terminator(block)) {
+            let Op::Return(Some(result)) = func.op(exit) else { return None };
+            let id = objects.of(result);
+            if id != ObjectId::NOWHERE {
+                let is_start = Bytes::at(func, self.ranges, (result, objects[id].origin), exit)
+                    .is_some_and(|it| it.offset() == Some(0));
+                (is_start && *made.get_or_insert(id) == id).then_some(())?;
+            }
+        }
+        made.filter(|&id| {
+            self.progress[id.index()].is_followed && matches!(func.op(objects[id].origin), Op::Call { .. })
+        })
     }
 
     fn visit(&mut self, inst: Value, effects: &mut Effects) {
@@ -86,7 +140,7 @@ impl Builder<'_> {
         match op {
             Op::Call { site, .. } => {
                 let call = func.call(site);
-                if func.ty(inst) == Type::Ptr || call.args.iter().any(|&it| self.follows(it)) {
+                if self.follows(inst) || call.args.iter().any(|&it| self.follows(it)) {
                     match library::lookup(self.cx.decls, func, inst) {
                         Some(row) => self.library_call(call, row, effects),
                         None => self.call(call),
@@ -105,14 +159,18 @@ impl Builder<'_> {
                     edge.args.iter().zip(params).for_each(|(&arg, &to)| self.merge(arg, to));
                 }
             }
+            Op::Return(_) | Op::FallOff => {
+                if let (Op::Return(Some(result)), None) = (op, self.touches.made) {
+                    self.write(result, Extent::Anywhere);
+                }
+                for &param in func.params(func.entry()) {
+                    self.add(param, Deed::Exit, Bytes::ANY);
+                }
+            }
+            _ if op.is_pure() && !matches!(op, Op::Cast { .. } | Op::Unary { .. }) => {}
             _ => {
                 effects::collect(func, self.cx, inst, effects);
                 effects.iter().for_each(|&effect| self.effect(effect));
-            }
-        }
-        if matches!(op, Op::Return(_) | Op::FallOff) {
-            for &param in func.params(func.entry()) {
-                self.add(param, Deed::Exit, Bytes::ANY);
             }
         }
     }
@@ -125,9 +183,7 @@ impl Builder<'_> {
     fn effect(&mut self, effect: Effect) {
         match effect {
             Effect::Through(Action::Read, pointer, extent) => self.read(pointer, extent),
-            Effect::Through(Action::Start, pointer, _) => {
-                self.add(pointer, Deed::Start, Bytes::ANY)
-            }
+            Effect::Through(Action::Start, pointer, _) => self.add(pointer, Deed::Start, Bytes::ANY),
             Effect::Through(_, pointer, extent) => self.write(pointer, extent),
             Effect::OnSlot(Action::Start, slot) => {
                 if let Some(object) = self.memory.objects.of_slot(slot) {
@@ -147,8 +203,8 @@ impl Builder<'_> {
     }
 
     fn call(&mut self, call: &Call) {
-        let objects = &self.memory.objects;
-        let callee = self.cx.decls.direct_callee(self.func, self.at.0);
+        let (objects, inst) = (&self.memory.objects, self.at.0);
+        let callee = self.cx.decls.direct_callee(self.func, inst);
         let inner = callee.and_then(|id| Some((id, Touches::of_callee(self.cx, id)?)));
         for (index, &arg) in call.args.iter().enumerate() {
             if !self.follows(arg) {
@@ -159,24 +215,33 @@ impl Builder<'_> {
                 self.read(arg, Extent::Exact { offset: 0, size: aggregate.size });
             }
             let is_same = |other: &&Value| objects.of(**other) == objects.of(arg);
-            let is_alone = call.args.iter().filter(is_same).count() == 1;
             let index = index as u32;
-            let known = inner.filter(|it| is_alone && it.1.param_object(index).is_some());
+            let known = inner.filter(|(_, inner)| {
+                inner.param_object(index).is_some() && call.args.iter().filter(is_same).count() == 1
+            });
             match known.zip(self.place(arg).filter(|it| it.offset().is_some())) {
                 Some(((callee, _), start)) => self.add(arg, Deed::Pass { callee, index }, start),
                 None if aggregate.is_some() => {}
                 None => self.write(arg, Extent::Anywhere),
             }
         }
+        if let Some(callee) = maker(self.func, self.cx, inst) {
+            self.add(inst, Deed::Make(callee), Bytes::ANY.piece(0));
+        }
     }
 
     fn library_call(&mut self, call: &Call, row: LibraryFunction, effects: &mut Effects) {
-        let Op::Call { callee, .. } = self.func.op(self.at.0) else { return };
+        let inst = self.at.0;
+        let Op::Call { callee, .. } = self.func.op(inst) else { return };
         let name = Symbol::of(self.func.op(callee)).map(|it| self.cx.decls.name(it));
         if matches!(name, Some("memcpy" | "memmove")) {
             return self.copy(call.args[0], call.args[1], call.args[2]);
         }
-        effects::collect(self.func, self.cx, self.at.0, effects);
+        if let Some(Length::Argument(index)) = row.returns.block_size() {
+            let most = self.ranges.at(call.args[index], inst).as_constant();
+            self.progress[self.memory.objects.of(inst).index()].size = most.map(|it| it as u64);
+        }
+        effects::collect(self.func, self.cx, inst, effects);
         for &effect in effects.iter() {
             let Effect::Through(Action::Read, pointer, extent) = effect else {
                 self.effect(effect);
@@ -197,6 +262,18 @@ impl Builder<'_> {
     }
 
     fn copy(&mut self, dest: Value, src: Value, size: Value) {
+        let (from, to) = (self.memory.objects.of(src), self.memory.objects.of(dest));
+        let source = self.progress[from.index()];
+        // The first use of an aggregate argument moves it to its slot, which then stands for it.
+        if let Some(index) = source.param.filter(|_| self.memory.objects[from].kind == ObjectKind::Stack)
+            && source.count == 0
+            && self.at.1 == self.func.entry()
+            && matches!(self.func.op(dest), Op::SlotAddr(_))
+        {
+            (self.progress[to.index()].param, self.touches.params[index as usize].0) = (Some(index), to);
+            self.progress[from.index()].is_followed = false;
+            return;
+        }
         let size = self.ranges.of(size).as_constant().and_then(|it| u64::try_from(it).ok());
         let Some(extent) = size.filter(|&it| it > 0).map(|size| Extent::Exact { offset: 0, size })
         else {
@@ -205,15 +282,13 @@ impl Builder<'_> {
         let count = self.touches.list.len();
         self.read(src, extent);
         // A source that may be wholly unassigned gets a finding of its own.
-        let source = self.touches.list.get(count).copied().filter(|read| {
-            let is_param =
-                matches!(self.func.op(self.memory.objects[read.object].origin), Op::Param(_));
-            is_param || self.touches.is_settled(self.cx, read, read.bytes)
+        let read = self.touches.list.get(count).filter(|read| {
+            source.param.is_some() || self.touches.is_settled(self.cx, read, read.bytes)
         });
-        let from = source.and_then(|read| Some((read.object, read.bytes.offset()?)));
-        match from.zip(self.place(dest).filter(|it| it.offset().is_some())) {
-            Some(((object, offset), to)) => {
-                self.add(dest, Deed::CopyFrom(object, offset - to.first), to.extended(extent));
+        let offset = read.and_then(|read| read.bytes.offset());
+        match offset.zip(self.place(dest).filter(|it| it.offset().is_some())) {
+            Some((offset, start)) => {
+                self.add(dest, Deed::CopyFrom(from, offset - start.first), start.extended(extent));
             }
             None => self.write(dest, extent),
         }
@@ -230,13 +305,16 @@ impl Builder<'_> {
     }
 
     fn read(&mut self, pointer: Value, extent: Extent) {
-        let object = &self.memory.objects[self.memory.objects.of(pointer)];
+        let id = self.memory.objects.of(pointer);
+        let Progress { size, param, .. } = self.progress[id.index()];
+        // A read outside its object is another check's finding.
         let is_inside = |bytes: &Bytes| {
-            bytes.width > 0
-                && object.size.is_none_or(|size| bytes.offset().is_none() || bytes.fits(size))
+            let lowest = bytes.piece(bytes.first.max(bytes.last.min(0)));
+            bytes.width > 0 && (param.is_some() || lowest.fits(size.unwrap_or(u64::MAX)))
         };
         // A merged pointer into the heap may lead to an older block from the same call.
-        let is_walking = matches!(object.kind, ObjectKind::Slot(_)) && self.is_merged(pointer);
+        let is_walking = matches!(self.memory.objects[id].kind, ObjectKind::Slot(_))
+            && matches!(self.func.op(pointer), Op::Param(_));
         match self.place(pointer).map(|it| it.extended(extent)) {
             Some(bytes) if is_inside(&bytes) => self.add(pointer, Deed::Read, bytes),
             None if is_walking => self.add(pointer, Deed::Read, Bytes::ANY),
@@ -244,45 +322,59 @@ impl Builder<'_> {
         }
     }
 
-    fn is_merged(&self, pointer: Value) -> bool {
-        matches!(self.func.op(pointer), Op::Param(_))
+    fn write(&mut self, pointer: Value, extent: Extent) {
+        if !self.follows(pointer) {
+            return;
+        }
+        let place = self.place(pointer);
+        let bytes = place.map_or(Bytes::ANY, |it| it.extended(extent));
+        if place.is_none_or(|it| it.offset().is_none()) {
+            let object = self.memory.objects.of(pointer);
+            let around = std::iter::successors(self.loops.innermost(self.at.1), |&it| self.loops.parent(it));
+            let fills = around.take(MAX_FILL_DEPTH).filter(|&id| !self.is_counted_by_caller(id));
+            let fills: Vec<_> = fills.map(|id| (id, object, bytes)).collect();
+            self.touches.fills.extend(fills);
+        }
+        self.add(pointer, Deed::Write, bytes);
     }
 
-    fn write(&mut self, pointer: Value, extent: Extent) {
-        let bytes = self.place(pointer).map_or(Bytes::ANY, |it| it.extended(extent));
-        self.add(pointer, Deed::Write, bytes);
+    /// Whether the loop's first test compares with a parameter, which may be any number.
+    fn is_counted_by_caller(&self, id: Loop) -> bool {
+        let func = self.func;
+        let is_given = |value| func.ty(value).is_int() && func.params(func.entry()).contains(&value);
+        matches!(func.op(func.terminator(self.loops.header(id))), Op::Branch(test)
+            if matches!(func.op(test), Op::Cmp { lhs, rhs, .. } if is_given(lhs) || is_given(rhs)))
     }
 
     fn add(&mut self, pointer: Value, deed: Deed, bytes: Bytes) {
         let (object, (inst, block)) = (self.memory.objects.of(pointer), self.at);
-        let Progress { is_followed: true, count, latest: mut link } = self.progress[object.index()]
-        else {
+        let progress = &mut self.progress[object.index()];
+        if !progress.is_followed {
             return;
-        };
-        let list = &self.touches.list;
+        }
+        let (list, mut link) = (&self.touches.list, progress.latest);
         while let Some(other) = link.map(|index| &list[index as usize])
             && !self.dom.dominates(other.block, block)
         {
             link = other.link;
         }
-        let touch = Touch { inst, block, object, deed, bytes, pointer, link };
-        let is_after_escape = link.is_some_and(|index| {
-            (list[index as usize].deed, list[index as usize].bytes) == (Deed::Write, Bytes::ANY)
-        });
-        let is_news = match deed {
-            Deed::Start => true,
-            _ if is_after_escape => false,
+        progress.latest = link;
+        let earlier = link.map(|index| &list[index as usize]);
+        let has_escaped = earlier.is_some_and(|it| it.deed == Deed::Write && it.bytes == Bytes::ANY);
+        if has_escaped && !matches!(deed, Deed::Start | Deed::Make(_)) {
+            return;
+        }
+        let is_certain = self.before_exits.is_some_and(|it| self.dom.dominates(block, it));
+        let touch = Touch { inst, block, object, deed, bytes, pointer, is_certain, link };
+        let may_settle = match deed {
             Deed::Read => !self.touches.is_settled_within(self.cx, &touch, bytes, 0),
             _ => deed != Deed::Exit,
         };
-        let is_param = matches!(self.func.op(self.memory.objects[object].origin), Op::Param(_));
-        self.progress[object.index()] = Progress {
-            is_followed: !is_param || count < MAX_PARAM_TOUCHES,
-            count: count + u32::from(!is_after_escape),
-            latest: if is_news { Some(list.len() as u32) } else { link },
-        };
-        if is_news || !is_after_escape {
-            self.touches.list.push(touch);
+        if may_settle {
+            progress.latest = Some(list.len() as u32);
         }
+        progress.count += 1;
+        progress.is_followed = progress.param.is_none() || progress.count < MAX_PARAM_TOUCHES;
+        self.touches.list.push(touch);
     }
 }

@@ -13,7 +13,7 @@ const MAX_FACTOR: i64 = 1 << 24;
 const MAX_STEPS: usize = 16;
 
 /// One of several equally spaced pieces of an object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Bytes {
     /// Where the first piece starts.
     pub first: i64,

@@ -15,6 +15,7 @@ use minicopt_core::ir::{Block, FuncId, Function, Type, Value};
 
 pub(crate) use self::bytes::Bytes;
 use super::memory::ObjectId;
+use super::{Loop, Loops};
 use crate::manager::Context;
 
 /// How many dominating touches are looked at before a question is left to the path search.
@@ -35,6 +36,8 @@ pub(crate) enum Deed {
     CopyFrom(ObjectId, i64),
     /// A function with a summary gets, at this index, a pointer to the bytes or a copy of them.
     Pass { callee: FuncId, index: u32 },
+    /// It is the block that this function allocates and returns.
+    Make(FuncId),
     /// The function returns, and the object is a parameter's.
     Exit,
 }
@@ -49,6 +52,8 @@ pub(crate) struct Touch {
     pub bytes: Bytes,
     /// The pointer that leads there.
     pub pointer: Value,
+    /// Whether it happens in every call of its function that returns.
+    pub is_certain: bool,
     /// The index of the nearest touch of the object that dominates this one and may settle it.
     link: Option<u32>,
 }
@@ -62,12 +67,19 @@ pub(crate) struct Touches {
     by_inst: Vec<u32>,
     /// For each parameter its object, and the indices of its touches if all are listed.
     params: Vec<(ObjectId, Option<Vec<u32>>)>,
+    /// The block that the function allocates, if it returns nothing else but null.
+    pub made: Option<ObjectId>,
+    /// The loops that write element after element, in ascending order, with what they write.
+    fills: Vec<(Loop, ObjectId, Bytes)>,
+    /// The loop forest, if there are fills.
+    loops: Option<Arc<Loops>>,
 }
 
 impl Touches {
     /// Those of `func`, if its callers will have a use for them.
     pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> Option<Arc<Touches>> {
-        let has_pointer = cx.decl().signature.params.contains(&Type::Ptr);
+        let signature = &cx.decl().signature;
+        let has_pointer = signature.result == Type::Ptr || signature.params.contains(&Type::Ptr);
         let is_wanted = cx.is_on(Code::Uninit) || cx.is_on(Code::MaybeUninit);
         (has_pointer && is_wanted).then(|| cx.get::<Touches>(func))
     }
@@ -105,6 +117,18 @@ impl Touches {
         indices.map(|&index| &self.list[index as usize])
     }
 
+    /// Whether a step from one block to another leaves a loop that fills some of `bytes`. How often
+    /// such a loop runs mostly follows from the data, so it is taken to run.
+    pub(crate) fn leaves_fill(&self, (from, to): (Block, Block), object: ObjectId, bytes: Bytes) -> bool {
+        let Some(loops) = &self.loops else { return false };
+        let around = std::iter::successors(loops.innermost(from), |&inner| loops.parent(inner));
+        around.take_while(|&id| !loops.contains(id, to)).any(|id| {
+            let first = self.fills.partition_point(|it| (it.0, it.1) < (id, object));
+            let own = self.fills[first..].iter().take_while(|it| (it.0, it.1) == (id, object));
+            own.take(MAX_LINKS).any(|it| it.2.may_overlap(bytes))
+        })
+    }
+
     /// Whether a glance shows that no path gets to `touch` with all of `bytes` unassigned, or only
     /// by way of an earlier read of them.
     pub(crate) fn is_settled(&self, cx: &Context<'_>, touch: &Touch, bytes: Bytes) -> bool {
@@ -115,7 +139,8 @@ impl Touches {
         let earlier = |touch: &Touch| Some(&self.list[touch.link? as usize]);
         for other in std::iter::successors(earlier(touch), |it| earlier(it)).take(MAX_LINKS) {
             let is_settled = match other.deed {
-                Deed::Start => return false,
+                Deed::Start | Deed::Make(_) => return false,
+                Deed::CopyFrom(..) if bytes.covers(other.bytes) => true,
                 Deed::CopyFrom(..) if other.bytes.covers(bytes) => return false,
                 Deed::Write | Deed::CopyFrom(..) => other.bytes.may_overlap(bytes),
                 Deed::Read => bytes.covers(other.bytes),
@@ -150,6 +175,7 @@ impl Touch {
     pub(crate) fn may_write(&self, cx: &Context<'_>, bytes: Bytes) -> bool {
         match self.deed {
             Deed::Write | Deed::CopyFrom(..) => self.bytes.may_overlap(bytes),
+            Deed::Make(_) => true,
             Deed::Pass { callee, index } if !is_copied(cx, callee, index) => {
                 let (from, to) = (bytes.first, bytes.last + bytes.width);
                 let summary = super::memory::summary::of(cx, callee);

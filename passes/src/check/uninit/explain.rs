@@ -1,7 +1,7 @@
 //! The finding for an unassigned read, with the branches of its path that matter.
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, FuncId};
+use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, FuncId, Value};
 use minicopt_core::source::Span;
 use rustc_hash::FxHashSet;
 
@@ -26,8 +26,17 @@ pub(super) struct Fault {
     /// The blocks that assign it on other paths.
     pub assignments: Vec<Block>,
     pub path: Vec<Step>,
-    /// The callee that makes the read, and where.
-    pub reader: Option<(FuncId, Span)>,
+    pub reader: Option<Reader>,
+    pub note: Option<String>,
+}
+
+/// The callee that makes a read.
+#[derive(Clone, Copy)]
+pub(super) struct Reader {
+    /// The call of the function at hand that leads there.
+    pub call: Value,
+    pub func: FuncId,
+    pub span: Span,
 }
 
 impl Fault {
@@ -35,19 +44,20 @@ impl Fault {
         let name = |id: FuncId| &scene.cx.decls.funcs[id].name;
         let (code, verb) =
             if self.is_certain { (Code::Uninit, "is") } else { (Code::MaybeUninit, "may be") };
-        let by = self.reader.map(|(id, _)| format!(" by `{}`", name(id))).unwrap_or_default();
+        let by = self.reader.map(|it| format!(" by `{}`", name(it.func))).unwrap_or_default();
         let message = format!("{} {verb} read{by} before it is assigned", self.what);
         let mut finding = Diagnostic::finding(code, self.span, message);
         if !self.origin.0.is_none() {
             finding = finding.with_label(self.origin.0, self.origin.1);
         }
+        finding.notes.extend(self.note.clone());
         if !self.is_certain {
             for (span, text) in self.steps(scene) {
                 finding = finding.with_step(span, text);
             }
         }
-        match self.reader.filter(|(_, span)| !span.is_none()) {
-            Some((id, span)) => finding.with_label(span, format!("`{}` reads it here", name(id))),
+        match self.reader.filter(|it| !it.span.is_none()) {
+            Some(it) => finding.with_label(it.span, format!("`{}` reads it here", name(it.func))),
             None => finding,
         }
     }
@@ -77,9 +87,7 @@ impl Fault {
             let Step::Edge(id, edge) = step else {
                 if let Step::Call(id, call) = step {
                     is_in_callee = true;
-                    let is_reader =
-                        self.reader.is_some() && func.block_of(call) == Some(self.block);
-                    if id == cx.id && !is_reader {
+                    if id == cx.id && Some(call) != self.reader.map(|it| it.call) {
                         steps.push((
                             func.span(call),
                             "this call can leave it unassigned".to_owned(),

@@ -5,6 +5,7 @@
 
 mod explain;
 mod objects;
+mod sweeps;
 mod variables;
 
 use minicopt_core::ir::Function;

@@ -5,13 +5,12 @@
 
 use std::sync::Arc;
 
-use minicopt_core::ir::{FuncId, Op, Value};
-use rustc_hash::FxHashSet;
+use minicopt_core::ir::{EdgeRef, FuncId, Function, Op, Type, Value};
 
-use super::UNDECIDED;
-use super::explain::Fault;
-use crate::analysis::memory::{MemorySsa, ObjectId, ObjectKind};
-use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict};
+use super::explain::{Fault, Reader};
+use super::{UNDECIDED, sweeps};
+use crate::analysis::memory::{MemorySsa, Object, ObjectId, ObjectKind};
+use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict, is_small};
 use crate::analysis::touches::{Bytes, Deed, Touch, Touches};
 use crate::check::support::{Scene, quote};
 use crate::manager::Context;
@@ -23,33 +22,17 @@ const MAX_TOUCHES: usize = 192;
 pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
     let (func, cx) = (scene.func, scene.cx);
     let memory = cx.get::<MemorySsa>(func);
-    if !memory.objects.iter().any(|it| it.kind.is_local()) {
+    if memory.is_empty() {
         return;
     }
     let touches = cx.get::<Touches>(func);
-    let mut reported = FxHashSet::default();
-    for touch in touches.iter() {
-        if touches.param_index(touch.object).is_some() || reported.contains(&touch.object) {
-            continue;
-        }
-        for doubt in doubts(cx, &touches, touch) {
-            let paths = paths.get_or_insert_with(|| Paths::new(func, cx));
-            let quest = |seeks_write| Unwritten { cx, own: &touches, seeks_write };
-            let state = (doubt.read.object, doubt.read.bytes);
-            let start = Start { calls: &doubt.calls, ..Start::before(doubt.read.inst, state) };
-            match paths.find(&quest(false), start) {
-                Verdict::Feasible(path) => {
-                    let write = paths.find(&quest(true), Start { is_blind: true, ..start });
-                    let story = Story { scene, memory: &memory, touches: &touches, touch };
-                    cx.report(
-                        story.tell(&doubt, path, write == Verdict::Refuted).into_finding(scene),
-                    );
-                    reported.insert(touch.object);
-                    break;
-                }
-                Verdict::Refuted => {}
-                Verdict::Undecided => cx.count(UNDECIDED, 1),
-            }
+    let mut own: Vec<&Touch> = touches.iter().filter(|it| touches.param_index(it.object).is_none()).collect();
+    own.sort_by_key(|touch| touch.object);
+    for all in own.chunk_by(|a, b| a.object == b.object) {
+        let object = &memory.objects[all[0].object];
+        let check = ObjectCheck { scene, touches: &touches, object, all };
+        if let Some(fault) = all.iter().find_map(|touch| check.fault_of(touch, paths)) {
+            cx.report(fault.into_finding(scene));
         }
     }
 }
@@ -83,7 +66,13 @@ struct DoubtFinder<'a> {
 impl<'a> DoubtFinder<'a> {
     fn visit(&mut self, reader: FuncId, touches: &'a Touches, touch: &'a Touch) {
         self.steps = self.steps.saturating_sub(1);
+        // Whether a large or distant callee gets to a read mostly depends on more than is known.
+        let is_near = || self.passes.len() == 1 && self.cx.summaries.body(reader).is_some_and(is_small);
+        let is_credible = self.passes.is_empty()
+            || is_near()
+            || touch.is_certain && self.passes[1..].iter().all(|pass| pass.1.is_certain);
         match touch.deed {
+            _ if !is_credible => {}
             Deed::Read if !touches.is_settled(self.cx, touch, touch.bytes) => {
                 let mut bytes = touch.bytes;
                 for &(outer, pass) in self.passes.iter().rev() {
@@ -113,6 +102,7 @@ impl<'a> DoubtFinder<'a> {
 /// Follows some bytes back to where their object starts, through copies and calls.
 struct Unwritten<'a> {
     cx: &'a Context<'a>,
+    func: &'a Function,
     own: &'a Arc<Touches>,
     /// Whether it looks for a path with a write instead.
     seeks_write: bool,
@@ -125,6 +115,16 @@ impl Unwritten<'_> {
         let touches =
             if func == self.cx.id { Some(self.own) } else { Touches::of_callee(self.cx, func) };
         touches.map(|it| &**it)
+    }
+
+    fn body(&self, func: FuncId) -> Option<&Function> {
+        if func == self.cx.id { Some(self.func) } else { self.cx.summaries.body(func) }
+    }
+
+    /// Whether a path through `callee` that writes nothing is to be believed. A large function
+    /// that has no way to report a failure is trusted to do its job.
+    fn may_fail(&self, callee: FuncId) -> bool {
+        self.cx.decls.funcs[callee].signature.result != Type::Void || self.body(callee).is_some_and(is_small)
     }
 
     fn ends(&self, is_written: bool) -> Turn<Place> {
@@ -145,7 +145,11 @@ impl Quest for Unwritten<'_> {
                 Deed::CopyFrom(source, offset) if touch.bytes.covers(bytes) => {
                     return Turn::Go((source, bytes.shifted(offset)));
                 }
-                Deed::Pass { callee, index } => {
+                Deed::Make(callee) => {
+                    let made = self.touches(callee).and_then(|inner| inner.made);
+                    return made.map_or(self.ends(true), |it| Turn::Enter((it, bytes)));
+                }
+                Deed::Pass { callee, index } if self.may_fail(callee) => {
                     let (inner, bytes) = touch.inside(self.cx, callee, bytes);
                     return inner
                         .param_object(index)
@@ -157,10 +161,19 @@ impl Quest for Unwritten<'_> {
         Turn::Go((object, bytes))
     }
 
+    fn across(&self, (object, bytes): Place, func: FuncId, edge: EdgeRef) -> Turn<Place> {
+        let is_filled = self.touches(func).zip(self.body(func)).is_some_and(|(touches, body)| {
+            touches.leaves_fill((edge.from, edge.get(body).target), object, bytes)
+        });
+        if is_filled { self.ends(true) } else { Turn::Go((object, bytes)) }
+    }
+
     fn leave(&self, place: Place, func: FuncId, call: Option<(FuncId, Value)>) -> Turn<Place> {
         let (object, bytes) = place;
-        let Some(index) = self.touches(func).and_then(|it| it.param_index(object)) else {
-            return self.ends(false);
+        let Some(touches) = self.touches(func) else { return Turn::Stop };
+        let Some(index) = touches.param_index(object) else {
+            // A slot is unassigned on entry. A block that is not allocated yet is no object.
+            return if touches.made == Some(object) { Turn::Stop } else { self.ends(false) };
         };
         let deed = Deed::Pass { callee: func, index };
         let pass = call.and_then(|it| self.touches(it.0)?.of_inst(it.1).find(|it| it.deed == deed));
@@ -168,18 +181,45 @@ impl Quest for Unwritten<'_> {
     }
 }
 
-/// Words the fault that a touch of the function at hand has.
-struct Story<'a> {
-    scene: &'a Scene<'a>,
-    memory: &'a MemorySsa,
-    touches: &'a Touches,
-    touch: &'a Touch,
+/// The check of one object.
+struct ObjectCheck<'a, 'b> {
+    scene: &'b Scene<'a>,
+    touches: &'b Arc<Touches>,
+    object: &'b Object,
+    /// Its touches.
+    all: &'b [&'b Touch],
 }
 
-impl Story<'_> {
-    fn tell(&self, doubt: &Doubt, path: Vec<Step>, is_certain: bool) -> Fault {
-        let (func, cx, touch) = (self.scene.func, self.scene.cx, self.touch);
-        let object = &self.memory.objects[touch.object];
+impl<'a> ObjectCheck<'a, '_> {
+    fn fault_of(&self, touch: &Touch, paths: &mut Option<Paths<'a>>) -> Option<Fault> {
+        let (func, cx) = (self.scene.func, self.scene.cx);
+        for doubt in doubts(cx, self.touches, touch) {
+            let paths = paths.get_or_insert_with(|| Paths::new(func, cx));
+            let quest = |seeks_write| Unwritten { cx, func, own: self.touches, seeks_write };
+            let start = Start {
+                calls: &doubt.calls,
+                not_null: Some(self.object.origin).filter(|_| !self.object.kind.is_on_stack()),
+                ..Start::before(doubt.read.inst, (doubt.read.object, doubt.read.bytes))
+            };
+            match paths.find(&quest(false), start) {
+                Verdict::Feasible(path) => {
+                    let write = paths.find(&quest(true), Start { is_blind: true, ..start });
+                    return Some(self.describe(touch, &doubt, path, write == Verdict::Refuted));
+                }
+                Verdict::Refuted => {}
+                Verdict::Undecided => cx.count(UNDECIDED, 1),
+            }
+        }
+        let bytes = sweeps::unwritten_end(self.scene, touch, self.all, self.object.size?)?;
+        let doubt = Doubt { calls: Vec::new(), reader: cx.id, read: *touch, bytes };
+        let fault = self.describe(touch, &doubt, Vec::new(), true);
+        let ObjectKind::Slot(slot) = self.object.kind else { return Some(fault) };
+        let index = (bytes.first as u64).checked_div(func.slot(slot).element_size);
+        Some(Fault { note: index.map(|it| format!("the loop gets to index {it}, where nothing assigns it")), ..fault })
+    }
+
+    fn describe(&self, touch: &Touch, doubt: &Doubt, path: Vec<Step>, is_certain: bool) -> Fault {
+        let (func, cx, object) = (self.scene.func, self.scene.cx, self.object);
         let (name, origin) = match object.kind {
             ObjectKind::Slot(slot) => {
                 let span = func.slot(slot).span;
@@ -200,7 +240,7 @@ impl Story<'_> {
         };
         let is_whole = object.size == Some(doubt.bytes.width as u64) || touch.deed == Deed::Read;
         let name = name.map(|name| if is_whole { name } else { format!("a part of {name}") });
-        let writes = self.touches.iter().filter(|it| it.object == touch.object);
+        let writes = self.all.iter();
         let reader = cx.summaries.body(doubt.reader).filter(|_| !doubt.calls.is_empty());
         Fault {
             what: text.or(name).unwrap_or_else(|| "this memory".to_owned()),
@@ -213,7 +253,8 @@ impl Story<'_> {
                 .map(|it| it.block)
                 .collect(),
             path,
-            reader: reader.map(|body| (doubt.reader, body.span(doubt.read.inst))),
+            reader: reader.map(|body| Reader { call: touch.inst, func: doubt.reader, span: body.span(doubt.read.inst) }),
+note: None,
         }
     }
 }

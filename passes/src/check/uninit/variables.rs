@@ -57,6 +57,7 @@ pub(super) fn check<'a>(scene: &Scene<'a>, origins: &Origins, paths: &mut Option
             assignments: assigning_blocks(scene, &flows, read.value),
             path,
             reader: None,
+ note: None,
         };
         cx.report(fault.into_finding(scene));
     }
@@ -190,19 +191,14 @@ impl Quest for Unassigned<'_> {
         }
     }
 
-    fn across(&self, value: Value, edge: EdgeRef) -> Turn<Value> {
+    fn across(&self, value: Value, _: FuncId, edge: EdgeRef) -> Turn<Value> {
         let passing = edge.get(self.func);
-        let value = match self.func.op(value) {
+        self.follow(match self.func.op(value) {
             Op::Param(index) if self.func.block_of(value) == Some(passing.target) => {
                 passing.args[index as usize]
             }
             _ => value,
-        };
-        let exit = self.func.terminator(edge.from);
-        match self.index.places.contains(&(exit, self.read.variable, value)) {
-            true => Turn::Stop,
-            false => self.follow(value),
-        }
+        })
     }
 
     fn leave(&self, _: Value, _: FuncId, _: Option<(FuncId, Value)>) -> Turn<Value> {
