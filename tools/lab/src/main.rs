@@ -1,5 +1,7 @@
 //! `lab`: generates programs, and tests and measures minicopt on them.
 
+use std::process::ExitCode;
+
 use anyhow::{Result, ensure};
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -38,8 +40,14 @@ fn dialect() -> impl TypedValueParser<Value = Dialect> {
     PossibleValuesParser::new(Dialect::NAMES).try_map(|name| Dialect::from_name(&name).ok_or(name))
 }
 
-fn main() -> Result<()> {
-    match Command::parse() {
+fn main() -> ExitCode {
+    let Err(error) = run(Command::parse()) else { return ExitCode::SUCCESS };
+    eprintln!("lab: {error:#}");
+    ExitCode::FAILURE
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
         Command::Generate { dialect, extensions, seed, lines, function_lines, careless } => {
             let dialect = if extensions { dialect.with_extensions() } else { dialect };
             let shape = Shape { lines, function_lines, is_careless: careless };

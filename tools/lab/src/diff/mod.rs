@@ -9,13 +9,13 @@ mod transforms;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 use fastrand::Rng;
 use indicatif::ProgressBar;
 use minicopt_core::interp::FaultKind;
-use rayon::prelude::*;
 
 use self::corpus::{Corpus, Promise};
 use self::program::{Behaviour, Program};
@@ -94,8 +94,16 @@ pub fn run(options: &Options) -> Result<Tally> {
             failure
         })
     };
+    // Each worker has a pool to itself, or one that waits for a pass would start another program.
+    let next = AtomicU64::new(0);
+    let batches = rayon::broadcast(|_| {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let own = indices.take_while(|&index| index < corpus.len());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+        anyhow::Ok(pool.install(|| own.map(judge).collect::<Vec<_>>()))
+    });
     let mut tally = Tally::default();
-    for verdict in (0..corpus.len()).into_par_iter().map(judge).collect::<Vec<_>>() {
+    for verdict in batches.into_iter().collect::<Result<Vec<_>>>()?.concat() {
         match verdict {
             Ok(true) => tally.compared += 1,
             Ok(false) => tally.unrunnable += 1,
