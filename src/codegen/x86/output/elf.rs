@@ -7,7 +7,7 @@ use object::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{HOOKS, Section, dwarf, stored_size};
+use super::{HOOKS, Section, alignment, dwarf, stored_size};
 use crate::codegen::Options;
 use crate::codegen::x86::machine::{Assembled, Datum, Reference, Via, assemble};
 use crate::codegen::x86::{Target, compile_module};
@@ -169,7 +169,7 @@ impl<'a> Writer<'a> {
             Section::ThreadData => StandardSection::Tls,
             Section::ThreadZeros => StandardSection::UninitializedTls,
         });
-        let (size, align) = (stored_size(global), global.align.into());
+        let (size, align) = (stored_size(global), alignment(global).into());
         let start = if self.object.section(section).is_bss() {
             self.object.append_section_bss(section, size, align)
         } else {

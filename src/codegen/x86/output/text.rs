@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use cranelift_entity::EntityRef;
 use indexmap::IndexSet;
 
-use super::{HOOKS, Section, stored_size};
+use super::{HOOKS, Section, alignment, stored_size};
 use crate::codegen::Options;
 use crate::codegen::x86::machine::{Base, Code, Datum, Names, Note, Opcode, Operand, Printed};
 use crate::codegen::x86::{Target, compile_module};
@@ -245,7 +245,7 @@ impl<'a, 'f> Writer<'a, 'f> {
             Section::ThreadZeros => ".section .tbss,\"awT\",@nobits",
         };
         let name = self.name(symbol);
-        writeln!(self.out, "\n\t{section}\n\t.p2align {}", global.align.ilog2())?;
+        writeln!(self.out, "\n\t{section}\n\t.p2align {}", alignment(global).ilog2())?;
         self.visibility(symbol)?;
         writeln!(self.out, "\t.type\t{name}, @object\n\t.size\t{name}, {}\n{name}:", global.size)?;
         let mut offset = 0;

@@ -36,6 +36,7 @@ use self::builder::Builder;
 use self::survey::{Survey, has_effect};
 use self::value::Invariant;
 use super::Target;
+use super::abi::variable_alignment;
 use super::frame::FrameNeeds;
 use super::graph::{Graph, Source};
 use super::machine::{Inst, Label, Note, Opcode, Reg, Size};
@@ -54,7 +55,9 @@ pub(super) fn select(
     let survey = Survey::new(target.decls, func, &graph.loops);
     let mut frame = FrameNeeds::new(survey.stack_alignment, survey.moves_stack_pointer);
     frame.is_reentered = survey.calls_setjmp;
-    func.slots().for_each(|(_, slot)| _ = frame.add_object(slot.size, slot.align));
+    for (_, slot) in func.slots() {
+        frame.add_object(slot.size, variable_alignment(slot.size, slot.align, slot.element_size));
+    }
     let may_leave_early = target.options.optimize
         && decl.signature.abi == *Abi::PLAIN
         && !(survey.moves_stack_pointer || survey.uses_slots || survey.calls_setjmp);
