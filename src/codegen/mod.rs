@@ -1,5 +1,7 @@
 //! The back ends: x86-64 assembly and ELF objects, and LLVM IR. They see only the IR.
 
+mod llvm;
+mod runtime;
 mod x86;
 
 use crate::diagnostics::Diagnostic;
@@ -31,7 +33,7 @@ pub fn assembly(
     sources: &SourceMap,
     options: &Options,
 ) -> Result<String, Diagnostic> {
-    x86::assembly(module, sources, options)
+    x86::assembly(runtime::expand(module, sources)?, sources, options)
 }
 
 /// Compiles `module`, and gives each function's name and assembly, without directives.
@@ -40,7 +42,7 @@ pub fn listings(
     sources: &SourceMap,
     options: &Options,
 ) -> Result<Vec<(String, String)>, Diagnostic> {
-    x86::listings(module, sources, options)
+    x86::listings(runtime::expand(module, sources)?, sources, options)
 }
 
 /// Compiles `module` to a relocatable ELF object.
@@ -49,5 +51,10 @@ pub fn object(
     sources: &SourceMap,
     options: &Options,
 ) -> Result<Vec<u8>, Diagnostic> {
-    x86::object(module, sources, options)
+    x86::object(runtime::expand(module, sources)?, sources, options)
+}
+
+/// Translates `module` to LLVM IR, as text for LLVM 19.
+pub fn llvm(module: Module, sources: &SourceMap) -> Result<String, Diagnostic> {
+    runtime::expand(module, sources).map(llvm::print)
 }

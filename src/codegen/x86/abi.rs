@@ -77,6 +77,12 @@ impl Arguments {
     }
 }
 
+/// For each argument, whether it travels on the stack.
+pub(in crate::codegen) fn travel_on_stack(types: &[Type], abi: &Abi) -> Vec<bool> {
+    let places = Arguments::new(types.iter().copied(), abi).places;
+    places.iter().map(|place| matches!(place, Place::Stack(_))).collect()
+}
+
 /// The registers in which a result comes back; none for one in memory or on the x87's stack.
 pub(super) fn result_registers(layout: Aggregate) -> Halves {
     let Passing::Registers(classes) = layout.passing else { return [None; 2] };
@@ -98,7 +104,7 @@ fn take_registers(
 }
 
 /// A scalar travels like an aggregate that holds it alone.
-pub(super) fn scalar_layout(ty: Type) -> Aggregate {
+pub(in crate::codegen) fn scalar_layout(ty: Type) -> Aggregate {
     let (size, passing) = match ty {
         Type::Void => (0, Passing::Registers([None; 2])),
         Type::F32 | Type::F64 => (8, Passing::Registers([Some(Eightbyte::Sse), None])),

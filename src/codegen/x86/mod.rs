@@ -3,7 +3,7 @@
 //! Functions are compiled in parallel, each by the stages in [`Target::compile`]. The result is
 //! a list of machine instructions, which [`output`] either prints or encodes.
 
-mod abi;
+pub(super) mod abi;
 mod allocate;
 mod frame;
 mod graph;

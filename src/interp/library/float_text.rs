@@ -135,6 +135,24 @@ pub(super) fn magnitude(
     }
 }
 
+/// The shortest text that reads back as `number`, with a point and without an exponent.
+pub(super) fn shortest(number: f64) -> Vec<u8> {
+    let sign = if number.is_sign_negative() && !number.is_nan() { "-" } else { "" };
+    let number = number.abs();
+    if !number.is_finite() {
+        return format!("{sign}{}", if number.is_nan() { "nan" } else { "inf" }).into();
+    }
+    let short = format!("{number:e}");
+    // Of two texts that are equally near, Rust takes the greater and C the even one.
+    let even = format!("{number:.*e}", short.find('e').unwrap_or(0).saturating_sub(2));
+    let text = if even.parse() == Ok(number) { even } else { short };
+    let (digits, exponent) = text.split_once('e').unwrap_or_default();
+    let point = exponent.parse().unwrap_or(0) + 1;
+    let decimal = Decimal { digits: digits.replace('.', "").into(), point };
+    let decimals = (decimal.digits.len() as i64 - point).max(1);
+    [sign.as_bytes(), &decimal.lay_out(point, decimals, true)].concat()
+}
+
 fn hexadecimal(ty: Type, binary: Binary, precision: Option<usize>, is_alternate: bool) -> Vec<u8> {
     let places = if ty == Type::F64 { 13 } else { 15 };
     let needed = places - (binary.significand.trailing_zeros() as usize / 4).min(places);

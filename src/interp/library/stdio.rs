@@ -15,6 +15,7 @@ pub(super) const FUNCTIONS: Table = &[
     ("vprintf", |m, args| print(m, Stream::Output, Operands::listed(args, 0)?)),
     ("fprintf", |m, args| print(m, m.stream(args, 0)?, Operands::after(args, 1))),
     ("vfprintf", |m, args| print(m, m.stream(args, 0)?, Operands::listed(args, 1)?)),
+    ("dprintf", |m, args| print(m, descriptor(args)?, Operands::after(args, 1))),
     ("sprintf", |m, args| print_to(m, args, u64::MAX, Operands::after(args, 1))),
     ("vsprintf", |m, args| print_to(m, args, u64::MAX, Operands::listed(args, 1)?)),
     ("snprintf", |m, args| print_to(m, args, args.word(1)?, Operands::after(args, 2))),
@@ -43,8 +44,7 @@ pub(super) const FUNCTIONS: Table = &[
     }),
     ("write", |m, args| {
         let bytes = m.memory.read(args.word(1)?, args.word(2)?)?.to_vec();
-        let stream = STREAMS.get(args.word(0)? as usize).copied().unwrap_or(Stream::Input);
-        m.put(stream, &bytes, bytes.len() as u128)
+        m.put(descriptor(args)?, &bytes, bytes.len() as u128)
     }),
     ("perror", |m, args| {
         let errno = m.errno_address()?;
@@ -137,6 +137,11 @@ impl Machine<'_> {
         }
         bytes
     }
+}
+
+/// The stream whose descriptor is the first argument. An unknown one takes no output either.
+fn descriptor(args: Args<'_>) -> Result<Stream> {
+    Ok(STREAMS.get(args.word(0)? as usize).copied().unwrap_or(Stream::Input))
 }
 
 fn put_byte(m: &mut Machine<'_>, stream: Stream, args: Args<'_>) -> Result<u128> {

@@ -6,7 +6,7 @@ use std::io;
 use super::printf::Style;
 use super::scanf::{Source, skip_space};
 use super::streams::Stream;
-use super::{Args, FAILED, Library, Table};
+use super::{Args, FAILED, Library, Table, float_text};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
 use crate::interp::machine::Machine;
@@ -18,14 +18,13 @@ pub(super) const FUNCTIONS: Table =
 impl Library<'_> {
     /// Carries out the `print` instruction.
     pub fn print(&mut self, ty: Type, bits: u128) -> io::Result<()> {
-        let line = match (ty, f64::from_bits(bits as u64)) {
-            (Type::I1, _) => format!("{}\n", bits != 0),
-            (Type::F64, number) if number.is_nan() => "nan\n".into(),
-            (Type::F64, number) if number.fract() == 0.0 => format!("{number}.0\n"),
-            (Type::F64, number) => format!("{number}\n"),
-            _ => format!("{}\n", ty.to_signed(bits)),
+        let mut line = match ty {
+            Type::I1 => (bits != 0).to_string().into(),
+            Type::F64 => float_text::shortest(f64::from_bits(bits as u64)),
+            _ => ty.to_signed(bits).to_string().into(),
         };
-        self.streams.write(Stream::Output, line.as_bytes()).map(drop)
+        line.push(b'\n');
+        self.streams.write(Stream::Output, &line).map(drop)
     }
 }
 

@@ -77,6 +77,7 @@ pub(crate) fn late(
             return Ok(Some(codegen::object(std::mem::take(module), sources, &options.codegen())?));
         }
         Emit::Asm => codegen::assembly(std::mem::take(module), sources, &options.codegen())?,
+        Emit::Llvm => codegen::llvm(std::mem::take(module), sources)?,
         Emit::Ir => ir(module, options),
         Emit::Cfg => dot::control_flow(module, shown(module, options)),
         Emit::Domtree => dot::dominators(module, shown(module, options)),
