@@ -164,11 +164,11 @@ impl Facts {
         let exact = self.clone();
         self.list.retain_mut(|fact| {
             let term = fact.term;
-            if terms[term].mentions & varying == 0 || last.on(term).any(|it| fact.range.is_within(&it)) {
+            if terms[term].mentions & varying == 0 {
                 return true;
             }
             if fact.range.pieces().count() > 1 || last.on(term).next().is_none() {
-                return false;
+                return last.have(term, fact.range);
             }
             let (range, before) = (exact.all_on(term), last.all_on(term));
             let limits = terms.limits.get(&term).map_or(&[][..], |it| it);
@@ -178,6 +178,10 @@ impl Facts {
                 if range.min() < before.min() { floor.unwrap_or(i64::MIN) } else { range.min() },
                 if range.max() > before.max() { ceiling.unwrap_or(i64::MAX) } else { range.max() },
             );
+            // Known bits that have not changed stay.
+            if range.is_within(&before) {
+                fact.range = range;
+            }
             true
         });
     }

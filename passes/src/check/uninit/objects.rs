@@ -18,6 +18,8 @@ use crate::manager::Context;
 /// How many calls deep, and among how many touches, the reads of an argument are sought.
 const MAX_DEPTH: usize = 3;
 const MAX_TOUCHES: usize = 192;
+/// A function with no more blocks than this does little but call others.
+const TINY_BLOCKS: usize = 6;
 
 pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
     let (func, cx) = (scene.func, scene.cx);
@@ -121,10 +123,15 @@ impl Unwritten<'_> {
         if func == self.cx.id { Some(self.func) } else { self.cx.summaries.body(func) }
     }
 
-    /// Whether a path through `callee` that writes nothing is to be believed. A large function
-    /// that has no way to report a failure is trusted to do its job.
+    /// Whether a path through `callee` that writes nothing is to be believed. One that has no way
+    /// to report a failure is trusted to do its job, unless it is a plain helper.
     fn may_fail(&self, callee: FuncId) -> bool {
-        self.cx.decls.funcs[callee].signature.result != Type::Void || self.body(callee).is_some_and(is_small)
+        let decls = self.cx.decls;
+        let is_plain = |body: &Function| {
+            let mut callees = body.all_insts().filter_map(|inst| decls.direct_callee(body, inst));
+            is_small(body) && (body.block_count() <= TINY_BLOCKS || callees.all(|id| !decls.funcs[id].is_defined))
+        };
+        decls.funcs[callee].signature.result != Type::Void || self.body(callee).is_some_and(is_plain)
     }
 
     fn ends(&self, is_written: bool) -> Turn<Place> {
