@@ -179,6 +179,22 @@ pub struct Subscript {
     pub array_span: Span,
     /// The index's text.
     pub index_span: Span,
+    /// Whether the array is the last member of a struct.
+    pub is_last_member: bool,
+}
+
+/// An argument of a call that is an array inside a struct or union.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct MemberArgument {
+    /// The call.
+    pub inst: Value,
+    /// The argument's index.
+    pub index: u32,
+    /// How many bytes the array has.
+    pub size: u64,
+    /// Whether it is the last member.
+    pub is_last: bool,
 }
 
 /// An `assert` of `<assert.h>`, which is a condition with two blocks of its own as outcomes.
@@ -219,6 +235,7 @@ pub struct Origins {
     /// The block whose `return` stands in for a missing one, where the language gives 0.
     pub missing_return: Option<Block>,
     pub(crate) operand_spans: Vec<(Value, u32, Span)>,
+    pub(crate) member_arguments: Vec<MemberArgument>,
     pub(crate) configured: Vec<Value>,
 }
 
@@ -242,6 +259,11 @@ impl Origins {
     pub fn operand_span(&self, inst: Value, index: usize) -> Option<Span> {
         let key = (inst, index as u32);
         find(&self.operand_spans, key, |&(inst, index, _)| (inst, index)).map(|entry| entry.2)
+    }
+
+    /// The array inside a struct or union that the call `inst` passes at `index`.
+    pub fn member_argument(&self, inst: Value, index: usize) -> Option<&MemberArgument> {
+        find(&self.member_arguments, (inst, index as u32), |it| (it.inst, it.index))
     }
 
     /// Whether `value` is the `copy` of a constant that came from a macro or `sizeof`, and so
@@ -273,6 +295,8 @@ impl Origins {
         self.subscripts.sort_by_key(|it| it.address);
         self.operand_spans.iter_mut().for_each(|it| it.0 = value(it.0));
         self.operand_spans.sort();
+        self.member_arguments.iter_mut().for_each(|it| it.inst = value(it.inst));
+        self.member_arguments.sort_by_key(|it| (it.inst, it.index));
         self.configured.iter_mut().for_each(|it| *it = value(*it));
         self.configured.sort();
         for assertion in &mut self.library_assertions {

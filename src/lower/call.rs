@@ -59,6 +59,9 @@ impl Builder<'_> {
         let spans = arguments.iter().map(|&argument| self.body[argument].span);
         let indexed = (u32::from(room.is_some())..).zip(spans);
         self.origins.operand_spans.extend(indexed.map(|(index, span)| (inst, index, span)));
+        for (index, &argument) in (u32::from(room.is_some())..).zip(arguments) {
+            self.record_member_argument(inst, index, argument);
+        }
 
         let value =
             room.unwrap_or_else(|| self.resize(inst, self.unit.value_type(result), false, span));

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Update};
 use super::signature::memory_type;
 use super::symbols::string;
-use crate::ir::origins::{AssignmentKind, Read, Subscript};
+use crate::ir::origins::{AssignmentKind, MemberArgument, Read, Subscript};
 use crate::ir::{Access, CastOp, Edge, Label, Op, Predicate, SsaVariable, Type, Value};
 use crate::sema::{self, BitField, Expr, ExprId, ExprKind, Length, LocalId};
 use crate::source::Span;
@@ -123,7 +123,31 @@ impl Builder<'_> {
         let may_be_flexible = length <= 1 && matches!(kind, ExprKind::Member { .. });
         if is_decayed && !may_be_flexible {
             let index_span = self.body[index].span;
-            self.origins.subscripts.push(Subscript { address, length, array_span, index_span });
+            let is_last_member = self.is_last_member(kind);
+            let subscript = Subscript { address, length, array_span, index_span, is_last_member };
+            self.origins.subscripts.push(subscript);
+        }
+    }
+
+    fn is_last_member(&self, place: ExprKind) -> bool {
+        let ExprKind::Member { base, field } = place else { return false };
+        let types = &self.unit.program.types;
+        let record = types.record(self.body[base].ty);
+        record.is_some_and(|it| it.is_union || it.fields.clone().next_back() == Some(field))
+    }
+
+    /// Notes the argument at `index` of the call `inst`, if it is a member that is an array.
+    pub(super) fn record_member_argument(&mut self, inst: Value, index: u32, mut argument: ExprId) {
+        while let ExprKind::Convert(sema::Conversion::Retype, operand) = self.body[argument].kind {
+            argument = operand;
+        }
+        let ExprKind::AddressOf(array) = self.body[argument].kind else { return };
+        let Expr { kind: kind @ ExprKind::Member { .. }, ty, .. } = self.body[array] else {
+            return;
+        };
+        if let Some((_, Length::Fixed(2..))) = self.unit.program.types.array(ty) {
+            let (size, is_last) = (self.unit.size(ty), self.is_last_member(kind));
+            self.origins.member_arguments.push(MemberArgument { inst, index, size, is_last });
         }
     }
 

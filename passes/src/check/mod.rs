@@ -8,6 +8,7 @@ pub(crate) mod constant_condition;
 pub(crate) mod dead_code;
 pub(crate) mod dead_store;
 pub(crate) mod div_by_zero;
+pub(crate) mod memory;
 pub(crate) mod overflow;
 pub(crate) mod return_paths;
 pub(crate) mod support;

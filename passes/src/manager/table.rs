@@ -18,6 +18,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("overflow", PassKind::Check(check::overflow::run), "find signed arithmetic that does or may overflow").reporting(&[Code::Overflow, Code::MaybeOverflow]),
 
     // Checks of memory.
+    Pass::new("memory", PassKind::Check(check::memory::run), "find accesses outside an object, through null, or after an object's death").reporting(check::memory::CODES),
 
     // Checks of assertions.
     Pass::new("assertions", PassKind::ModuleCheck(check::assertions::run), "prove assertions, and find those that fail").reporting(&[Code::AssertFails, Code::AssertUnproved]),

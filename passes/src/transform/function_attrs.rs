@@ -6,8 +6,9 @@ use minicopt_core::ir::{
     Value,
 };
 
-use super::support::effects::{self, root_of};
+use super::support::effects;
 use super::support::induction::LoopView;
+use crate::analysis::memory::globals::root_of;
 use crate::analysis::memory::library;
 use crate::analysis::{CallGraph, Loops};
 use crate::manager::{Change, Context, ModuleContext};

@@ -1,8 +1,8 @@
 //! What is known before the program runs: unfolded constants and the contents of constant globals.
 
 use minicopt_core::ir::{
-    Bits, Declarations, Function, GlobalFlags, GlobalId, Initializer, Linkage, Op, Type, Value,
-    eval,
+    Bits, Declarations, Function, Global, GlobalFlags, GlobalId, Initializer, Linkage, Op, Type,
+    Value, eval,
 };
 
 /// How deep an expression is followed. Lowering folds nothing, but constants are shallow.
@@ -29,10 +29,15 @@ pub(crate) fn contents(decls: &Declarations, id: GlobalId) -> Option<&Initialize
 
 /// The floating operation that a load of `ty` at `offset` in the constant global `id` gives.
 pub(crate) fn read(decls: &Declarations, id: GlobalId, offset: i64, ty: Type) -> Option<Op> {
-    let init = contents(decls, id)?;
+    contents(decls, id).and_then(|_| read_initial(&decls.globals[id], offset, ty))
+}
+
+/// The floating operation that such a load in any global gives when the program starts.
+pub(crate) fn read_initial(global: &Global, offset: i64, ty: Type) -> Option<Op> {
+    let init = global.init.as_ref()?;
     let start = u64::try_from(offset).ok()?;
     let end = start + ty.bytes();
-    if end > decls.globals[id].size {
+    if end > global.size {
         return None;
     }
     let first = init.relocations.partition_point(|it| it.offset + Type::Ptr.bytes() <= start);
@@ -55,14 +60,21 @@ pub(crate) fn string<'a>(
         match func.op(pointer) {
             Op::Copy(original) => pointer = original,
             Op::GlobalAddr(id) => {
-                let init = contents(decls, id).filter(|init| init.relocations.is_empty())?;
-                let end = init.bytes.iter().position(|&byte| byte == 0).unwrap_or(init.bytes.len());
-                return ((end as u64) < decls.globals[id].size).then(|| &init.bytes[..end]);
+                return contents(decls, id).and_then(|_| initial_string(&decls.globals[id], 0));
             }
             _ => break,
         }
     }
     None
+}
+
+/// The string at `offset` in `global` when the program starts, without its terminator.
+pub(crate) fn initial_string(global: &Global, offset: i64) -> Option<&[u8]> {
+    let init = global.init.as_ref().filter(|init| init.relocations.is_empty())?;
+    let start = usize::try_from(offset).ok()?;
+    let rest = init.bytes.get(start..).unwrap_or_default();
+    let length = rest.iter().position(|&byte| byte == 0).unwrap_or(rest.len());
+    (((start + length) as u64) < global.size).then(|| &rest[..length])
 }
 
 /// The bits of a `ty` whose every byte is `byte`.

@@ -7,6 +7,7 @@ use minicopt_core::ir::{Access, Call, FuncFlags, Function, Op, Slot, Type, Value
 use smallvec::SmallVec;
 
 use super::constant;
+use super::format::Format;
 use super::library::{self, Length, LibraryFunction, Returns, Role};
 use super::summary::{self, MemorySummary, Reach};
 use crate::manager::Context;
@@ -240,9 +241,9 @@ impl Collector<'_, '_> {
             return;
         }
         let text = constant::string(self.func, self.cx.decls, format);
-        let letters = text.and_then(library::conversions).unwrap_or_default();
+        let conversions = text.and_then(Format::parse).unwrap_or_default().conversions;
         for (index, &arg) in rest.iter().enumerate() {
-            match letters.get(index) {
+            match conversions.get(index).map(|it| it.letter) {
                 Some(b's' | b'S') => self.through(Action::Read, arg, Extent::Onward),
                 // The text of an address can be read back.
                 Some(b'p') => self.capture(arg),

@@ -49,7 +49,7 @@ pub(crate) enum Role {
     PrintFormat,
     /// It is a format like `scanf`'s, for the arguments that follow.
     ScanFormat,
-    /// It is a `FILE *`, or anything else that the function may keep.
+    /// It is a `FILE *`, which is not null and which the function may keep.
     Opaque,
 }
 
@@ -80,6 +80,44 @@ impl Returns {
     }
 }
 
+/// What a function computes, where its roles do not say it all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    /// It copies bytes, like `memcpy`.
+    Copy,
+    /// It repeats a byte, like `memset`.
+    Fill,
+    /// It gives the length of a string.
+    Measure,
+    /// It copies a string, like `strcpy`.
+    CopyString,
+    /// It copies a string and fills up with zeros, like `strncpy`.
+    CopyPadded,
+    /// It extends a string, like `strcat`.
+    Append,
+    /// It writes formatted text to its first argument, like `sprintf`.
+    Format,
+    /// It reads a string to its end, whatever that holds.
+    Consume,
+    Other,
+}
+
+impl Meaning {
+    fn of(name: &str) -> Meaning {
+        match name {
+            "memcpy" | "memmove" => Meaning::Copy,
+            "memset" => Meaning::Fill,
+            "strlen" => Meaning::Measure,
+            "strcpy" | "stpcpy" => Meaning::CopyString,
+            "strncpy" => Meaning::CopyPadded,
+            "strcat" | "strncat" => Meaning::Append,
+            "sprintf" | "snprintf" => Meaning::Format,
+            "strdup" | "strrchr" | "puts" | "fputs" => Meaning::Consume,
+            _ => Meaning::Other,
+        }
+    }
+}
+
 /// One row of the table.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LibraryFunction {
@@ -89,6 +127,8 @@ pub(crate) struct LibraryFunction {
     pub returns: Returns,
     /// What it may read and write apart from its arguments.
     pub ambient: Option<Ambient>,
+    /// What it computes.
+    pub meaning: Meaning,
 }
 
 impl LibraryFunction {
@@ -183,6 +223,9 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
         "fprintf" => (&[Opaque, PrintFormat], Other, STREAM),
         "fscanf" | "__isoc99_fscanf" => (&[Opaque, ScanFormat], Other, STREAM),
         "fputs" => (&[TEXT, Opaque], Other, STREAM),
+        "fclose" | "fgetc" | "getc" | "feof" | "ferror" | "ftell" | "rewind" => (&[Opaque], Other, STREAM),
+        "fputc" | "putc" | "ungetc" => (&[Number, Opaque], Other, STREAM),
+        "fseek" => (&[Opaque, Number, Number], Other, STREAM),
         "fgets" => (&[Receives(AtMost(1)), Number, Opaque], IntoFirst, STREAM),
         "fwrite" => (&[Reads(Product(1, 2)), Number, Number, Opaque], Other, STREAM),
         "fread" => (&[Receives(Product(1, 2)), Number, Number, Opaque], Other, STREAM),
@@ -200,45 +243,12 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
         "__minicopt_scan_i128" => (&[Receives(Fixed(16))], Other, LIBRARY),
         _ => return None,
     };
-    Some(LibraryFunction { roles, returns, ambient })
-}
-
-/// The conversion letter that takes each further argument of a `printf` format, with `*` for a
-/// width or precision and `S` for a string that a precision limits. Gives `None` for a format
-/// that numbers its arguments or stops inside a conversion.
-pub(crate) fn conversions(format: &[u8]) -> Option<Vec<u8>> {
-    let mut letters = Vec::new();
-    let mut bytes = format.iter();
-    while bytes.any(|&byte| byte == b'%') {
-        let mut has_precision = false;
-        loop {
-            match *bytes.next()? {
-                b'$' => return None,
-                b'%' | b'm' => break,
-                b'*' => letters.push(b'*'),
-                b'.' => has_precision = true,
-                b'h' | b'l' | b'L' | b'j' | b'z' | b't' | b'q' | b'I' => {}
-                letter if letter.is_ascii_alphabetic() => {
-                    letters.push(if letter == b's' && has_precision { b'S' } else { letter });
-                    break;
-                }
-                _ => {}
-            }
-        }
-    }
-    Some(letters)
+    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::of(name) })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_format_gives_one_letter_for_each_argument() {
-        assert_eq!(conversions(b"100%% %-5ld %s %*.*s%hhn").unwrap(), b"ds**Sn");
-        assert_eq!(conversions(b"%2$s"), None);
-        assert_eq!(conversions(b"%l"), None);
-    }
 
     #[test]
     fn only_functions_without_effects_are_pure() {

@@ -5,11 +5,13 @@
 //! | Module | Answers |
 //! |---|---|
 //! | `library`, `summary`, `effects` | what an instruction or a callee reads, writes and captures |
+//! | `constant`, `globals`, `format` | what is known before the program runs |
 //! | `objects` | which object a pointer points into, and when its address escapes |
 //! | `address`, `alias` | where in the object, and whether two accesses can overlap |
 //! | `chains` | which earlier accesses may have changed what an access finds |
 //! | `resolve`, `contents` | which value a load reads |
 //! | `overwrite` | whether a write is read, and whether it changes anything |
+//! | `outline` | how the memory check gets through a function |
 //!
 //! All of it works on the IR as lowered, and changes nothing. Every walk has a budget counted in
 //! steps, so the cost is near-linear, and running out of it only makes an answer less exact.
@@ -21,8 +23,11 @@ mod chains;
 pub(crate) mod constant;
 mod contents;
 pub(crate) mod effects;
+pub(crate) mod format;
+pub(crate) mod globals;
 pub(crate) mod library;
 mod objects;
+mod outline;
 mod overwrite;
 mod resolve;
 pub(crate) mod summary;
@@ -40,6 +45,7 @@ pub(crate) use self::contents::Contents;
 pub(crate) use self::effects::{Action, Ambient, Extent};
 use self::objects::Objects;
 pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
+pub(crate) use self::outline::Outline;
 pub(crate) use self::overwrite::Writes;
 pub(crate) use self::summary::{MemorySummary, summarize};
 use crate::manager::{Analysis, Context};

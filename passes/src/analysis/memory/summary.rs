@@ -1,14 +1,15 @@
 //! What a function may do to its caller's memory.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use minicopt_core::ir::{FuncId, Function, Type};
+use minicopt_core::ir::{FuncId, Function, Op, Type};
 use smallvec::SmallVec;
 
-use super::MemorySsa;
 use super::alias::Place;
 use super::effects::{self, Action, Ambient, Effect, Effects, Extent};
 use super::objects::ObjectKind;
+use super::{MemorySsa, Outline};
 use crate::manager::Context;
 
 /// With more ranges than this, a parameter is taken to reach anywhere.
@@ -24,7 +25,7 @@ pub(crate) struct Reach {
 
 impl Reach {
     /// The bytes, piece by piece.
-    pub(super) fn extents(&self) -> impl Iterator<Item = Extent> + '_ {
+    pub(crate) fn extents(&self) -> impl Iterator<Item = Extent> + '_ {
         let exact =
             |it: &Range<i64>| Extent::Exact { offset: it.start, size: it.end.abs_diff(it.start) };
         self.ranges.iter().map(exact).chain(self.is_anywhere.then_some(Extent::Anywhere))
@@ -72,7 +73,7 @@ pub(crate) struct ParamSummary {
 }
 
 /// What a function may do to memory. The default knows nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default)]
 pub(crate) struct MemorySummary {
     is_known: bool,
     /// What it may do with each named parameter.
@@ -81,11 +82,22 @@ pub(crate) struct MemorySummary {
     pub reads_elsewhere: bool,
     /// Whether it may write such memory.
     pub writes_elsewhere: bool,
+    /// Whether it, or a function under it, has a pointer to data.
+    pub has_pointers: bool,
+    outline: OnceLock<Arc<Outline>>,
 }
 
 /// The summary of `callee`, if the checks have made one.
 pub(crate) fn of<'a>(cx: &Context<'a>, callee: FuncId) -> Option<&'a MemorySummary> {
     cx.summaries.get(callee).map(|summary| &summary.memory).filter(|summary| summary.is_known)
+}
+
+/// Whether `func`, or a function under it, has a pointer to data.
+pub(crate) fn has_pointers(func: &Function, cx: &Context<'_>) -> bool {
+    func.values().any(|value| match func.op(value) {
+        Op::FuncAddr(id) => of(cx, id).is_some_and(|summary| summary.has_pointers),
+        _ => func.ty(value) == Type::Ptr,
+    })
 }
 
 /// Summarises `func`, whose callees have been summarised.
@@ -95,6 +107,7 @@ pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
     let mut summary = MemorySummary {
         is_known: cx.decl().has_final_body(),
         params: vec![ParamSummary::default(); params.len()],
+        has_pointers: has_pointers(func, cx),
         ..MemorySummary::default()
     };
     if memory.is_empty() {
@@ -130,6 +143,17 @@ pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
 }
 
 impl MemorySummary {
+    /// The outline of `body`, which is that of the function `id`, unless it is too deep to run.
+    pub(crate) fn outline(
+        &self,
+        id: FuncId,
+        body: &Function,
+        cx: &Context<'_>,
+    ) -> Option<Arc<Outline>> {
+        let outline = self.outline.get_or_init(|| cx.for_function(cx.decls, id).get(body));
+        (!outline.is_too_deep()).then(|| outline.clone())
+    }
+
     fn add_ambient(&mut self, action: Action, ambient: Ambient) {
         if ambient != Ambient::Caller {
             self.reads_elsewhere |= action == Action::Read;

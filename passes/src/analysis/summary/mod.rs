@@ -11,8 +11,8 @@ mod outcome;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use cranelift_entity::EntityRef;
-use minicopt_core::ir::{FuncId, Function, Module};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use minicopt_core::ir::{FuncId, Function, GlobalId, Module};
 
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
@@ -47,6 +47,7 @@ pub(crate) struct Summaries<'a> {
     /// Apart from the rest, since those of recursive functions are known earlier.
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
+    unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
 }
 
 impl<'a> Summaries<'a> {
@@ -57,12 +58,24 @@ impl<'a> Summaries<'a> {
             summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             contexts: Contexts::default(),
+            unchanging: OnceLock::new(),
         }
     }
 
     /// Whether checks are running, rather than transforms.
     pub(crate) fn is_checking(&self) -> bool {
         self.module.is_some()
+    }
+
+    /// Whether nothing can change the global `id`, although it is not declared constant.
+    pub(crate) fn is_unchanging(&self, id: GlobalId) -> bool {
+        let find = |module| self.unchanging.get_or_init(|| memory::globals::unchanging(module));
+        self.module.is_some_and(|module| find(module)[id])
+    }
+
+    /// The module, while checks run.
+    pub(crate) fn module(&self) -> Option<&'a Module> {
+        self.module
     }
 
     /// The summary of the function `id`, if it has one yet.

@@ -74,13 +74,3 @@ pub(crate) fn calls_any_with(func: &Function, decls: &Declarations, flag: FuncFl
     func.floating_ops()
         .any(|op| matches!(op, Op::FuncAddr(id) if decls.funcs[id].flags.contains(flag)))
 }
-
-/// The pointer that `address` is an offset from, looking through a few steps only.
-pub(crate) fn root_of(func: &Function, mut address: Value) -> Value {
-    const MOST_STEPS: usize = 8;
-    for _ in 0..MOST_STEPS {
-        let Op::PtrAdd { base, .. } = func.op(address) else { break };
-        address = base;
-    }
-    address
-}

@@ -1,0 +1,62 @@
+//! The internal globals that a module only ever reads.
+
+use cranelift_entity::SecondaryMap;
+use minicopt_core::ir::{
+    Access, Function, GlobalFlags, GlobalId, Linkage, Module, Op, Symbol, Value,
+};
+
+/// For each global, whether it is not declared constant and yet nothing can change it.
+pub(crate) fn unchanging(module: &Module) -> SecondaryMap<GlobalId, bool> {
+    let mut unchanging = SecondaryMap::new();
+    for (id, global) in &module.decls.globals {
+        let excluded = GlobalFlags::CONSTANT | GlobalFlags::USED | GlobalFlags::THREAD_LOCAL;
+        unchanging[id] = global.linkage == Linkage::Internal && !global.flags.intersects(excluded);
+    }
+    if !unchanging.values().any(|&it| it) {
+        return unchanging;
+    }
+    for (_, func) in module.functions() {
+        if !func.floating_ops().any(|op| matches!(op, Op::GlobalAddr(id) if unchanging[id])) {
+            continue;
+        }
+        for_each_exposed(func, |value| {
+            if let Op::GlobalAddr(id) = func.op(value) {
+                unchanging[id] = false;
+            }
+        });
+    }
+    let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
+    for relocation in inits.flat_map(|init| &init.relocations) {
+        if let Symbol::Global(id) = relocation.target {
+            unchanging[id] = false;
+        }
+    }
+    unchanging
+}
+
+/// Visits the root of each pointer that `func` does more with than read through it or compare it.
+fn for_each_exposed(func: &Function, mut visit: impl FnMut(Value)) {
+    let mut expose = |value| visit(root_of(func, value));
+    for block in func.blocks() {
+        for &inst in func.insts(block) {
+            match func.op(inst) {
+                Op::Load { access: Access::Plain, .. } | Op::Cmp { .. } => {}
+                // Its users are judged in its place, as long as they can see its root.
+                Op::PtrAdd { base, .. } if root_of(func, inst) == root_of(func, base) => {}
+                Op::MemCopy { dest, .. } => expose(dest),
+                _ => func.for_each_operand(inst, &mut expose),
+            }
+        }
+        func.edges(block).iter().flat_map(|edge| &edge.args).for_each(|&arg| expose(arg));
+    }
+}
+
+/// The pointer that `address` is an offset from, looking through a few steps only.
+pub(crate) fn root_of(func: &Function, mut address: Value) -> Value {
+    const MOST_STEPS: usize = 8;
+    for _ in 0..MOST_STEPS {
+        let Op::PtrAdd { base, .. } = func.op(address) else { break };
+        address = base;
+    }
+    address
+}

@@ -1,0 +1,239 @@
+//! Calls: a small callee is run in place, and any other is known by its summary.
+
+use std::sync::Arc;
+
+use minicopt_core::ir::{Call, FuncFlags, FuncId, Function, Type, Value};
+use smallvec::SmallVec;
+
+use super::Machine;
+use super::budget::Luxury;
+use super::pass::{Certainty, Pass, PassKind};
+use crate::analysis::memory::{Extent, MemorySummary, Outline, library, summary};
+use crate::analysis::ranges::Premises;
+use crate::check::memory::domain::{Bounds, Cell, Content, Home, Linear, Passed, State};
+use crate::check::memory::fault::Use;
+
+/// How many callees may be running at once.
+const MAX_DEPTH: usize = 5;
+/// A callee with more values is only looked into for an argument that is null or dead.
+const MAX_SIZE: usize = 600;
+
+pub(super) type Arguments = SmallVec<[Linear; 6]>;
+
+impl<'a> Machine<'a> {
+    /// Carries out the call `inst`, and says whether it may return.
+    pub(super) fn call(
+        &mut self,
+        state: &mut State,
+        inst: Value,
+        callee: Value,
+        call: &Call,
+    ) -> bool {
+        let (func, cx) = (self.func(), self.scene.cx);
+        let mut args = Arguments::new();
+        for (index, &arg) in call.args.iter().enumerate() {
+            args.push(self.operand_from(state, arg, self.argument_span(index)));
+            if let Some(aggregate) = call.abi().aggregate(index) {
+                self.access(state, arg, (aggregate.size as i64).into(), Use::Read);
+            }
+        }
+        let id = cx.decls.direct_callee(func, inst).or_else(|| {
+            let target = self.operand(state, callee).as_atom()?;
+            self.wonder_about(&target.into());
+            self.is_valid(state, target, Use::Call);
+            let Home::Function(id) = self.atoms.home(target) else { return None };
+            cx.decls.call_fits(func, inst, id).then_some(id)
+        });
+        if let Some(row) = library::lookup(cx.decls, func, inst) {
+            let result = self.call_library(state, call, &args, row);
+            let result = result.unwrap_or_else(|| self.result_of(id, func.ty(inst)));
+            self.define(inst, result);
+            return true;
+        }
+        let known = id.and_then(|id| Some((id, cx.summaries.body(id)?, summary::of(cx, id)?)));
+        if let Some((id, body, summary)) = known
+            && self.frames.len() <= MAX_DEPTH
+            && self.frames.iter().all(|frame| frame.id != id)
+        {
+            let size = body.value_count();
+            let is_affordable = size <= MAX_SIZE && self.budget.allows(Luxury::Callees, size);
+            let is_worth_a_glimpse = !is_affordable && self.has_dubious_pointer(state, &args);
+            if (is_affordable || is_worth_a_glimpse)
+                && let Some(outline) = summary.outline(id, body, cx)
+            {
+                if is_affordable {
+                    return self.enter(state, (id, body, outline), &args, PassKind::Body);
+                }
+                self.enter(&mut state.clone(), (id, body, outline), &args, PassKind::Glimpse);
+            }
+        }
+        self.call_unseen(state, call, id, &args, known.map(|it| it.2))
+    }
+
+    /// The text of the argument at `index` of the call at hand.
+    pub(super) fn argument_span(&self, index: usize) -> minicopt_core::source::Span {
+        let (func, inst) = (self.func(), self.frame().inst);
+        func.origins().and_then(|it| it.operand_span(inst, index)).unwrap_or(func.span(inst))
+    }
+
+    fn has_dubious_pointer(&mut self, state: &State, args: &[Linear]) -> bool {
+        let mut is_dubious = false;
+        for base in args.iter().filter_map(Linear::base) {
+            self.wonder_about(&base.into());
+            is_dubious |= state.facts.is_null(&self.atoms, base)
+                || state.death_of(&self.atoms, base).is_some();
+        }
+        is_dubious && !self.budget.is_spent()
+    }
+
+    /// Runs a callee on `args`, and says whether it may return.
+    fn enter(
+        &mut self,
+        state: &mut State,
+        (id, body, outline): (FuncId, &'a Function, Arc<Outline>),
+        args: &[Linear],
+        kind: PassKind,
+    ) -> bool {
+        let (start, first_atom, stops) = (self.budget.steps(), self.atoms.count(), self.stops);
+        let is_outermost = !self.is_in_callee();
+        let mut entry = Box::new(std::mem::take(state));
+        let params = body.params(body.entry()).iter().zip(args);
+        entry.passed.extend(params.map(|(&param, &value)| Passed { value, ty: body.ty(param) }));
+        args[entry.passed.len()..].iter().for_each(|extra| self.atoms.expose(extra));
+        self.budget.spend(body.value_count() / 16 + body.slots().len());
+        self.push_frame(id, body, outline, &mut entry);
+        let mut pass = self.run_pass(Pass::new(kind, None), entry);
+        let frame = self.frames.pop().expect("the frame was pushed above");
+        self.values.truncate(frame.start);
+        if is_outermost {
+            self.budget.charge(Luxury::Callees, start);
+        }
+        if kind == PassKind::Glimpse {
+            self.stops = stops;
+        }
+        let certain = pass.suspects.into_iter().filter(|it| it.certainty == Certainty::Certain);
+        certain.for_each(|suspect| self.lift(suspect));
+
+        self.unite_failures(&mut pass.finished, first_atom);
+        let Some(mut after) = self.merged(pass.finished) else { return false };
+        for &local in &frame.locals {
+            after.revive(local);
+            self.atoms.retire(local);
+        }
+        after.forget_registers(self.frames.len() + 1);
+        let result = after.passed.pop().map_or(Linear::default(), |result| result.value);
+        self.define(self.frame().inst, result);
+        *state = *after;
+        true
+    }
+
+    /// Where a callee returns either null or a block that it has allocated, makes the returns of
+    /// null look like a failed allocation, so that the merge keeps the block.
+    fn unite_failures(&mut self, returns: &mut [Box<State>], first_atom: usize) {
+        let result = |state: &State| state.passed[0].value.as_atom();
+        let blocks = returns.iter().filter_map(|state| result(state));
+        let mut blocks =
+            blocks.filter(|&it| it.index() >= first_atom && self.atoms.home(it) == Home::Heap);
+        let Some(block) = blocks.next().filter(|_| returns.len() > 1) else { return };
+        for state in returns {
+            let is_null = result(state).is_some_and(|it| self.atoms.home(it) == Home::Null);
+            let holds_block = |cell: &Cell| cell.pointer().and_then(|it| it.base()) == Some(block);
+            if is_null && !state.cells.iter().any(holds_block) {
+                state.revive(block);
+                state.facts.set_bounds(
+                    &mut self.atoms,
+                    block,
+                    Bounds::exactly(0),
+                    Default::default(),
+                );
+            }
+        }
+    }
+
+    /// Any result that the function `id` may give.
+    fn result_of(&mut self, id: Option<FuncId>, ty: Type) -> Linear {
+        let cx = self.scene.cx;
+        let premises = Premises { is_literal: true, ..Premises::default() };
+        let outcome = id.and_then(|id| cx.summaries.outcome_of_call(cx, &premises, id, Vec::new));
+        let range = outcome.filter(|it| it.returns).map(|outcome| outcome.result);
+        match (ty, range.and_then(|range| Bounds::of_range(range, ty))) {
+            (Type::Ptr, Some(bounds)) if bounds == Bounds::exactly(0) => {
+                self.atoms.null_from(self.here()).into()
+            }
+            (Type::Int(_), Some(bounds)) => self.atoms.number(bounds).into(),
+            _ => self.atoms.unknown(ty),
+        }
+    }
+
+    /// Stands in for a callee that is not run, and says whether it may return.
+    fn call_unseen(
+        &mut self,
+        state: &mut State,
+        call: &Call,
+        id: Option<FuncId>,
+        args: &[Linear],
+        summary: Option<&MemorySummary>,
+    ) -> bool {
+        let (func, inst, cx) = (self.func(), self.frame().inst, self.scene.cx);
+        let decl = id.map(|id| &cx.decls.funcs[id]);
+        let is_foreign = decl.is_none_or(|decl| !decl.is_defined);
+        let mut has_pointers = false;
+        for (index, arg) in
+            args.iter().enumerate().filter(|it| func.ty(call.args[it.0]) == Type::Ptr)
+        {
+            has_pointers = true;
+            let param = summary.and_then(|summary| summary.params.get(index));
+            let is_result = index == 0 && call.abi().result.is_some();
+            let is_used =
+                param.map_or(is_foreign, |it| !(it.read.is_empty() && it.written.is_empty()));
+            if let Some(base) = arg.base().filter(|_| is_used && !is_result) {
+                self.is_alive(state, base, Use::Argument(index));
+            }
+            match param {
+                _ if is_result => state.forget(&self.atoms, arg, None, None),
+                _ if call.abi().aggregate(index).is_some() => {}
+                Some(param) => {
+                    param
+                        .written
+                        .extents()
+                        .for_each(|extent| self.forget_extent(state, arg, extent));
+                    if param.is_captured {
+                        self.atoms.expose(arg);
+                    }
+                }
+                None => self.atoms.expose(arg),
+            }
+        }
+        let flags = decl.map(|decl| decl.flags).unwrap_or_default();
+        if flags.contains(FuncFlags::RETURNS_TWICE) {
+            state.forget_all(&mut self.atoms);
+        } else if summary.is_none_or(|summary| summary.writes_elsewhere) {
+            // A function of another file that is given no pointer does not tidy up after this one.
+            let is_spared = |cell: &Cell| {
+                let Content::Scalar(pointer, Type::Ptr) = cell.content else { return false };
+                let is_local = pointer.base().is_some_and(|it| self.atoms.home(it) == Home::Stack);
+                is_local && is_foreign && decl.is_some() && !has_pointers
+            };
+            state.forget_exposed(&self.atoms, is_spared);
+        }
+        state.may_have_stopped |= is_foreign && func.ty(inst) == Type::Void;
+        let result = self.result_of(id, func.ty(inst));
+        self.define(inst, result);
+        id.and_then(|id| cx.summaries.outcome(id)).is_none_or(|outcome| {
+            let is_met = |(index, range): &(usize, crate::analysis::Range)| {
+                let value = state.facts.bounds(&self.atoms, &args[*index]).as_constant();
+                value.is_none_or(|value| range.contains(value))
+            };
+            outcome.returns && outcome.demands.iter().all(is_met)
+        })
+    }
+
+    fn forget_extent(&self, state: &mut State, pointer: &Linear, extent: Extent) {
+        match extent {
+            Extent::Exact { offset, size } if let Some(at) = pointer.offset(offset) => {
+                state.forget(&self.atoms, &at, Some(size as i64), None);
+            }
+            _ => state.forget(&self.atoms, pointer, None, None),
+        }
+    }
+}

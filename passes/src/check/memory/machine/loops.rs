@@ -1,0 +1,310 @@
+//! Runs a loop.
+//!
+//! The first round is run as it is, and so are further ones while no exit is in doubt. One more
+//! pass then stands for all later rounds, with their number as an unknown. If that leaves an
+//! access in doubt, the loop's tests are solved for the number, and the last round is tried.
+//!
+//! A fault counts if a round that certainly comes cannot avoid it, or if every round has it.
+
+use std::ops::Range;
+
+use minicopt_core::ir::{Loop, Op};
+use smallvec::SmallVec;
+
+use super::Machine;
+use super::budget::Luxury;
+use super::pass::{Arrival, Certainty, Limit, Pass, PassKind, Suspect};
+use crate::check::memory::domain::{
+    Atom, Bounds, Claim, Death, Forecast, Home, Linear, Object, Passed, Relation, State,
+};
+use crate::check::memory::fault::{Problem, Round, RoundKind};
+
+/// How many rounds are run one by one.
+const MAX_UNROLLED: usize = 64;
+/// How often a forecast is weakened before the loop is passed over roughly.
+const MAX_FORECASTS: usize = 4;
+/// How many tests of one loop are solved for the round in which they turn.
+const MAX_TRIED_LIMITS: usize = 3;
+/// No run lasts longer.
+const ROUNDS: Bounds = Bounds::new(0, 1 << 40);
+/// The round that is tried of a loop that has no way out.
+const LATE_ROUND: i64 = 1 << 24;
+
+/// What the passes of one loop have given so far.
+struct Tally {
+    id: Loop,
+    exits: Vec<Arrival>,
+    /// The suspects that a round cannot avoid.
+    unavoidable: Vec<Suspect>,
+    /// For each pass, its suspects that some paths avoid, and its part of the visited blocks.
+    passes: Vec<(Vec<Suspect>, Range<usize>)>,
+    /// How many paths inside callees had ended the program when the loop began.
+    stops: usize,
+}
+
+impl Machine<'_> {
+    pub(super) fn run_loop(&mut self, id: Loop, entries: Vec<Arrival>) {
+        let (exits, unavoidable, passes) = Default::default();
+        let mut tally = Tally { id, exits, unavoidable, passes, stops: self.stops };
+        if !self.frame().outline.loops.is_reducible(id) {
+            self.run_irreducible(&mut tally, entries);
+        } else if let Some(state) = self.merged(entries.into_iter().map(|it| it.state).collect()) {
+            self.run_rounds(&mut tally, state);
+        }
+        self.conclude(tally);
+    }
+
+    fn run_rounds(&mut self, tally: &mut Tally, mut state: Box<State>) {
+        for round in 1.. {
+            if self.budget.is_spent() {
+                return self.run_roughly(tally, state, Pass::new(PassKind::Round, Some(tally.id)));
+            }
+            let (before, start, visits) = (state.clone(), self.budget.steps(), self.visited.len());
+            let mut pass = self.run_pass(Pass::new(PassKind::Round, Some(tally.id)), state);
+            let next = self.next_round(&mut pass);
+            let kind = if round == 1 { RoundKind::First } else { RoundKind::Numbered(round) };
+            self.tally(tally, pass, visits, kind);
+            if round > 1 {
+                self.budget.charge(Luxury::Unrolling, start);
+            }
+            let Some(next) = next else { return };
+            let is_certain = tally.exits.is_empty() && self.stops == tally.stops;
+            if !is_certain || round >= MAX_UNROLLED || !self.budget.allows(Luxury::Unrolling, 0) {
+                let forecast = Forecast::new(&self.atoms, &before, *next);
+                return self.run_later_rounds(tally, forecast);
+            }
+            state = next;
+        }
+    }
+
+    /// The state in which the round after `pass` starts, if there is one.
+    fn next_round(&mut self, pass: &mut Pass) -> Option<Box<State>> {
+        let mut state = self.merged(std::mem::take(&mut pass.finished))?;
+        // The next round gives each local a new life, which pointers to the old one do not share.
+        for index in 0..state.passed.len() {
+            if let Some(base) = state.passed[index].value.base()
+                && let Some((Death::OutOfScope, end)) = state.death_of(&self.atoms, base)
+            {
+                let expired = Object { home: Home::Expired(end.span), ..*self.atoms.object(base) };
+                state.passed[index].value = self.atoms.address_of(expired).into();
+            }
+        }
+        Some(state)
+    }
+
+    fn foreseen(&mut self, id: Loop, forecast: &Forecast, rounds: Linear) -> Box<State> {
+        let (func, header) = (self.func(), self.frame().outline.loops.header(id));
+        let ranges = (!self.is_in_callee()).then_some(&self.scene.ranges);
+        Box::new(forecast.state(&mut self.atoms, rounds, |atoms, index| {
+            let (param, ty) = (func.params(header)[index], func.ty(func.params(header)[index]));
+            match ranges.and_then(|it| Bounds::of_range(it.of(param), ty)) {
+                Some(bounds) if ty.is_int() && bounds.low >= 0 => atoms.number(bounds).into(),
+                _ => atoms.unknown(ty),
+            }
+        }))
+    }
+
+    fn run_later_rounds(&mut self, tally: &mut Tally, mut forecast: Forecast) {
+        for _ in 0..MAX_FORECASTS {
+            if self.budget.is_spent() {
+                break;
+            }
+            let rounds = self.atoms.number(ROUNDS);
+            let state = self.foreseen(tally.id, &forecast, rounds.into());
+            let (visits, doubts, exposures) =
+                (self.visited.len(), self.doubts, self.atoms.exposures().len());
+            let mut pass = self.run_pass(Pass::new(PassKind::Round, Some(tally.id)), state);
+            let next = self.next_round(&mut pass);
+            let is_confirmed = next.is_none_or(|next| {
+                let exposed = &self.atoms.exposures()[exposures..];
+                let has_exposed = exposed.iter().any(|it| it.index() < rounds.index());
+                forecast.confirm(&mut self.atoms, rounds.into(), &next) && !has_exposed
+            });
+            if is_confirmed {
+                let limits = std::mem::take(&mut pass.limits);
+                self.tally(tally, pass, visits, RoundKind::Later);
+                if self.doubts > doubts {
+                    self.try_last_rounds(tally, &forecast, rounds, &limits);
+                }
+                return;
+            }
+            self.visited.truncate(visits);
+            self.seeds.truncate(pass.first_seed);
+        }
+        let state = Box::new(forecast.first().clone());
+        self.run_roughly(tally, state, Pass::new(PassKind::Round, Some(tally.id)));
+    }
+
+    /// Runs one pass for all rounds, knowing nothing that the loop could change.
+    fn run_roughly(&mut self, tally: &mut Tally, mut state: Box<State>, mut pass: Pass) {
+        let (func, header) = (self.func(), self.frame().outline.loops.header(tally.id));
+        self.results.is_cut_short |= self.budget.is_spent();
+        state.forget_all(&mut self.atoms);
+        let unknown =
+            |&param| Passed { value: self.atoms.unknown(func.ty(param)), ty: func.ty(param) };
+        state.passed = func.params(header).iter().map(unknown).collect();
+        (pass.has_strays, pass.has_varied) = (true, true);
+        let visits = self.visited.len();
+        let pass = self.run_pass(pass, state);
+        self.tally(tally, pass, visits, RoundKind::Later);
+    }
+
+    /// Lets the states come in where they do, and the header stand for all that goes round.
+    fn run_irreducible(&mut self, tally: &mut Tally, entries: Vec<Arrival>) {
+        let loops = &self.frame().outline.loops;
+        let header = loops.position(loops.header(tally.id));
+        let bare = |it: &Arrival| {
+            let mut state = it.state.clone();
+            state.passed.drain(..).for_each(|passed| self.atoms.expose(&passed.value));
+            state
+        };
+        let bare = entries.iter().map(bare).collect();
+        let Some(state) = self.merged(bare) else { return };
+        let mut pass = Pass::new(PassKind::Round, Some(tally.id));
+        pass.pending.extend(entries.into_iter().filter(|it| it.position != header));
+        self.run_roughly(tally, state, pass);
+    }
+
+    fn round(&self, id: Loop, kind: RoundKind) -> Round {
+        let (func, loops) = (self.func(), &self.frame().outline.loops);
+        let ends = [loops.header(id), *loops.blocks(id).last().expect("a loop has a header")];
+        let tests = ends.map(|block| func.terminator(block));
+        let test = tests.into_iter().find(|&it| matches!(func.op(it), Op::Branch(_)));
+        Round { kind, span: func.span(test.unwrap_or(tests[0])) }
+    }
+
+    fn tally(&mut self, tally: &mut Tally, mut pass: Pass, visits: usize, kind: RoundKind) {
+        self.run_probes(&mut pass);
+        let mut avoidable = Vec::new();
+        for mut suspect in pass.suspects {
+            // That a loop goes round again does not show that its second element exists.
+            if kind == RoundKind::Later && !suspect.fault.problem.is_of_lifetime() {
+                suspect.certainty = Certainty::Conditional;
+            } else if !tally.exits.is_empty() {
+                suspect.certainty = suspect.certainty.min(Certainty::UnlessLeft);
+            }
+            if suspect.certainty == Certainty::Conditional {
+                avoidable.push(suspect);
+            } else {
+                suspect.fault.note_round(self.round(tally.id, kind));
+                tally.unavoidable.push(suspect);
+            }
+        }
+        tally.passes.push((avoidable, visits..self.visited.len()));
+        tally.exits.append(&mut pass.exits);
+    }
+
+    /// The last number of `rounds` for which `claim` is as it is for fewer.
+    fn turning_point(claim: Claim, rounds: Atom) -> Option<Linear> {
+        let (factor, rest) = (i64::from(claim.sum.factor(rounds)), claim.sum.without(rounds));
+        if factor == 0 || rest.terms().iter().any(|term| term.0.index() > rounds.index()) {
+            return None;
+        }
+        match claim.relation {
+            Relation::NonNegative | Relation::Negative if factor < 0 => rest.divided_by(-factor),
+            Relation::NonNegative | Relation::Negative => rest.offset(1)?.divided_by(-factor),
+            _ => rest.divided_by(-factor).filter(|_| rest.constant % factor == 0)?.offset(-1),
+        }
+    }
+
+    /// Tries the rounds around the points where the loop's tests turn.
+    fn try_last_rounds(
+        &mut self,
+        tally: &mut Tally,
+        forecast: &Forecast,
+        rounds: Atom,
+        limits: &[Limit],
+    ) {
+        let facts = &forecast.first().facts;
+        let point = |limit: &Limit| Machine::turning_point(limit.claim?, rounds);
+        let ends: SmallVec<[Option<Linear>; 4]> =
+            limits.iter().filter(|limit| limit.is_exit).map(point).collect();
+        let endless = tally.exits.is_empty().then_some(LATE_ROUND.into());
+        let guards = limits.iter().filter(|limit| !limit.is_exit).filter_map(point);
+        let exits = ends.iter().flatten().copied().chain(endless).map(|it| (it, true));
+        let points = exits.chain(guards.map(|it| (it, false))).take(MAX_TRIED_LIMITS);
+        for (last, is_exit) in points {
+            let spare =
+                |end: &Option<Linear>| Some(facts.bounds(&self.atoms, &(*end)?.minus(last)?));
+            let is_too_late = ends.iter().filter_map(spare).any(|it| it.high < 0);
+            let is_certain = self.stops == tally.stops
+                && ends.iter().all(|end| spare(end).is_some_and(|it| it.low >= 0));
+            if is_too_late || !(is_certain || is_exit) {
+                continue;
+            }
+            let mut found = self.try_round(tally.id, forecast, last.into());
+            // A string's terminator ends a loop in time that looks at it before its bound.
+            let late = self.try_round(tally.id, forecast, last.offset(1)).into_iter();
+            found.extend(late.filter(|it| is_certain || !it.fault.problem.reads_one_byte()));
+            // With another way out, only a bound that is one too large is a fault by itself.
+            if !is_certain && !found.is_empty() {
+                let earlier = self.try_round(tally.id, forecast, last.offset(-1));
+                found.retain(|it| earlier.iter().all(|other| !other.fault.is_at(&it.fault)));
+            }
+            let kind = if endless.is_some() { RoundKind::Endless } else { RoundKind::Last };
+            for mut suspect in found {
+                suspect.fault.note_round(self.round(tally.id, kind));
+                tally.unavoidable.push(Suspect { certainty: Certainty::Certain, ..suspect });
+            }
+        }
+    }
+
+    /// The accesses out of bounds that the round after so many `rounds` cannot avoid.
+    fn try_round(&mut self, id: Loop, forecast: &Forecast, rounds: Option<Linear>) -> Vec<Suspect> {
+        let may_come = |it: &Linear| forecast.first().facts.bounds(&self.atoms, it).high >= 0;
+        let Some(rounds) = rounds.filter(|it| may_come(it) && !self.budget.is_spent()) else {
+            return Vec::new();
+        };
+        let (state, visits, stops) =
+            (self.foreseen(id, forecast, rounds), self.visited.len(), self.stops);
+        let mut suspects = self.run_pass(Pass::new(PassKind::Trial, Some(id)), state).suspects;
+        self.visited.truncate(visits);
+        self.stops = stops;
+        suspects.retain(|it| {
+            it.certainty > Certainty::Conditional
+                && matches!(it.fault.problem, Problem::OutOfBounds(_))
+        });
+        suspects
+    }
+
+    /// Hands the loop's faults and exits to the pass around it.
+    fn conclude(&mut self, tally: Tally) {
+        let Tally { mut exits, unavoidable: mut suspects, passes, .. } = tally;
+        let mut seen = rustc_hash::FxHashSet::default();
+        suspects.retain(|suspect| seen.insert(suspect.fault.sites[0].inst));
+        for suspect in passes.iter().flat_map(|(suspects, _)| suspects) {
+            let has_it = |(others, visits): &(Vec<Suspect>, Range<usize>)| {
+                others.iter().any(|other| other.fault.is_at(&suspect.fault))
+                    || !self.visited[visits.clone()].contains(&suspect.anchor)
+            };
+            if !self.is_in_callee()
+                && seen.insert(suspect.fault.sites[0].inst)
+                && passes.iter().all(has_it)
+            {
+                suspects.push(suspect.clone());
+            }
+        }
+        suspects.into_iter().for_each(|suspect| self.lift(suspect));
+        if self.passes.len() == 1 {
+            self.visited.clear();
+        }
+
+        exits.sort_by_key(|exit| exit.edge);
+        let (pending, left) =
+            (self.pass().pending.len() + self.pass().finished.len(), self.pass().exits.len());
+        let mut exits = exits.into_iter().peekable();
+        let has_exits = exits.peek().is_some();
+        while let Some(Arrival { position, edge, state }) = exits.next() {
+            let others = std::iter::from_fn(|| exits.next_if(|it| it.edge == edge));
+            let states = std::iter::once(state).chain(others.map(|it| it.state)).collect();
+            let state = self.merged(states).expect("there is at least one");
+            self.route(Arrival { position, edge, state });
+        }
+        let pass = self.pass();
+        pass.has_strays |= !has_exits;
+        pass.has_varied |= pass.pending.len() + pass.finished.len() != pending + 1;
+        if pass.exits.len() > left {
+            pass.limits.push(Limit { claim: None, is_exit: true });
+        }
+    }
+}

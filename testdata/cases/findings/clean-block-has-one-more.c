@@ -1,0 +1,11 @@
+// dialect: pcc
+void *malloc(unsigned long size);
+
+int *squares(int n) {
+    int *table = malloc((n + 1) * sizeof(int));
+    if (!table)
+        return 0;
+    for (int i = 0; i <= n; i = i + 1)
+        table[i] = i;
+    return table;
+}

@@ -1,0 +1,16 @@
+// dialect: pcc
+int input(void);
+void output(int value);
+void *malloc(unsigned long size);
+void free(void *block);
+
+int load(void) {
+    int *cell = malloc(sizeof(int));
+    int status = input();
+    if (status < 0)
+        free(cell);
+    output(status);
+    if (status >= 0)
+        free(cell);
+    return status;
+}
