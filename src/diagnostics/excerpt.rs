@@ -66,6 +66,8 @@ impl Place {
 pub(super) struct Excerpt<'a> {
     pub(super) text: Cow<'a, str>,
     pub(super) first_line: usize,
+    /// False if the first line is so long that its start is left out.
+    pub(super) starts_line: bool,
     start: usize,
 }
 
@@ -79,7 +81,8 @@ impl<'a> Excerpt<'a> {
         let after = &text[end..text.floor_char_boundary(end + REACH)];
         let end = end + after.find('\n').unwrap_or(after.len());
         let first_line = first.location(sources).map_or(1, |at| at.line as usize);
-        Excerpt { text: without_wide_controls(&text[start..end]), first_line, start }
+        let starts_line = start == 0 || text[..start].ends_with('\n');
+        Excerpt { text: without_wide_controls(&text[start..end]), first_line, starts_line, start }
     }
 
     /// Where `place` lies in the excerpt.

@@ -87,16 +87,22 @@ fn quote<'a>(mut group: Group<'a>, sources: &'a SourceMap, mut marks: Vec<Mark>)
     clusters.sort_by_key(|cluster| cluster.iter().find(is_primary).is_none());
     for cluster in clusters {
         let head = cluster.iter().find(is_primary).unwrap_or(&cluster[0]);
-        if let Some(at) = head.place.location(sources) {
-            let origin = Origin::path(one_line(at.file)).line(at.line as usize);
-            group = group.element(origin.char_column(at.column as usize));
-        }
         let end = cluster.iter().map(|mark| mark.place.range.end).fold(0, usize::max);
         let excerpt = Excerpt::new(sources, &cluster[0].place, end);
         let annotate =
             |mark: &Mark| mark.kind.span(excerpt.range(&mark.place)).label(mark.label.clone());
         let annotations: Vec<_> = cluster.iter().map(annotate).collect();
-        group = group.element(snippet(excerpt).annotations(annotations));
+        let mut path = None;
+        match head.place.location(sources) {
+            // The renderer counts columns from the start of the excerpt.
+            Some(at) if excerpt.starts_line => path = Some(one_line(at.file)),
+            Some(at) => {
+                let origin = Origin::path(one_line(at.file)).line(at.line as usize);
+                group = group.element(origin.char_column(at.column as usize));
+            }
+            None => {}
+        }
+        group = group.element(snippet(excerpt).path(path).annotations(annotations));
     }
     group
 }

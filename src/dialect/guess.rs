@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::Dialect;
 use crate::diagnostics::nearest_name;
-use crate::syntax::lexer::{LexRules, Lexeme, Scanner};
+use crate::syntax::scanner::{LexRules, Lexeme, Scanner};
 use crate::syntax::token::{Flags, Kind};
 
 /// The dialect in which to read a file.

@@ -41,6 +41,13 @@ impl Function {
         func
     }
 
+    /// Makes room for so many more values and blocks.
+    pub fn reserve(&mut self, values: usize, blocks: usize) {
+        self.values.reserve(values);
+        self.notes.reserve(values);
+        self.blocks.reserve(blocks);
+    }
+
     /// Makes a block that is not in the layout yet.
     pub fn create_block(&mut self, name: &'static str) -> Block {
         let label = Label::fresh(self.stems.intern(name, Cow::Borrowed));

@@ -48,17 +48,43 @@ pub(super) struct Update {
     pub is_atomic: bool,
 }
 
+/// Lowers one function.
+pub(super) fn lower_function(
+    unit: &Unit<'_>,
+    source: sema::Function,
+) -> (FuncId, Function, Extras) {
+    let Symbol::Func(id) = unit.symbols.get(source.global) else {
+        unreachable!("a definition has a function's type")
+    };
+    let mut builder = Builder::new(unit, &source, id);
+    builder.house_locals();
+    builder.receive_parameters();
+    builder.outermost_block(source.block);
+    builder.reach_closing_brace();
+    builder.finish_dispatch();
+    let Builder { mut func, ssa, origins, extras, .. } = { builder };
+    // What follows can reuse the tree's memory.
+    drop(source);
+    connect(&mut func, ssa);
+    func.set_origins(Some(origins));
+    func.compact();
+    (id, func, extras)
+}
+
+fn connect(func: &mut Function, ssa: SsaBuilder) {
+    let cfg = Cfg::new(func);
+    let dom = DomTree::new(func, &cfg);
+    ssa.finish(func, &cfg, &dom);
+}
+
 impl<'a> Builder<'a> {
-    /// Lowers one function.
-    pub(super) fn lower(
-        unit: &'a Unit<'a>,
-        source: &'a sema::Function,
-    ) -> (FuncId, Function, Extras) {
-        let Symbol::Func(id) = unit.symbols.get(source.global) else {
-            unreachable!("a definition has a function's type")
-        };
-        let func = Function::new();
-        let mut builder = Builder {
+    fn new(unit: &'a Unit<'a>, source: &'a sema::Function, id: FuncId) -> Builder<'a> {
+        let (mut func, mut origins) = (Function::new(), Origins::default());
+        let (exprs, stmts) = source.body.size();
+        func.reserve(exprs * 3 / 5 + stmts / 2, stmts * 2 / 3);
+        origins.reads.reserve_exact(source.body.mentions_of_locals());
+        origins.statements.reserve_exact(stmts * 3 / 4);
+        Builder {
             unit,
             source,
             body: &source.body,
@@ -66,28 +92,16 @@ impl<'a> Builder<'a> {
             current: Some(func.entry()),
             func,
             ssa: SsaBuilder::new(),
-            origins: Origins::default(),
+            origins,
             extras: Extras::default(),
-            locals: ArenaMap::default(),
+            locals: ArenaMap::with_capacity(source.body.locals.len()),
             scopes: Scopes::default(),
             labels: ArenaMap::default(),
             dispatch: None,
             update: None,
             is_in_assertion: false,
             has_predecessor: SecondaryMap::new(),
-        };
-        builder.house_locals();
-        builder.receive_parameters();
-        builder.outermost_block(source.block);
-        builder.reach_closing_brace();
-        builder.finish_dispatch();
-        let Builder { mut func, ssa, origins, extras, .. } = builder;
-        let cfg = Cfg::new(&func);
-        let dom = DomTree::new(&func, &cfg);
-        ssa.finish(&mut func, &cfg, &dom);
-        func.set_origins(Some(origins));
-        func.compact();
-        (id, func, extras)
+        }
     }
 
     fn reach_closing_brace(&mut self) {
@@ -106,6 +120,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The block being filled. Code after a jump gets a new one that nothing leads to.
+    #[inline]
     pub(super) fn block(&mut self) -> Block {
         *self.current.get_or_insert_with(|| self.func.add_block("dead"))
     }
@@ -163,6 +178,7 @@ impl<'a> Builder<'a> {
         self.open(next);
     }
 
+    #[inline]
     pub(super) fn emit(&mut self, op: Op, ty: Type, span: Span) -> Value {
         let block = self.block();
         self.func.push(block, op, ty, span)

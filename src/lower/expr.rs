@@ -11,7 +11,16 @@ use crate::stack;
 impl Builder<'_> {
     /// Evaluates an expression. An aggregate gives the address of its bytes.
     pub(super) fn value(&mut self, id: ExprId) -> Value {
-        stack::grow(|| self.value_unguarded(id))
+        // Half of all nodes are leaves, which need none of the stack that the others do.
+        let Expr { kind, ty, span } = self.body[id];
+        match kind {
+            ExprKind::Const { bits, origin } => self.constant(ty, self.body[bits], origin, span),
+            ExprKind::Load(place) if let ExprKind::Local(local) = self.body[place].kind => {
+                let found = self.local_place(local);
+                self.read(found, self.body[place].span)
+            }
+            _ => stack::grow(|| self.value_unguarded(id)),
+        }
     }
 
     fn value_unguarded(&mut self, id: ExprId) -> Value {

@@ -4,13 +4,17 @@ use super::builder::Builder;
 use super::place::{Memory, Place};
 use super::scope::Guard;
 use super::signature::element_size;
+use super::symbols::Extra;
 use crate::ir::origins::{Assignment, AssignmentKind, Variable, VariableFlags, VariableInfo};
 use crate::ir::{Access, BinaryOp, Label, Op, Slot, SlotData, SsaVariable, Stem, Type, Value};
-use crate::sema::{self, ExprId, FunctionFlags, Init, LocalFlags, LocalId, Part};
+use crate::sema::{self, ExprId, ExprKind, FunctionFlags, Init, LocalFlags, LocalId, Part};
 use crate::source::Span;
 
 /// What `alloca` aligns to by itself.
 const STACK_ALIGN: u32 = 16;
+
+/// An initialiser with more constants than this is copied from read-only data.
+const MOST_STORED_CONSTANTS: usize = 256;
 
 /// Where a local lives.
 #[derive(Clone, Copy)]
@@ -195,6 +199,12 @@ impl Builder<'_> {
             let inst = self.fill_with_zeros(whole, span);
             self.record_assignment(place, inst, AssignmentKind::Initializer, false, span);
         }
+        if let Some(image) = self.image_of(parts) {
+            let size = image.len() as u64;
+            let source = self.extra(Extra::String(image.into(), 1));
+            let inst = self.copy_bytes(whole.address, source, size, span);
+            return self.record_assignment(place, inst, AssignmentKind::Initializer, false, span);
+        }
         for part in parts {
             let value = self.value(part.value);
             let address = self.offset(whole.address, part.offset, span);
@@ -203,6 +213,20 @@ impl Builder<'_> {
             let inst = self.store(memory, value, span);
             self.record_assignment(place, inst, AssignmentKind::Initializer, false, span);
         }
+    }
+
+    /// The bytes of a long table of constants, which is better copied than stored part by part.
+    fn image_of(&self, parts: &[Part]) -> Option<Vec<u8>> {
+        let is_dense = |last: &&Part| last.offset / 32 < parts.len() as u64;
+        parts.last().filter(is_dense).filter(|_| parts.len() > MOST_STORED_CONSTANTS)?;
+        let mut image = Vec::new();
+        for part in parts {
+            let sema::Expr { kind, ty, .. } = self.body[part.value];
+            let (ExprKind::Const { bits, .. }, None) = (kind, part.bit_field) else { return None };
+            image.resize(part.offset as usize, 0);
+            image.extend(&self.body[bits].to_le_bytes()[..self.unit.size(ty) as usize]);
+        }
+        Some(image)
     }
 
     fn fill_with_zeros(&mut self, memory: Memory, span: Span) -> Value {

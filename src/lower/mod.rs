@@ -21,7 +21,7 @@ mod variadic;
 
 use rayon::prelude::*;
 
-use self::builder::Builder;
+use self::builder::lower_function;
 use self::symbols::Symbols;
 use crate::dialect::{Dialect, Feature, Rules};
 use crate::ir::{Conventions, Declarations, Module};
@@ -46,7 +46,7 @@ pub(crate) fn lower(mut program: Program, dialect: &Dialect) -> Module {
     let functions = std::mem::take(&mut program.functions);
     let unit =
         Unit { program: &program, rules: &dialect.rules, decls: &module.decls, symbols: &symbols };
-    let lower_one = |function| Builder::lower(&unit, &function);
+    let lower_one = |function| lower_function(&unit, function);
     let lowered: Vec<_> = if functions.len() < PARALLEL_FROM {
         functions.into_iter().map(lower_one).collect()
     } else {

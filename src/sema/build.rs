@@ -17,6 +17,7 @@ impl Checker<'_> {
         self.frame.body[expr].span
     }
 
+    #[inline]
     pub fn node(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
         self.frame.body.exprs.alloc(Expr { kind, ty, span })
     }
@@ -60,12 +61,14 @@ impl Checker<'_> {
     }
 
     /// Converts a scalar value to a scalar type, as a cast would.
+    #[inline]
     pub fn convert(&mut self, value: ExprId, to: Type) -> ExprId {
-        let Expr { kind, ty: from, span } = self.frame.body[value];
         let to = to.unqualified();
-        if from == to {
-            return value;
-        }
+        if self.ty(value) == to { value } else { self.convert_unlike(value, to) }
+    }
+
+    fn convert_unlike(&mut self, value: ExprId, to: Type) -> ExprId {
+        let Expr { kind, ty: from, span } = self.frame.body[value];
         let (Some(source), Some(target)) = (self.types.scalar(from), self.types.scalar(to)) else {
             return value;
         };

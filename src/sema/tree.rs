@@ -379,6 +379,28 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// An empty body with room for what so many expressions and statements of syntax usually become.
+    pub(super) fn with_room_for((exprs, stmts): (usize, usize)) -> Body {
+        Body {
+            locals: Arena::with_capacity(stmts / 4),
+            exprs: Arena::with_capacity(exprs + exprs / 4),
+            stmts: Arena::with_capacity(stmts),
+            bits: Arena::with_capacity(exprs / 4),
+            stmt_lists: Vec::with_capacity(stmts),
+            ..Body::default()
+        }
+    }
+
+    /// How many expressions and statements there are.
+    pub fn size(&self) -> (usize, usize) {
+        (self.exprs.len(), self.stmts.len())
+    }
+
+    /// How many expressions name a local.
+    pub fn mentions_of_locals(&self) -> usize {
+        self.exprs.values().filter(|expr| matches!(expr.kind, ExprKind::Local(_))).count()
+    }
+
     pub(super) fn shrink_to_fit(&mut self) {
         self.locals.shrink_to_fit();
         self.exprs.shrink_to_fit();

@@ -3,7 +3,7 @@
 //! A parser notices unbalanced braces long after the mistake, and has misread all the text
 //! between. So a file with syntax errors and unbalanced braces is parsed again with these repairs.
 
-use super::lexer::{LexRules, Scanner};
+use super::scanner::{LexRules, Scanner};
 use super::token::{Flags, Kind};
 use crate::source::{SourceFile, Span};
 

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::ast::{Encoding, FloatLiteral, FloatSuffix, IntLiteral};
-use super::lexer::universal_character;
+use super::scanner::universal_character;
 use crate::dialect::{Feature, Grammar};
 
 /// Why a literal has no value.

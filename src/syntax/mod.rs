@@ -3,12 +3,13 @@
 pub mod ast;
 mod braces;
 mod dump;
-pub(crate) mod lexer;
+mod lexer;
 mod literal;
 mod names;
 mod options;
 mod parser;
 mod preprocess;
+pub(crate) mod scanner;
 mod session;
 mod stray;
 mod stream;
@@ -20,9 +21,9 @@ pub use bumpalo::Bump;
 pub use options::{MacroFlag, PreprocessOptions};
 pub use preprocess::PrintOptions;
 
-use self::lexer::LexRules;
 use self::parser::Parser;
 use self::preprocess::Preprocessor;
+use self::scanner::LexRules;
 use self::session::Session;
 use self::stream::Stream;
 use crate::diagnostics::{Code, Diagnostic};

@@ -1,5 +1,7 @@
 //! Interned names.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
@@ -47,10 +49,14 @@ impl<'a> Names<'a> {
     }
 }
 
+const RECENT: usize = 1024;
+
 /// [`Names`] while they are still being added.
 pub(super) struct Interner<'a> {
     pub(super) arena: &'a Bump,
     pub(super) names: Names<'a>,
+    /// Short names that were seen lately, each with its bytes as one number.
+    recent: Box<[(u64, Name); RECENT]>,
 }
 
 impl<'a> Interner<'a> {
@@ -61,10 +67,26 @@ impl<'a> Interner<'a> {
         for (word, _) in WORDS {
             names.add(word);
         }
-        Interner { arena, names }
+        Interner { arena, names, recent: Box::new([(0, Name::default()); RECENT]) }
     }
 
-    #[inline]
+    /// Interns a part of `text` that is not empty and has no zero byte.
+    #[inline(always)]
+    pub(super) fn intern_within(&mut self, text: &str, part: Range<usize>) -> Name {
+        let Some(&bytes) = text.as_bytes()[part.start..].first_chunk().filter(|_| part.len() <= 8)
+        else {
+            return self.intern(&text[part]);
+        };
+        let key = u64::from_le_bytes(bytes) << (64 - 8 * part.len());
+        let hash = (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let slot = (hash >> (64 - RECENT.ilog2())) as usize;
+        if self.recent[slot].0 != key {
+            self.recent[slot] = (key, self.intern(&text[part]));
+        }
+        self.recent[slot].1
+    }
+
+    #[inline(never)]
     pub(super) fn intern(&mut self, text: &str) -> Name {
         self.names.get(text).unwrap_or_else(|| self.names.add(self.arena.alloc_str(text)))
     }

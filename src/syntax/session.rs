@@ -2,8 +2,9 @@
 
 use bumpalo::Bump;
 
-use super::lexer::{LexRules, Lexer};
+use super::lexer::Lexer;
 use super::names::{Interner, Name};
+use super::scanner::LexRules;
 use super::token::{Kind, Token};
 use super::{Dependency, Output};
 use crate::diagnostics::{Code, Diagnostic};

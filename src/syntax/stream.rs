@@ -3,8 +3,8 @@
 
 use super::ast::{Ident, Item};
 use super::braces::{Action, Repair};
-use super::lexer::{LexRules, Scanner};
 use super::preprocess::Preprocessor;
+use super::scanner::{LexRules, Scanner};
 use super::session::Session;
 use super::stray;
 use super::token::{Flags, Kind, Token, WORDS};
@@ -26,6 +26,8 @@ pub(super) struct Stream<'a, 's> {
     /// The alignment that `#pragma pack` allows, and those that it has saved.
     pack: Option<u8>,
     saved_packs: Vec<Option<u8>>,
+    /// The length of the main file.
+    pub(super) text_size: usize,
     /// The items that directives have declared so far.
     pub(super) items: Vec<Item<'a>>,
     /// Whether a directive that may have declared names was ignored.
@@ -50,6 +52,7 @@ impl<'a, 's> Stream<'a, 's> {
                 keywords[name.index()] = name.keyword();
             }
         }
+        let text_size = session.sources.file(file).text().len();
         let is_preprocessing = grammar.has(Feature::Preprocessor);
         let mut source = Preprocessor::new(session, file, LexRules::of(grammar), options);
         if is_preprocessing {
@@ -64,6 +67,7 @@ impl<'a, 's> Stream<'a, 's> {
             repairs: Vec::new(),
             pack: None,
             saved_packs: Vec::new(),
+            text_size,
             items: Vec::new(),
             has_ignored_header: false,
             ignored_macros: Vec::new(),
@@ -92,7 +96,6 @@ impl<'a, 's> Stream<'a, 's> {
         self.pack
     }
 
-    #[inline(always)]
     fn read(&mut self) -> Token {
         match self.held.take() {
             Some(token) => token,
@@ -101,21 +104,46 @@ impl<'a, 's> Stream<'a, 's> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn next(&mut self) -> Token {
-        let mut carried = Flags::empty();
+        let token = match self.held {
+            Some(_) => self.read(),
+            None if self.is_preprocessing => self.source.next(),
+            None => self.source.lex_inline(),
+        };
+        let is_regular = self.repairs.is_empty() && !self.source.session.has_stopped();
+        match token.kind {
+            Kind::Word if is_regular && !token.flags.contains(Flags::UNUSUAL) => {
+                Token { kind: self.keyword(token), ..token }
+            }
+            Kind::Word
+            | Kind::MinusMinus
+            | Kind::PlusPlus
+            | Kind::Stray
+            | Kind::OpenQuote
+            | Kind::OpenComment
+            | Kind::Pragma
+            | Kind::Hash => self.next_from(token),
+            _ if is_regular => token,
+            _ => self.next_from(token),
+        }
+    }
+
+    fn keyword(&self, word: Token) -> Kind {
+        self.keywords.get(word.name.index()).copied().unwrap_or(Kind::Word)
+    }
+
+    /// The next token for the parser, where `token` has been read and needs a closer look.
+    #[cold]
+    fn next_from(&mut self, mut token: Token) -> Token {
         loop {
-            let mut token = self.read();
-            token.flags |= carried;
             if !self.repairs.is_empty() {
                 token = self.repaired(token);
             }
             match token.kind {
                 _ if self.source.session.has_stopped() => token.kind = Kind::End,
                 Kind::Word if token.flags.contains(Flags::UNUSUAL) => self.check_letters(token),
-                Kind::Word => {
-                    token.kind = self.keywords.get(token.name.index()).map_or(Kind::Word, |&k| k);
-                }
+                Kind::Word => token.kind = self.keyword(token),
                 Kind::MinusMinus | Kind::PlusPlus if !self.is_preprocessing => {
                     token = self.split_signs(token);
                 }
@@ -123,7 +151,8 @@ impl<'a, 's> Stream<'a, 's> {
                     match self.irregular(token) {
                         Ok(replacement) => token = replacement,
                         Err(flags) => {
-                            carried = flags;
+                            token = self.read();
+                            token.flags |= flags;
                             continue;
                         }
                     }

@@ -38,6 +38,7 @@ impl<'a> Checker<'a> {
 
     pub(in crate::sema) fn function_definition(&mut self, definition: &'a ast::FunctionDef<'a>) {
         self.in_new_frame(|this| {
+            this.frame.body = Body::with_room_for(definition.size);
             let head = this.head(definition)?;
             this.function_body(definition, head);
             Some(())

@@ -51,6 +51,10 @@ impl<'a> Checker<'a> {
 
     /// Brings two numbers to their common type.
     pub(in crate::sema) fn balance(&mut self, left: ExprId, right: ExprId) -> (ExprId, ExprId) {
+        // The usual case, in which no bit-field can be narrower than its type.
+        if self.ty(left) == self.int && self.ty(right) == self.int {
+            return (left, right);
+        }
         let common = self.types.common(self.promoted_type(left), self.promoted_type(right));
         (self.convert(left, common), self.convert(right, common))
     }

@@ -19,7 +19,7 @@ use crate::syntax::ast::{self, ExprKind as Syntax, Ident};
 
 impl<'a> Checker<'a> {
     pub fn expr(&mut self, id: ast::ExprId<'a>) -> ExprId {
-        let ast::Expr { kind, span } = self.ast[id];
+        let ast::Expr { kind, span } = self.ast[self.ast.without_parens(id)];
         match kind {
             Syntax::Name(name) => self.name(Ident { name, span }),
             Syntax::Int(literal) => self.int_literal(literal, false, span),
@@ -91,11 +91,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Loads a place, or lets an array or function decay to a pointer.
+    #[inline]
     pub fn value_of(&mut self, expr: ExprId) -> ExprId {
-        let Expr { kind, ty, span } = self.frame.body[expr];
-        if !kind.is_place() {
-            return expr;
-        }
+        if self.kind(expr).is_place() { self.content_of(expr) } else { expr }
+    }
+
+    fn content_of(&mut self, expr: ExprId) -> ExprId {
+        let Expr { ty, span, .. } = self.frame.body[expr];
         if self.rules.requires_earlier_assignment {
             self.require_earlier_assignment(expr);
         }
@@ -103,6 +105,7 @@ impl<'a> Checker<'a> {
             TypeKind::Array(element, _) => self.address(expr, element.with(ty.qualifiers()), span),
             TypeKind::Function(_) => self.address(expr, ty, span),
             TypeKind::Void => self.discard(expr, span),
+            TypeKind::Int { .. } | TypeKind::Pointer(_) if !ty.is_atomic() => self.load(expr),
             _ if self.is_accessible(ty, span) => self.load(expr),
             _ => self.invalid(span),
         }

@@ -37,6 +37,10 @@ struct Level {
 struct Stores {
     /// By offset and then by age, so that a later store overrides an earlier one.
     parts: BTreeMap<(u64, usize), Part>,
+    /// The latest stores, while they come by ascending offset, as nearly all do.
+    latest: Vec<Part>,
+    /// How many stores have moved from `latest` to `parts`.
+    moved: usize,
     /// How many values and ranges have been visited.
     count: usize,
     /// The member that each union holds.
@@ -45,16 +49,34 @@ struct Stores {
 
 impl Stores {
     fn add(&mut self, slot: Slot, value: ExprId) {
-        self.parts.insert(
-            (slot.offset, self.count),
-            Part { offset: slot.offset, bit_field: slot.bit_field, value },
-        );
+        if self.latest.last().is_some_and(|last| last.offset > slot.offset) {
+            self.sort();
+        }
+        self.latest.push(Part { offset: slot.offset, bit_field: slot.bit_field, value });
         self.count += 1;
+    }
+
+    fn sort(&mut self) {
+        for part in self.latest.drain(..) {
+            self.parts.insert((part.offset, self.moved), part);
+            self.moved += 1;
+        }
+    }
+
+    fn into_parts(mut self) -> Vec<Part> {
+        if self.parts.is_empty() {
+            return self.latest;
+        }
+        self.sort();
+        self.parts.into_values().collect()
     }
 
     /// Forgets the stores into an object that is initialised anew.
     fn erase(&mut self, slot: Slot, types: &Types) {
         let end = types.size(slot.ty).map_or(u64::MAX, |size| slot.offset.saturating_add(size));
+        if self.latest.last().is_some_and(|last| last.offset >= slot.offset) {
+            self.sort();
+        }
         self.parts.extract_if((slot.offset, 0)..(end, 0), |_, _| true).for_each(drop);
     }
 }
@@ -132,15 +154,16 @@ impl<'a> Checker<'a> {
     }
 
     fn flatten(&mut self, ty: Type, stores: Stores) -> Init {
+        let parts = stores.into_parts();
         if self.types.scalar(ty).is_some() {
-            let value = stores.parts.last_key_value().map(|(_, part)| part.value);
+            let value = parts.last().map(|part| part.value);
             return Init::Value(value.unwrap_or_else(|| self.implicit(ty, 0)));
         }
-        let covered = stores.parts.values().fold(0, |end, part| match part.bit_field {
+        let covered = parts.iter().fold(0, |end, part| match part.bit_field {
             None if part.offset <= end => end.max(part.offset + self.size_of_part(part)),
             _ => end,
         });
-        let parts = List::append(&mut self.frame.body.parts, stores.parts.into_values());
+        let parts = List::append(&mut self.frame.body.parts, parts);
         Init::Parts { parts, needs_zeroing: Some(covered) < self.types.size(ty) }
     }
 

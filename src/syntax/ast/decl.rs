@@ -36,6 +36,8 @@ pub struct FunctionDef<'a> {
     pub old_style: &'a [Declaration<'a>],
     /// A block.
     pub body: StmtId<'a>,
+    /// How many expressions and statements it holds, so that later phases can make room.
+    pub size: (usize, usize),
     /// Whether the parser reported an error in it, so that its flow is not to be trusted.
     pub has_errors: bool,
     /// All of its text.

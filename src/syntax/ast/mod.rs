@@ -76,12 +76,15 @@ pub struct Ast<'a> {
 }
 
 impl<'a> Ast<'a> {
-    pub(super) fn new(names: Names<'a>) -> Ast<'a> {
+    /// An empty tree with room for `text_size` bytes of typical code. Room that stays unused
+    /// costs nothing, while growing would copy the arenas and leave the old ones behind.
+    pub(super) fn new(text_size: usize) -> Ast<'a> {
+        let text_size = text_size.min(8 << 20);
         Ast {
             items: Vec::new(),
-            exprs: Arena::new(),
-            stmts: Arena::new(),
-            names,
+            exprs: Arena::with_capacity(text_size / 3),
+            stmts: Arena::with_capacity(text_size / 24),
+            names: Names::default(),
             end: Span::NONE,
             is_truncated: false,
             skipped_names: FxHashSet::default(),

@@ -13,6 +13,7 @@ use crate::syntax::token::{Kind, Token};
 const EQUALITY: u8 = 7;
 
 /// The operator that a token stands for between operands, and how tightly it binds.
+#[inline]
 pub(in crate::syntax) fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
     Some(match kind {
         Kind::BarBar | Kind::Or => (BinaryOp::Or, 1),

@@ -202,12 +202,15 @@ impl<'a> Parser<'a, '_> {
         let old_style = self.old_style_declarations(parameters);
         let open = self.token.span;
         self.expect(Kind::OpenBrace);
+        let before = (self.ast.exprs.len(), self.ast.stmts.len());
         let body = self.rest_of_block(open);
+        let size = (self.ast.exprs.len() - before.0, self.ast.stmts.len() - before.1);
         self.is_in_function = outer;
         self.scopes.leave(scope);
         let has_errors = errors != self.error_count();
         let span = self.since(specifiers.span);
-        let function = FunctionDef { specifiers, declarator, old_style, body, has_errors, span };
+        let function =
+            FunctionDef { specifiers, declarator, old_style, body, size, has_errors, span };
         declarator.name.map(|_| self.keep(function))
     }
 

@@ -20,13 +20,12 @@ mod tagged;
 use std::collections::VecDeque;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub(super) use self::expression::binary_operator;
 use self::scope::Scopes;
 use super::ast::{
-    Ast, Derived, Expr, ExprId, ExprKind, Ident, Name, Names, Stmt, StmtId, StmtKind,
+    Ast, Derived, Expr, ExprId, ExprKind, Ident, IntLiteral, Name, Stmt, StmtId, StmtKind,
 };
 use super::stream::Stream;
 use super::token::{Kind, Token};
@@ -53,8 +52,8 @@ pub(super) struct Parser<'a, 's> {
     /// How many tokens have been consumed.
     position: usize,
     scopes: Scopes,
-    /// The value of each number met so far, since most recur.
-    numbers: FxHashMap<Name, ExprKind<'a>>,
+    /// The value of each integer met so far, by its name's index, since most recur.
+    integers: Vec<Option<&'a IntLiteral>>,
     /// The sizes after the type of the declaration being read: `integer[2][3]`.
     dimensions: &'a [Derived<'a>],
     depth: u32,
@@ -80,20 +79,20 @@ impl<'a, 's> Parser<'a, 's> {
         dialect: &'s Dialect,
         options: &PreprocessOptions,
     ) -> Parser<'a, 's> {
-        let token = stream.next();
+        let (text_size, token) = (stream.text_size, stream.next());
         Parser {
             arena: stream.session().names.arena,
             stream,
             dialect,
             grammar: dialect.grammar,
             is_c23: dialect.grammar.has(Feature::FullC) && options.is_c23(),
-            ast: Ast::new(Names::default()),
+            ast: Ast::new(text_size),
             token,
             previous: Token::new(Kind::End, Name::default(), token.span.before()),
             lookahead: VecDeque::new(),
             position: 0,
             scopes: Scopes::default(),
-            numbers: FxHashMap::default(),
+            integers: Vec::new(),
             dimensions: &[],
             depth: 0,
             switch_depth: 0,
@@ -134,6 +133,7 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     /// Consumes the current token, unless it is the end.
+    #[inline]
     fn bump(&mut self) -> Token {
         let token = self.token;
         if token.kind != Kind::End {
@@ -185,6 +185,7 @@ impl<'a, 's> Parser<'a, 's> {
         if start == self.token.span { start.before() } else { start.to(self.previous.span) }
     }
 
+    #[inline]
     fn add_expr(&mut self, kind: ExprKind<'a>, start: Span) -> ExprId<'a> {
         self.ast.exprs.alloc(Expr { kind, span: self.since(start) })
     }

@@ -29,7 +29,15 @@ impl<'a> Parser<'a, '_> {
             kind => self.rare_operand(kind),
         };
         let operand = self.add_expr(kind, start);
-        self.postfix_operators(operand, start)
+        match self.token.kind {
+            Kind::OpenParen
+            | Kind::OpenBracket
+            | Kind::Dot
+            | Kind::Arrow
+            | Kind::PlusPlus
+            | Kind::MinusMinus => self.postfix_operators(operand, start),
+            _ => operand,
+        }
     }
 
     fn postfix_operators(&mut self, mut base: ExprId<'a>, start: Span) -> ExprId<'a> {
@@ -119,9 +127,13 @@ impl<'a> Parser<'a, '_> {
 
     fn number(&mut self) -> ExprKind<'a> {
         let token = self.bump();
-        if let Some(&known) = self.numbers.get(&token.name) {
-            return known;
+        match self.integers.get(token.name.index()) {
+            Some(&Some(known)) => ExprKind::Int(known),
+            _ => self.new_number(token),
         }
+    }
+
+    fn new_number(&mut self, token: Token) -> ExprKind<'a> {
         if self.spelling(token).len() > limits::NUMBER_LENGTH {
             self.stream.session_mut().exceed(
                 token.span,
@@ -131,13 +143,16 @@ impl<'a> Parser<'a, '_> {
             return ExprKind::Error;
         }
         let text = literal::without_separators(self.spelling(token), self.arena);
-        let kind = match literal::number(text, &self.grammar) {
-            Ok(Number::Int(literal)) => ExprKind::Int(self.keep(literal)),
+        match literal::number(text, &self.grammar) {
+            Ok(Number::Int(literal)) => {
+                let (literal, index) = (self.keep(literal), token.name.index());
+                self.integers.resize(self.integers.len().max(index + 1), None);
+                self.integers[index] = Some(literal);
+                ExprKind::Int(literal)
+            }
             Ok(Number::Float(literal)) => ExprKind::Float(self.keep(literal)),
-            Err(error) => return self.literal_error(error, token.span),
-        };
-        self.numbers.insert(token.name, kind);
-        kind
+            Err(error) => self.literal_error(error, token.span),
+        }
     }
 
     #[cold]

@@ -89,12 +89,18 @@ impl Parser<'_, '_> {
     }
 
     /// Consumes the punctuator `kind`, or reports it and goes on as if it were there.
+    #[inline]
     pub(super) fn expect(&mut self, kind: Kind) -> bool {
         let is_there = self.eat(kind);
         if !is_there {
-            self.report_here(self.missing(kind, false));
+            self.report_missing(kind);
         }
         is_there
+    }
+
+    #[cold]
+    fn report_missing(&mut self, kind: Kind) {
+        self.report_here(self.missing(kind, false));
     }
 
     pub(super) fn expect_name(&mut self, what: &str) -> Option<Ident> {

@@ -63,6 +63,7 @@ impl TypeWords {
 
 impl<'a> Parser<'a, '_> {
     /// Whether a type name starts `distance` tokens ahead.
+    #[inline]
     pub(super) fn starts_type_name(&mut self, distance: usize) -> bool {
         let token = self.peek_token(distance);
         if token.kind != Kind::Word {
@@ -71,15 +72,20 @@ impl<'a> Parser<'a, '_> {
         match self.scopes.get(token.name) {
             Binding::Typedef => true,
             Binding::Value | Binding::Rejected => false,
-            Binding::Undeclared if self.kind_with_c23(token).is_specifier() => true,
-            // `(unknown *)` can only be a cast, and so can `(float) x` where `float` is no type.
-            Binding::Undeclared => match self.peek(distance + 1) {
-                Kind::Star => matches!(self.peek(distance + 2), Kind::CloseParen),
-                Kind::CloseParen => {
-                    token.name.keyword().is_type_word() && self.peek(distance + 2).is_operand()
-                }
-                _ => false,
-            },
+            Binding::Undeclared => self.is_meant_as_type(token, distance),
+        }
+    }
+
+    /// Whether the undeclared word `token`, which is `distance` ahead, starts a type name.
+    fn is_meant_as_type(&mut self, token: Token, distance: usize) -> bool {
+        // `(unknown *)` can only be a cast, and so can `(float) x` where `float` is no type.
+        match self.peek(distance + 1) {
+            _ if self.kind_with_c23(token).is_specifier() => true,
+            Kind::Star => matches!(self.peek(distance + 2), Kind::CloseParen),
+            Kind::CloseParen => {
+                token.name.keyword().is_type_word() && self.peek(distance + 2).is_operand()
+            }
+            _ => false,
         }
     }
 

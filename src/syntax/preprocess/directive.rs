@@ -4,8 +4,8 @@ use super::Preprocessor;
 use crate::diagnostics::{Code, Diagnostic, nearest_name};
 use crate::source::Span;
 use crate::syntax::ast::Encoding;
-use crate::syntax::lexer::{LexRules, Scanner};
 use crate::syntax::literal::{unescape, unquote};
+use crate::syntax::scanner::{LexRules, Scanner};
 use crate::syntax::token::{Kind, Token};
 
 const DIRECTIVES: [&str; 13] = [

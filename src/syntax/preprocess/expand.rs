@@ -9,8 +9,8 @@ use super::builtin::Builtin;
 use super::define::{Macro, Need, parenthesized_len};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::lexer::{LexRules, Scanner};
 use crate::syntax::names::Name;
+use crate::syntax::scanner::{LexRules, Scanner};
 use crate::syntax::token::{Flags, Kind, Token};
 use crate::{limits, stack};
 

@@ -11,8 +11,9 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{self, DecodeError, FileId, SourceMap, Span};
 use crate::syntax::ast::Ident;
-use crate::syntax::lexer::{LexRules, Lexer};
+use crate::syntax::lexer::Lexer;
 use crate::syntax::names::Name;
+use crate::syntax::scanner::LexRules;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{Dependency, PreprocessOptions};
 

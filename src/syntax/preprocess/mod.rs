@@ -22,8 +22,9 @@ use self::include::{FileChange, Headers, OpenFile};
 pub use self::print::PrintOptions;
 pub(super) use self::print::print;
 use super::PreprocessOptions;
-use super::lexer::{LexRules, Lexer};
+use super::lexer::Lexer;
 use super::names::Name;
+use super::scanner::LexRules;
 use super::session::Session;
 use super::token::{Flags, Kind, Token};
 use crate::diagnostics::Code;
@@ -99,9 +100,14 @@ impl<'a, 's> Preprocessor<'a, 's> {
     }
 
     /// The next token of the current file, with no preprocessing at all.
-    #[inline]
-    pub(super) fn lex(&mut self) -> Token {
+    #[inline(always)]
+    pub(super) fn lex_inline(&mut self) -> Token {
         self.lexer.next(&mut self.session.names)
+    }
+
+    /// Like [`Preprocessor::lex_inline`], for where speed matters less than size.
+    pub(super) fn lex(&mut self) -> Token {
+        self.lex_inline()
     }
 
     /// Like [`Preprocessor::lex`], unless the line has ended.
@@ -147,7 +153,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
     #[inline]
     fn next_from_file(&mut self) -> Token {
         loop {
-            let token = self.lex();
+            let token = self.lex_inline();
             match token.kind {
                 _ if self.session.has_stopped() => return Token { kind: Kind::End, ..token },
                 Kind::Hash if token.starts_line() => match self.directive(token) {

@@ -7,8 +7,8 @@ use super::expand::quote;
 use super::include::FileChange;
 use crate::source::{PresumedLine, SourceMap, Span};
 use crate::syntax::Output;
-use crate::syntax::lexer::{LexRules, Scanner};
 use crate::syntax::names::Name;
+use crate::syntax::scanner::{LexRules, Scanner};
 use crate::syntax::stray;
 use crate::syntax::token::{Flags, Kind, Token};
 

@@ -1,0 +1,452 @@
+//! Cuts text into C's preprocessing tokens, for every dialect.
+//!
+//! The scanner reports nothing: whether `@` or a lone quote is an error depends on where the
+//! token ends up.
+
+use std::borrow::Cow;
+
+use super::token::{Flags, Kind};
+use crate::dialect::{Feature, Grammar};
+
+pub(super) const IS_WORD_BYTE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
+/// The few ways in which dialects cut text differently.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LexRules {
+    /// Line splices, digraphs and prefixes on literals.
+    is_c_text: bool,
+    /// Whether `1e+5` is one token.
+    has_exponents: bool,
+    /// Whether `1'000` is one token.
+    has_digit_separators: bool,
+}
+
+impl LexRules {
+    pub(crate) const C: LexRules =
+        LexRules { is_c_text: true, has_exponents: true, has_digit_separators: true };
+
+    pub(crate) fn of(grammar: &Grammar) -> LexRules {
+        LexRules {
+            is_c_text: grammar.has(Feature::CNumbers),
+            has_exponents: grammar.has(Feature::FloatShorthands),
+            has_digit_separators: grammar.has(Feature::FullC),
+        }
+    }
+}
+
+/// A position in borrowed text, which cuts tokens and leaves their text where it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Scanner<'t> {
+    text: &'t str,
+    pub(super) at: usize,
+    rules: LexRules,
+    /// Whether the current token holds a splice or a universal character name.
+    pub(super) needs_cleaning: bool,
+}
+
+/// A token as the scanner finds it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lexeme<'t> {
+    pub(crate) kind: Kind,
+    pub(crate) flags: Flags,
+    pub(crate) text: &'t str,
+}
+
+impl<'t> Iterator for Scanner<'t> {
+    type Item = Lexeme<'t>;
+
+    fn next(&mut self) -> Option<Lexeme<'t>> {
+        let mut flags = self.skip_blanks();
+        let start = self.at;
+        let kind = self.token(&mut flags);
+        (kind != Kind::End).then(|| Lexeme { kind, flags, text: &self.text[start..self.at] })
+    }
+}
+
+impl<'t> Scanner<'t> {
+    pub(crate) fn new(text: &'t str, rules: LexRules) -> Scanner<'t> {
+        Scanner { text, at: 0, rules, needs_cleaning: false }
+    }
+
+    /// The offset just past the last token.
+    pub(crate) fn position(&self) -> usize {
+        self.at
+    }
+
+    /// The byte at `at`, or zero past the end.
+    #[inline(always)]
+    pub(super) fn byte(&self, at: usize) -> u8 {
+        self.text.as_bytes().get(at).copied().unwrap_or(0)
+    }
+
+    /// The first position from `at` on that is no backslash at the end of a line.
+    #[inline(always)]
+    fn past_splices(&self, at: usize) -> usize {
+        if self.byte(at) == b'\\' && self.rules.is_c_text {
+            past_splices(self.text.as_bytes(), at)
+        } else {
+            at
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn peek(&self) -> u8 {
+        self.byte(self.past_splices(self.at))
+    }
+
+    #[inline(always)]
+    fn bump(&mut self) {
+        let at = self.past_splices(self.at);
+        self.needs_cleaning |= at != self.at;
+        self.at = at + 1;
+    }
+
+    #[inline(always)]
+    fn eat(&mut self, byte: u8) -> bool {
+        let is_next = self.peek() == byte;
+        if is_next {
+            self.bump();
+        }
+        is_next
+    }
+
+    fn eat_pair(&mut self, first: u8, second: u8) -> bool {
+        let mut ahead = *self;
+        let is_next = ahead.eat(first) && ahead.eat(second);
+        if is_next {
+            *self = ahead;
+        }
+        is_next
+    }
+
+    /// Skips white space and comments, and says what it skipped.
+    #[inline(always)]
+    pub(super) fn skip_blanks(&mut self) -> Flags {
+        let mut flags = if self.at == 0 { Flags::LINE_START } else { Flags::empty() };
+        loop {
+            match self.byte(self.at) {
+                b' ' | b'\t' | b'\r' | 0x0b | 0x0c => {
+                    flags |= Flags::SPACE;
+                    self.at += 1;
+                    while self.byte(self.at) == b' ' {
+                        self.at += 1;
+                    }
+                }
+                b'\n' => {
+                    flags = Flags::LINE_START;
+                    self.at += 1;
+                }
+                b'/' if self.skip_comment() => flags |= Flags::SPACE,
+                b'\\' if self.past_splices(self.at) != self.at => {
+                    self.at = self.past_splices(self.at);
+                }
+                _ => return flags,
+            }
+        }
+    }
+
+    /// Skips the comment that the `/` here starts, if it starts one that ends.
+    fn skip_comment(&mut self) -> bool {
+        let second = self.past_splices(self.at + 1);
+        let end = match self.byte(second) {
+            b'/' => Some(self.end_of_line(second)),
+            b'*' => self.end_of_block_comment(second + 1),
+            _ => None,
+        };
+        self.at = end.unwrap_or(self.at);
+        end.is_some()
+    }
+
+    /// The position of the first line break from `from` on that is not spliced.
+    pub(super) fn end_of_line(&self, from: usize) -> usize {
+        let bytes = &self.text.as_bytes()[from..];
+        let is_spliced = |at: usize| self.rules.is_c_text && before_splice(bytes, at).is_some();
+        from + memchr::memchr_iter(b'\n', bytes).find(|&at| !is_spliced(at)).unwrap_or(bytes.len())
+    }
+
+    fn end_of_block_comment(&self, from: usize) -> Option<usize> {
+        let bytes = &self.text.as_bytes()[from..];
+        let follows_star = |mut at: usize| {
+            while let Some(before) = at.checked_sub(1) {
+                match bytes[before] {
+                    b'*' => return true,
+                    b'\n' => at = before_splice(bytes, before).unwrap_or(0),
+                    _ => break,
+                }
+            }
+            false
+        };
+        memchr::memchr_iter(b'/', bytes).find(|&at| follows_star(at)).map(|at| from + at + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn token(&mut self, flags: &mut Flags) -> Kind {
+        let Some(&first) = self.text.as_bytes().get(self.at) else { return Kind::End };
+        if first.is_ascii_digit() {
+            return self.number();
+        }
+        if IS_WORD_BYTE[usize::from(first)] {
+            return self.word(flags);
+        }
+        self.at += 1;
+        match first {
+            b'(' => Kind::OpenParen,
+            b')' => Kind::CloseParen,
+            b'[' => Kind::OpenBracket,
+            b']' => Kind::CloseBracket,
+            b'{' => Kind::OpenBrace,
+            b'}' => Kind::CloseBrace,
+            b';' => Kind::Semicolon,
+            b',' => Kind::Comma,
+            b'?' => Kind::Question,
+            b'~' => Kind::Tilde,
+            b'"' | b'\'' => self.quoted(first),
+            _ => self.operator(first).unwrap_or_else(|| self.unusual(flags)),
+        }
+    }
+
+    #[inline(always)]
+    fn or_with_eq(&mut self, plain: Kind, with_eq: Kind) -> Kind {
+        if self.eat(b'=') { with_eq } else { plain }
+    }
+
+    #[inline(always)]
+    fn operator(&mut self, first: u8) -> Option<Kind> {
+        let has_digraphs = self.rules.is_c_text;
+        Some(match first {
+            b'=' => self.or_with_eq(Kind::Eq, Kind::EqEq),
+            b'!' => self.or_with_eq(Kind::Bang, Kind::BangEq),
+            b'*' => self.or_with_eq(Kind::Star, Kind::StarEq),
+            b'^' => self.or_with_eq(Kind::Caret, Kind::CaretEq),
+            b'+' if self.eat(b'+') => Kind::PlusPlus,
+            b'+' => self.or_with_eq(Kind::Plus, Kind::PlusEq),
+            b'-' if self.eat(b'>') => Kind::Arrow,
+            b'-' if self.eat(b'-') => Kind::MinusMinus,
+            b'-' => self.or_with_eq(Kind::Minus, Kind::MinusEq),
+            b'&' if self.eat(b'&') => Kind::AmpAmp,
+            b'&' => self.or_with_eq(Kind::Amp, Kind::AmpEq),
+            b'|' if self.eat(b'|') => Kind::BarBar,
+            b'|' => self.or_with_eq(Kind::Bar, Kind::BarEq),
+            b'<' if self.eat(b'<') => self.or_with_eq(Kind::Shl, Kind::ShlEq),
+            b'<' if has_digraphs && self.eat(b':') => Kind::OpenBracket,
+            b'<' if has_digraphs && self.eat(b'%') => Kind::OpenBrace,
+            b'<' => self.or_with_eq(Kind::Less, Kind::LessEq),
+            b'>' if self.eat(b'>') => self.or_with_eq(Kind::Shr, Kind::ShrEq),
+            b'>' => self.or_with_eq(Kind::Greater, Kind::GreaterEq),
+            b':' if has_digraphs && self.eat(b'>') => Kind::CloseBracket,
+            b':' => Kind::Colon,
+            b'%' if has_digraphs && self.eat(b'>') => Kind::CloseBrace,
+            b'%' if has_digraphs && self.eat(b':') => {
+                if self.eat_pair(b'%', b':') {
+                    Kind::HashHash
+                } else {
+                    Kind::Hash
+                }
+            }
+            b'%' => self.or_with_eq(Kind::Percent, Kind::PercentEq),
+            b'#' if self.eat(b'#') => Kind::HashHash,
+            b'#' => Kind::Hash,
+            b'.' if self.peek().is_ascii_digit() => self.number(),
+            b'.' if self.eat_pair(b'.', b'.') => Kind::Ellipsis,
+            b'.' => Kind::Dot,
+            b'/' if self.peek() == b'*' => {
+                self.at = self.text.len();
+                Kind::OpenComment
+            }
+            b'/' => self.or_with_eq(Kind::Slash, Kind::SlashEq),
+            _ => return None,
+        })
+    }
+
+    /// A word that starts with an unusual letter, or else one stray character.
+    #[cold]
+    fn unusual(&mut self, flags: &mut Flags) -> Kind {
+        self.at -= 1;
+        let start = self.at;
+        self.rest_of_word(flags);
+        if self.at > start {
+            return Kind::Word;
+        }
+        self.at += self.text[start..].chars().next().map_or(1, char::len_utf8);
+        Kind::Stray
+    }
+
+    #[inline(always)]
+    fn word(&mut self, flags: &mut Flags) -> Kind {
+        let start = self.at;
+        let rest = &self.text.as_bytes()[start..];
+        self.at += rest.iter().take_while(|&&byte| IS_WORD_BYTE[usize::from(byte)]).count();
+        match self.byte(self.at) {
+            b'\\' | b'$' | 0x80.. => self.rest_of_word(flags),
+            quote @ (b'"' | b'\'')
+                if self.rules.is_c_text
+                    && matches!(&self.text[start..self.at], "L" | "u" | "U" | "u8") =>
+            {
+                self.at += 1;
+                return self.quoted(quote);
+            }
+            _ => {}
+        }
+        Kind::Word
+    }
+
+    #[cold]
+    fn rest_of_word(&mut self, flags: &mut Flags) {
+        loop {
+            let at = self.past_splices(self.at);
+            let rest = &self.text[at..];
+            let universal = universal_character(rest).filter(|_| self.rules.is_c_text);
+            let next = universal.or_else(|| rest.chars().next().map(|c| (c, c.len_utf8())));
+            match next {
+                Some((letter, len)) if letter.is_alphanumeric() || matches!(letter, '_' | '$') => {
+                    if !letter.is_ascii() || letter == '$' {
+                        *flags |= Flags::UNUSUAL;
+                    }
+                    self.needs_cleaning |= at != self.at || universal.is_some();
+                    self.at = at + len;
+                }
+                _ => return,
+            }
+        }
+    }
+
+    fn number(&mut self) -> Kind {
+        loop {
+            let byte = self.peek();
+            if !IS_WORD_BYTE[usize::from(byte)] && byte != b'.' && !self.at_digit_separator() {
+                return Kind::Number;
+            }
+            self.bump();
+            let is_exponent = self.rules.has_exponents && matches!(byte | 0x20, b'e' | b'p');
+            if is_exponent && matches!(self.peek(), b'+' | b'-') {
+                self.bump();
+            }
+        }
+    }
+
+    /// Whether a `'` between digits comes next. In `1'2'`, it starts a character.
+    fn at_digit_separator(&self) -> bool {
+        self.byte(self.at) == b'\''
+            && self.rules.has_digit_separators
+            && self.byte(self.at + 1).is_ascii_hexdigit()
+            && (self.byte(self.at + 2) != b'\'' || self.byte(self.at + 3).is_ascii_hexdigit())
+    }
+
+    /// The rest of a literal after its opening `quote`.
+    fn quoted(&mut self, quote: u8) -> Kind {
+        let mut is_escaped = false;
+        loop {
+            let byte = match self.text.as_bytes().get(self.past_splices(self.at)) {
+                None | Some(b'\n') => return Kind::OpenQuote,
+                Some(&byte) => byte,
+            };
+            self.bump();
+            if byte == quote && !is_escaped {
+                return if quote == b'"' { Kind::String } else { Kind::Character };
+            }
+            is_escaped = byte == b'\\' && !is_escaped;
+        }
+    }
+
+    /// Moves to the line break before the next line that starts with `#`, or to the end.
+    pub(super) fn skip_to_directive(&mut self) {
+        loop {
+            let rest = &self.text.as_bytes()[self.at..];
+            let is_special = |byte: &u8| matches!(byte, b'\n' | b'/' | b'"' | b'\'' | b'\\');
+            self.at += rest.iter().position(is_special).unwrap_or(rest.len());
+            let before = self.at;
+            let mut flags = self.skip_blanks();
+            match self.token(&mut flags) {
+                Kind::End => return,
+                Kind::Hash if flags.contains(Flags::LINE_START) => {
+                    self.at = before;
+                    return;
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn past_splices(bytes: &[u8], mut at: usize) -> usize {
+    while bytes.get(at) == Some(&b'\\') {
+        let blanks = bytes[at + 1..].iter().take_while(|byte| b" \t\r".contains(byte)).count();
+        if bytes.get(at + 1 + blanks) != Some(&b'\n') {
+            break;
+        }
+        at += blanks + 2;
+    }
+    at
+}
+
+/// The position of the backslash that splices the line break at `newline`, if one does.
+fn before_splice(bytes: &[u8], newline: usize) -> Option<usize> {
+    let last = bytes[..newline].iter().rposition(|byte| !b" \t\r".contains(byte))?;
+    (bytes[last] == b'\\').then_some(last)
+}
+
+/// The character that `\uXXXX` or `\UXXXXXXXX` at the start of `text` names, and its length.
+pub(super) fn universal_character(text: &str) -> Option<(char, usize)> {
+    let len = match text.as_bytes() {
+        [b'\\', b'u', ..] => 6,
+        [b'\\', b'U', ..] => 10,
+        _ => return None,
+    };
+    let digits = text.get(2..len).filter(|digits| !digits.starts_with('+'))?;
+    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, len))
+}
+
+/// A token's text without its splices, and a word's with its universal names spelt out.
+#[cold]
+pub(super) fn clean(text: &str, kind: Kind) -> Cow<'_, str> {
+    let mut cleaned = String::new();
+    let mut at = past_splices(text.as_bytes(), 0);
+    while let Some(next) = text[at..].chars().next() {
+        let universal = universal_character(&text[at..]).filter(|_| kind == Kind::Word);
+        let (next, len) = universal.unwrap_or((next, next.len_utf8()));
+        cleaned.push(next);
+        at = past_splices(text.as_bytes(), at + len);
+    }
+    cleaned.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cut(text: &str) -> Vec<&str> {
+        Scanner::new(text, LexRules::C).map(|lexeme| lexeme.text).collect()
+    }
+
+    #[test]
+    fn takes_the_longest_token() {
+        assert_eq!(
+            cut("a+++b<<=c...d..e"),
+            ["a", "++", "+", "b", "<<=", "c", "...", "d", ".", ".", "e"]
+        );
+        assert_eq!(
+            cut("1e+5+0x1p-2 L'a' u8\"\\\"\""),
+            ["1e+5", "+", "0x1p-2", "L'a'", "u8\"\\\"\""]
+        );
+    }
+
+    #[test]
+    fn splices_may_stand_anywhere() {
+        assert_eq!(cut("a /\\\n* x *\\\n/ b // c \\\n d\n e"), ["a", "b", "e"]);
+        assert_eq!(cut("ab\\\ncd +\\\n="), ["ab\\\ncd", "+\\\n="]);
+        assert_eq!(clean("ab\\\nc\\u00e9", Kind::Word), "abcé");
+    }
+
+    #[test]
+    fn a_comment_needs_its_own_star_to_end() {
+        assert_eq!(cut("/*/ a */ b /*/"), ["b", "/*/"]);
+    }
+}
