@@ -11,11 +11,24 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn size_of_expr(&mut self, operand: ast::ExprId<'a>, span: Span) -> ExprId {
-        let operand = self.unevaluated(|this| this.expr(operand));
-        if self.bit_field(operand).is_some() {
+        let reported = self.diagnostics.len();
+        let checked = self.unevaluated(|this| this.expr(operand));
+        let ty = self.ty(checked);
+        if self.bit_field(checked).is_some() {
             return self.error(Code::TypeMismatch, span, "a bit-field has no size in bytes");
         }
-        self.size_of(self.ty(operand), span)
+        let is_variable = self.types.size(ty).is_none() && self.types.is_variably_modified(ty);
+        if !is_variable
+            || self.frame.is_unevaluated
+            || !matches!(self.kind(checked), ExprKind::Deref(_))
+        {
+            return self.size_of(ty, span);
+        }
+        // The way to a variable-length array is evaluated after all (C17 6.5.3.4).
+        self.diagnostics.truncate(reported);
+        let place = self.expr(operand);
+        let (effects, size) = (self.discard(place, Span::NONE), self.size_of(self.ty(place), span));
+        self.after(&[effects], size, span)
     }
 
     /// The size of a type, which for a variable-length array is computed at run time.

@@ -4,12 +4,10 @@
 //! in step with the list. That covers designators and left-out braces alike.
 
 mod data;
-
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
+mod stores;
 
 pub(super) use self::data::is_read_only;
+use self::stores::Stores;
 use super::expr::Purpose;
 use super::*;
 use crate::diagnostics::Code;
@@ -30,55 +28,6 @@ struct Slot {
 struct Level {
     slot: Slot,
     next: u64,
-}
-
-/// The stores found so far.
-#[derive(Default)]
-struct Stores {
-    /// By offset and then by age, so that a later store overrides an earlier one.
-    parts: BTreeMap<(u64, usize), Part>,
-    /// The latest stores, while they come by ascending offset, as nearly all do.
-    latest: Vec<Part>,
-    /// How many stores have moved from `latest` to `parts`.
-    moved: usize,
-    /// How many values and ranges have been visited.
-    count: usize,
-    /// The member that each union holds.
-    union_members: FxHashMap<(u64, Type), u64>,
-}
-
-impl Stores {
-    fn add(&mut self, slot: Slot, value: ExprId) {
-        if self.latest.last().is_some_and(|last| last.offset > slot.offset) {
-            self.sort();
-        }
-        self.latest.push(Part { offset: slot.offset, bit_field: slot.bit_field, value });
-        self.count += 1;
-    }
-
-    fn sort(&mut self) {
-        for part in self.latest.drain(..) {
-            self.parts.insert((part.offset, self.moved), part);
-            self.moved += 1;
-        }
-    }
-
-    fn into_parts(mut self) -> Vec<Part> {
-        if self.parts.is_empty() {
-            return self.latest;
-        }
-        self.sort();
-        self.parts.into_values().collect()
-    }
-
-    /// Forgets the stores into an object that is initialised anew.
-    fn erase(&mut self, slot: Slot, types: &Types) {
-        let end = types.size(slot.ty).map_or(u64::MAX, |size| slot.offset.saturating_add(size));
-        if self.latest.last().is_some_and(|last| last.offset >= slot.offset) {
-            self.sort();
-        }
-        self.parts.extract_if((slot.offset, 0)..(end, 0), |_, _| true).for_each(drop);
-    }
 }
 
 /// Says that an error has been reported, and that the rest of the list makes no sense.
@@ -153,8 +102,12 @@ impl<'a> Checker<'a> {
         Type::ERROR
     }
 
-    fn flatten(&mut self, ty: Type, stores: Stores) -> Init {
-        let parts = stores.into_parts();
+    fn flatten(&mut self, ty: Type, mut stores: Stores) -> Init {
+        let steps = std::mem::take(&mut stores.steps);
+        let mut parts = stores.into_parts();
+        if let Some(first) = parts.first_mut() {
+            first.value = self.after(&steps, first.value, self.span(first.value));
+        }
         if self.types.scalar(ty).is_some() {
             let value = parts.last().map(|part| part.value);
             return Init::Value(value.unwrap_or_else(|| self.implicit(ty, 0)));
@@ -189,7 +142,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Initialises `slot` from a list, and gives the number of elements that the list reaches.
-    fn fill_braced(&mut self, stores: &mut Stores, slot: Slot, list: &ast::InitList<'a>) -> u64 {
+    fn fill_braced(
+        &mut self,
+        stores: &mut Stores<'a>,
+        slot: Slot,
+        list: &ast::InitList<'a>,
+    ) -> u64 {
         if slot.ty.is_error() {
             list.items.iter().for_each(|item| self.check_values(item.value));
             return 0;
@@ -247,7 +205,7 @@ impl<'a> Checker<'a> {
     /// The part that the next value initialises, after leaving every level that is full.
     fn current_part(
         &mut self,
-        stores: &mut Stores,
+        stores: &mut Stores<'a>,
         cursor: &mut Vec<Level>,
         span: Span,
     ) -> Result<Slot, Abandoned> {
@@ -283,7 +241,7 @@ impl<'a> Checker<'a> {
     /// Follows `designators` from the cursor's innermost level, and stores `value` there.
     fn fill_item(
         &mut self,
-        stores: &mut Stores,
+        stores: &mut Stores<'a>,
         cursor: &mut Vec<Level>,
         designators: &[Designator<'a>],
         value: Initializer<'a>,
@@ -302,7 +260,11 @@ impl<'a> Checker<'a> {
                 cursor.push(Level { slot, next: 0 });
             }
             stores.count += 1;
-            stack::grow(|| self.fill_item(stores, cursor, rest, value))?;
+            let was_in_range = stores.is_in_range;
+            stores.is_in_range |= low < high;
+            let filled = stack::grow(|| self.fill_item(stores, cursor, rest, value));
+            stores.is_in_range = was_in_range;
+            filled?;
             if position < high
                 && self.diagnostics[reported..].iter().any(|diagnostic| diagnostic.is_fatal)
             {
@@ -315,7 +277,7 @@ impl<'a> Checker<'a> {
     /// The positions that a designator selects, after entering any anonymous members on its way.
     fn designate(
         &mut self,
-        stores: &mut Stores,
+        stores: &mut Stores<'a>,
         cursor: &mut Vec<Level>,
         designator: Designator<'a>,
     ) -> Result<(u64, u64), Abandoned> {
@@ -363,7 +325,7 @@ impl<'a> Checker<'a> {
     /// Stores `value` in the cursor's current part, or else in that part's first scalar.
     fn fill_next(
         &mut self,
-        stores: &mut Stores,
+        stores: &mut Stores<'a>,
         cursor: &mut Vec<Level>,
         value: Initializer<'a>,
         span: Span,
@@ -374,7 +336,11 @@ impl<'a> Checker<'a> {
                 stack::grow(|| self.fill_braced(stores, slot, list));
             }
             Initializer::Expr(value) => {
-                let value = self.expr(value);
+                let value = if stores.is_in_range {
+                    self.shared_value(stores, value)
+                } else {
+                    self.expr(value)
+                };
                 while self.fill_with_string(stores, slot, value).is_none() {
                     let is_whole = self.types.record(slot.ty).is_some()
                         && self.ty(value).unqualified() == slot.ty.unqualified();
@@ -398,6 +364,24 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    /// One more use of a value that a range of elements shares, and that is evaluated only once.
+    fn shared_value(&mut self, stores: &mut Stores<'a>, id: ast::ExprId<'a>) -> ExprId {
+        if let Some(&local) = stores.shared.get(&id) {
+            return self.read(local);
+        }
+        let expr = self.expr(id);
+        let is_computed = !self.kind(expr).is_place() && !self.ty(expr).is_void();
+        if !is_computed
+            || self.initializer_evaluator().value(expr).is_ok()
+            || self.frame.function.is_none()
+        {
+            return expr;
+        }
+        let local = self.save(expr, &mut stores.steps);
+        stores.shared.insert(id, local);
+        self.read(local)
+    }
+
     /// Lets an aggregate with no parts take a value that was not in braces, as GCC does.
     fn skip_empty(
         &mut self,
@@ -418,7 +402,12 @@ impl<'a> Checker<'a> {
 
     /// If `slot` is an array that the string literal `value` can fill, fills it, and gives the
     /// string's length with its terminator.
-    fn fill_with_string(&mut self, stores: &mut Stores, slot: Slot, value: ExprId) -> Option<u64> {
+    fn fill_with_string(
+        &mut self,
+        stores: &mut Stores<'a>,
+        slot: Slot,
+        value: ExprId,
+    ) -> Option<u64> {
         let ExprKind::String(_) = self.kind(value) else { return None };
         let (element, capacity) = self.types.array(slot.ty)?;
         let (unit, Length::Fixed(length)) = self.types.array(self.ty(value))? else { return None };

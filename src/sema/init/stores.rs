@@ -1,0 +1,63 @@
+//! The stores of one initialiser, of which a later one may override an earlier one.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Slot;
+use crate::sema::*;
+use crate::syntax::ast;
+
+/// The stores found so far.
+#[derive(Default)]
+pub(super) struct Stores<'a> {
+    /// By offset and then by age, so that a later store overrides an earlier one.
+    parts: BTreeMap<(u64, usize), Part>,
+    /// The latest stores, while they come by ascending offset, as nearly all do.
+    latest: Vec<Part>,
+    /// How many stores have moved from `latest` to `parts`.
+    moved: usize,
+    /// How many values and ranges have been visited.
+    pub count: usize,
+    /// Whether the current value is for a range of elements.
+    pub is_in_range: bool,
+    /// The variable that holds each such value, unless it is constant, and the steps that set them.
+    pub shared: FxHashMap<ast::ExprId<'a>, LocalId>,
+    pub steps: Vec<ExprId>,
+    /// The member that each union holds.
+    pub union_members: FxHashMap<(u64, Type), u64>,
+}
+
+impl Stores<'_> {
+    pub fn add(&mut self, slot: Slot, value: ExprId) {
+        if self.latest.last().is_some_and(|last| last.offset > slot.offset) {
+            self.sort();
+        }
+        self.latest.push(Part { offset: slot.offset, bit_field: slot.bit_field, value });
+        self.count += 1;
+    }
+
+    fn sort(&mut self) {
+        for part in self.latest.drain(..) {
+            self.parts.insert((part.offset, self.moved), part);
+            self.moved += 1;
+        }
+    }
+
+    pub fn into_parts(mut self) -> Vec<Part> {
+        if self.parts.is_empty() {
+            return self.latest;
+        }
+        self.sort();
+        self.parts.into_values().collect()
+    }
+
+    /// Forgets the stores into an object that is initialised anew.
+    pub fn erase(&mut self, slot: Slot, types: &Types) {
+        let end = types.size(slot.ty).map_or(u64::MAX, |size| slot.offset.saturating_add(size));
+        if self.latest.last().is_some_and(|last| last.offset >= slot.offset) {
+            self.sort();
+        }
+        self.parts.extract_if((slot.offset, 0)..(end, 0), |_, _| true).for_each(drop);
+    }
+}
