@@ -265,13 +265,6 @@ int same_table_entry(int op) {
     return has_argument[op & 3] ? x : 0;
 }
 
-int known_table_entry(int op) {
-    int x;
-    if (op < 0 || op > 3) return 0;
-    if (has_argument[op]) x = input();
-    return op == 2 ? x : 0;
-}
-
 int smallest_of_some(const int *cells) {
     int best = -1, at;
     for (int i = 0; i < 8; i++)

@@ -128,10 +128,6 @@ int other_bit_field(void) {
     return f.on + f.off; // want: uninit
 }
 
-void parameter_was_copied(int *out) {
-    *out = 0;
-}
-
 static void allocate(int *block) {
     (void) block;
 }

@@ -232,6 +232,8 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
 
         "abs" | "labs" | "llabs" | "fabs" | "fabsf" | "floor" | "floorf" | "ceil" | "ceilf"
         | "trunc" | "round" => (&[Number], Other, None),
+        // What glibc's `isdigit` and `toupper` expand to.
+        "__ctype_b_loc" | "__ctype_tolower_loc" | "__ctype_toupper_loc" => (&[], Other, None),
         "copysign" | "fmin" | "fmax" => (&[Number, Number], Other, None),
         "sqrt" | "sqrtf" | "sqrtl" | "cbrt" | "exp" | "exp2" | "log" | "log2" | "log10" | "sin"
         | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" => (&[Number], Other, ERRNO),

@@ -10,13 +10,15 @@
 //! |---|---|
 //! | `frames` | the calls that the search is inside |
 //! | `terms`, `translate` | expressions over values and memory, and the term of each value |
-//! | `facts`, `differences` | the demands of one path, and whether they can all hold |
-//! | `undo` | what an instruction or an edge makes of the demands behind it |
+//! | `facts`, `claims`, `differences` | the demands of one path, and whether they can all hold |
+//! | `undo`, `calls` | what an instruction or an edge makes of the demands behind it |
 //! | `walk` | one breadth-first search, with widening around loops |
 //!
 //! It errs toward silence. A path counts as refuted if it needs arithmetic to wrap around, a NaN,
 //! or memory to change behind the function's back: through an alias or in an unknown callee.
 
+mod calls;
+mod claims;
 mod differences;
 mod facts;
 mod frames;

@@ -342,7 +342,10 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
         if let Goal::Seeking(own, state) = node.goal
             && own == frame
         {
-            node.goal = goal_after(self.quest.across(state, self.translator.frames[frame].id, edge), frame)?;
+            node.goal = goal_after(
+                self.quest.across(state, self.translator.frames[frame].id, edge),
+                frame,
+            )?;
         }
         if node.facts.len() > 0 {
             let result = self.translator.undo_edge(&mut node.facts, frame, edge);

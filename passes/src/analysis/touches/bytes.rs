@@ -23,11 +23,13 @@ pub(crate) struct Bytes {
     stride: u64,
     /// The size of a piece.
     pub width: i64,
+    /// Whether a piece is a string, which ends before the next member that is no `char`.
+    is_text: bool,
 }
 
 impl Bytes {
     /// Any bytes of the object.
-    pub(crate) const ANY: Bytes = Bytes { first: -FAR, last: FAR, stride: 1, width: 1 };
+    pub(crate) const ANY: Bytes = Bytes { first: -FAR, last: FAR, stride: 1, width: 1, is_text: false };
 
     /// The byte that `pointer` points to when `inst` runs, if the pointer is `origin` plus offsets.
     pub(super) fn at(
@@ -36,7 +38,7 @@ impl Bytes {
         (mut pointer, origin): (Value, Value),
         inst: Value,
     ) -> Option<Bytes> {
-        let mut bytes = Bytes { first: 0, last: 0, stride: 0, width: 1 };
+        let mut bytes = Bytes { first: 0, last: 0, stride: 0, ..Bytes::ANY };
         for _ in 0..MAX_STEPS {
             pointer = match func.op(pointer) {
                 _ if pointer == origin => return Some(bytes),
@@ -81,6 +83,11 @@ impl Bytes {
         }
     }
 
+    /// A string of any length, from each piece on.
+    pub(super) fn text(self) -> Bytes {
+        Bytes { width: FAR, is_text: true, ..self }
+    }
+
     pub(crate) fn shifted(self, offset: i64) -> Bytes {
         Bytes { first: self.first + offset, last: self.last + offset, ..self }
     }
@@ -100,13 +107,15 @@ impl Bytes {
         self.first >= 0 && (self.last + self.width) as u64 <= size
     }
 
+    /// Whether a write of these bytes may reach some of `other`.
     pub(crate) fn may_overlap(self, other: Bytes) -> bool {
         let stride = gcd(self.stride, other.stride) as i64;
         let meet_in_step = || {
             let distance = (other.first - self.first).rem_euclid(stride);
             distance < self.width || stride - distance < other.width
         };
-        self.first < other.last + other.width
+        let is_past_text = self.is_text && other.first > self.last && (2..=8).contains(&other.width);
+        !is_past_text && self.first < other.last + other.width
             && other.first < self.last + self.width
             && (stride == 0 || meet_in_step())
     }

@@ -85,8 +85,8 @@ impl Touches {
     }
 
     /// Those of `callee`, if it has a summary.
-    pub(crate) fn of_callee<'a>(cx: &Context<'a>, callee: FuncId) -> Option<&'a Arc<Touches>> {
-        cx.summaries.get(callee)?.touches.as_ref()
+    pub(crate) fn of_callee<'a>(cx: &Context<'a>, callee: FuncId) -> Option<&'a Touches> {
+        cx.summaries.get(callee)?.touches.as_deref()
     }
 
     /// Every touch, by ascending instruction.
@@ -119,7 +119,12 @@ impl Touches {
 
     /// Whether a step from one block to another leaves a loop that fills some of `bytes`. How often
     /// such a loop runs mostly follows from the data, so it is taken to run.
-    pub(crate) fn leaves_fill(&self, (from, to): (Block, Block), object: ObjectId, bytes: Bytes) -> bool {
+    pub(crate) fn leaves_fill(
+        &self,
+        (from, to): (Block, Block),
+        object: ObjectId,
+        bytes: Bytes,
+    ) -> bool {
         let Some(loops) = &self.loops else { return false };
         let around = std::iter::successors(loops.innermost(from), |&inner| loops.parent(inner));
         around.take_while(|&id| !loops.contains(id, to)).any(|id| {

@@ -109,14 +109,17 @@ impl Fault {
                 guards.clear();
             } else if id == cx.id && dom.dominates(edge.get(func).target, self.block) {
                 let is_only_way = cx.get::<Cfg>(func).preds(edge.get(func).target).len() == 1;
-                guards.extend(is_only_way.then(|| (span, format!("and then this {outcome}"))));
+                guards.extend(is_only_way.then(|| (span, outcome)));
             }
         }
         let mut seen = FxHashSet::default();
         steps.retain(|step| !step.0.is_none() && seen.insert(step.clone()));
         steps.drain(..steps.len().saturating_sub(MOST_SKIPS));
         guards.retain(|guard| steps.iter().all(|step| step.0 != guard.0));
-        steps.extend(guards.drain(guards.len().saturating_sub(MOST_GUARDS)..));
+        for (span, outcome) in guards.drain(guards.len().saturating_sub(MOST_GUARDS)..) {
+            let start = if steps.is_empty() { "when" } else { "and then" };
+            steps.push((span, format!("{start} this {outcome}")));
+        }
         steps
     }
 }

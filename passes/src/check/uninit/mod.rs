@@ -3,9 +3,11 @@
 //! A sparse pass picks the reads that are in doubt, and the path search then looks for a run that
 //! gets to each one unassigned. Only a run's first such read counts, so one fault has one finding.
 
+mod doubts;
 mod explain;
 mod objects;
 mod sweeps;
+mod unwritten;
 mod variables;
 
 use minicopt_core::ir::Function;

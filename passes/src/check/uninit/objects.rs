@@ -3,23 +3,16 @@
 //! A read is a fault if none of its bytes can have been written on the way. An address that
 //! escapes counts as a write of the whole object, so nothing is reported on a guess.
 
-use std::sync::Arc;
+use minicopt_core::ir::Op;
 
-use minicopt_core::ir::{EdgeRef, FuncId, Function, Op, Type, Value};
-
+use super::doubts::{Doubt, doubts};
 use super::explain::{Fault, Reader};
+use super::unwritten::Unwritten;
 use super::{UNDECIDED, sweeps};
-use crate::analysis::memory::{MemorySsa, Object, ObjectId, ObjectKind};
-use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict, is_small};
-use crate::analysis::touches::{Bytes, Deed, Touch, Touches};
+use crate::analysis::memory::{MemorySsa, Object, ObjectKind};
+use crate::analysis::paths::{Paths, Start, Step, Verdict};
+use crate::analysis::touches::{Deed, Touch, Touches};
 use crate::check::support::{Scene, quote};
-use crate::manager::Context;
-
-/// How many calls deep, and among how many touches, the reads of an argument are sought.
-const MAX_DEPTH: usize = 3;
-const MAX_TOUCHES: usize = 192;
-/// A function with no more blocks than this does little but call others.
-const TINY_BLOCKS: usize = 6;
 
 pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
     let (func, cx) = (scene.func, scene.cx);
@@ -28,7 +21,8 @@ pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
         return;
     }
     let touches = cx.get::<Touches>(func);
-    let mut own: Vec<&Touch> = touches.iter().filter(|it| touches.param_index(it.object).is_none()).collect();
+    let mut own: Vec<&Touch> =
+        touches.iter().filter(|it| touches.param_index(it.object).is_none()).collect();
     own.sort_by_key(|touch| touch.object);
     for all in own.chunk_by(|a, b| a.object == b.object) {
         let object = &memory.objects[all[0].object];
@@ -39,159 +33,10 @@ pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
     }
 }
 
-/// A read that no dominating write settles.
-struct Doubt {
-    /// The calls that lead to it.
-    calls: Vec<Value>,
-    /// The function that has it.
-    reader: FuncId,
-    read: Touch,
-    /// Its bytes, as the function at hand counts them.
-    bytes: Bytes,
-}
-
-/// The reads in doubt that `touch` makes, itself or in the functions that it calls.
-fn doubts(cx: &Context<'_>, touches: &Touches, touch: &Touch) -> Vec<Doubt> {
-    let mut finder = DoubtFinder { cx, passes: Vec::new(), found: Vec::new(), steps: MAX_TOUCHES };
-    finder.visit(cx.id, touches, touch);
-    finder.found
-}
-
-struct DoubtFinder<'a> {
-    cx: &'a Context<'a>,
-    /// The calls around the touch at hand, outermost first.
-    passes: Vec<(&'a Touches, &'a Touch)>,
-    found: Vec<Doubt>,
-    steps: usize,
-}
-
-impl<'a> DoubtFinder<'a> {
-    fn visit(&mut self, reader: FuncId, touches: &'a Touches, touch: &'a Touch) {
-        self.steps = self.steps.saturating_sub(1);
-        // Whether a large or distant callee gets to a read mostly depends on more than is known.
-        let is_near = || self.passes.len() == 1 && self.cx.summaries.body(reader).is_some_and(is_small);
-        let is_credible = self.passes.is_empty()
-            || is_near()
-            || touch.is_certain && self.passes[1..].iter().all(|pass| pass.1.is_certain);
-        match touch.deed {
-            _ if !is_credible => {}
-            Deed::Read if !touches.is_settled(self.cx, touch, touch.bytes) => {
-                let mut bytes = touch.bytes;
-                for &(outer, pass) in self.passes.iter().rev() {
-                    bytes = bytes.shifted(pass.bytes.first);
-                    if outer.is_settled(self.cx, pass, bytes) {
-                        return;
-                    }
-                }
-                let calls = self.passes.iter().map(|pass| pass.1.inst).collect();
-                self.found.push(Doubt { calls, reader, read: *touch, bytes });
-            }
-            Deed::Pass { callee, index } if self.passes.len() < MAX_DEPTH => {
-                let (inner, _) = touch.inside(self.cx, callee, touch.bytes);
-                self.passes.push((touches, touch));
-                for next in inner.of_param(index) {
-                    if self.steps > 0 {
-                        self.visit(callee, inner, next);
-                    }
-                }
-                self.passes.pop();
-            }
-            _ => {}
-        }
-    }
-}
-
-/// Follows some bytes back to where their object starts, through copies and calls.
-struct Unwritten<'a> {
-    cx: &'a Context<'a>,
-    func: &'a Function,
-    own: &'a Arc<Touches>,
-    /// Whether it looks for a path with a write instead.
-    seeks_write: bool,
-}
-
-type Place = (ObjectId, Bytes);
-
-impl Unwritten<'_> {
-    fn touches(&self, func: FuncId) -> Option<&Touches> {
-        let touches =
-            if func == self.cx.id { Some(self.own) } else { Touches::of_callee(self.cx, func) };
-        touches.map(|it| &**it)
-    }
-
-    fn body(&self, func: FuncId) -> Option<&Function> {
-        if func == self.cx.id { Some(self.func) } else { self.cx.summaries.body(func) }
-    }
-
-    /// Whether a path through `callee` that writes nothing is to be believed. One that has no way
-    /// to report a failure is trusted to do its job, unless it is a plain helper.
-    fn may_fail(&self, callee: FuncId) -> bool {
-        let decls = self.cx.decls;
-        let is_plain = |body: &Function| {
-            let mut callees = body.all_insts().filter_map(|inst| decls.direct_callee(body, inst));
-            is_small(body) && (body.block_count() <= TINY_BLOCKS || callees.all(|id| !decls.funcs[id].is_defined))
-        };
-        decls.funcs[callee].signature.result != Type::Void || self.body(callee).is_some_and(is_plain)
-    }
-
-    fn ends(&self, is_written: bool) -> Turn<Place> {
-        if is_written == self.seeks_write { Turn::Found } else { Turn::Stop }
-    }
-}
-
-impl Quest for Unwritten<'_> {
-    type State = Place;
-
-    fn before(&self, (object, bytes): Place, func: FuncId, inst: Value) -> Turn<Place> {
-        let touches = self.touches(func).into_iter().flat_map(|it| it.of_inst(inst));
-        for touch in touches.rev().filter(|touch| touch.object == object) {
-            match touch.deed {
-                Deed::Start => return self.ends(false),
-                Deed::Read if !self.seeks_write && bytes.covers(touch.bytes) => return Turn::Stop,
-                _ if !touch.may_write(self.cx, bytes) => {}
-                Deed::CopyFrom(source, offset) if touch.bytes.covers(bytes) => {
-                    return Turn::Go((source, bytes.shifted(offset)));
-                }
-                Deed::Make(callee) => {
-                    let made = self.touches(callee).and_then(|inner| inner.made);
-                    return made.map_or(self.ends(true), |it| Turn::Enter((it, bytes)));
-                }
-                Deed::Pass { callee, index } if self.may_fail(callee) => {
-                    let (inner, bytes) = touch.inside(self.cx, callee, bytes);
-                    return inner
-                        .param_object(index)
-                        .map_or(self.ends(true), |it| Turn::Enter((it, bytes)));
-                }
-                _ => return self.ends(true),
-            }
-        }
-        Turn::Go((object, bytes))
-    }
-
-    fn across(&self, (object, bytes): Place, func: FuncId, edge: EdgeRef) -> Turn<Place> {
-        let is_filled = self.touches(func).zip(self.body(func)).is_some_and(|(touches, body)| {
-            touches.leaves_fill((edge.from, edge.get(body).target), object, bytes)
-        });
-        if is_filled { self.ends(true) } else { Turn::Go((object, bytes)) }
-    }
-
-    fn leave(&self, place: Place, func: FuncId, call: Option<(FuncId, Value)>) -> Turn<Place> {
-        let (object, bytes) = place;
-        let Some(touches) = self.touches(func) else { return Turn::Stop };
-        let Some(index) = touches.param_index(object) else {
-            // A slot is unassigned on entry. A block that is not allocated yet is no object.
-            return if touches.made == Some(object) { Turn::Stop } else { self.ends(false) };
-        };
-        let deed = Deed::Pass { callee: func, index };
-        let pass = call.and_then(|it| self.touches(it.0)?.of_inst(it.1).find(|it| it.deed == deed));
-        pass.map_or(self.ends(true), |it| Turn::Go((it.object, bytes.shifted(it.bytes.first))))
-    }
-}
-
 /// The check of one object.
 struct ObjectCheck<'a, 'b> {
     scene: &'b Scene<'a>,
-    touches: &'b Arc<Touches>,
+    touches: &'b Touches,
     object: &'b Object,
     /// Its touches.
     all: &'b [&'b Touch],
@@ -222,7 +67,10 @@ impl<'a> ObjectCheck<'a, '_> {
         let fault = self.describe(touch, &doubt, Vec::new(), true);
         let ObjectKind::Slot(slot) = self.object.kind else { return Some(fault) };
         let index = (bytes.first as u64).checked_div(func.slot(slot).element_size);
-        Some(Fault { note: index.map(|it| format!("the loop gets to index {it}, where nothing assigns it")), ..fault })
+        Some(Fault {
+            note: index.map(|it| format!("the loop gets to index {it}, where nothing assigns it")),
+            ..fault
+        })
     }
 
     fn describe(&self, touch: &Touch, doubt: &Doubt, path: Vec<Step>, is_certain: bool) -> Fault {
@@ -260,8 +108,12 @@ impl<'a> ObjectCheck<'a, '_> {
                 .map(|it| it.block)
                 .collect(),
             path,
-            reader: reader.map(|body| Reader { call: touch.inst, func: doubt.reader, span: body.span(doubt.read.inst) }),
-note: None,
+            reader: reader.map(|body| Reader {
+                call: touch.inst,
+                func: doubt.reader,
+                span: body.span(doubt.read.inst),
+            }),
+            note: None,
         }
     }
 }

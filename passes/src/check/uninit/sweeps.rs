@@ -12,9 +12,18 @@ const MAX_TOUCHES: usize = 64;
 
 /// The first or last element that `read` certainly gets to, if none of `all`, the touches of its
 /// object of `size` bytes, can write it.
-pub(super) fn unwritten_end(scene: &Scene<'_>, read: &Touch, all: &[&Touch], size: u64) -> Option<Bytes> {
+pub(super) fn unwritten_end(
+    scene: &Scene<'_>,
+    read: &Touch,
+    all: &[&Touch],
+    size: u64,
+) -> Option<Bytes> {
     let bytes = read.bytes;
-    if read.deed != Deed::Read || bytes.offset().is_some() || !bytes.fits(size) || all.len() > MAX_TOUCHES {
+    if read.deed != Deed::Read
+        || bytes.offset().is_some()
+        || !bytes.fits(size)
+        || all.len() > MAX_TOUCHES
+    {
         return None;
     }
     let mut ends = [bytes.first, bytes.last].into_iter().map(|offset| bytes.piece(offset));
@@ -58,7 +67,9 @@ fn takes_all_values(scene: &Scene<'_>, counter: Value, read: &Touch) -> Option<b
         _ => false,
     };
     let is_regular = body.incoming(counter).all(|(edge, arg)| {
-        arg.is_some_and(|arg| if loops.contains(id, edge.from) { is_step(arg) } else { is_constant(arg) })
+        arg.is_some_and(
+            |arg| if loops.contains(id, edge.from) { is_step(arg) } else { is_constant(arg) },
+        )
     });
     // The read may lie in an inner loop, whose own counter shows that it runs.
     let around = std::iter::successors(loops.innermost(read.block), |&it| loops.parent(it));

@@ -57,7 +57,7 @@ pub(super) fn check<'a>(scene: &Scene<'a>, origins: &Origins, paths: &mut Option
             assignments: assigning_blocks(scene, &flows, read.value),
             path,
             reader: None,
- note: None,
+            note: None,
         };
         cx.report(fault.into_finding(scene));
     }

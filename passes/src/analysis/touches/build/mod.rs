@@ -1,13 +1,16 @@
 //! Collects the touches, in one walk of the dominator tree.
 
+mod calls;
+
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Block, Call, DomTree, FuncId, Function, Op, Symbol, Type, UnaryOp, Value};
+use minicopt_core::ir::{Block, DomTree, Function, Op, Type, UnaryOp, Value};
 
+use self::calls::maker;
 use super::{Bytes, Deed, Touch, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
-use crate::analysis::memory::library::{self, Length, LibraryFunction, Role};
+use crate::analysis::memory::library;
 use crate::analysis::memory::{Action, Extent, MemorySsa, ObjectId, ObjectKind};
 use crate::analysis::{Loop, Loops, Ranges};
 use crate::manager::{Analysis, Context};
@@ -79,12 +82,6 @@ fn exits<'a>(func: &'a Function, ranges: &'a Ranges) -> impl Iterator<Item = Blo
     })
 }
 
-/// The function that `inst` calls, if that returns a block of its own making.
-fn maker(func: &Function, cx: &Context<'_>, inst: Value) -> Option<FuncId> {
-    let callee = cx.decls.direct_callee(func, inst)?;
-    Touches::of_callee(cx, callee)?.made.map(|_| callee)
-}
-
 impl Builder<'_> {
     fn run(mut self) -> Touches {
         let (func, objects) = (self.func, &self.memory.objects);
@@ -131,7 +128,8 @@ impl Builder<'_> {
             }
         }
         made.filter(|&id| {
-            self.progress[id.index()].is_followed && matches!(func.op(objects[id].origin), Op::Call { .. })
+            self.progress[id.index()].is_followed
+                && matches!(func.op(objects[id].origin), Op::Call { .. })
         })
     }
 
@@ -183,7 +181,9 @@ impl Builder<'_> {
     fn effect(&mut self, effect: Effect) {
         match effect {
             Effect::Through(Action::Read, pointer, extent) => self.read(pointer, extent),
-            Effect::Through(Action::Start, pointer, _) => self.add(pointer, Deed::Start, Bytes::ANY),
+            Effect::Through(Action::Start, pointer, _) => {
+                self.add(pointer, Deed::Start, Bytes::ANY)
+            }
             Effect::Through(_, pointer, extent) => self.write(pointer, extent),
             Effect::OnSlot(Action::Start, slot) => {
                 if let Some(object) = self.memory.objects.of_slot(slot) {
@@ -199,98 +199,6 @@ impl Builder<'_> {
     fn merge(&mut self, input: Value, merged: Value) {
         if self.memory.objects.of(input) != self.memory.objects.of(merged) {
             self.write(input, Extent::Anywhere);
-        }
-    }
-
-    fn call(&mut self, call: &Call) {
-        let (objects, inst) = (&self.memory.objects, self.at.0);
-        let callee = self.cx.decls.direct_callee(self.func, inst);
-        let inner = callee.and_then(|id| Some((id, Touches::of_callee(self.cx, id)?)));
-        for (index, &arg) in call.args.iter().enumerate() {
-            if !self.follows(arg) {
-                continue;
-            }
-            let aggregate = call.abi().aggregate(index);
-            if let Some(aggregate) = aggregate {
-                self.read(arg, Extent::Exact { offset: 0, size: aggregate.size });
-            }
-            let is_same = |other: &&Value| objects.of(**other) == objects.of(arg);
-            let index = index as u32;
-            let known = inner.filter(|(_, inner)| {
-                inner.param_object(index).is_some() && call.args.iter().filter(is_same).count() == 1
-            });
-            match known.zip(self.place(arg).filter(|it| it.offset().is_some())) {
-                Some(((callee, _), start)) => self.add(arg, Deed::Pass { callee, index }, start),
-                None if aggregate.is_some() => {}
-                None => self.write(arg, Extent::Anywhere),
-            }
-        }
-        if let Some(callee) = maker(self.func, self.cx, inst) {
-            self.add(inst, Deed::Make(callee), Bytes::ANY.piece(0));
-        }
-    }
-
-    fn library_call(&mut self, call: &Call, row: LibraryFunction, effects: &mut Effects) {
-        let inst = self.at.0;
-        let Op::Call { callee, .. } = self.func.op(inst) else { return };
-        let name = Symbol::of(self.func.op(callee)).map(|it| self.cx.decls.name(it));
-        if matches!(name, Some("memcpy" | "memmove")) {
-            return self.copy(call.args[0], call.args[1], call.args[2]);
-        }
-        if let Some(Length::Argument(index)) = row.returns.block_size() {
-            let most = self.ranges.at(call.args[index], inst).as_constant();
-            self.progress[self.memory.objects.of(inst).index()].size = most.map(|it| it as u64);
-        }
-        effects::collect(self.func, self.cx, inst, effects);
-        for &effect in effects.iter() {
-            let Effect::Through(Action::Read, pointer, extent) = effect else {
-                self.effect(effect);
-                continue;
-            };
-            // Only the first byte is certainly read, and not even that if a count may be zero.
-            let index = call.args.iter().position(|&arg| arg == pointer);
-            let is_read = match index.and_then(|index| row.roles.get(index)) {
-                Some(Role::Reads(Length::Some)) => true,
-                Some(Role::Reads(_)) => matches!(extent, Extent::Exact { size: 1.., .. }),
-                Some(role) => *role != Role::Reallocates,
-                None => !effects.contains(&Effect::Through(Action::MayWrite, pointer, extent)),
-            };
-            if is_read {
-                self.read(pointer, Extent::Exact { offset: 0, size: 1 });
-            }
-        }
-    }
-
-    fn copy(&mut self, dest: Value, src: Value, size: Value) {
-        let (from, to) = (self.memory.objects.of(src), self.memory.objects.of(dest));
-        let source = self.progress[from.index()];
-        // The first use of an aggregate argument moves it to its slot, which then stands for it.
-        if let Some(index) = source.param.filter(|_| self.memory.objects[from].kind == ObjectKind::Stack)
-            && source.count == 0
-            && self.at.1 == self.func.entry()
-            && matches!(self.func.op(dest), Op::SlotAddr(_))
-        {
-            (self.progress[to.index()].param, self.touches.params[index as usize].0) = (Some(index), to);
-            self.progress[from.index()].is_followed = false;
-            return;
-        }
-        let size = self.ranges.of(size).as_constant().and_then(|it| u64::try_from(it).ok());
-        let Some(extent) = size.filter(|&it| it > 0).map(|size| Extent::Exact { offset: 0, size })
-        else {
-            return self.write(dest, Extent::Onward);
-        };
-        let count = self.touches.list.len();
-        self.read(src, extent);
-        // A source that may be wholly unassigned gets a finding of its own.
-        let read = self.touches.list.get(count).filter(|read| {
-            source.param.is_some() || self.touches.is_settled(self.cx, read, read.bytes)
-        });
-        let offset = read.and_then(|read| read.bytes.offset());
-        match offset.zip(self.place(dest).filter(|it| it.offset().is_some())) {
-            Some((offset, start)) => {
-                self.add(dest, Deed::CopyFrom(from, offset - start.first), start.extended(extent));
-            }
-            None => self.write(dest, extent),
         }
     }
 
@@ -330,7 +238,8 @@ impl Builder<'_> {
         let bytes = place.map_or(Bytes::ANY, |it| it.extended(extent));
         if place.is_none_or(|it| it.offset().is_none()) {
             let object = self.memory.objects.of(pointer);
-            let around = std::iter::successors(self.loops.innermost(self.at.1), |&it| self.loops.parent(it));
+            let around =
+                std::iter::successors(self.loops.innermost(self.at.1), |&it| self.loops.parent(it));
             let fills = around.take(MAX_FILL_DEPTH).filter(|&id| !self.is_counted_by_caller(id));
             let fills: Vec<_> = fills.map(|id| (id, object, bytes)).collect();
             self.touches.fills.extend(fills);
@@ -341,7 +250,8 @@ impl Builder<'_> {
     /// Whether the loop's first test compares with a parameter, which may be any number.
     fn is_counted_by_caller(&self, id: Loop) -> bool {
         let func = self.func;
-        let is_given = |value| func.ty(value).is_int() && func.params(func.entry()).contains(&value);
+        let is_given =
+            |value| func.ty(value).is_int() && func.params(func.entry()).contains(&value);
         matches!(func.op(func.terminator(self.loops.header(id))), Op::Branch(test)
             if matches!(func.op(test), Op::Cmp { lhs, rhs, .. } if is_given(lhs) || is_given(rhs)))
     }
@@ -360,7 +270,8 @@ impl Builder<'_> {
         }
         progress.latest = link;
         let earlier = link.map(|index| &list[index as usize]);
-        let has_escaped = earlier.is_some_and(|it| it.deed == Deed::Write && it.bytes == Bytes::ANY);
+        let has_escaped =
+            earlier.is_some_and(|it| it.deed == Deed::Write && it.bytes == Bytes::ANY);
         if has_escaped && !matches!(deed, Deed::Start | Deed::Make(_)) {
             return;
         }
