@@ -166,7 +166,14 @@ impl<'a> Paths<'a> {
             match Walk::new(&mut self.translator, quest, scope).run(start) {
                 Outcome::Path(moves) => return self.feasible(&moves),
                 Outcome::Blocked(blamed) => tracked.extend(blamed),
-                Outcome::Tired => {}
+                Outcome::Tired => return Verdict::Undecided,
+            }
+            // A branch that only narrowed a widened demand gets no blame.
+            if tracked.len() == known {
+                tracked.extend(candidate.iter().filter_map(|step| match *step {
+                    Move::Edge(frame, edge) => Some((frame, edge.from)),
+                    _ => None,
+                }));
             }
             if tracked.len() == known {
                 return Verdict::Undecided;
