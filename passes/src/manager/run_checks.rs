@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::{Context, Log, Meter, ModuleContext, PASSES, Pass, PassKind, Settings};
 use crate::analysis::summary::{Invocation, Summaries};
 use crate::analysis::{CallGraph, Ranges};
+use crate::check::support::drop_consequences;
 
 /// The name under which the time for ranges and summaries is listed.
 const SUMMARIES: &str = "summaries";
@@ -39,7 +40,9 @@ pub(super) fn run_checks(
                 meter.run(pass.name, Some(&cx.decl().name), || check(func, cx));
             }
         }
-        cx.take_log()
+        let mut log = cx.take_log();
+        drop_consequences(&mut log.findings);
+        log
     };
     let (summaries, logs) = Sweep::new(module, sources, settings, meter).run(check_function);
     let whole = ModuleContext::new(sources, settings, &summaries);

@@ -102,6 +102,10 @@ impl Check<'_> {
             return !is_outside
                 && (is_overwritten || object.kind == ObjectKind::Stack && offset.is_some());
         };
+        // Whoever holds its address may mean to read it, if too late: that is a fault of its own.
+        if object.is_captured() && !is_overwritten {
+            return false;
+        }
         let is_never_read = self.writes.is_never_read(region);
         let is_whole = parts[0].variable.is_some();
         let is_named = is_whole || func.slot(slot).element_size == 0 && offset.is_some();

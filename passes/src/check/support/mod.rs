@@ -2,8 +2,10 @@
 
 mod calls;
 mod cause;
+mod consequences;
 mod explain;
 mod scene;
 
+pub(crate) use self::consequences::drop_consequences;
 pub(crate) use self::explain::{outcome_in, quote};
 pub(crate) use self::scene::Scene;
