@@ -5,7 +5,7 @@
 
 use minicopt_core::ir::Type;
 
-use super::{Atoms, Bounds, Cell, Content, Linear, Place, State};
+use super::{Atoms, Cell, Content, Home, Linear, Place, State};
 
 /// How a value changes from one round to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,9 @@ impl Trend {
     fn guess(atoms: &Atoms, old: Option<Linear>, new: Linear) -> Trend {
         match old.and_then(|old| new.distance_from(&old)) {
             Some(step) => Trend::Steps(step),
-            None if is_settled(atoms, &new) => Trend::Steps(0),
+            None if new.as_constant().is_some() || emptiness(atoms, &new).is_some() => {
+                Trend::Steps(0)
+            }
             None => old.map_or(Trend::Unknown, |old| Trend::at_least_between(old, new)),
         }
     }
@@ -42,7 +44,10 @@ impl Trend {
 
     /// This trend if it foresaw that the round after `rounds` starts with `found`; else a weaker.
     fn revised(self, atoms: &Atoms, first: Linear, rounds: Linear, found: Linear) -> Trend {
-        let is_same = |a: Linear| a == found || is_null(atoms, &a) && is_null(atoms, &found);
+        let is_same = |a: Linear| {
+            a == found
+                || emptiness(atoms, &a).is_some_and(|it| emptiness(atoms, &found) == Some(it))
+        };
         let next = |step| first.plus_times(step, rounds)?.offset(step);
         match self {
             Trend::Steps(step) if next(step).is_some_and(is_same) => self,
@@ -54,12 +59,12 @@ impl Trend {
     }
 }
 
-fn is_null(atoms: &Atoms, value: &Linear) -> bool {
-    value.as_atom().is_some_and(|atom| atoms[atom].bounds == Bounds::exactly(0))
-}
-
-fn is_settled(atoms: &Atoms, value: &Linear) -> bool {
-    value.as_constant().is_some() || is_null(atoms, value)
+/// Why `value` points to nothing, if it is null or outlives its scope. Each round makes its own.
+fn emptiness(atoms: &Atoms, value: &Linear) -> Option<Home> {
+    value
+        .as_atom()
+        .map(|it| atoms.home(it))
+        .filter(|it| matches!(it, Home::Null | Home::Expired(_)))
 }
 
 fn scalar(cell: &Cell) -> Option<Linear> {

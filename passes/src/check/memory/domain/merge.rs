@@ -175,7 +175,10 @@ impl Merger<'_> {
 
     fn choice_of_pointers(&mut self, values: &[Linear]) -> Linear {
         let is_null = |index: usize| values[index].base().is_some_and(|it| self.is_null(index, it));
-        let likeliest = values[(0..values.len()).find(|&index| !is_null(index)).unwrap_or(0)];
+        let Some(likeliest) = (0..values.len()).find(|&it| !is_null(it)).map(|it| values[it])
+        else {
+            return self.choice_of_nulls(values);
+        };
         if (0..values.len()).any(is_null) && self.spread(values, likeliest) == Bounds::exactly(0) {
             return likeliest;
         }
@@ -200,6 +203,20 @@ impl Merger<'_> {
                     || input.entry_of(base).is_some()
             })
         });
+        pointer.into()
+    }
+
+    /// A pointer that is null as the first of `values` is.
+    fn choice_of_nulls(&mut self, values: &[Linear]) -> Linear {
+        let own = values[0].base().filter(|&base| self.atoms.home(base) != Home::Null);
+        if self.spread(values, 0.into()) != Bounds::exactly(0) {
+            return self.atoms.unknown(Type::Ptr);
+        }
+        let Some(test) = own.and_then(|base| self.inputs[0].facts.test_of(base)) else {
+            return values[0];
+        };
+        let pointer = self.atoms.pointer(Home::Unknown);
+        self.merged.state.facts.set_bounds(self.atoms, pointer, Bounds::exactly(0), test);
         pointer.into()
     }
 

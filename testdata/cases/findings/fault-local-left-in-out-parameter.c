@@ -1,0 +1,7 @@
+// dialect: pcc
+int input(void);
+
+void make(int **result) {
+    int value = input();
+    *result = &value; // want: dangling-pointer
+}
