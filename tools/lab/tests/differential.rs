@@ -25,7 +25,7 @@ fn many_generated_programs() {
 #[test]
 #[ignore = "needs llc-19, and is slow unless optimised"]
 fn every_program_in_testdata() {
-    agree("--trials=soundness,passes,random,levels,text,native", Some("testdata"), 100);
+    agree("--trials=soundness,passes,random,levels,text,native,llvm", Some("testdata"), 100);
 }
 
 #[test]

@@ -21,6 +21,16 @@ pub(super) fn native(program: &Program<'_>, module: Module, optimize: bool) -> R
     link_and_run(program, &path, &[])
 }
 
+pub(super) fn by_llvm(program: &Program<'_>, module: Module) -> Result<Behaviour> {
+    let text = codegen::llvm(module, &program.sources).map_err(|error| anyhow!(error.message))?;
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("program.ll");
+    fs::write(&path, text)?;
+    let flags = ["-O1", "--relocation-model=pic", "--filetype=obj"];
+    process::succeed(Command::new("llc-19").args(flags).arg(&path))?;
+    link_and_run(program, &path.with_extension("o"), &[])
+}
+
 pub(super) fn by_cc(program: &Program<'_>) -> Result<Behaviour> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("program.c");

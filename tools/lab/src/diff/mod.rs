@@ -60,6 +60,8 @@ enum Trial {
     Text,
     /// Our executables, at -O0, -O1 and -O2
     Native,
+    /// The executable that `llc-19` makes of our LLVM IR, at -O0 or -O2
+    Llvm,
     /// The executable that `cc` makes, if the program is C
     Cc,
 }
@@ -122,7 +124,10 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
         Err(_) => return Ok(false),
         Ok(program) => program,
     };
-    let mut rng = Rng::with_seed(case.said("seed").find_map(|it| it.parse().ok()).unwrap_or(0));
+    let mut rng = {
+        let seed = case.said("seed").find_map(|it| it.parse().ok());
+        Rng::with_seed(seed.unwrap_or(case.text.len() as u64))
+    };
     let pipelines = [(); 3].map(|()| transforms::random_pipeline(&mut rng));
     if is_on(Trial::Text) {
         let each_then_all = transforms::names().chain(["O2"]).collect::<Vec<_>>().join(",");
@@ -153,6 +158,11 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
     let builds = |trial| is_built && is_on(trial);
     if builds(Trial::Cc) && program.dialect.as_ref().is_some_and(|it| it.rules.has_linkage) {
         compiled::by_cc(&program).and_then(|it| it.must_be(wanted)).context("built by cc")?;
+    }
+    if builds(Trial::Llvm) {
+        let level = if rng.bool() { "O0" } else { "O2" };
+        let got = compiled::by_llvm(&program, transforms::compare(&program, level, wanted)?);
+        got.and_then(|it| it.must_be(wanted)).with_context(|| format!("LLVM at -{level}"))?;
     }
     for level in
         ["O0", "O1", "O2"].into_iter().filter(|_| is_on(Trial::Levels) || builds(Trial::Native))
