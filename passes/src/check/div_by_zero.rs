@@ -2,8 +2,9 @@
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::eval::Fault;
-use minicopt_core::ir::{DomTree, Function, Op, Value};
+use minicopt_core::ir::{Block, DomTree, Function, Op, Value};
 use minicopt_core::source::Span;
+use rustc_hash::FxHashMap;
 
 use super::support::{Scene, quote};
 use crate::analysis::ranges::divisor_of;
@@ -12,15 +13,37 @@ use crate::manager::Context;
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     let scene = Scene::new(func, cx);
+    // For each divisor that is certainly zero, the block that has its finding.
+    let mut reported: FxHashMap<Value, Block> = FxHashMap::default();
     for inst in func.all_insts() {
         if let Some(divisor) = divisor_of(func.op(inst))
             && scene.ranges.of(divisor).contains(0)
             && scene.ranges.at(divisor, inst).contains(0)
         {
-            Division { scene: &scene, inst, divisor }.check();
+            let (Some(block), name) = (func.block_of(inst), identity(&scene, divisor)) else {
+                continue;
+            };
+            let dominates = |&earlier: &Block| cx.get::<DomTree>(func).dominates(earlier, block);
+            if reported.get(&name).is_some_and(dominates) {
+                continue;
+            }
+            if let Some(finding) = (Division { scene: &scene, inst, divisor }).check() {
+                if finding.code == Code::DivByZero && !func.op(divisor).is_floating() {
+                    reported.insert(name, block);
+                }
+                cx.report(finding);
+            }
         }
     }
     scene.report_fatal_calls(Fault::DivisionByZero, Code::DivByZero, "divide by zero");
+}
+
+/// What tells `divisor` from others: the variable's value, or the one that was stored.
+fn identity(scene: &Scene<'_>, divisor: Value) -> Value {
+    match (scene.func.op(divisor), scene.body().op(divisor)) {
+        (Op::Load { .. }, Op::Copy(stored)) => stored,
+        _ => divisor,
+    }
 }
 
 /// A live division whose divisor has zero in its range.
@@ -31,7 +54,7 @@ struct Division<'a> {
 }
 
 impl Division<'_> {
-    fn check(&self) {
+    fn check(&self) -> Option<Diagnostic> {
         let Division { scene, inst, divisor } = *self;
         let finding = if scene.ranges.at(divisor, inst) == Range::ZERO {
             let finding = self.finding(Code::DivByZero, "is 0");
@@ -42,11 +65,9 @@ impl Division<'_> {
         } else if scene.cx.is_on(Code::MaybeDivByZero) && self.is_in_doubt() {
             self.doubt()
         } else {
-            return;
+            return None;
         };
-        if !scene.is_spoiled(divisor) {
-            scene.cx.report(finding);
-        }
+        (!scene.is_spoiled(divisor)).then_some(finding)
     }
 
     fn span(&self) -> Span {
@@ -101,6 +122,7 @@ impl Division<'_> {
             })
         };
         !scene.cx.summaries.is_never_called(scene.cx.id)
+            && scene.ranges.derived(self.divisor, self.inst).contains(0)
             && (!is_merge || body.incoming(merge).any(may_pass_zero))
     }
 

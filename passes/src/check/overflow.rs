@@ -116,7 +116,7 @@ fn fits(scene: &Scene<'_>, inst: Value) -> bool {
     match op {
         BinaryOp::SDiv | BinaryOp::SRem => a.min() > Range::full(ty).min() || !b.contains(-1),
         BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => {
-            let exact = || a.exact(op, b).meet(scene.ranges.foreseen(inst));
+            let exact = || a.exact(op, b).meet(scene.ranges.derived(inst, inst));
             let is_finite = |range: Range| range.min() > i64::MIN && range.max() < i64::MAX;
             Range::always_fits(op, ty, a, b)
                 || is_finite(exact()) && exact().is_within(&Range::full(ty))

@@ -23,7 +23,7 @@ const ANYWHERE: u64 = ONWARD + 1;
 
 impl Region {
     /// The bytes that `extent` means, counted from `address`.
-    pub(super) fn new(address: Address, extent: Extent) -> Region {
+    pub(crate) fn new(address: Address, extent: Extent) -> Region {
         match extent {
             Extent::Exact { offset, size } => {
                 Region { address: Address { offset: address.offset + offset, ..address }, size }

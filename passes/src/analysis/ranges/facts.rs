@@ -19,6 +19,9 @@ pub(super) type Node = u32;
 /// The node where nothing is known.
 pub(super) const ROOT: Node = 0;
 
+/// How many facts are read in a row before the index is asked.
+const SCANNED_FACTS: usize = 24;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fact {
     pub(super) key: Key,
@@ -53,12 +56,6 @@ impl FactTree {
 
     pub(super) fn at(&self, node: Node) -> Snapshot<'_> {
         Snapshot { tree: self, node }
-    }
-
-    /// How many facts there are about `key`, anywhere.
-    pub(super) fn count(&self, key: Key) -> usize {
-        let by_key = &self.index().by_key;
-        by_key.partition_point(|it| it.0 <= key) - by_key.partition_point(|it| it.0 < key)
     }
 
     fn index(&self) -> &Index {
@@ -110,9 +107,12 @@ impl Known for Snapshot<'_> {
     }
 
     fn get(&self, key: Key) -> Option<&Range> {
-        if self.node == ROOT {
-            return None;
+        // Most functions never have enough facts in a row to need the index.
+        let mut latest = self.tree.since(ROOT, self.node);
+        if let Some(fact) = latest.by_ref().take(SCANNED_FACTS).find(|fact| fact.key == key) {
+            return Some(&fact.range);
         }
+        latest.next()?;
         let Index { subtrees, by_key } = self.tree.index();
         let position = subtrees[self.node as usize].start;
         let after = by_key.partition_point(|it| (it.0, it.1) <= (key, position));

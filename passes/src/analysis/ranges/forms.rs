@@ -11,52 +11,65 @@ use std::hash::{Hash, Hasher};
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{BinaryOp, Block, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
+use minicopt_core::source::SourceMap;
 
 use super::{Body, Range, Subject};
 use crate::analysis::Loops;
+use crate::analysis::memory::gcd;
 
 /// A bound on the sum of a form's coefficients, so that no product shifts an atom's bits out.
-const MAX_WEIGHT: u32 = 1 << 12;
+const MAX_WEIGHT: u64 = 1 << 12;
 
 /// A linear combination of atoms, plus a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Form {
     atoms: u64,
     offset: i32,
-    weight: u32,
+    weight: u16,
+    /// A number that divides each coefficient; 0 if there are no atoms.
+    stride: u16,
 }
 
 /// Names the atoms of a form, whatever their sign.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Key(u64);
 
+impl Key {
+    /// The key of a form that has no atoms.
+    pub(super) const OF_CONSTANTS: Key = Key(0);
+}
+
 impl Form {
     fn atom(identity: impl Hash) -> Form {
         let mut hasher = Scrambler(0);
         identity.hash(&mut hasher);
-        Form { atoms: hasher.0 >> 1, offset: 0, weight: 1 }
+        Form { atoms: hasher.0 >> 1, offset: 0, weight: 1, stride: 1 }
     }
 
     fn constant(number: i128) -> Form {
         match i32::try_from(number) {
-            Ok(offset) => Form { atoms: 0, offset, weight: 0 },
+            Ok(offset) => Form { atoms: 0, offset, weight: 0, stride: 0 },
             Err(_) => Form::atom(("large", number)),
         }
     }
 
     /// The form whose value the facts under `key` are about.
     pub(crate) fn of_key(key: Key) -> Form {
-        Form { atoms: key.0, offset: 0, weight: 1 }
+        Form { atoms: key.0, offset: 0, weight: 1, stride: 1 }
     }
 
     /// This form plus `factor` times `other`, unless that grows too large.
     #[inline]
     pub(crate) fn plus(self, factor: i32, other: Form) -> Option<Form> {
-        let weight = other.weight.checked_mul(factor.unsigned_abs())?.checked_add(self.weight)?;
+        let scaled = |number: u16| u64::from(number) * u64::from(factor.unsigned_abs());
+        let weight =
+            Some(scaled(other.weight) + u64::from(self.weight)).filter(|&it| it <= MAX_WEIGHT)?;
+        let (own, added) = (u64::from(self.stride), scaled(other.stride));
         Some(Form {
             atoms: self.atoms.wrapping_add(other.atoms.wrapping_mul(factor as u64)),
             offset: self.offset.checked_add(other.offset.checked_mul(factor)?)?,
-            weight: (weight <= MAX_WEIGHT).then_some(weight)?,
+            weight: weight as u16,
+            stride: if own == 1 || added == 1 { 1 } else { gcd(own, added) as u16 },
         })
     }
 
@@ -64,6 +77,28 @@ impl Form {
     #[inline]
     pub(crate) fn as_constant(self) -> Option<i32> {
         (self.atoms == 0).then_some(self.offset)
+    }
+
+    /// Whether no values of the atoms make this form zero, as none do for `3 * n + 1`.
+    #[inline]
+    pub(super) fn skips_zero(self) -> bool {
+        self.stride > 2 && self.offset % i32::from(self.stride) != 0
+    }
+
+    /// `range` with its ends drawn in to values that this form can have.
+    #[inline]
+    pub(super) fn aligned(self, range: Range) -> Range {
+        if self.stride <= 2 || range.is_empty() {
+            return range;
+        }
+        let excess = |end: i64| {
+            (i128::from(end) - i128::from(self.offset)).rem_euclid(self.stride.into()) as i64
+        };
+        let (low, high, stride) = (range.min(), range.max(), i64::from(self.stride));
+        let low =
+            if low == i64::MIN { low } else { low.saturating_add((stride - excess(low)) % stride) };
+        let high = if high == i64::MAX { high } else { high.saturating_sub(excess(high)) };
+        range.meet(Range::between(low, high))
     }
 
     /// What tells this form's value from those of others.
@@ -134,7 +169,12 @@ pub(crate) struct Forms {
 }
 
 impl Forms {
-    pub(super) fn new(body: &Body<'_>, loops: &Loops) -> Forms {
+    pub(super) fn new(
+        body: &Body<'_>,
+        loops: &Loops,
+        links: &[(usize, usize, i32)],
+        sources: &SourceMap,
+    ) -> Forms {
         let initial = |value| match body.op(value) {
             Op::Const(bits) if body.ty(value).is_float() => Form::atom(("float", bits)),
             Op::Const(bits) => Form::constant(body.ty(value).to_signed(bits.get())),
@@ -142,12 +182,24 @@ impl Forms {
             _ => Form::atom(value),
         };
         let mut forms = Forms { forms: body.values().map(initial).collect(), limits: Vec::new() };
+        let params = body.func.params(body.func.entry());
+        for &(index, earlier, offset) in links {
+            if let Some(form) = forms.of(params[earlier]).plus(1, Form::constant(offset.into())) {
+                forms.forms[params[index].index()] = form;
+            }
+        }
         for &block in loops.order() {
             if loops.headed_by(block).is_some_and(|id| loops.is_reducible(id)) {
                 body.params(block).for_each(|it| forms.name_counter(body, loops, block, it));
             }
             for &inst in body.func.insts(block) {
-                if let Some(form) = forms.of_instruction(body, inst) {
+                if body.is_hidden(inst) {
+                    // Two uses of one macro are equal in every configuration.
+                    if body.hidden.is_some_and(|origins| origins.is_configured(inst)) {
+                        let text = sources.text(body.func.span(inst));
+                        forms.forms[inst.index()] = Form::atom((text, body.op(inst)));
+                    }
+                } else if let Some(form) = forms.of_instruction(body, inst) {
                     forms.forms[inst.index()] = form;
                 }
             }
@@ -202,7 +254,6 @@ impl Forms {
         let ty = body.ty(inst);
         let name = |value| self.of(value).identity();
         Some(match body.op(inst) {
-            Op::Copy(arg) if body.is_hidden(inst) => Form::atom(("hidden", name(arg))),
             Op::Copy(arg) if body.op(arg) == Op::Undef => return None,
             Op::Copy(arg) | Op::Cast { op: CastOp::SExt, arg } => self.of(arg),
             Op::Cast { op: CastOp::ZExt, arg } => self.unsigned(arg, body.ty(arg)),
@@ -217,11 +268,12 @@ impl Forms {
                 })
             }
             Op::Cmp { pred, lhs, rhs } => {
-                let shape = 1 << 16 | (pred as u32) << 8 | body.ty(lhs).bits();
+                let plain = if pred == Predicate::Ne { Predicate::Eq } else { pred };
+                let shape = 1 << 16 | (plain as u32) << 8 | body.ty(lhs).bits();
                 let form = Form::atom((shape, name(lhs), name(rhs)));
                 self.note_limit(pred, lhs, rhs);
                 self.note_limit(pred.swapped(), rhs, lhs);
-                form
+                if plain == pred { form } else { Form::constant(-1).plus(-1, form)? }
             }
             Op::PtrAdd { base, index, scale } => Form::atom((name(base), name(index), scale)),
             _ => return None,

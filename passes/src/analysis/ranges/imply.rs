@@ -1,6 +1,6 @@
 //! Works backward from a result to the operands: what follows from a test's outcome.
 
-use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value, eval};
+use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value};
 use smallvec::SmallVec;
 
 use super::range::{KnownBits, low_mask};
@@ -23,17 +23,17 @@ pub(crate) enum Subject {
 }
 
 /// Claims that all hold together.
-pub(crate) type Claims = SmallVec<[(Subject, Range); 6]>;
+pub(super) type Claims = SmallVec<[(Subject, Range); 6]>;
 
 /// Collects what follows from claims, given what is already known of each value.
-pub(crate) struct Implier<'a, F> {
-    pub(crate) body: &'a Body<'a>,
-    pub(crate) range_of: F,
-    pub(crate) claims: &'a mut Claims,
+pub(super) struct Implier<'a, F> {
+    pub(super) body: &'a Body<'a>,
+    pub(super) range_of: F,
+    pub(super) claims: &'a mut Claims,
 }
 
 /// The value that decides whether `edge` is taken, and the range that it then has.
-pub(crate) fn edge_condition(body: &Body<'_>, edge: EdgeRef) -> Option<(Value, Range)> {
+pub(super) fn edge_condition(body: &Body<'_>, edge: EdgeRef) -> Option<(Value, Range)> {
     match body.func.op(body.func.terminator(edge.from)) {
         Op::Branch(cond) => Some((cond, Range::of_truth(edge.index == 0))),
         Op::Switch { value, cases } => {
@@ -62,7 +62,7 @@ fn outside_cases(ty: Type, cases: &[u128]) -> Range {
 
 impl<F: Fn(Value) -> Range> Implier<'_, F> {
     /// Claims that `value` lies in `range`, and all that follows.
-    pub(crate) fn claim(&mut self, value: Value, range: Range) {
+    pub(super) fn claim(&mut self, value: Value, range: Range) {
         self.claim_within(value, range, DEPTH_LIMIT);
     }
 
@@ -86,9 +86,15 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         let ty = self.body.ty(value);
         match self.body.op(value) {
             Op::Cmp { pred, lhs, rhs } if pred.is_float() => {
-                if let Some(truth) = range.truth() {
-                    self.claim_of_float(pred, truth, lhs, rhs, depth);
-                    self.claim_of_float(pred.swapped(), truth, rhs, lhs, depth);
+                let holding = |truth| if truth { Some(pred) } else { pred.negated() };
+                if let Some(pred) = range.truth().and_then(holding) {
+                    self.claim_of_float(pred, lhs, rhs, depth);
+                    self.claim_of_float(pred.swapped(), rhs, lhs, depth);
+                } else if range.truth().is_some()
+                    && matches!(pred, Predicate::FLe | Predicate::FGe)
+                    && (self.range_of)(rhs) == Range::ZERO
+                {
+                    self.claim_within(lhs, Range::NON_ZERO, depth);
                 }
             }
             Op::Cmp { pred, lhs, rhs } => {
@@ -136,20 +142,26 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         }
     }
 
-    /// Says whether the float `a` is zero, if its comparison with a constant settles that.
-    fn claim_of_float(&mut self, pred: Predicate, truth: bool, a: Value, b: Value, depth: u32) {
-        let (ty, b) = (self.body.ty(a), self.body.strip_copies(b));
-        let bits = match self.body.op(b) {
-            Op::Const(bits) => bits.get(),
-            _ if (self.range_of)(b) == Range::ZERO => 0,
+    /// Places the float `a`, for which `pred` holds with `b`, if that is a constant.
+    fn claim_of_float(&mut self, pred: Predicate, a: Value, b: Value, depth: u32) {
+        let bound = (self.range_of)(b);
+        let order = match pred {
+            _ if bound.as_constant().is_none() => return,
+            Predicate::FEq => Predicate::Eq,
+            // A NaN differs from itself.
+            Predicate::FNe if bound == Range::ZERO => Predicate::Ne,
+            Predicate::FLt => Predicate::Slt,
+            Predicate::FLe => Predicate::Sle,
+            Predicate::FGt => Predicate::Sgt,
+            Predicate::FGe => Predicate::Sge,
             _ => return,
         };
-        let says_equal = pred == if truth { Predicate::FEq } else { Predicate::FNe };
-        if eval::compare(pred, ty, 0, bits) != truth {
-            self.claim_within(a, Range::NON_ZERO, depth);
-        } else if says_equal && (self.range_of)(b) == Range::ZERO {
-            self.claim_within(a, Range::ZERO, depth);
-        }
+        let range = Range::satisfying(order, Type::I64, bound);
+        self.claim_within(
+            a,
+            if self.body.ty(a).bits() > 64 { range.zeroness() } else { range },
+            depth,
+        );
     }
 
     /// The values of `arg` that a cast to `ty` may turn into members of `range`.

@@ -12,8 +12,8 @@
 //!
 //! The result holds for every run up to its first fault. `undef` may be anything. An operation
 //! that always faults has the empty range and control goes on, so that nothing is concluded from
-//! it. While checks run, loads see through memory, calls use summaries, and a float's range says
-//! whether it is zero.
+//! it. While checks run, loads see through memory, calls use summaries, and a float's range gives
+//! its place in the order of floats.
 
 mod body;
 mod facts;
@@ -39,14 +39,13 @@ use minicopt_core::ir::{
 pub(crate) use self::body::Body;
 use self::facts::{FactTree, Node, Snapshot};
 use self::forms::Forms;
-pub(crate) use self::forms::{Form, Key};
-pub(crate) use self::imply::{Claims, Implier, Subject, before_binary, edge_condition};
+pub(crate) use self::imply::{Subject, before_binary};
 pub use self::range::Range;
 use self::solver::Solver;
 use self::view::View;
 pub(crate) use self::view::as_signed;
 use super::memory::{Contents, MemorySsa};
-use super::summary::Outcome;
+use super::summary::{Cell, Outcome};
 use super::{Loops, Sccp};
 use crate::manager::{Analysis, Context};
 
@@ -58,6 +57,12 @@ const UNREACHED: Node = Node::MAX;
 pub(crate) struct Premises<'a> {
     /// The ranges of the arguments; without them, any will do.
     pub(crate) arguments: Option<&'a [Range]>,
+    /// Arguments that are an earlier one plus a constant: each index, that one's, and the constant.
+    pub(crate) links: &'a [(usize, usize, i32)],
+    /// What some cells of memory hold at the start.
+    pub(crate) cells: &'a [(Cell, Range)],
+    /// The results that matter. A `return` of any other is not reached.
+    pub(crate) result: Option<Range>,
     /// Guesses at the outcomes of the functions that are being summarised together.
     pub(crate) guesses: &'a [(FuncId, Outcome)],
     /// How many callers are being analysed around this function.
@@ -143,7 +148,7 @@ impl Ranges {
         let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
         let hidden = func.origins().filter(|_| premises.is_literal && is_defensive);
         let body = Body { func, cfg: &cfg, contents, hidden };
-        let forms = Forms::new(&body, &loops);
+        let forms = Forms::new(&body, &loops, premises.links, cx.sources);
         let has_no_range = |value| func.ty(value).is_float() || func.ty(value).bits() > 64;
         let needs_sccp =
             cx.summaries.is_checking() && hidden.is_none_or(|it| !it.has_configured_constants());
@@ -210,19 +215,15 @@ impl Ranges {
         })
     }
 
-    /// What the tests before `inst` say of its result as an unbounded integer.
-    pub(crate) fn foreseen(&self, inst: Value) -> Range {
-        self.look(self.solution.before[inst.index()], |view| view.derive(self.forms.of(inst)))
+    /// What the facts before `inst`, alone or two together, say of `value` as an unbounded integer.
+    /// It need not have been computed yet.
+    pub(crate) fn derived(&self, value: Value, inst: Value) -> Range {
+        self.look(self.solution.before[inst.index()], |view| view.derive(self.forms.of(value)))
     }
 
-    /// The name under which facts about `subject` are kept.
-    pub(crate) fn form(&self, body: &Body<'_>, subject: Subject) -> Option<Form> {
-        self.forms.of_subject(body, subject)
-    }
-
-    /// How many outcomes of tests, anywhere in the function, say something under `key`.
-    pub(crate) fn fact_count(&self, key: Key) -> usize {
-        self.solution.facts.count(key)
+    /// `a - b`, if their definitions alone make that a constant.
+    pub(crate) fn distance(&self, a: Value, b: Value) -> Option<i32> {
+        self.forms.of(a).plus(-1, self.forms.of(b))?.as_constant()
     }
 
     /// `func` as this analysis saw it.

@@ -96,9 +96,15 @@ impl Range {
         if ty.is_float() { Range::ANY } else { Range::clamped(number, number) }
     }
 
-    /// Whether the float of type `ty` that has these bits is zero, of either sign.
+    /// The place among all floats of the one of type `ty` that has these bits. Both zeros are at 0,
+    /// and the NaNs lie beyond the infinities. Of a wider float, this only says whether it is zero.
     pub(super) fn of_float(ty: Type, bits: u128) -> Range {
-        if bits & (ty.mask() >> 1) == 0 { Range::ZERO } else { Range::NON_ZERO }
+        let size = bits & (ty.mask() >> 1);
+        match ty.bits() {
+            ..=64 => Range::constant(if size == bits { size as i64 } else { -(size as i64) }),
+            _ if size == 0 => Range::ZERO,
+            _ => Range::NON_ZERO,
+        }
     }
 
     /// All that is left of this range if only its being zero counts.

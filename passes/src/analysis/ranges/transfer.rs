@@ -84,6 +84,7 @@ impl Range {
         match (op, self.as_bits(ty)) {
             _ if self.is_empty() => self,
             (UnaryOp::Freeze, _) => self,
+            _ if ty.is_float() => Range::ANY,
             (_, Some(bits)) => Range::of_bits(ty, eval::unary(op, ty, bits)),
             (UnaryOp::Clz | UnaryOp::Ctz | UnaryOp::Popcount, _) => {
                 fit(ty, Overflow::Wrap, (0, ty.bits().into()))

@@ -1,14 +1,16 @@
 //! The arguments that functions really get, when the module is the whole program.
 //!
 //! Arguments flow down from `main`, and a function is checked once, for the join of them all. A
-//! call's result comes from analysing the callee afresh for the arguments of that one call.
+//! call's result comes from analysing the callee afresh for the arguments of that one call. For
+//! the smallest callees, that is done in any module.
 
 use std::sync::{Mutex, PoisonError};
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{FuncId, Function, Op, Value};
+use minicopt_core::ir::{FuncId, Function, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
+use super::outcome::demands;
 use super::{Outcome, Summaries, fault_of_call};
 use crate::analysis::ranges::Premises;
 use crate::analysis::{Range, Ranges};
@@ -17,7 +19,9 @@ use crate::manager::Context;
 /// How many calls deep a callee is analysed for its own arguments.
 const MAX_DEPTH: u32 = 6;
 /// A callee of greater weight has one outcome for all calls.
-const MAX_WEIGHT: u32 = 2000;
+const MAX_WEIGHT: u32 = 64;
+/// The same, in a whole program.
+const MAX_WEIGHT_IN_WHOLE: u32 = 2000;
 /// How often the arguments within one recursion are widened before any will do.
 const RECURSION_ROUNDS: u32 = 5;
 
@@ -112,12 +116,21 @@ impl Summaries<'_> {
         callee: FuncId,
         arguments: impl FnOnce() -> Vec<Range>,
     ) -> Option<Outcome> {
-        let is_wanted = self.contexts.is_active && !premises.is_literal;
-        if !is_wanted || premises.depth >= MAX_DEPTH || self.get(callee)?.weight > MAX_WEIGHT {
+        let limit = if self.contexts.is_active { MAX_WEIGHT_IN_WHOLE } else { MAX_WEIGHT };
+        if premises.is_literal || premises.depth >= MAX_DEPTH || self.get(callee)?.weight > limit {
+            return None;
+        }
+        let (signature, general) = (&cx.decls.funcs[callee].signature, self.outcome(callee)?);
+        let may_differ = signature.result.is_int() || !general.demands.is_empty();
+        let arguments =
+            Some(may_differ).filter(|&it| it && general.returns).map(|_| arguments())?;
+        let is_telling =
+            |(range, &ty): (&Range, &Type)| ty.is_int() && !Range::full(ty).is_within(range);
+        if !arguments.iter().zip(&signature.params).any(is_telling) {
             return None;
         }
         let outcomes = || self.contexts.outcomes.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = ((callee, arguments()), premises.depth + 1);
+        let key = ((callee, arguments), premises.depth + 1);
         if let Some(outcome) = outcomes().get(&key) {
             return Some(outcome.clone());
         }
@@ -127,6 +140,28 @@ impl Summaries<'_> {
         outcomes().insert(key, outcome.clone());
         Some(outcome)
     }
+
+    /// What holds of the arguments of `callee` when its result is not zero, or when it is.
+    pub(crate) fn demands_of_result(
+        &self,
+        cx: &Context<'_>,
+        callee: FuncId,
+        truth: bool,
+    ) -> &[(usize, Range)] {
+        let summary = self.get(callee).filter(|summary| summary.weight <= MAX_WEIGHT);
+        let (Some(summary), Some(func)) = (summary, self.body(callee)) else { return &[] };
+        summary.cases[usize::from(truth)].get_or_init(|| {
+            let result = Some(if truth { Range::NON_ZERO } else { Range::ZERO });
+            // At this depth no call is analysed afresh, so it does not matter who asks first.
+            let premises = Premises { result, depth: MAX_DEPTH, ..Premises::default() };
+            demands(func, &Ranges::solve(func, &cx.for_function(cx.decls, callee), &premises))
+        })
+    }
+}
+
+/// The weight of the heaviest callee that may be analysed for one call.
+pub(super) fn max_weight(cx: &Context<'_>) -> u32 {
+    if cx.settings.whole_program { MAX_WEIGHT_IN_WHOLE } else { MAX_WEIGHT }
 }
 
 /// Makes `known` hold `new`, and says whether it had to grow.

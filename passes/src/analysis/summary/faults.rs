@@ -4,7 +4,9 @@ use minicopt_core::ir::eval::Fault;
 use minicopt_core::ir::{BinaryOp, CastOp, FuncId, Function, Op, Overflow, Type, Value};
 use smallvec::SmallVec;
 
+use super::cells::{Cell, Finder};
 use super::outcome::live_exits;
+use crate::analysis::memory::MemorySsa;
 use crate::analysis::ranges::{Premises, divisor_of};
 use crate::analysis::{Range, Ranges};
 use crate::manager::Context;
@@ -13,6 +15,11 @@ use crate::manager::Context;
 const FUEL: u32 = 8;
 /// A callee with more values is not analysed for the sake of one call.
 const MAX_CALLEE_SIZE: usize = 4000;
+
+/// How many arguments are compared with each other.
+const MOST_LINKED: usize = 6;
+/// A number that is unlikely to make anything fault by itself.
+const EXAMPLE: i64 = 101;
 
 /// A fault that a call cannot avoid.
 #[derive(Clone, Debug)]
@@ -73,18 +80,30 @@ fn search(
 ) -> Option<CallFault> {
     let Op::Call { site, .. } = func.op(call) else { return None };
     let id = cx.decls.direct_callee(func, call).filter(|_| ranges.is_reached(call))?;
-    let (summary, callee) = (cx.summaries.get(id)?, cx.summaries.body(id)?);
+    let hazards = Some(&cx.summaries.get(id)?.hazards).filter(|it| !it.is_empty())?;
+    let (callee, args) = (cx.summaries.body(id)?, &func.call(site).args);
     *fuel = fuel.checked_sub(1).filter(|_| callee.value_count() <= MAX_CALLEE_SIZE)?;
-    let arguments: SmallVec<[Range; 4]> =
-        func.call(site).args.iter().map(|&arg| ranges.at(arg, call)).collect();
-    let suspects = summary.hazards.suspects(callee, cx.summaries, &arguments, &mut { FUEL });
+    let arguments: SmallVec<[Range; 4]> = args.iter().map(|&arg| ranges.at(arg, call)).collect();
+    let passed = |&cell: &Cell| {
+        let finder = Finder { func, cx, memory: &cx.get::<MemorySsa>(func) };
+        Some((cell, finder.passed(call, cell, ranges).filter(|it| !it.is_empty())?))
+    };
+    let cells: SmallVec<[_; 1]> = hazards.inputs.iter().filter_map(passed).collect();
+    let links = links(func, ranges, args);
+    let suspects =
+        hazards.suspects(callee, cx.summaries, &samples(&arguments, &links), &cells, &mut { FUEL });
     if suspects.is_empty() || arguments.iter().any(Range::is_empty) {
         return None;
     }
     // No run may get past the suspects to a return, and each must fault when a run first meets it.
     let cx = cx.for_function(cx.decls, id);
-    let premises =
-        Premises { arguments: Some(&arguments), stops: &suspects, ..Premises::default() };
+    let premises = Premises {
+        arguments: Some(&arguments),
+        links: &links,
+        cells: &cells,
+        stops: &suspects,
+        ..Premises::default()
+    };
     let ranges = Ranges::solve(callee, &cx, &premises);
     if live_exits(callee, &ranges).next().is_some() {
         return None;
@@ -105,4 +124,26 @@ fn search(
         first.get_or_insert(found);
     }
     first
+}
+
+/// The arguments that are an earlier one plus a constant, as [`Premises::links`] lists them.
+fn links(func: &Function, ranges: &Ranges, args: &[Value]) -> SmallVec<[(usize, usize, i32); 2]> {
+    let is_variable = |index: &usize| {
+        func.ty(args[*index]).is_int() && ranges.of(args[*index]).as_constant().is_none()
+    };
+    let link = |index: usize| {
+        let mut earlier = (0..index).filter(is_variable);
+        earlier.find_map(|it| Some((index, it, ranges.distance(args[index], args[it])?)))
+    };
+    (1..args.len().min(MOST_LINKED)).filter_map(link).collect()
+}
+
+/// `arguments`, with one example for each group that is linked, since ranges cannot show a link.
+fn samples(arguments: &[Range], links: &[(usize, usize, i32)]) -> SmallVec<[Range; 4]> {
+    let mut samples = SmallVec::from_slice(arguments);
+    for &(index, earlier, offset) in links {
+        samples[earlier] = Range::constant(EXAMPLE);
+        samples[index] = Range::constant(EXAMPLE + i64::from(offset));
+    }
+    samples
 }

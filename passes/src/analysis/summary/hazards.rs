@@ -9,10 +9,10 @@ use minicopt_core::ir::{Function, Op, Overflow, Type, Value};
 use smallvec::SmallVec;
 
 use super::Summaries;
+use super::cells::{Cell, Finder, Source};
 use super::faults::fault_of_operands;
 use crate::analysis::ranges::{Body, divisor_of};
 use crate::analysis::{Loops, Range, Ranges};
-use crate::manager::Context;
 
 /// How many steps a slice may have before it takes no further hazard.
 const MAX_STEPS: usize = 24;
@@ -25,6 +25,8 @@ const MAX_SIZE_FOR_CHOICES: usize = 100;
 #[derive(Clone, Debug)]
 enum Step {
     Argument(u32),
+    /// The contents at the start of the cell at this index.
+    Input(usize),
     Fixed(Range),
     Pure(Op),
     /// A merge, which counts as zero if either input is, and else as the first.
@@ -43,17 +45,25 @@ struct Hazard {
 pub(super) struct Hazards {
     steps: Vec<(Step, Type)>,
     hazards: Vec<Hazard>,
+    /// The cells of memory that divisors are loaded from.
+    pub(super) inputs: Vec<Cell>,
 }
 
 impl Hazards {
-    pub(super) fn of(func: &Function, cx: &Context<'_>) -> Hazards {
-        if func.params(func.entry()).is_empty() {
+    pub(super) fn is_empty(&self) -> bool {
+        self.hazards.is_empty()
+    }
+
+    pub(super) fn of(finder: &Finder<'_>) -> Hazards {
+        let Finder { func, cx, memory } = *finder;
+        if func.params(func.entry()).is_empty() && memory.is_empty() {
             return Hazards::default();
         }
         let (ranges, loops) = (cx.get::<Ranges>(func), cx.get::<Loops>(func));
         let body = ranges.body(func);
         let (slice, traced) = (Hazards::default(), SmallVec::new());
-        let mut slicer = Slicer { body, ranges: &ranges, loops: &loops, slice, traced };
+        let mut slicer =
+            Slicer { body, ranges: &ranges, loops: &loops, finder: Some(finder), slice, traced };
         // The likeliest hazards come first, since the slice may fill up.
         let (mut calls, mut arithmetic) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 16]>::new());
         for inst in func.all_insts().filter(|&inst| ranges.is_reached(inst)) {
@@ -68,30 +78,32 @@ impl Hazards {
                 Op::Call { site, .. } => {
                     let callee = cx.decls.direct_callee(func, inst);
                     let summary = callee.and_then(|callee| cx.summaries.get(callee));
-                    if summary.is_some_and(|it| !it.hazards.hazards.is_empty()) {
+                    if summary.is_some_and(|it| !it.hazards.is_empty()) {
                         calls.push((inst, &func.call(site).args));
                     }
                 }
                 _ => {}
             }
         }
+        slicer.finder = None;
         calls.into_iter().for_each(|(inst, args)| slicer.add(inst, args));
         arithmetic.into_iter().for_each(|(inst, operands)| slicer.add(inst, &operands));
         slicer.slice
     }
 
-    /// The hazards of `func` that seem to fault for `arguments`. Each function whose slice is
+    /// The hazards of `func` that seem to fault for `arguments` and `cells`. Each function whose slice is
     /// evaluated takes one unit of `fuel`.
     pub(super) fn suspects(
         &self,
         func: &Function,
         summaries: &Summaries<'_>,
         arguments: &[Range],
+        cells: &[(Cell, Range)],
         fuel: &mut u32,
     ) -> SmallVec<[Value; 2]> {
         let is_telling =
             |range: &Range| range.min() == range.max() || range.min() > 0 || range.max() < 0;
-        if *fuel == 0 || !arguments.iter().any(is_telling) {
+        if *fuel == 0 || cells.is_empty() && !arguments.iter().any(is_telling) {
             return SmallVec::new();
         }
         *fuel -= 1;
@@ -100,6 +112,10 @@ impl Hazards {
             let of = |step: Value| ranges[step.index()];
             ranges.push(match *step {
                 Step::Argument(index) => arguments[index as usize],
+                Step::Input(index) => {
+                    let given = cells.iter().find(|given| given.0 == self.inputs[index]);
+                    given.map_or(Range::full(*ty), |given| given.1)
+                }
                 Step::Fixed(range) => range,
                 Step::Pure(op) => Range::of_op(op, *ty, |it| self.steps[it.index()].1, of),
                 Step::Either(_, second) if of(second) == Range::ZERO => Range::ZERO,
@@ -113,7 +129,7 @@ impl Hazards {
                 Op::Call { callee, .. } => {
                     let Op::FuncAddr(id) = func.op(callee) else { return false };
                     summaries.get(id).zip(summaries.body(id)).is_some_and(|(summary, body)| {
-                        !summary.hazards.suspects(body, summaries, &operands, fuel).is_empty()
+                        !summary.hazards.suspects(body, summaries, &operands, &[], fuel).is_empty()
                     })
                 }
                 op => {
@@ -129,6 +145,8 @@ struct Slicer<'a> {
     body: Body<'a>,
     ranges: &'a Ranges,
     loops: &'a Loops,
+    /// None once loads are no longer traced to the caller.
+    finder: Option<&'a Finder<'a>>,
     slice: Hazards,
     /// For each step, the value that it stands for, and whether arguments could change it.
     traced: SmallVec<[(Value, bool); MAX_STEPS + 8]>,
@@ -190,6 +208,11 @@ impl Slicer<'_> {
                 let [first, last] = [first, last].map(|input| self.trace(input, depth));
                 is_dependent |= self.traced[first.index()].1 || self.traced[last.index()].1;
                 Step::Either(first, last)
+            }
+            Op::Load { .. } => {
+                let Source::Entry(cell) = self.finder?.source_of(value)? else { return None };
+                self.slice.inputs.push(cell);
+                return Some(Step::Input(self.slice.inputs.len() - 1));
             }
             mut op if op.is_pure() => {
                 op.map_operands(|operand| {

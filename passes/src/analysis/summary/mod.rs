@@ -3,8 +3,10 @@
 //! Summaries are made bottom-up. Each slot is written once, in an earlier wave of the call graph
 //! than any that reads it from another thread, so no result depends on timing.
 
+mod cells;
 mod contexts;
 mod faults;
+mod globals;
 mod hazards;
 mod outcome;
 
@@ -14,15 +16,18 @@ use std::sync::{Arc, OnceLock};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{FuncId, Function, GlobalId, Module};
 
+use self::cells::Finder;
+pub(crate) use self::cells::{Cell, Cells, Source, Stored};
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
 pub(crate) use self::faults::{CallFault, fault_of_arithmetic, fault_of_call};
+use self::globals::Globals;
 use self::hazards::Hazards;
-pub(crate) use self::outcome::Outcome;
-use super::Range;
-use super::memory::{self, MemorySummary};
+pub(crate) use self::outcome::{Demands, Outcome};
+use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::touches::Touches;
+use super::{CallGraph, Range, Ranges};
 use crate::manager::Context;
 
 /// What is known of one function, for all arguments.
@@ -34,7 +39,11 @@ pub(crate) struct Summary {
     pub(crate) touches: Option<Arc<Touches>>,
     /// The instructions that its arguments could make fault.
     hazards: Hazards,
-    /// How many values it has, with those of every call under it; `u32::MAX` if it recurses.
+    /// What it leaves in the cells that it always stores to.
+    stores: Vec<(Cell, Stored)>,
+    /// The ranges of its arguments if its result is zero, and if it is not; found on first need.
+    cases: [OnceLock<Demands>; 2],
+    /// How many values it has, with those of every call under it; `u32::MAX` if too many.
     weight: u32,
 }
 
@@ -48,6 +57,8 @@ pub(crate) struct Summaries<'a> {
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
     unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
+    /// Only in a whole program.
+    globals: Option<Globals>,
 }
 
 impl<'a> Summaries<'a> {
@@ -57,9 +68,18 @@ impl<'a> Summaries<'a> {
             module: Some(module),
             summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
-            contexts: Contexts::default(),
-            unchanging: OnceLock::new(),
+            ..Summaries::default()
         }
+    }
+
+    /// Takes the module for the whole program, which starts at `main`.
+    pub(crate) fn close_world(&mut self, graph: &CallGraph, main: FuncId) {
+        self.globals = self.module.map(|module| Globals::new(module, graph, main));
+    }
+
+    /// Whether a call of the function `id` leaves known values in memory.
+    pub(crate) fn has_stores(&self, id: FuncId) -> bool {
+        self.get(id).is_some_and(|summary| !summary.stores.is_empty())
     }
 
     /// Whether checks are running, rather than transforms.
@@ -100,32 +120,44 @@ impl<'a> Summaries<'a> {
             return;
         }
         self.outcomes[cx.id.index()].get_or_init(|| Outcome::in_general(func, cx));
-        let weight = if cx.settings.whole_program { self.weigh(func, cx) } else { u32::MAX };
-        let (memory, hazards) = (memory::summarize(func, cx), Hazards::of(func, cx));
-        let summary = Summary { memory, touches: Touches::summarize(func, cx), hazards, weight };
+        let finder = Finder { func, cx, memory: &cx.get::<MemorySsa>(func) };
+        let summary = Summary {
+            memory: memory::summarize(func, cx),
+            touches: Touches::summarize(func, cx),
+            hazards: Hazards::of(&finder),
+            stores: finder.stores(&cx.get::<Ranges>(func)),
+            cases: Default::default(),
+            weight: self.weigh(func, cx),
+        };
         self.summaries[cx.id.index()].get_or_init(|| summary);
     }
 
     fn weigh(&self, func: &Function, cx: &Context<'_>) -> u32 {
+        if func.value_count() > contexts::max_weight(cx) as usize {
+            return u32::MAX;
+        }
         let callees = func.all_insts().filter_map(|inst| cx.decls.direct_callee(func, inst));
         let defined = callees.filter(|&callee| self.body(callee).is_some());
         let weights = defined.map(|callee| self.get(callee).map_or(u32::MAX, |it| it.weight));
         weights.fold(func.value_count() as u32, u32::saturating_add)
     }
 
-    /// How a call of `callee` from the function at hand ends, if anything is known of that.
+    /// How a call of `callee` from the function at hand ends, if anything is known of that,
+    /// and whether that rests on the call's arguments.
     pub(crate) fn outcome_of_call<'b>(
         &'b self,
         cx: &Context<'_>,
         premises: &Premises<'b>,
         callee: FuncId,
         arguments: impl FnOnce() -> Vec<Range>,
-    ) -> Option<Cow<'b, Outcome>> {
+    ) -> Option<(Cow<'b, Outcome>, bool)> {
         if let Some((_, guess)) = premises.guesses.iter().find(|(id, _)| *id == callee) {
-            return Some(Cow::Borrowed(guess));
+            return Some((Cow::Borrowed(guess), false));
         }
-        let in_context = self.outcome_in_context(cx, premises, callee, arguments).map(Cow::Owned);
+        if let Some(outcome) = self.outcome_in_context(cx, premises, callee, arguments) {
+            return Some((Cow::Owned(outcome), true));
+        }
         let of_library = || Outcome::of_library(&self.module?.decls.funcs[callee]).map(Cow::Owned);
-        in_context.or_else(|| self.outcome(callee).map(Cow::Borrowed)).or_else(of_library)
+        Some((self.outcome(callee).map(Cow::Borrowed).or_else(of_library)?, false))
     }
 }

@@ -14,6 +14,9 @@ const GUESS_ROUNDS: u32 = 5;
 /// A larger recursion is summarised in one pass, knowing nothing of the members yet to come.
 const MAX_GUESSED_VALUES: usize = 1500;
 
+/// Arguments by index, each with a range that it is known to have.
+pub(crate) type Demands = Vec<(usize, Range)>;
+
 /// How the calls of a function end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Outcome {
@@ -23,8 +26,8 @@ pub(crate) struct Outcome {
     pub(crate) stops_by_circumstance: bool,
     /// The results.
     pub(crate) result: Range,
-    /// The range that the argument at each of these indices has, if the call returns.
-    pub(crate) demands: Vec<(usize, Range)>,
+    /// What holds of the arguments if the call returns.
+    pub(crate) demands: Demands,
 }
 
 impl Outcome {
@@ -46,13 +49,7 @@ impl Outcome {
             });
         }
         if outcome.returns && may_stop(func, cx, ranges) {
-            for (index, &param) in func.params(func.entry()).iter().enumerate() {
-                let at_exits = exits.iter().map(|&exit| ranges.at(param, exit));
-                let range = at_exits.fold(Range::EMPTY, Range::join);
-                if !ranges.of(param).is_within(&range) {
-                    outcome.demands.push((index, range));
-                }
-            }
+            outcome.demands = demands(func, ranges);
         }
         outcome
     }
@@ -80,6 +77,17 @@ impl Outcome {
     fn is_within(&self, guess: &Outcome) -> bool {
         (guess.returns || !self.returns) && self.result.is_within(&guess.result)
     }
+}
+
+/// What holds of the arguments in each run that returns.
+pub(super) fn demands(func: &Function, ranges: &Ranges) -> Demands {
+    let exits: SmallVec<[Value; 8]> = live_exits(func, ranges).collect();
+    let demand = |(index, &param): (usize, &Value)| {
+        let range =
+            exits.iter().map(|&exit| ranges.at(param, exit)).fold(Range::EMPTY, Range::join);
+        (!ranges.of(param).is_within(&range)).then_some((index, range))
+    };
+    func.params(func.entry()).iter().enumerate().filter_map(demand).collect()
 }
 
 /// The instructions at which some run may return.
