@@ -1,10 +1,10 @@
 //! `return-paths`: the end of a function that should have returned a value.
 
-use cranelift_entity::SecondaryMap;
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op};
+use minicopt_core::ir::{Conventions, EdgeRef, FuncId, Function, Op, Value};
 
 use super::support::Scene;
+use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict};
 use crate::manager::Context;
 
 /// The most steps of a path that a finding shows; they are the last ones.
@@ -19,31 +19,49 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     for block in func.blocks() {
         let end = func.terminator(block);
         if (func.op(end) == Op::FallOff || stand_in == Some(block)) && scene.is_live(end) {
-            let message =
-                format!("`{}` can reach its end without returning a value", cx.decl().name);
-            let finding = Diagnostic::finding(Code::MissingReturn, func.span(end), message)
-                .with_help("add a `return` here");
-            let mut path = shortest_path(&scene, block);
-            path.retain(|edge| func.edges(edge.from).len() > 1);
-            let steps = &path[path.len().saturating_sub(MOST_STEPS)..];
-            cx.report(steps.iter().fold(finding, |finding, &edge| scene.with_step(finding, edge)));
+            path_to(&scene, end).into_iter().for_each(|path| cx.report(explain(&scene, end, &path)));
         }
     }
 }
 
-/// The executable edges that lead from the entry to `end`, by a breadth-first search.
-fn shortest_path(scene: &Scene<'_>, end: Block) -> Vec<EdgeRef> {
-    let (func, body) = (scene.func, scene.body());
-    let mut onward: SecondaryMap<Block, Option<EdgeRef>> = SecondaryMap::new();
-    let (mut queue, mut next) = (vec![end], 0);
-    while let Some(&block) = queue.get(next) {
-        for &edge in body.cfg.preds(block) {
-            if scene.ranges.is_edge_executable(edge) && onward[edge.from].is_none() {
-                onward[edge.from] = Some(edge);
-                queue.push(edge.from);
-            }
-        }
-        next += 1;
+/// The tests on a path to `end`, unless every such path is refuted.
+fn path_to(scene: &Scene<'_>, end: Value) -> Option<Vec<EdgeRef>> {
+    let (func, cx) = (scene.func, scene.cx);
+    let steps = match Paths::new(func, cx).find(&AnyRun(func), Start::before(end, ())) {
+        Verdict::Feasible(steps) => steps,
+        Verdict::Undecided => Vec::new(),
+        Verdict::Refuted => return None,
+    };
+    let test = |step| match step {
+        Step::Edge(id, edge) if id == cx.id && func.edges(edge.from).len() > 1 => Some(edge),
+        _ => None,
+    };
+    Some(steps.into_iter().filter_map(test).collect())
+}
+
+fn explain(scene: &Scene<'_>, end: Value, path: &[EdgeRef]) -> Diagnostic {
+    let message = format!("`{}` can reach its end without returning a value", scene.cx.decl().name);
+    let finding = Diagnostic::finding(Code::MissingReturn, scene.func.span(end), message);
+    let steps = path[path.len().saturating_sub(MOST_STEPS)..].iter();
+    steps.fold(finding.with_help("add a `return` here"), |it, &edge| scene.with_step(it, edge))
+}
+
+/// Asks only whether a run can get to the start of the search.
+struct AnyRun<'a>(&'a Function);
+
+impl Quest for AnyRun<'_> {
+    type State = ();
+
+    fn before(&self, (): (), _: FuncId, _: Value) -> Turn<()> {
+        Turn::Go(())
     }
-    std::iter::successors(onward[func.entry()], |edge| onward[edge.get(func).target]).collect()
+
+    fn across(&self, (): (), edge: EdgeRef) -> Turn<()> {
+        let origins = self.0.origins();
+        if origins.is_some_and(|it| it.is_past_enumerators(edge)) { Turn::Stop } else { Turn::Go(()) }
+    }
+
+    fn leave(&self, (): (), _: FuncId, _: Option<(FuncId, Value)>) -> Turn<()> {
+        Turn::Found
+    }
 }

@@ -19,6 +19,8 @@ const SEARCH_LIMIT: usize = 24;
 /// The stores of a function with more values are not summarised.
 const MAX_SIZE_FOR_STORES: usize = 200;
 const MOST_STORES: usize = 8;
+/// How many copies of an aggregate a value is followed through.
+const MOST_COPIES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Root {
@@ -73,6 +75,8 @@ enum Contents {
     Stored(Value),
     Zeros,
     Foreign(Source),
+    /// What was at this address in this state.
+    Copied(State, Address),
 }
 
 /// Follows the memory SSA of one function.
@@ -97,7 +101,7 @@ impl Finder<'_> {
         }
         match self.contents(access.before, address, ty)? {
             Contents::Foreign(source) => Some(source),
-            Contents::Stored(_) | Contents::Zeros => None,
+            _ => None,
         }
     }
 
@@ -111,6 +115,7 @@ impl Finder<'_> {
                 Some(ranges.at(value, call))
             }
             Contents::Zeros => Some(Range::ZERO),
+            Contents::Copied(..) => None,
             Contents::Foreign(Source::Callee(Stored::Within(range))) => Some(range),
             Contents::Foreign(Source::Entry(cell)) => self.cx.summaries.at_start(self.cx, cell),
         }
@@ -183,7 +188,17 @@ impl Finder<'_> {
         self.contents(access.before, address, ty)
     }
 
-    fn contents(&self, state: State, address: Address, ty: Type) -> Option<Contents> {
+    fn contents(&self, mut state: State, mut address: Address, ty: Type) -> Option<Contents> {
+        for _ in 0..MOST_COPIES {
+            match self.written(state, address, ty)? {
+                Contents::Copied(earlier, original) => (state, address) = (earlier, original),
+                contents => return Some(contents),
+            }
+        }
+        None
+    }
+
+    fn written(&self, state: State, address: Address, ty: Type) -> Option<Contents> {
         let Some(writer) = self.only_writer(state, region(address, ty))? else {
             return self.cell_at(address, ty).map(|cell| Contents::Foreign(Source::Entry(cell)));
         };
@@ -195,6 +210,12 @@ impl Finder<'_> {
             }
             Op::MemSet { byte, .. } if is_covered => {
                 (self.func.as_const(byte) == Some(0)).then_some(Contents::Zeros)
+            }
+            Op::MemCopy { .. } if is_covered => {
+                let read = self.memory.accesses_of(access.inst).next()?;
+                let (from, to) = (read.region()?.address, access.region()?.address);
+                let offset = from.offset + address.offset - to.offset;
+                Some(Contents::Copied(read.before, Address { offset, ..from }))
             }
             Op::Call { .. } if access.action != Action::End => {
                 let stored = self.left_by_call(access.inst, address, ty)?;
