@@ -5,7 +5,7 @@
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use super::{Block, Slot, Stem, Value};
+use super::{Block, EdgeRef, Slot, Stem, Value};
 use crate::source::Span;
 
 /// A local variable or parameter of the source.
@@ -237,6 +237,7 @@ pub struct Origins {
     pub(crate) operand_spans: Vec<(Value, u32, Span)>,
     pub(crate) member_arguments: Vec<MemberArgument>,
     pub(crate) configured: Vec<Value>,
+    pub(crate) enum_switches: Vec<Block>,
 }
 
 impl Origins {
@@ -277,6 +278,11 @@ impl Origins {
         !self.configured.is_empty()
     }
 
+    /// Whether `edge` is the default of a `switch` on an enum that has a case for each enumerator.
+    pub fn is_past_enumerators(&self, edge: EdgeRef) -> bool {
+        edge.index == 0 && self.enum_switches.binary_search(&edge.from).is_ok()
+    }
+
     /// Follows a compaction, and sorts the tables that are searched.
     pub(super) fn renumber(
         &mut self,
@@ -299,6 +305,8 @@ impl Origins {
         self.member_arguments.sort_by_key(|it| (it.inst, it.index));
         self.configured.iter_mut().for_each(|it| *it = value(*it));
         self.configured.sort();
+        self.enum_switches.iter_mut().for_each(|it| *it = block(*it));
+        self.enum_switches.sort();
         for assertion in &mut self.library_assertions {
             (assertion.holds, assertion.fails) = (block(assertion.holds), block(assertion.fails));
         }

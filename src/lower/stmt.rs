@@ -31,8 +31,8 @@ impl Builder<'_> {
             StmtKind::Loop { condition, step, body, tests_first } => {
                 self.repeat(Loop { condition, step, body, tests_first }, span);
             }
-            StmtKind::Switch { value, cases, default, body } => {
-                self.switch(value, &self.body[cases], default, body);
+            StmtKind::Switch { value, cases, default, covers_enum, body } => {
+                self.switch(value, &self.body[cases], default, covers_enum, body);
             }
             StmtKind::Label(label) => {
                 let block = self.label(label);

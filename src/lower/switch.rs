@@ -14,6 +14,7 @@ impl Builder<'_> {
         value: ExprId,
         cases: &[Case],
         default: Option<LabelId>,
+        covers_enum: bool,
         body: StmtId,
     ) {
         let span = self.body[value].span;
@@ -34,6 +35,10 @@ impl Builder<'_> {
             }
         }
         let otherwise = default.map_or(done, |label| self.label(label));
+        if covers_enum {
+            let block = self.block();
+            self.origins.enum_switches.push(block);
+        }
         self.select_target(value, &listed, otherwise, span);
         self.scopes.breaks.push(self.scopes.destination(done));
         self.statement(body, false);

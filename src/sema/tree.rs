@@ -274,6 +274,8 @@ pub(crate) enum StmtKind {
         value: ExprId,
         cases: List<Case>,
         default: Option<LabelId>,
+        /// Whether `value` is of an enum type, and each enumerator has a case.
+        covers_enum: bool,
         body: StmtId,
     },
     /// Marks a place: a named label, a `case` or a `default`.

@@ -18,6 +18,7 @@ pub use call_graph::CallGraph;
 pub use liveness::Liveness;
 pub use minicopt_core::ir::{Loop, Loops};
 pub use postdom::PostDomTree;
+pub use ranges::notes::RangeNote;
 pub use ranges::{Range, Ranges};
 pub use sccp::Sccp;
 pub use uses::{Use, Uses};

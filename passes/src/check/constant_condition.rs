@@ -4,7 +4,7 @@
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::origins::{ConditionKind, Origins, StatementKind, Test};
-use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Predicate};
+use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Predicate, Type, Value};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
@@ -55,22 +55,38 @@ fn explain(scene: &Scene<'_>, constant: &Constant) -> Diagnostic {
             continue;
         }
         finding = scene.with_cause(finding, tested, exit);
-        let Op::Cmp { pred, lhs, rhs } = func.op(tested) else { continue };
-        let is_zero = |value| scene.ranges.at(value, tested) == Range::ZERO;
-        let is_sign_test = matches!(pred, Predicate::Ult | Predicate::Uge) && is_zero(rhs)
-            || matches!(pred, Predicate::Ugt | Predicate::Ule) && is_zero(lhs);
-        if is_sign_test {
-            finding = finding.with_note("an unsigned value is never below 0");
-        } else if finding.labels.is_empty() {
-            finding.notes.extend([lhs, rhs].into_iter().filter_map(|operand| {
-                let (ty, range) = (func.ty(operand), scene.ranges.at(operand, tested));
-                let name = quote(scene.cx.sources, func.span(operand))?;
-                let is_telling = ty.is_int() && !Range::full(ty).is_within(&range);
-                is_telling.then(|| format!("the range of {name} is {}", range.describe(ty, false)))
-            }));
+        let is_unexplained = finding.labels.is_empty();
+        finding.notes.extend(note_on_comparison(scene, tested, is_unexplained));
+    }
+    finding.notes.dedup();
+    finding
+}
+
+/// Why the comparison `tested` has one outcome, if the reason lies in its operands' types or forms.
+fn note_on_comparison(scene: &Scene<'_>, tested: Value, is_unexplained: bool) -> Option<String> {
+    use Predicate::{Uge, Ugt, Ule, Ult};
+    let func = scene.func;
+    let Op::Cmp { pred, lhs, rhs } = func.op(tested) else { return None };
+    let (ty, a, b) = (func.ty(lhs), scene.ranges.at(lhs, tested), scene.ranges.at(rhs, tested));
+    if matches!((pred, a, b), (Ult | Uge, _, Range::ZERO) | (Ugt | Ule, Range::ZERO, _)) {
+        return Some("an unsigned value is never below 0".to_owned());
+    }
+    let (operand, range) = if b.as_constant().is_some() { (lhs, a) } else { (rhs, b) };
+    match scene.ranges.distance(lhs, rhs) {
+        _ if !is_unexplained || ty.is_float() => None,
+        _ if ty == Type::Ptr && range == Range::NON_ZERO => {
+            Some("the address of an object is never null".to_owned())
+        }
+        Some(0) => Some("the two sides are always equal".to_owned()),
+        Some(distance) if range.as_constant().is_none() => {
+            Some(format!("the two sides always differ by {}", distance.unsigned_abs()))
+        }
+        _ => {
+            let name = quote(scene.cx.sources, func.span(operand))?;
+            let is_telling = ty.is_int() && !Range::full(ty).is_within(&range);
+            is_telling.then(|| format!("the range of {name} is {}", range.describe(ty, false)))
         }
     }
-    finding
 }
 
 impl Analysis for Constants {
@@ -127,8 +143,28 @@ fn of_condition(scene: &Scene<'_>, origins: &Origins, tests: &[&Test]) -> Option
     let live = tests.iter().map(|test| test.block).filter(|&it| scene.is_live(func.terminator(it)));
     let blocks: SmallVec<_> = live.collect();
     let is_own = blocks.iter().all(|&block| scene.may_blame(func.terminator(block)))
+        && !blocks.iter().any(|&block| asks_about_target(scene, block))
         && only_outcome(&Scene::literal(func, cx).ranges, tests) == Some(outcome);
     is_own.then(|| Constant { span: condition.span, outcome: outcome.to_string(), blocks })
+}
+
+/// Whether the test that ends `block` is one of C's ways to ask about the machine, which are
+/// constant as `sizeof` is: `(long) n == n`, or a look at the first byte of a number.
+pub(super) fn asks_about_target(scene: &Scene<'_>, block: Block) -> bool {
+    let (func, cx) = (scene.func, scene.cx);
+    let Op::Branch(tested) = func.op(func.terminator(block)) else { return false };
+    let Op::Cmp { lhs, rhs, .. } = func.op(tested) else { return false };
+    let has_idle_cast = lhs == rhs && cx.sources.text(func.span(tested)).contains('(');
+    let operand = if let Op::Cast { arg, .. } = func.op(lhs) { arg } else { lhs };
+    let is_first_byte = match (func.op(operand), scene.body().op(operand)) {
+        (Op::Load { addr, .. }, Op::Copy(source)) if func.ty(operand) == Type::I8 => {
+            let is_number = |slot| func.slot(slot).element_size == 0 && func.slot(slot).size > 1;
+            scene.body().is_virtual(source)
+                && matches!(func.op(addr), Op::SlotAddr(slot) if is_number(slot))
+        }
+        _ => false,
+    };
+    cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS) && (has_idle_cast || is_first_byte)
 }
 
 /// Whether the condition at `span`, which is tested in `block`, is that of a `do` loop.

@@ -1,15 +1,25 @@
 //! `div-by-zero`: divisors that are zero, or are not shown to be anything else.
+//!
+//! Ranges settle nearly all. The few that stay in doubt go to the prover, which in a whole program
+//! knows each call's arguments and the globals.
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::eval::Fault;
-use minicopt_core::ir::{Block, DomTree, Function, Op, Value};
+use minicopt_core::ir::{Block, DomTree, Function, Module, Op, Value};
 use minicopt_core::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::support::{Scene, quote};
 use crate::analysis::ranges::divisor_of;
 use crate::analysis::{Loops, Range};
-use crate::manager::Context;
+use crate::analysis::prover::{self, Aim, Claim, Goal};
+use crate::manager::{Context, Doubt, ModuleContext};
+
+/// The steps of the prover for one module, and how many divisors they are spread over.
+const PROOF_STEPS: u64 = 2_000_000;
+const MOST_PROOFS: usize = 64;
+/// A function with more values is left to the ranges.
+const MAX_PROVED_SIZE: usize = 4000;
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     let scene = Scene::new(func, cx);
@@ -28,14 +38,33 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
                 continue;
             }
             if let Some(finding) = (Division { scene: &scene, inst, divisor }).check() {
-                if finding.code == Code::DivByZero && !func.op(divisor).is_floating() {
-                    reported.insert(name, block);
-                }
-                cx.report(finding);
+                if finding.code == Code::MaybeDivByZero {
+cx.defer(Doubt { func: cx.id, inst, finding });
+continue;
+}
+if !func.op(divisor).is_floating() { reported.insert(name, block); } cx.report(finding);
             }
         }
     }
     scene.report_fatal_calls(Fault::DivisionByZero, Code::DivByZero, "divide by zero");
+}
+
+/// Reports the divisors in doubt that the prover cannot show to be other than zero.
+pub(crate) fn settle_doubts(module: &Module, cx: &ModuleContext<'_>) {
+    let mut doubts = cx.take_doubts(Code::MaybeDivByZero);
+    doubts.sort_by_key(|doubt| doubt.func);
+    let is_provable = |doubt: &Doubt| {
+        let is_fit = |func: &Function| func.value_count() <= MAX_PROVED_SIZE && func.ty(doubt.inst).is_int();
+        module.body(doubt.func).is_some_and(is_fit)
+    };
+    let (mut tried, mut rest): (Vec<_>, Vec<_>) = doubts.into_iter().partition(is_provable);
+    rest.extend(tried.drain(MOST_PROOFS.min(tried.len())..));
+    let goal = |it: &Doubt| Goal { func: it.func, anchor: it.inst, claim: Claim::Instruction, subjects: Vec::new() };
+    let goals: Vec<_> = tried.iter().map(goal).collect();
+    let roots = if cx.settings.whole_program { 1 } else { tried.chunk_by(|a, b| a.func == b.func).count() };
+    let verdicts = prover::decide(module, cx, &goals, Aim::ProofsWithin(PROOF_STEPS / roots.max(1) as u64));
+    let open = tried.into_iter().zip(verdicts).filter(|(_, verdict)| verdict.may_fail);
+    open.map(|it| it.0).chain(rest).for_each(|doubt| cx.report(doubt.finding));
 }
 
 /// What tells `divisor` from others: the variable's value, or the one that was stored.

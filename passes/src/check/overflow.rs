@@ -102,7 +102,10 @@ fn report_doubts(scene: &Scene<'_>) {
             if let Op::Binary { lhs, rhs, .. } = func.op(inst) {
                 let [a, b] =
                     [lhs, rhs].map(|it| scene.ranges.at(it, inst).describe(func.ty(inst), false));
-                finding = finding.with_note(format!("the ranges of the operands are {a} and {b}"));
+                finding.notes.extend(
+                    (a != b || a != "any")
+                        .then(|| format!("the ranges of the operands are {a} and {b}")),
+                );
             }
             scene.cx.report(finding);
         }

@@ -19,7 +19,9 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     for block in func.blocks() {
         let end = func.terminator(block);
         if (func.op(end) == Op::FallOff || stand_in == Some(block)) && scene.is_live(end) {
-            path_to(&scene, end).into_iter().for_each(|path| cx.report(explain(&scene, end, &path)));
+            path_to(&scene, end)
+                .into_iter()
+                .for_each(|path| cx.report(explain(&scene, end, &path)));
         }
     }
 }
@@ -32,8 +34,15 @@ fn path_to(scene: &Scene<'_>, end: Value) -> Option<Vec<EdgeRef>> {
         Verdict::Undecided => Vec::new(),
         Verdict::Refuted => return None,
     };
+    let has_choice = |edge: EdgeRef| {
+        let mut others =
+            (0..func.edges(edge.from).len() as u32).filter(|&index| index != edge.index);
+        let is_written = func.origins().is_none_or(|origins| origins.test(edge.from).is_some())
+            || matches!(func.op(func.terminator(edge.from)), Op::Switch { .. });
+        is_written && others.any(|index| scene.ranges.is_edge_executable(EdgeRef { index, ..edge }))
+    };
     let test = |step| match step {
-        Step::Edge(id, edge) if id == cx.id && func.edges(edge.from).len() > 1 => Some(edge),
+        Step::Edge(id, edge) if id == cx.id && has_choice(edge) => Some(edge),
         _ => None,
     };
     Some(steps.into_iter().filter_map(test).collect())
@@ -56,9 +65,13 @@ impl Quest for AnyRun<'_> {
         Turn::Go(())
     }
 
-    fn across(&self, (): (), edge: EdgeRef) -> Turn<()> {
+    fn across(&self, (): (), _: FuncId, edge: EdgeRef) -> Turn<()> {
         let origins = self.0.origins();
-        if origins.is_some_and(|it| it.is_past_enumerators(edge)) { Turn::Stop } else { Turn::Go(()) }
+        if origins.is_some_and(|it| it.is_past_enumerators(edge)) {
+            Turn::Stop
+        } else {
+            Turn::Go(())
+        }
     }
 
     fn leave(&self, (): (), _: FuncId, _: Option<(FuncId, Value)>) -> Turn<()> {

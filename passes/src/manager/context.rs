@@ -6,7 +6,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use minicopt_core::diagnostics::{Code, Diagnostic, Levels};
-use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function};
+use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function, Value};
 use minicopt_core::source::{SourceMap, Span};
 
 use super::Change;
@@ -59,6 +59,16 @@ pub struct Log {
     pub remarks: Vec<Remark>,
     /// The counters for `--stats`, by name.
     pub counters: Vec<(&'static str, u64)>,
+/// The findings that wait for a look at the whole module.
+pub(crate) doubts: Vec<Doubt>,
+}
+
+/// A finding at one instruction, which stands unless a proof rules its fault out.
+#[derive(Debug)]
+pub(crate) struct Doubt {
+pub(crate) func: FuncId,
+pub(crate) inst: Value,
+pub(crate) finding: Diagnostic,
 }
 
 /// What a pass over the whole module is given.
@@ -101,7 +111,15 @@ impl<'a> ModuleContext<'a> {
         self.log.borrow_mut().findings.push(finding);
     }
 
-    /// Says what a transform did, if anyone asked.
+    /// Leaves a finding to the part of its check that sees the whole module.
+pub(crate) fn defer(&self, doubt: Doubt) { self.log.borrow_mut().doubts.push(doubt); }
+
+/// Takes the findings with this code that were deferred.
+pub(crate) fn take_doubts(&self, code: Code) -> Vec<Doubt> {
+self.log.borrow_mut().doubts.extract_if(.., |doubt| doubt.finding.code == code).collect()
+}
+
+/// Says what a transform did, if anyone asked.
     pub fn remark(&self, span: Span, message: impl FnOnce() -> String) {
         if self.settings.remarks {
             self.log.borrow_mut().remarks.push(Remark { span, message: message() });

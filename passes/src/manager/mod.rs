@@ -16,6 +16,7 @@ mod table;
 mod tests;
 
 pub use context::{Analysis, Context, Log, ModuleContext, Remark, Settings};
+pub(crate) use context::Doubt;
 pub use groups::{GROUPS, Group};
 pub(crate) use meter::Meter;
 pub use meter::{PassPanic, Timing};

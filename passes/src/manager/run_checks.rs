@@ -48,7 +48,8 @@ pub(super) fn run_checks(
     let whole = ModuleContext::new(sources, settings, &summaries);
     for log in logs {
         log.findings.into_iter().for_each(|finding| whole.report(finding));
-        log.counters.into_iter().for_each(|(name, amount)| whole.count(name, amount as usize));
+        log.doubts.into_iter().for_each(|doubt| whole.defer(doubt));
+log.counters.into_iter().for_each(|(name, amount)| whole.count(name, amount as usize));
     }
     for pass in checks {
         if let PassKind::ModuleCheck(check) | PassKind::FunctionAndModuleCheck(_, check) = pass.kind

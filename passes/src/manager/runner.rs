@@ -6,9 +6,11 @@ use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
 
-use super::run_checks::run_checks;
+use super::run_checks::{Sweep, run_checks};
 use super::run_transforms::run_transforms;
 use super::{Meter, Observer, Pipeline, Registry, Report, Settings};
+use crate::analysis::RangeNote;
+use crate::analysis::ranges::notes;
 
 /// A transform left IR that the verifier rejects.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -52,6 +54,13 @@ impl<'a> Runner<'a> {
         self.report.record(Registry::CHECK, log);
         self.settings.levels.settle(&mut findings, self.sources);
         findings
+    }
+
+    /// The range of each variable wherever `module` reads or assigns it, as the checks know it. No
+    /// transform may have touched the module.
+    pub fn range_notes(&self, module: &Module) -> Vec<RangeNote> {
+        let sweep = Sweep::new(module, self.sources, self.settings, &self.meter);
+        sweep.run(notes::notes).1.into_iter().flatten().collect()
     }
 
     /// Runs the pipeline's transforms and printers on `module`. Pass `&mut ()` to watch nothing.

@@ -14,7 +14,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("dead-store", PassKind::Check(check::dead_store::run), "find values and variables that nothing reads").reporting(&[Code::DeadStore, Code::UnusedVariable]),
     Pass::new("dead-code", PassKind::FunctionAndModuleCheck(check::dead_code::run, check::dead_code::unused::run), "find statements that never run and functions that nothing uses").reporting(&[Code::Unreachable, Code::UnusedFunction]),
     Pass::new("constant-condition", PassKind::Check(check::constant_condition::run), "find conditions that always have the same outcome").reporting(&[Code::ConstantCondition]),
-    Pass::new("div-by-zero", PassKind::Check(check::div_by_zero::run), "find divisors that are or may be zero").reporting(&[Code::DivByZero, Code::MaybeDivByZero]),
+    Pass::new("div-by-zero", PassKind::FunctionAndModuleCheck(check::div_by_zero::run, check::div_by_zero::settle_doubts), "find divisors that are or may be zero").reporting(&[Code::DivByZero, Code::MaybeDivByZero]),
     Pass::new("overflow", PassKind::Check(check::overflow::run), "find signed arithmetic that does or may overflow").reporting(&[Code::Overflow, Code::MaybeOverflow]),
 
     // Checks of memory.

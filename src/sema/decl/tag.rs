@@ -228,6 +228,7 @@ impl<'a> Checker<'a> {
                 .value
                 .and_then(|value| self.constant_integer(value, "an enumerator's value"));
             let value = self.declare_enumerator(enumerator.name, given.unwrap_or(next), fixed);
+            self.types.add_enumerator(ty, value);
             (next, least, greatest) = (value + 1, least.min(value), greatest.max(value));
         }
         if fixed.is_none() {

@@ -21,6 +21,7 @@ pub(super) struct OpenSwitch {
 impl<'a> Checker<'a> {
     pub(super) fn switch(&mut self, value: ast::ExprId<'a>, body: ast::StmtId<'a>) -> StmtKind {
         let value = self.value(value);
+        let written_type = self.ty(value);
         let value = match self.types.is_integer(self.ty(value)) {
             true => self.promote(value),
             false => self.wrong_type(value, "`switch` needs an integer"),
@@ -35,12 +36,25 @@ impl<'a> Checker<'a> {
             .pop()
             .map(|open| (open.cases, open.default))
             .unwrap_or_default();
+        let mut covers_enum = false;
         if let Some(scalar) = self.types.scalar(ty) {
             self.sort_cases(&mut cases, scalar);
+            let has_case = |&value: &i128| {
+                let first = cases.partition_point(|(case, _)| extend(case.high, scalar) < value);
+                cases.get(first).is_some_and(|(case, _)| extend(case.low, scalar) <= value)
+            };
+            let values = self.types.enumerators(written_type);
+            covers_enum = !values.is_empty() && values.iter().all(has_case);
         }
         let cases =
             List::append(&mut self.frame.body.cases, cases.into_iter().map(|(case, _)| case));
-        StmtKind::Switch { value, cases, default: default.map(|(label, _)| label), body }
+        StmtKind::Switch {
+            value,
+            cases,
+            default: default.map(|(label, _)| label),
+            covers_enum,
+            body,
+        }
     }
 
     /// Sorts the cases, and reports those that share a value.

@@ -215,6 +215,8 @@ pub(crate) struct Enum {
     pub tag: Option<Box<str>>,
     /// The integer type that holds it; `None` until the closing brace.
     pub underlying: Option<Type>,
+    /// The values of its enumerators.
+    pub values: Vec<i128>,
 }
 
 #[derive(Debug)]
@@ -395,7 +397,7 @@ impl Types {
 
     /// A new enum type, incomplete until [`Types::complete_enum`].
     pub(super) fn new_enum(&mut self, tag: Option<Box<str>>) -> Type {
-        let id = self.enums.alloc(Enum { tag, underlying: None });
+        let id = self.enums.alloc(Enum { tag, underlying: None, values: Vec::new() });
         self.push(TypeKind::Enum(id))
     }
 
@@ -405,6 +407,17 @@ impl Types {
         let Entry { size, align, scalar, .. } = self.entries[underlying.index()];
         let entry = &mut self.entries[ty.index()];
         (entry.size, entry.align, entry.scalar) = (size, align, scalar);
+    }
+
+    pub(super) fn add_enumerator(&mut self, ty: Type, value: i128) {
+        if let TypeKind::Enum(id) = self.kind(ty) {
+            self.enums[id].values.push(value);
+        }
+    }
+
+    /// The values of the enumerators of `ty`; none if it is no enum.
+    pub(super) fn enumerators(&self, ty: Type) -> &[i128] {
+        if let TypeKind::Enum(id) = self.kind(ty) { &self.enums[id].values } else { &[] }
     }
 
     /// The unqualified type, with an enum replaced by the integer type that holds it.

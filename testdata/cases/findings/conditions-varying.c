@@ -127,3 +127,16 @@ void single_round(void) {
         output(1);
     } while (0);
 }
+
+void byte_order(void) {
+    int one = 1;
+    if (*(char *) &one)
+        output(1);
+    else
+        output(2);
+}
+
+void fits_a_long(long n) {
+    if ((long) n != n)
+        output(1);
+}

@@ -100,6 +100,8 @@ impl Build<'_, '_> {
             return Ok(None);
         }
 
+        let shows_ranges = options.product == Product::Emit(Emit::Ranges);
+        let ranges = module.as_ref().filter(|_| shows_ranges).map(|ir| runner.range_notes(ir));
         let mut watcher = module.as_ref().map(|ir| Watcher::new(options, ir)).transpose()?;
         if is_valid && let (Some(ir), Some(watcher)) = (module.as_mut(), &mut watcher) {
             self.measure("IR as lowered", ir);
@@ -117,8 +119,14 @@ impl Build<'_, '_> {
             self.run_status = Some(interpret::run(self.session, ir, sources)?);
         }
 
-        let subject =
-            Subject { options, sources, diagnostics: &verdict.diagnostics, report, recording };
+        let subject = Subject {
+            options,
+            sources,
+            diagnostics: &verdict.diagnostics,
+            report,
+            recording,
+            ranges,
+        };
         match self.session.statistics.time("output", || emit::late(module, subject)) {
             Ok(product) => Ok(product),
             Err(error) => self.session.reporter.report(sources, &[*error]).map(|()| None),

@@ -60,7 +60,11 @@ pub(super) fn inquire<'a>(
     aim: Aim,
 ) -> BTreeMap<usize, Verdict> {
     let ((base, each), size) =
-        if aim == Aim::Proofs { (PROOF_STEPS, 8000) } else { (FAILURE_STEPS, 600) };
+        match aim {
+Aim::Proofs => (PROOF_STEPS, 8000),
+Aim::ProofsWithin(steps) => ((steps, 0), if world.is_whole_program { 8000 } else { 600 }),
+Aim::CertainFailures => (FAILURE_STEPS, 600),
+};
     let mut inquiry = Inquiry {
         world,
         aim,
@@ -157,8 +161,7 @@ impl Inquiry<'_> {
 
     /// Whether a proof of the goal is wanted and may still be found.
     fn is_open(&self, goal: usize) -> bool {
-        self.aim == Aim::Proofs
-            && self.verdicts.get(&goal).is_some_and(|it| it.may_fail && !it.has_failed)
+        self.aim != Aim::CertainFailures && self.verdicts.get(&goal).is_some_and(|it| it.may_fail && !it.has_failed)
     }
 
     /// Whether it is worth showing that `event` cannot happen.

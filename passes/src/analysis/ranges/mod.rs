@@ -19,6 +19,7 @@ mod body;
 mod facts;
 mod forms;
 mod imply;
+pub(crate) mod notes;
 pub(crate) mod print;
 mod range;
 mod solver;

@@ -36,6 +36,13 @@ pub(crate) struct Cell {
     pub(super) ty: Type,
 }
 
+impl Cell {
+    /// The global that it lies in.
+    pub(crate) fn global(self) -> Option<GlobalId> {
+        if let Root::Global(id) = self.root { Some(id) } else { None }
+    }
+}
+
 /// What a callee has left in a cell.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Stored {
@@ -48,7 +55,8 @@ pub(crate) enum Stored {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Source {
     Entry(Cell),
-    Callee(Stored),
+    /// A call, and what it has left.
+    Callee(Value, Stored),
 }
 
 /// The sources of those loads of a function that have one.
@@ -111,12 +119,13 @@ impl Finder<'_> {
             return self.cx.summaries.at_start(self.cx, cell);
         }
         match self.contents_at(call, self.address_at_call(call, cell)?, cell.ty)? {
-            Contents::Stored(value) | Contents::Foreign(Source::Callee(Stored::Value(value))) => {
+            Contents::Stored(value)
+            | Contents::Foreign(Source::Callee(_, Stored::Value(value))) => {
                 Some(ranges.at(value, call))
             }
             Contents::Zeros => Some(Range::ZERO),
             Contents::Copied(..) => None,
-            Contents::Foreign(Source::Callee(Stored::Within(range))) => Some(range),
+            Contents::Foreign(Source::Callee(_, Stored::Within(range))) => Some(range),
             Contents::Foreign(Source::Entry(cell)) => self.cx.summaries.at_start(self.cx, cell),
         }
     }
@@ -219,7 +228,7 @@ impl Finder<'_> {
             }
             Op::Call { .. } if access.action != Action::End => {
                 let stored = self.left_by_call(access.inst, address, ty)?;
-                Some(Contents::Foreign(Source::Callee(stored)))
+                Some(Contents::Foreign(Source::Callee(access.inst, stored)))
             }
             _ => None,
         }

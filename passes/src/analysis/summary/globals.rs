@@ -1,7 +1,6 @@
 //! What the globals of a whole program hold when it starts, and which of them never change.
 
-use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{Access, FuncFlags, FuncId, GlobalId, Linkage, Module, Op, Symbol, Value};
+use minicopt_core::ir::{FuncFlags, FuncId, Linkage, Module};
 
 use super::Summaries;
 use super::cells::{Cell, Root};
@@ -10,39 +9,16 @@ use crate::manager::Context;
 
 #[derive(Debug)]
 pub(super) struct Globals {
-    /// Whether anything but a plain load uses the address.
-    may_change: SecondaryMap<GlobalId, bool>,
     /// The function that runs first and only once, if there is one.
     first: Option<FuncId>,
 }
 
 impl Globals {
     pub(super) fn new(module: &Module, graph: &CallGraph, main: FuncId) -> Globals {
-        let mut may_change = SecondaryMap::new();
-        for (_, func) in module.functions() {
-            let mut note = |value: Value| {
-                if let Op::GlobalAddr(id) = func.op(value) {
-                    may_change[id] = true;
-                }
-            };
-            let is_load =
-                |&inst: &Value| matches!(func.op(inst), Op::Load { access: Access::Plain, .. });
-            func.all_insts()
-                .filter(|inst| !is_load(inst))
-                .for_each(|it| func.for_each_operand(it, &mut note));
-            let edges = func.blocks().flat_map(|block| func.edges(block));
-            edges.flat_map(|edge| &edge.args).copied().for_each(note);
-        }
-        let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
-        for relocation in inits.flat_map(|init| &init.relocations) {
-            if let Symbol::Global(id) = relocation.target {
-                may_change[id] = true;
-            }
-        }
         let is_first = graph.call_count(main) == 0
             && !graph.is_address_taken(main)
             && module.decls.funcs.values().all(|it| !it.flags.contains(FuncFlags::CONSTRUCTOR));
-        Globals { may_change, first: is_first.then_some(main) }
+        Globals { first: is_first.then_some(main) }
     }
 }
 
@@ -53,7 +29,7 @@ impl Summaries<'_> {
     }
 
     pub(super) fn is_never_written(&self, cell: Cell) -> bool {
-        matches!((cell.root, &self.globals), (Root::Global(id), Some(globals)) if !globals.may_change[id])
+        self.knows_globals() && cell.global().is_some_and(|id| self.is_unchanging(id))
     }
 
     /// What `cell` holds when the function at hand starts, if that is its first contents.
@@ -63,7 +39,7 @@ impl Summaries<'_> {
         let init = global.init.as_ref().filter(|init| init.relocations.is_empty())?;
         let start = u64::try_from(cell.offset).ok()?;
         let bytes = start..start + cell.ty.bytes();
-        let is_known = (globals.first == Some(cx.id) || !globals.may_change[id])
+        let is_known = (globals.first == Some(cx.id) || self.is_unchanging(id))
             && global.linkage != Linkage::Weak
             && cell.ty.is_int()
             && bytes.end <= global.size;

@@ -39,7 +39,9 @@ fn with_edge(scene: &Scene<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnosti
         (Op::Switch { value, .. }, Some(_)) if edge.index == 0 => {
             (value, "this always matches a case".to_owned())
         }
-        (Op::Switch { value, .. }, Some((_, outcome))) => (value, format!("this never {outcome}")),
+        (Op::Switch { value, .. }, Some((_, outcome))) => {
+            (value, format!("this {}", outcome.replacen("is", "is never", 1)))
+        }
         _ => return finding,
     };
     scene.with_cause(finding.with_label(func.span(exit), message), tested, exit)

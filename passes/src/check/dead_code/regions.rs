@@ -9,7 +9,7 @@ use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Value};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
-use crate::check::constant_condition::Constants;
+use crate::check::constant_condition::{Constants, asks_about_target};
 use crate::check::support::Scene;
 use crate::manager::{Analysis, Context};
 
@@ -144,7 +144,10 @@ impl Walk<'_> {
         let killing = barriers.iter().find(|barrier| killer_of(barrier).is_some());
         let barrier = killing.or(barriers.first()).copied();
         let is_consequence = |barrier: &Barrier| match *barrier {
-            Barrier::Edge(edge) => !self.scene.may_blame(func.terminator(edge.from)),
+            Barrier::Edge(edge) => {
+                !self.scene.may_blame(func.terminator(edge.from))
+                    || asks_about_target(&self.scene, edge.from)
+            }
             Barrier::Call(call) => !self.scene.is_live(call),
         };
         if barrier.as_ref().is_some_and(is_consequence) {

@@ -8,8 +8,9 @@ use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use super::{Scene, quote};
-use crate::analysis::Range;
 use crate::analysis::ranges::{Subject, divisor_of};
+use crate::analysis::summary::{Cells, Source};
+use crate::analysis::{Range, Sccp};
 
 /// More labels than this would hide the finding.
 const MOST_LABELS: usize = 3;
@@ -36,10 +37,11 @@ impl Scene<'_> {
                 break;
             };
             let range = self.ranges.at(value, inst);
-            if range != self.ranges.of(value) {
+            let is_narrowed = range != self.ranges.of(value);
+            if is_narrowed {
                 self.label_tests(Subject::Value(value), inst, &mut labels);
             }
-            if Range::full(body.ty(value)).is_within(&self.ranges.of(value)) {
+            if is_narrowed || Range::full(body.ty(value)).is_within(&range) {
                 continue;
             }
             labels.extend(self.definition(value));
@@ -58,7 +60,11 @@ impl Scene<'_> {
                 }
                 mut op if op.is_pure() => {
                     if let Some(subject) = self.relation_behind(op, value) {
+                        let count = labels.len();
                         self.label_tests(subject, value, &mut labels);
+                        if labels.len() > count {
+                            continue;
+                        }
                     }
                     op.map_operands(|operand| {
                         push(operand, value);
@@ -110,7 +116,10 @@ impl Scene<'_> {
             end = func.terminator(dominator);
             if known(end) != at_start {
                 let outcome = self.deciding_edge(block).and_then(|edge| self.outcome_of(edge));
-                labels.extend(outcome.map(|(span, it)| (span, format!("this {it} on the way"))));
+                labels.extend(outcome.map(|(span, outcome)| {
+                    let test = quote(self.cx.sources, span).unwrap_or_else(|| "this".to_owned());
+                    (span, format!("{test} {outcome} on the way there"))
+                }));
             }
         }
     }
@@ -130,6 +139,11 @@ impl Scene<'_> {
         let describe = |is_unsigned| {
             let text = match func.ty(value) {
                 ty if ty.is_float() => "0".to_owned(),
+                ty if ty.bits() > 64
+                    && let Some(bits) = self.cx.get::<Sccp>(func).constant(value) =>
+                {
+                    ty.to_signed(bits).to_string()
+                }
                 ty => range.describe(ty, is_unsigned),
             };
             if text.starts_with('[') { format!("in {text}") } else { text }
@@ -148,12 +162,29 @@ impl Scene<'_> {
             (Op::Call { .. }, _) => {
                 Some((func.span(value), format!("the result is always {}", describe(false))))
             }
+            (Op::Load { .. }, Op::Load { .. }) => {
+                let name = quote(self.cx.sources, func.span(value))?;
+                match self.cx.get::<Cells>(func).source(value)? {
+                    Source::Callee(call, _) => Some((
+                        func.span(call),
+                        format!("{name} is {} after this call", describe(false)),
+                    )),
+                    Source::Entry(cell) => {
+                        let global = &self.cx.decls.globals[cell.global()?];
+                        Some((global.span, format!("{name} starts as {} here", describe(false))))
+                    }
+                }
+            }
             (Op::Load { .. }, Op::Copy(source)) => {
                 let earlier = &origins.assignments;
                 let earlier = &earlier[..earlier.partition_point(|it| it.inst < value)];
                 let stores =
                     |inst| matches!(func.op(inst), Op::Store { value, .. } if value == source);
-                let store = earlier.iter().rev().take(SEARCH_LIMIT).find(|it| stores(it.inst))?;
+                let mut earlier = earlier.iter().rev().take(SEARCH_LIMIT);
+                // Zeros that an initialiser leaves unsaid have no store of their own.
+                let fills =
+                    |inst| matches!(func.op(inst), Op::MemSet { .. }) && body.is_virtual(source);
+                let store = earlier.find(|it| stores(it.inst) || fills(it.inst))?;
                 let name = quote(self.cx.sources, func.span(value))?;
                 Some((store.span, format!("{name} is {} here", describe(false))))
             }

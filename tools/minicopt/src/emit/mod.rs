@@ -2,6 +2,7 @@
 
 mod dot;
 mod html;
+mod ranges;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::{Block, FuncId, Function, Module, Op, text};
@@ -9,6 +10,7 @@ use minicopt_core::source::{FileId, SourceMap, Span};
 use minicopt_core::syntax;
 
 use minicopt_core::{codegen, frontend};
+use minicopt_passes::analysis::RangeNote;
 use minicopt_passes::manager::Report;
 
 pub(crate) use self::html::Recording;
@@ -24,6 +26,8 @@ pub(crate) struct Subject<'a> {
     pub(crate) diagnostics: &'a [Diagnostic],
     pub(crate) report: Report,
     pub(crate) recording: Option<Recording>,
+    /// The ranges in the IR as lowered, if they are the product.
+    pub(crate) ranges: Option<Vec<RangeNote>>,
 }
 
 /// Takes `input` only as far as a product that needs no IR.
@@ -78,6 +82,7 @@ pub(crate) fn late(
         }
         Emit::Asm => codegen::assembly(std::mem::take(module), sources, &options.codegen())?,
         Emit::Llvm => codegen::llvm(std::mem::take(module), sources)?,
+        Emit::Ranges => ranges::annotate(sources, &subject.ranges.unwrap_or_default()),
         Emit::Ir => ir(module, options),
         Emit::Cfg => dot::control_flow(module, shown(module, options)),
         Emit::Domtree => dot::dominators(module, shown(module, options)),

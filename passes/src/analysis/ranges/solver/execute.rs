@@ -118,8 +118,8 @@ impl Solver<'_> {
                 let given = self.premises.cells.iter().find(|given| given.0 == cell);
                 given.map(|given| given.1).or_else(|| summaries.at_start(self.cx, cell))
             }
-            Some(Source::Callee(Stored::Within(range))) => Some(range),
-            Some(Source::Callee(Stored::Value(value))) => Some(self.view().range(value)),
+            Some(Source::Callee(_, Stored::Within(range))) => Some(range),
+            Some(Source::Callee(_, Stored::Value(value))) => Some(self.view().range(value)),
             None => None,
         };
         found.unwrap_or(Range::ANY).meet(Range::full(ty))

@@ -155,7 +155,7 @@ impl<'a> Machine<'a> {
         let cx = self.scene.cx;
         let premises = Premises { is_literal: true, ..Premises::default() };
         let outcome = id.and_then(|id| cx.summaries.outcome_of_call(cx, &premises, id, Vec::new));
-        let range = outcome.filter(|it| it.returns).map(|outcome| outcome.result);
+        let range = outcome.filter(|it| it.0.returns).map(|(outcome, _)| outcome.result);
         match (ty, range.and_then(|range| Bounds::of_range(range, ty))) {
             (Type::Ptr, Some(bounds)) if bounds == Bounds::exactly(0) => {
                 self.atoms.null_from(self.here()).into()

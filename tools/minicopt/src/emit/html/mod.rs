@@ -28,7 +28,7 @@ const SCRIPT: &str = concat!(
 
 /// The page of a program whose final IR is `module`. One with errors may have none.
 pub(super) fn page(module: Option<Module>, subject: Subject<'_>) -> String {
-    let Subject { options, sources, diagnostics, report, recording } = subject;
+    let Subject { options, sources, diagnostics, report, recording, .. } = subject;
     let mut history = recording.map(|it| it.finish(sources)).unwrap_or_default();
     if let Some(module) = module.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)) {
         match codegen::listings(module, sources, &options.codegen()) {

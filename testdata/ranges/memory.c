@@ -1,0 +1,3 @@
+// args: -w --emit=ranges -O2
+// The ranges are those of the program as written, whatever the level.
+#include "memory.h"
