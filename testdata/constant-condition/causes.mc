@@ -16,7 +16,6 @@ int main() {
 // warning[constant-condition]: `score > 90` is always false
 //  --> testdata/constant-condition/causes.mc:3:9
 //   |
-//  ::: 
 // 2 |     if (score > 50) { return 1; }
 //   |         ---------- `score > 50` is false on the way there
 // 3 |     if (score > 90) { return 2; }
@@ -25,7 +24,6 @@ int main() {
 // warning[constant-condition]: `twice < 5` is always false
 //   --> testdata/constant-condition/causes.mc:10:12
 //    |
-//   ::: 
 //  8 |     int limit = 3;
 //    |         --------- `limit` is 3 here
 //  9 |     int twice = limit * 2;

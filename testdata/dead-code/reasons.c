@@ -19,7 +19,6 @@ void impossible_case(unsigned n) {
 // warning[unreachable]: this code never runs
 //  --> testdata/dead-code/reasons.c:7:5
 //   |
-//  ::: 
 // 6 |     die();
 //   |     ----- `die` never returns
 // 7 |     output(1);
@@ -28,7 +27,6 @@ void impossible_case(unsigned n) {
 // warning[unreachable]: this code never runs
 //   --> testdata/dead-code/reasons.c:13:13
 //    |
-//   ::: 
 // 12 |     switch (n & 1) {
 //    |             ----- this is never 2
 // 13 |     case 2: output(2);

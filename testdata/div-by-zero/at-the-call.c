@@ -11,7 +11,6 @@ int main(void) {
 // warning[div-by-zero]: these arguments make `tip` divide by zero
 //  --> testdata/div-by-zero/at-the-call.c:6:12
 //   |
-//  ::: 
 // 1 | static int share(int amount, int people) { return amount / people; }
 //   |                                                   --------------- (2) the fault is here, in `share`
 // 2 | static int tip(int people) { return share(20, people); }

@@ -10,7 +10,6 @@ int main() {
 // error[div-by-zero]: division by zero: `gap` is 0
 //  --> testdata/div-by-zero/certain.mc:4:18
 //   |
-//  ::: 
 // 2 |     int width = 4;
 //   |         --------- `width` is 4 here
 // 3 |     int gap = width - 4;

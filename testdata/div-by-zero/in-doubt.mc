@@ -11,7 +11,6 @@ int main() { return 0; }
 // warning[maybe-div-by-zero]: possible division by zero: `d` may be 0
 //  --> testdata/div-by-zero/in-doubt.mc:4:18
 //   |
-//  ::: 
 // 2 |     int d = 0;
 //   |         ----- `d` is 0 here
 // 3 |     if (c) { d = 4; }

@@ -9,7 +9,6 @@ int main() {
 // error[overflow]: `days * 86400000` overflows a signed integer of 32 bits
 //  --> testdata/overflow/certain.mc:3:12
 //   |
-//  ::: 
 // 2 |     int days = 30;
 //   |         --------- `days` is 30 here
 // 3 |     return days * 86400000;

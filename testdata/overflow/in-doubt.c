@@ -7,7 +7,5 @@ unsigned wraps(unsigned a) { return a * a; }
 // args: --passes=overflow --warn=maybe-overflow --format=short
 // expected stderr:
 // testdata/overflow/in-doubt.c:1:47: warning: `a * b` may overflow [maybe-overflow]
-// testdata/overflow/in-doubt.c:1:47: note: the ranges of the operands are any and any
 // testdata/overflow/in-doubt.c:4:37: warning: `a / b` may overflow [maybe-overflow]
-// testdata/overflow/in-doubt.c:4:37: note: the ranges of the operands are any and any
 

@@ -8,5 +8,5 @@ integer main() {
 // args: --passes=overflow --format=short
 // expected stderr:
 // testdata/overflow/wide.mc:4:20: warning: `big * big * 2` overflows a signed integer of 128 bits [overflow]
-// testdata/overflow/wide.mc:2:13: note: `big` is in [9223372036854775807, +inf] here
+// testdata/overflow/wide.mc:2:13: note: `big` is 10000000000000000000 here
 

@@ -7,7 +7,6 @@ integer main() {
 // args: --passes=return-paths --format=short
 // expected stderr:
 // testdata/return-paths/main-gives-zero.mc:5:1: warning: `main` can reach its end without returning a value [missing-return]
-// testdata/return-paths/main-gives-zero.mc:3:5: note: when this is false
 // testdata/return-paths/main-gives-zero.mc:4:9: note: when this is false
 // testdata/return-paths/main-gives-zero.mc:5:1: note: add a `return` here
 

@@ -10,7 +10,6 @@ int compare(int a, int b) {
 // warning[missing-return]: `compare` can reach its end without returning a value
 //  --> testdata/return-paths/path.c:6:1
 //   |
-//  ::: 
 // 2 |     if (a < b)
 //   |         ----- (1) when this is false
 // 3 |         return -1;
