@@ -56,7 +56,9 @@ pub(super) fn error(character: char, span: Span) -> Diagnostic {
     let code = u32::from(character);
     let error = |message| Diagnostic::error(Code::InvalidCharacter, span, message);
     let Some((name, plain)) = lookalike(character) else {
-        return error(if character.is_ascii_graphic() {
+        return error(if character == '`' {
+            "unexpected backtick".to_owned()
+        } else if character.is_ascii_graphic() {
             format!("unexpected character `{character}`")
         } else {
             format!("unexpected character U+{code:04X}")

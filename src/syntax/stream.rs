@@ -306,9 +306,9 @@ impl<'a, 's> Stream<'a, 's> {
         let word_text = word.map_or("", |word| self.session().names.spelling(word));
         let has_headers = self.dialect.grammar.has(Feature::HeaderLines);
         if has_headers && word_text == "include" {
-            if let Some(header) = self.source.declared_header(hash.span) {
-                self.items.push(Item::Header(header));
-            }
+            let header = self.source.declared_header(hash.span);
+            self.has_ignored_header |= header.is_none();
+            self.items.extend(header.map(Item::Header));
             return;
         }
         let operands: Vec<Token> = std::iter::from_fn(|| self.source.lex_in_line()).collect();

@@ -153,6 +153,8 @@ impl<'a> Parser<'a, '_> {
             let fix =
                 op.is_none().then(|| Fix::suggest("to compare, write `==`", token.span, "=="));
             self.report(Diagnostic { fix, ..error });
+            // If `==` was meant, the operands are grouped wrongly.
+            self.is_damaged = true;
         }
         is_allowed
     }
@@ -275,7 +277,10 @@ impl<'a> Parser<'a, '_> {
             Kind::Not if self.has(Feature::BitwiseWords) => UnaryOp::WordNot,
             Kind::Not => UnaryOp::Not,
             Kind::Tilde => UnaryOp::BitNot,
-            Kind::Star => UnaryOp::Deref,
+            // Before a number, and without pointers, this is a product that lacks its left side.
+            Kind::Star if self.has(Feature::Pointers) || self.peek(1) != Kind::Number => {
+                UnaryOp::Deref
+            }
             Kind::Amp => UnaryOp::AddressOf,
             Kind::PlusPlus => UnaryOp::PreIncrement,
             Kind::MinusMinus => UnaryOp::PreDecrement,

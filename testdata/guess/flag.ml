@@ -1,0 +1,4 @@
+// The flag comes before the extension.
+void main() { assert(true); }
+
+// args: --passes= --format=short --dialect=ens

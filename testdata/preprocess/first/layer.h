@@ -1,0 +1,5 @@
+#ifndef LAYER
+#define LAYER
+first
+#include_next <layer.h>
+#endif
