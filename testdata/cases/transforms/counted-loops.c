@@ -15,7 +15,7 @@ KEEP unsigned up_to(int from, int to) { unsigned s = 1; for (int i = from; i <= 
 KEEP unsigned down(int from, int to) { unsigned s = 1; for (int i = from; i > to; i--) s = s * 3 + i; return s; }
 KEEP unsigned plain(unsigned from, unsigned to) { unsigned s = 1; for (unsigned i = from; i < to; i++) s = s * 3 + i; return s; }
 KEEP unsigned once(int i, int to) { unsigned s = 1; do s = s * 3 + i; while (++i < to); return s; }
-KEEP int old(int i, int to) { int last = -1; do last = cells[i]; while (i++ < to); return last + i; }
+KEEP int old(int i, int to) { int last; do last = cells[i]; while (i++ < to); return last + i; }
 KEEP void fill(int i, int to) { do cells[i] = -1; while (++i < to); }
 KEEP void fill_to(char *p, char c, int to) { for (int i = 2; i <= to; i++) p[i + 1] = c; }
 KEEP void copy(int n) { for (int i = 0; i < n; i++) others[i + 2] = cells[i]; }
