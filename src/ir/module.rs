@@ -69,6 +69,8 @@ bitflags! {
         const USED = 1 << 3;
         /// It is a string literal.
         const STRING = 1 << 4;
+        /// Its address never leaves a function, so only accesses by its name reach it.
+        const CONFINED = 1 << 5;
     }
 }
 

@@ -41,8 +41,9 @@ const O2: &[&str] = &[
     // The inliner judges functions by their size, so they shrink first, by the cheap part of
     // `O1`. A function that no longer calls itself can be inlined whole.
     "libcalls,sroa,copy-prop,instcombine,sccp,simplify-cfg,tail-recursion",
-    // Constant arguments make more calls direct, and calls that never return mark cold paths.
-    "ipcp,dead-args,function-attrs,inline",
+    // A table makes a function small, constant arguments make more calls direct, and calls that
+    // never return mark cold paths.
+    "switch-table,ipcp,dead-args,function-attrs,inline",
     // Inlining leaves functions without callers, and shows what they did with a global's address.
     "global-dce,const-globals",
     // An inlined result that is tested at once is the commonest thread.
@@ -53,9 +54,9 @@ const O2: &[&str] = &[
     // `licm` keeps the checks of arithmetic that is certain to run, so the guards of rotated
     // loops go first where they repeat earlier tests.
     "gvn,jump-thread,instcombine,simplify-cfg",
-    // `promote` and `loop-idiom` need the addresses that `licm` has moved out, and leave loops
-    // that do nothing.
-    "licm,promote,loop-idiom,dse,dce",
+    // The next three need the addresses that `licm` has moved out, and may leave loops that do
+    // nothing.
+    "licm,promote,loop-idiom,loop-forward,dse,dce",
     // From here on passes serve the machine, and hide what the others need: selections drop the
     // checks of arithmetic, and advancing pointers say nothing of their offsets.
     "merge-tests,if-convert,strength-reduce,widen-counters,instcombine,simplify-cfg",

@@ -51,6 +51,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("licm", PassKind::Function(transform::licm::run), "move what does not vary out of loops"),
     Pass::new("loop-rotate", PassKind::Function(transform::loop_rotate::run), "move a loop's test to its end, behind a guard"),
     Pass::new("loop-idiom", PassKind::Function(transform::loop_idiom::run), "turn loops that fill or copy into `memset` and `memcopy`"),
+    Pass::new("loop-forward", PassKind::Function(transform::loop_forward::run), "hand what one iteration stores to the next one's load"),
     Pass::new("unroll", PassKind::Function(transform::unroll::run), "replace a short loop of known length by copies of its body"),
     Pass::new("partial-unroll", PassKind::Function(transform::partial_unroll::run), "make a tiny counted loop do four iterations for each test"),
     Pass::new("strength-reduce", PassKind::Function(transform::strength_reduce::run), "take products and sums out of the addresses in loops"),
@@ -61,7 +62,8 @@ pub const PASSES: &[Pass] = &[
     Pass::new("ipcp", PassKind::Module(transform::ipcp::run), "propagate constants into parameters and out of results"),
     Pass::new("dead-args", PassKind::Module(transform::dead_args::run), "remove the unused parameters of internal functions"),
     Pass::new("function-attrs", PassKind::Module(transform::function_attrs::run), "find the functions that have no effect, always return or never do"),
-    Pass::new("const-globals", PassKind::Module(transform::const_globals::run), "make constants of the globals that are never written"),
+    Pass::new("const-globals", PassKind::Module(transform::const_globals::run), "find the globals that are never written, or never pointed to"),
+    Pass::new("switch-table", PassKind::Module(transform::switch_table::run), "replace a switch that picks a constant by a table"),
     Pass::new("global-dce", PassKind::Module(transform::global_dce::run), "remove unused functions and globals"),
 
     // Printers.

@@ -6,11 +6,12 @@ use minicopt_core::ir::{
 };
 
 use super::loop_simplify::with_preheaders;
+use super::support::accesses::are_in_different_objects;
 use super::support::affine::as_wide;
 use super::support::graph::emit;
 use super::support::induction::{ExitTest, LoopView};
 use crate::analysis::Loops;
-use crate::analysis::memory::{MemorySsa, constant};
+use crate::analysis::memory::constant;
 use crate::manager::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -84,7 +85,9 @@ impl<'a> Idiom<'a> {
                 Source::Byte(value)
             }
             (Some(load), _, Op::Load { addr, access: Access::Plain })
-                if load == value && is_dense(addr) && are_apart(func, cx, load, store) =>
+                if load == value
+                    && is_dense(addr)
+                    && are_in_different_objects(&cx.get(func), load, store) =>
             {
                 Source::Array(addr)
             }
@@ -126,14 +129,4 @@ impl<'a> Idiom<'a> {
         let bytes = func.int(Type::I64, self.element.bytes().into());
         emit(func, block, Op::wrapping(BinaryOp::Mul, count, bytes), Type::I64)
     }
-}
-
-/// Whether the two accesses lie in different objects, in whichever iterations they are made.
-fn are_apart(func: &Function, cx: &Context<'_>, a: Value, b: Value) -> bool {
-    let memory = cx.get::<MemorySsa>(func);
-    let [a, b] = [a, b].map(|inst| memory.accesses_of(inst).next());
-    a.zip(b).is_some_and(|(a, b)| {
-        let [x, y] = [a, b].map(|it| it.region().map(|region| memory.object_of(region).origin));
-        x != y && !memory.may_overlap(a.place, b.place)
-    })
 }

@@ -100,7 +100,9 @@ impl MemorySsa {
         }
         let (of_a, of_b) = (self.object_of(a), self.object_of(b));
         let may_be = |known: &Object, other: &Object| {
-            known.is_exposed_at(other.born) && !matches!(known.kind, ObjectKind::Constant(_))
+            known.is_exposed_at(other.born)
+                && (!known.is_confined || known.is_captured())
+                && !matches!(known.kind, ObjectKind::Constant(_))
         };
         match (of_a.kind.is_identified(), of_b.kind.is_identified()) {
             _ if base_a.object == base_b.object => true,

@@ -6,7 +6,7 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use minicopt_core::ir::{
-    Block, Cfg, FuncFlags, Function, GlobalId, Linkage, Op, Slot, Type, Value,
+    Block, Cfg, FuncFlags, Function, GlobalFlags, GlobalId, Linkage, Op, Slot, Type, Value,
 };
 
 use super::constant;
@@ -82,11 +82,21 @@ pub(crate) struct Object {
     pub first_end: Time,
     /// Its size, if it is a slot or a global that this module certainly defines.
     pub size: Option<u64>,
+    /// Whether it is a global to which no other function hands out a pointer.
+    pub is_confined: bool,
 }
 
 impl Object {
     fn new(origin: Value, kind: ObjectKind, born: Time) -> Object {
-        Object { origin, kind, born, escapes: NEVER, first_end: NEVER, size: None }
+        Object {
+            origin,
+            kind,
+            born,
+            escapes: NEVER,
+            first_end: NEVER,
+            size: None,
+            is_confined: false,
+        }
     }
 
     /// Whether its address ever goes where the function cannot follow it.
@@ -215,6 +225,7 @@ impl Objects {
                     let global = &cx.decls.globals[global];
                     let is_final = global.init.is_some() && global.linkage != Linkage::Weak;
                     self.objects[id].size = is_final.then_some(global.size);
+                    self.objects[id].is_confined = global.flags.contains(GlobalFlags::CONFINED);
                 }
                 _ => {}
             }

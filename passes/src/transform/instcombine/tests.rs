@@ -123,6 +123,9 @@ impl Instance<'_> {
             Head::Operator(Operator::Unary(UnaryOp::FNeg | UnaryOp::FAbs), _) => Some(Type::F64),
             Head::Operator(Operator::Unary(UnaryOp::Bswap), _) => Some(Type::I32),
             Head::Operator(Operator::Binary(_), _) => self.result_type(&term.args[0]),
+            Head::Operator(Operator::Select, _) => {
+                term.args[1..].iter().find_map(|arm| self.result_type(arm))
+            }
             _ => None,
         }
     }
@@ -132,7 +135,10 @@ impl Instance<'_> {
         Some(match operator {
             Operator::Cmp(pred) if pred.is_float() => Type::F64,
             Operator::Cmp(_) => self.result_type(&term.args[0]).unwrap_or(Type::Int(self.width)),
-            Operator::Cast(CastOp::ZExt | CastOp::SExt) if bits > 1 => Type::Int(bits.div_ceil(2)),
+            Operator::Cast(CastOp::ZExt | CastOp::SExt) if bits > 1 => {
+                let fixed = self.result_type(&term.args[0]).filter(|from| from.bits() < ty.bits());
+                fixed.unwrap_or(Type::Int(bits.div_ceil(2)))
+            }
             Operator::Cast(CastOp::Trunc) if bits < 4 => Type::Int(bits + 1),
             Operator::Cast(CastOp::Trunc) if bits <= 64 => Type::Int(bits * 2),
             Operator::Cast(CastOp::PtrToInt) => Type::Ptr,

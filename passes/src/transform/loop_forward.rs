@@ -1,0 +1,119 @@
+//! `loop-forward`: hands what one iteration stores straight to the next one's load.
+//!
+//! In `a[i] = f(a[i - 1])`, each iteration would otherwise wait for its value to go through
+//! memory. This is the scalar replacement of Callahan, Carr and Kennedy, "Improving Register
+//! Allocation for Subscripted Variables" (1990), at a distance of one iteration.
+
+use minicopt_core::ir::{Access, CastOp, Cfg, DomTree, EdgeRef, Function, Op, Value};
+
+use super::loop_simplify::with_preheaders;
+use super::support::accesses::{always_follows, are_in_different_objects};
+use super::support::affine::{Slope, as_wide};
+use super::support::graph::{self, emit};
+use super::support::induction::LoopView;
+use crate::analysis::Loops;
+use crate::analysis::memory::MemorySsa;
+use crate::manager::{Change, Context};
+
+/// Pairs of loads and stores are tried, so a loop with more stores is left alone.
+const MOST_STORES: usize = 4;
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    with_preheaders(func, cx, |func, cx| {
+        let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
+        let find = |view| Forwarding::find(func, cx, view);
+        let found: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(find).collect();
+        for forwarding in &found {
+            let span = func.span(forwarding.load);
+            cx.remark(span, || "took this from the iteration before".to_owned());
+            forwarding.apply(func);
+        }
+        cx.count("loads removed", found.len());
+        Change::Instructions.when(!found.is_empty())
+    })
+}
+
+struct Forwarding<'a> {
+    view: LoopView<'a>,
+    entry: EdgeRef,
+    back: EdgeRef,
+    load: Value,
+    slope: Slope,
+    stored: Value,
+}
+
+impl<'a> Forwarding<'a> {
+    fn find(func: &Function, cx: &Context<'_>, view: LoopView<'a>) -> Option<Forwarding<'a>> {
+        let (entry, back) = (view.preheader(func)?, view.only_back_edge()?);
+        let is_harmless = |op: Op| {
+            op.is_pure()
+                || op.is_terminator()
+                || matches!(op, Op::Load { access: Access::Plain, .. })
+        };
+        let stores: Vec<Value> = view.insts(func).filter(|&it| !is_harmless(func.op(it))).collect();
+        let is_store = |&it: &Value| matches!(func.op(it), Op::Store { access: Access::Plain, .. });
+        if stores.len() > MOST_STORES || !stores.iter().all(is_store) {
+            return None;
+        }
+        stores.iter().find_map(|&store| {
+            let Op::Store { addr, value: stored, .. } = func.op(store) else { return None };
+            let slope = view.slope(func, addr).filter(|slope| slope.factor.is_none())?;
+            let stride = slope.induction.stride(func)?.checked_mul(slope.constant.into())?;
+            let (place, offset) = split(func, addr, slope)?;
+            let reads_it_next = |&load: &Value| {
+                matches!(func.op(load), Op::Load { addr, .. }
+                    if split(func, addr, slope) == offset.checked_sub(stride).map(|it| (place, it))
+                        && view.slope(func, addr).is_some())
+                    && func.ty(load) == func.ty(stored)
+                    && stride.unsigned_abs() >= func.ty(load).bytes().into()
+                    // The first iteration's load moves to the preheader.
+                    && always_follows(func, cx.decls, view.header(), load)
+            };
+            let load = func.insts(view.header()).iter().copied().find(reads_it_next)?;
+            let spares_it = |&other: &Value| {
+                other == store || are_in_different_objects(&cx.get::<MemorySsa>(func), other, load)
+            };
+            let always_stores = cx.get::<DomTree>(func).dominates(func.block_of(store)?, back.from);
+            let forwarding = Forwarding { view, entry, back, load, slope, stored };
+            (always_stores && stores.iter().all(spares_it)).then_some(forwarding)
+        })
+    }
+
+    fn apply(&self, func: &mut Function) {
+        let Forwarding { view, entry, back, load, slope, stored } = *self;
+        let Op::Load { addr, access } = func.op(load) else { unreachable!("it is a load") };
+        let start = as_wide(func, entry.from, slope.induction.start(func, entry));
+        let addr = view.evaluate_at(func, entry.from, addr, start);
+        let first = emit(func, entry.from, Op::Load { addr, access }, func.ty(load));
+        func.set_span(first, func.span(load));
+        let carried = func.add_param(view.header(), func.ty(load));
+        graph::edge_mut(func, entry).args.push(first);
+        graph::edge_mut(func, back).args.push(stored);
+        func.replace(load, carried);
+    }
+}
+
+/// A pointer, or a base that the counter indexes at this scale.
+type Place = (Value, Option<u32>);
+
+/// `address` as a place and a constant offset.
+fn split(func: &Function, address: Value, slope: Slope) -> Option<(Place, i128)> {
+    let (mut pointer, mut offset) = (address, 0);
+    if let Op::PtrAdd { base, index, scale } = func.op(pointer)
+        && let Some(number) = func.as_signed(index)
+    {
+        (pointer, offset) = (base, number.checked_mul(scale.into())?);
+    }
+    let Op::PtrAdd { base, mut index, scale } = func.op(pointer) else {
+        return Some(((pointer, None), offset));
+    };
+    if let Op::Cast { op: CastOp::SExt, arg } = func.op(index) {
+        index = arg;
+    }
+    let steps = match slope.induction {
+        counter if index == counter.param => 0,
+        counter if index == counter.next => counter.stride(func)?,
+        _ => return Some(((pointer, None), offset)),
+    };
+    Some(((base, Some(scale)), offset.checked_add(steps.checked_mul(scale.into())?)?))
+}
