@@ -93,9 +93,7 @@ fn arm(func: &Function, cfg: &Cfg, edge: &Edge) -> Arm {
         if !is_plain || func.op(last) != Op::Jump || insts.len() > 2 * BUDGET as usize {
             return None;
         }
-        let is_access = |&inst: &Value| {
-            matches!(func.op(inst), Op::Load { access, .. } | Op::Store { access, .. } if access == Access::Plain)
-        };
+        let is_access = |&inst: &Value| matches!(func.op(inst), Op::Load { access, .. } | Op::Store { access, .. } if access == Access::Plain);
         let access = insts.last().copied().filter(is_access);
         let others = insts.iter().filter(|&&inst| Some(inst) != access);
         let cost = others.map(|&inst| cost(func, inst)).sum::<Option<u32>>()?;
