@@ -215,12 +215,14 @@ fn float_to_int(from: Type, to: Type, a: u128, is_signed: bool) -> Result<u128, 
     let width = to.bits() as usize;
     let result = with_float!(from, From => {
         let float = From::from_bits(a);
-        if is_signed { float.to_i128(width).map(|int| to.wrap(int)) } else { float.to_u128(width) }
+        if is_signed { float.to_i128(128).map(|int| int as u128) } else { float.to_u128(width) }
     });
-    if result.status.contains(Status::INVALID_OP) {
+    // The library cannot narrow to a signed `i1` itself.
+    let fits = !is_signed || to.to_signed(result.value) == result.value as i128;
+    if result.status.contains(Status::INVALID_OP) || !fits {
         Err(Fault::Conversion)
     } else {
-        Ok(result.value)
+        Ok(result.value & to.mask())
     }
 }
 
