@@ -75,9 +75,15 @@ impl Machine<'_> {
             .map_or(Span::NONE, |site| self.span_of(CallFrame { func: site.id, inst: site.inst }))
     }
 
-    fn span_of(&self, CallFrame { func, inst }: CallFrame) -> Span {
-        let own = self.module.body(func).map(|body| body.span(inst));
-        own.filter(|span| !span.is_none()).unwrap_or(self.module.decls.funcs[func].span)
+    /// The place of an instruction. A jump without one stands for the test that it leads to.
+    fn span_of(&self, CallFrame { func: id, inst }: CallFrame) -> Span {
+        let func = self.module.body(id).expect("a function that runs has a body");
+        let block = func.block_of(inst).unwrap_or(func.entry());
+        let tests = func.successors(block).filter(|_| func.op(inst) == Op::Jump);
+        let tests = tests.map(|target| func.terminator(target));
+        let neighbours = [inst].into_iter().chain(tests).chain(func.insts(block).iter().copied());
+        let found = neighbours.map(|inst| func.span(inst)).find(|span| !span.is_none());
+        found.unwrap_or(self.module.decls.funcs[id].span)
     }
 
     fn error(&self, kind: FaultKind, message: impl Into<String>) -> Explanation {

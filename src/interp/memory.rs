@@ -223,10 +223,9 @@ impl Memory {
     /// Makes an unassigned object that lives until it is freed.
     pub fn allocate(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
         if !self.heap.charge(size) {
-            let (used, limit) = (self.heap.used, self.heap.limit >> 20);
             return Err(FaultKind::OutOfMemory.stop(format!(
-                "out of memory: {used} bytes of at most {limit} MiB are in use, \
-                 and there is no room for {size} more"
+                "out of memory: no room for {size} more bytes, where the limit is {} MiB",
+                self.heap.limit >> 20
             )));
         }
         let entry = Memory::reusable(&mut self.heap);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::call::Prototype;
 use super::syntax::{Spelled, constant, local_name, symbol_name};
+use crate::codegen::x86::abi::variable_alignment;
 use crate::ir::{Block, Cfg, Declarations, Function, Op, Slot, Symbol, Value};
 
 /// A phi node has one value for each predecessor, so a second edge from one gets a block.
@@ -60,7 +61,8 @@ impl<'a> Writer<'a> {
             }
         }
         for (slot, data) in func.slots() {
-            self.reserve(&self.slot(slot), data.size, data.align);
+            let align = variable_alignment(data.size, data.align, data.element_size);
+            self.reserve(&self.slot(slot), data.size, align);
         }
         let params = self.receive_parameters();
         for block in func.blocks().filter(|&block| cfg.is_reachable(block)) {

@@ -20,7 +20,7 @@ pub(super) const STACK_ALIGNMENT: u32 = 16;
 pub(super) const RED_ZONE: u64 = 128;
 
 /// The alignment of a variable. Other code may count on 16 for an array of at least that size.
-pub(super) fn variable_alignment(size: u64, align: u32, element_size: u64) -> u32 {
+pub(in crate::codegen) fn variable_alignment(size: u64, align: u32, element_size: u64) -> u32 {
     if element_size > 0 && size >= 16 { align.max(16) } else { align }
 }
 
