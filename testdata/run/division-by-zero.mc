@@ -27,7 +27,6 @@ int main() {
 // error[runtime-fault]: division by zero
 //   --> testdata/run/division-by-zero.mc:3:12
 //    |
-//   ::: 
 //  3 |     return a / b;
 //    |            ^^^^^
 // ...

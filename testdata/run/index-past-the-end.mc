@@ -15,7 +15,6 @@ integer main() {
 // error[runtime-fault]: out-of-bounds read: index 10 of `scores`, which has 10 elements
 //  --> testdata/run/index-past-the-end.mc:3:64
 //   |
-//  ::: 
 // 3 |     for (integer i = 0; i <= count; i = i + 1) total = total + values[i];
 //   |                                                                ^^^^^^^^^
 // ...

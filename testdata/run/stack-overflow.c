@@ -10,9 +10,9 @@ int main(void) {
 // args: --run -w --format=short
 // expected exit status: 70
 // expected stderr:
-// testdata/run/stack-overflow.c:3:12: error: stack overflow [runtime-fault]
-// testdata/run/stack-overflow.c:3:12: note: `deeper` is called here, in `deeper` (1999997 times)
-// testdata/run/stack-overflow.c:6:12: note: `deeper` is called here, in `main`
-// testdata/run/stack-overflow.c:3:12: note: the call stack is 1999999 deep: deeper < deeper < main
-// testdata/run/stack-overflow.c:3:12: note: the limits are 2000000 calls, 512 MiB of their values and 1024 MiB of local objects
+// testdata/run/stack-overflow.c:4:12: error: stack overflow [runtime-fault]
+// testdata/run/stack-overflow.c:4:12: note: `deeper` is called here, in `deeper` (9 times)
+// testdata/run/stack-overflow.c:7:12: note: `deeper` is called here, in `main`
+// testdata/run/stack-overflow.c:4:12: note: the call stack is 11 deep: deeper < deeper < main
+// testdata/run/stack-overflow.c:4:12: note: the limits are 2000000 calls, 512 MiB of their values and 1024 MiB of local objects
 

@@ -13,7 +13,6 @@ int main(void) {
 // error[runtime-fault]: an unassigned value decides a branch
 //  --> testdata/run/unassigned-branch.c:5:9
 //   |
-//  ::: 
 // 3 |     int x;
 //   |         - `x` gets no value here
 // 4 |     int y = x + 1;

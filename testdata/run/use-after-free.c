@@ -13,7 +13,6 @@ int main(void) {
 // error[runtime-fault]: read of a heap block that has been freed
 //  --> testdata/run/use-after-free.c:7:12
 //   |
-//  ::: 
 // 3 |     int *old = malloc(sizeof *old);
 //   |                ------------------- allocated here
 // 4 |     free(old);
