@@ -7,7 +7,7 @@ use super::signature::element_size;
 use super::symbols::Extra;
 use crate::ir::origins::{Assignment, AssignmentKind, Variable, VariableFlags, VariableInfo};
 use crate::ir::{Access, BinaryOp, Label, Op, Slot, SlotData, SsaVariable, Stem, Type, Value};
-use crate::sema::{self, ExprId, ExprKind, FunctionFlags, Init, LocalFlags, LocalId, Part};
+use crate::sema::{self, ExprId, ExprKind, Init, LocalFlags, LocalId, Part};
 use crate::source::Span;
 
 /// What `alloca` aligns to by itself.
@@ -57,7 +57,7 @@ impl Builder<'_> {
         let needs_memory = self.unit.is_aggregate(local.ty)
             || local.flags.contains(LocalFlags::ADDRESS_TAKEN)
             || is_observed(local)
-            || self.source.flags.contains(FunctionFlags::CALLS_SETJMP);
+            || self.source.calls_setjmp;
         if needs_memory {
             let name = if local.name.is_empty() { self.func.stem("tmp") } else { name };
             let mut slot = SlotData::new(name, size, local.align);

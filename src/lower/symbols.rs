@@ -15,19 +15,6 @@ use crate::sema::{
     self, GlobalFlags as Flags, Program, StaticData, Target, Visibility, label_number,
 };
 
-/// The functions of the C library that never return, for programs that declare them by hand.
-const NEVER_RETURNING: [&str; 9] = [
-    "exit",
-    "abort",
-    "_Exit",
-    "_exit",
-    "quick_exit",
-    "longjmp",
-    "_longjmp",
-    "siglongjmp",
-    "__assert_fail",
-];
-
 const FUNC_FLAGS: [(Flags, FuncFlags); 10] = [
     (Flags::NO_RETURN, FuncFlags::NO_RETURN),
     (Flags::RETURNS_TWICE, FuncFlags::RETURNS_TWICE),
@@ -210,9 +197,6 @@ fn function(
     decl.flags =
         FUNC_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
     decl.flags.set(FuncFlags::HIDDEN, global.visibility == Visibility::Hidden);
-    if definition.is_none() && NEVER_RETURNING.contains(&global.link_name()) {
-        decl.flags |= FuncFlags::NO_RETURN;
-    }
     Some(decl)
 }
 

@@ -73,7 +73,7 @@ pub(super) struct Definition {
 pub(super) struct Frame {
     pub body: Body,
     pub function: Option<Current>,
-    pub flags: FunctionFlags,
+    pub calls_setjmp: bool,
     pub jumps: Jumps,
     /// The statements of all open blocks.
     pub statements: Vec<StmtId>,

@@ -97,8 +97,6 @@ bitflags! {
         const CONSTRUCTOR = 1 << 14;
         /// Runs after `main`.
         const DESTRUCTOR = 1 << 15;
-        /// Its span is in a system header.
-        const SYSTEM = 1 << 16;
 
         // The rest are the checker's notes to itself.
 
@@ -202,7 +200,8 @@ pub(crate) struct Function {
     pub block: StmtId,
     pub closing_brace: Span,
     pub end: End,
-    pub flags: FunctionFlags,
+    /// Whether it calls a function that returns twice.
+    pub calls_setjmp: bool,
 }
 
 /// What it means to reach a function's closing brace.
@@ -216,15 +215,4 @@ pub(crate) enum End {
     MissingReturn,
     /// A `return` is missing, and the result is 0.
     MissingReturnGivesZero,
-}
-
-bitflags! {
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct FunctionFlags: u8 {
-        const HAS_GOTO = 1;
-        /// It calls a function that returns twice.
-        const CALLS_SETJMP = 1 << 1;
-        /// It has a variable-length array, or calls `alloca`.
-        const HAS_DYNAMIC_STACK = 1 << 2;
-    }
 }

@@ -11,7 +11,7 @@ use crate::source::Span;
 use crate::syntax::ast::Item;
 
 /// Functions of the C library that never return, even where their declaration does not say so.
-const NO_RETURN: [&str; 13] = [
+const NO_RETURN: [&str; 11] = [
     "abort",
     "exit",
     "_exit",
@@ -23,8 +23,6 @@ const NO_RETURN: [&str; 13] = [
     "pthread_exit",
     "thrd_exit",
     "__assert_fail",
-    "err",
-    "errx",
 ];
 
 impl Checker<'_> {
@@ -137,7 +135,7 @@ impl Checker<'_> {
         self.globals[global].flags |= GlobalFlags::DEFINED | GlobalFlags::EXPORTED;
         let statements = self.take_statements(0);
         let block = self.stmt_node(StmtKind::Block(statements), start.to(self.ast.end));
-        let Frame { body, uses, flags, .. } = std::mem::take(&mut self.frame);
+        let Frame { body, uses, calls_setjmp, .. } = std::mem::take(&mut self.frame);
         let function = Function {
             global,
             parameters,
@@ -145,7 +143,7 @@ impl Checker<'_> {
             block,
             closing_brace: self.ast.end,
             end: End::ReturnsZero,
-            flags,
+            calls_setjmp,
         };
         self.definitions.push(Definition { function, uses, held_errors: Vec::new() });
     }
@@ -225,7 +223,6 @@ impl Checker<'_> {
         }
         let is_system = self.is_system(span);
         let global = &mut self.globals[id];
-        global.flags.set(GlobalFlags::SYSTEM, is_system);
         global.flags.set(GlobalFlags::READ_ONLY, !is_function && is_read_only(ty));
         global.align = global.align.max(self.types.align(global.ty));
         let is_inline_only = flags.contains(GlobalFlags::GNU_EXTERN_INLINE)
@@ -243,11 +240,7 @@ impl Checker<'_> {
             }
         }
         if !global.flags.contains(GlobalFlags::DEFINED) {
-            if is_function
-                && global.linkage == Linkage::External
-                && NO_RETURN.contains(&&*global.name)
-                && self.types.signature(ty).is_some_and(|it| it.result.is_void())
-            {
+            if is_function && NO_RETURN.contains(&global.link_name()) {
                 global.flags |= GlobalFlags::NO_RETURN;
             }
             return false;

@@ -182,7 +182,6 @@ impl<'a> Checker<'a> {
     fn alloca(&mut self, call: Call<'a>) -> Expansion {
         let [size] = self.values(call)?;
         let size = self.passed_as(size, Type::ULONG, 0)?;
-        self.frame.flags |= FunctionFlags::HAS_DYNAMIC_STACK;
         let ty = self.types.pointer_to(Type::VOID);
         Ok(self.builtin_node(Builtin::Alloca, &[size], ty, call.span))
     }

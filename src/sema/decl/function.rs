@@ -324,7 +324,7 @@ impl<'a> Checker<'a> {
             Main::WithArguments => End::MissingReturnGivesZero,
             _ => End::ReturnsZero,
         };
-        let Frame { mut body, uses, flags, .. } = std::mem::take(&mut self.frame);
+        let Frame { mut body, uses, calls_setjmp, .. } = std::mem::take(&mut self.frame);
         body.shrink_to_fit();
         let held_errors =
             match self.diagnostics.len() > reported && self.is_system(current.name.span) {
@@ -332,7 +332,7 @@ impl<'a> Checker<'a> {
                 false => Vec::new(),
             };
         let function =
-            Function { global, parameters, body, block, closing_brace: close, end, flags };
+            Function { global, parameters, body, block, closing_brace: close, end, calls_setjmp };
         self.definitions.push(Definition { function, uses, held_errors });
     }
 

@@ -242,8 +242,19 @@ impl<'a> Checker<'a> {
                 enumeration.span,
             );
             self.types.complete_enum(ty, underlying);
+            enumerators.iter().for_each(|it| self.widen_enumerator(it.name, underlying));
         }
         ty
+    }
+
+    /// After the closing brace, an enumerator that is no `int` has the type that holds them all.
+    fn widen_enumerator(&mut self, name: Ident, wide: Type) {
+        if let Some(Binding::Enumerator { ty, bits }) =
+            self.scopes.here(name.name).map(|it| it.meaning)
+            && ty != Type::INT
+        {
+            self.scopes.bind(name, Binding::Enumerator { ty: wide, bits });
+        }
     }
 
     fn enum_base(&mut self, name: &'a ast::TypeName<'a>) -> Option<Type> {

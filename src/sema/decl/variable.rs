@@ -163,7 +163,6 @@ impl<'a> Checker<'a> {
         let is_dynamic = self.types.size(ty).is_none();
         if is_dynamic {
             let size = self.size_of(ty, Span::NONE);
-            self.frame.flags |= FunctionFlags::HAS_DYNAMIC_STACK;
             self.emit(StmtKind::DeclareDynamic { local, size }, span);
             if declared.init.is_some() {
                 self.clear_dynamic(local);

@@ -117,9 +117,7 @@ impl<'a> Checker<'a> {
     }
 
     fn note_call(&mut self, callee: GlobalId, span: Span) {
-        if self.globals[callee].flags.contains(GlobalFlags::RETURNS_TWICE) {
-            self.frame.flags |= FunctionFlags::CALLS_SETJMP;
-        }
+        self.frame.calls_setjmp |= self.globals[callee].flags.contains(GlobalFlags::RETURNS_TWICE);
         if let Some(caller) =
             self.frame.function.and_then(|it| it.global).filter(|_| !self.rules.allows_recursion)
         {

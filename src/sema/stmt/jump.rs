@@ -159,7 +159,6 @@ impl<'a> Checker<'a> {
     pub(super) fn goto(&mut self, name: Ident) -> StmtKind {
         let (label, site) = (self.named_label(name), self.frame.jumps.site(name.span));
         self.frame.jumps.mentions.push((label, name, Some(site)));
-        self.frame.flags |= FunctionFlags::HAS_GOTO;
         StmtKind::Goto(label)
     }
 
@@ -168,7 +167,6 @@ impl<'a> Checker<'a> {
         if !self.types.is_pointer(self.ty(address)) {
             self.wrong_type(address, "`goto *` needs a pointer");
         }
-        self.frame.flags |= FunctionFlags::HAS_GOTO;
         StmtKind::ComputedGoto(address)
     }
 
