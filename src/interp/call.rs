@@ -1,13 +1,15 @@
 //! Calls in general: loose, variadic and by-value ones, and those to and from the library.
 
+use std::cell::Cell;
+
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
 use super::code::Program;
 use super::datum::{Datum, Register};
-use super::fault::{FaultKind, Result, Stop};
+use super::fault::{FaultKind, Result, stack_overflow};
 use super::machine::{Frame, Machine, Site};
-use super::memory::{Origin, system_has};
+use super::memory::{Memory, Origin, system_has};
 use crate::ir::{Abi, Call, FuncId, Type, Value};
 use crate::{limits, stack};
 
@@ -16,15 +18,31 @@ const LIST_SIZE: u64 = 24;
 /// Its first two fields when no register is left, so that all arguments lie in memory.
 const NO_REGISTERS: u128 = 48 | 176 << 32;
 
-pub(super) fn stack_overflow() -> Box<Stop> {
-    FaultKind::StackOverflow.stop("stack overflow")
+/// Gives a new frame of the function `id` its constants, its slots and its own aggregates.
+pub(super) fn fill_frame(
+    program: &Program,
+    id: FuncId,
+    memory: &mut Memory,
+    frame: &[Cell<Register>],
+    caller: &Frame,
+) -> Result<()> {
+    let body = &program.bodies[id];
+    body.constants.iter().for_each(|&(at, constant)| frame[at as usize].set(constant));
+    for place in &body.slots {
+        let address = memory.push(place.size, place.align, Origin::Slot(id, place.slot))?;
+        frame[place.register as usize].set(Register::of(address as i64));
+    }
+    for &(at, layout) in &body.aggregates {
+        let origin = Origin::Arguments(caller.resume.saturating_sub(1));
+        let copy = memory.push(layout.size, layout.align, origin)?;
+        let original = Datum::read(Type::Ptr, &[frame[at as usize].get()]);
+        memory.copy(copy, aggregate_address(original)?, layout.size)?;
+        frame[at as usize].set(Register::of(copy as i64));
+    }
+    Ok(())
 }
 
 impl Machine<'_> {
-    pub(super) fn push(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
-        self.memory.push(size, align, origin).ok_or_else(stack_overflow)
-    }
-
     pub(super) fn call(&mut self, site: Site<'_>, callee: Value, call: &Call) -> Result<()> {
         let id = self.function_at(self.assigned(site, callee, "is called")? as u64)?;
         let args: SmallVec<[Datum; 8]> =
@@ -101,12 +119,7 @@ impl Machine<'_> {
         let signature = &self.module.decls.funcs[id].signature;
         let mut register = base as usize;
         for (index, &ty) in signature.params.iter().enumerate() {
-            let mut arg = args.get(index).map_or(Datum::unassigned(ty), |arg| arg.received_as(ty));
-            if let Some(layout) = signature.abi.aggregate(index) {
-                let copy = self.push(layout.size, layout.align, Origin::Arguments(self.pc))?;
-                self.memory.copy(copy, aggregate_address(arg, index)?, layout.size)?;
-                arg = Datum::pointer(copy);
-            }
+            let arg = args.get(index).map_or(Datum::unassigned(ty), |arg| arg.received_as(ty));
             arg.write(&mut self.registers[register..]);
             register += Register::count(ty) as usize;
         }
@@ -127,7 +140,7 @@ impl Machine<'_> {
             return Err(stack_overflow());
         }
         if self.frames.len() + 1 >= self.frames.capacity() {
-            // The inner loop stops at the capacity, so that must not pass the limit.
+            // The handlers stop at the capacity, so that must not pass the limit.
             let wanted = (2 * self.frames.len() + 64).min(limits::RUN_CALL_DEPTH);
             self.frames.reserve_exact(wanted - self.frames.len());
         }
@@ -154,11 +167,11 @@ impl Machine<'_> {
             end = offsets[offsets.len() - 1] + size.next_multiple_of(8);
             strictest = strictest.max(align);
         }
-        let area = self.push(end, strictest, Origin::Arguments(self.pc))?;
+        let area = self.memory.push(end, strictest, Origin::Arguments(self.pc))?;
         for ((index, &arg), offset) in args.iter().enumerate().skip(first).zip(offsets) {
             match abi.aggregate(index) {
                 Some(layout) => {
-                    self.memory.copy(area + offset, aggregate_address(arg, index)?, layout.size)?
+                    self.memory.copy(area + offset, aggregate_address(arg)?, layout.size)?
                 }
                 None => self.memory.store(area + offset, arg)?,
             }
@@ -187,8 +200,7 @@ impl Machine<'_> {
     }
 }
 
-fn aggregate_address(arg: Datum, index: usize) -> Result<u64> {
-    arg.assigned()
-        .map(|address| address as u64)
-        .ok_or_else(|| Stop::UnassignedArgument(index).into())
+fn aggregate_address(arg: Datum) -> Result<u64> {
+    let unassigned = || FaultKind::Unassigned.stop("an unassigned value is used as an address");
+    arg.assigned().map(|address| address as u64).ok_or_else(unassigned)
 }

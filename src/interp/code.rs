@@ -7,9 +7,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::CallFrame;
 use super::datum::Register;
+use super::fast::{self, Handler};
 use super::image::Addresses;
 use super::library::Routine;
-use crate::ir::{FuncId, Slot, Value};
+use crate::ir::{Aggregate, FuncId, Slot, Value};
 
 /// What an instruction does with its fields. Unless a comment says otherwise, `a` is the register
 /// of the result, `b` and `c` are those of the operands, and `small` is 64 minus their width.
@@ -23,11 +24,11 @@ pub(super) enum Opcode {
     /// Returns to the host.
     Halt,
 
+    /// Moves `small` registers.
     Move,
-    MoveWide,
     /// Sets `a` to the 64 bits of `b` and `c`.
     Set,
-    /// Takes `b` or `c`, by the register `extra`. `small` says whether they are wide.
+    /// Takes `b` or `c`, by the register `extra`. Each is `small` registers long.
     Select,
 
     Add,
@@ -60,16 +61,14 @@ pub(super) enum Opcode {
     OrWide,
     XorWide,
 
+    /// For these four, `small` is 0 for `f32`, 1 for `f64` and 2 for `f80`. The rest take `f64`.
     FAdd,
     FSub,
     FMul,
     FDiv,
     FNeg,
+    FAbs,
     Sqrt,
-    /// The operation `BinaryOp::ALL[small]` on `f32`.
-    BinarySingle,
-    /// The operation `BinaryOp::ALL[small]` on `f80`.
-    BinaryExtended,
 
     Trunc,
     ZExt,
@@ -79,15 +78,17 @@ pub(super) enum Opcode {
     DoubleToSigned,
     SingleToDouble,
     DoubleToSingle,
+    WideToExtended,
+    ExtendedToWide,
 
     /// `small` holds the [`orders`] for which the comparison is true.
     Compare,
     CompareUnsigned,
     CompareWide,
     CompareDouble,
+    CompareExtended,
 
-    /// `b + c * extra`, where `small` says whether `c` is wide. With an `extra` of 0, `c` is an
-    /// immediate offset. Loads and stores find their address likewise.
+    /// `b` plus `c`, as the [`indexing`] in `small` says. Loads and stores find their address so.
     Address,
     Load8,
     Load16,
@@ -106,6 +107,9 @@ pub(super) enum Opcode {
     Copy,
     /// Starts the slot whose address is in `a`, or ends it if `small` is 0.
     SetLive,
+    /// The library's `malloc` and `free`.
+    Allocate,
+    Free,
 
     /// Moves the `small` registers from `b` on to `a`, and goes to `c`.
     Jump,
@@ -119,6 +123,7 @@ pub(super) enum Opcode {
     JumpIfWide,
     JumpIfImmediateWide,
     JumpIfDouble,
+    JumpIfExtended,
     /// Goes where the table `b` says for the register `a`.
     Switch,
 
@@ -126,7 +131,7 @@ pub(super) enum Opcode {
     Call,
     /// The same for the function at the address in `c`, if it has the signature `extra`.
     CallIndirect,
-    /// Fills in the constants and slots of the function `a`.
+    /// Fills in the constants, slots and aggregates of the function `a`.
     Enter,
     /// Ends the frame's objects.
     Leave,
@@ -139,11 +144,25 @@ pub(super) mod orders {
     pub const LESS: u8 = 1;
     pub const EQUAL: u8 = 2;
     pub const GREATER: u8 = 4;
-    pub const UNORDERED: u8 = 8;
+    pub const NOT_LESS: u8 = EQUAL | GREATER;
+    pub const NOT_EQUAL: u8 = LESS | GREATER;
+    pub const NOT_GREATER: u8 = LESS | EQUAL;
+    pub const ALL: u8 = LESS | EQUAL | GREATER;
+}
+
+/// What the field `c` adds to an address.
+pub(super) mod indexing {
+    /// Itself, as an immediate.
+    pub const OFFSET: u8 = 0;
+    /// The `i64` in that register, times `extra`.
+    pub const NARROW: u8 = 1;
+    /// The `i128` there, times `extra`.
+    pub const WIDE: u8 = 2;
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Inst {
+    pub handler: Handler,
     pub opcode: Opcode,
     pub small: u8,
     pub extra: u16,
@@ -156,9 +175,10 @@ impl Inst {
     pub const GENERAL: Inst = Inst::new(Opcode::General, 0, 0, 0);
 
     pub const fn new(opcode: Opcode, a: u32, b: u32, c: u32) -> Inst {
-        Inst { opcode, small: 0, extra: 0, a, b, c }
+        Inst { handler: fast::stop, opcode, small: 0, extra: 0, a, b, c }
     }
 
+    #[inline(always)]
     pub const fn with_small(self, small: u8) -> Inst {
         Inst { small, ..self }
     }
@@ -201,13 +221,15 @@ pub(super) struct Body {
     pub entry: u32,
     /// How many registers a frame has. The last two take results that nothing reads.
     pub frame_size: u32,
-    /// The number of its signature, if a call needs nothing but its arguments in registers.
+    /// The number of its signature, unless it is variadic.
     pub signature: Option<u16>,
     /// By the index of each IR value.
     pub homes: Vec<Home>,
     /// The registers that hold constants.
     pub constants: Vec<(u32, Register)>,
     pub slots: Vec<SlotPlace>,
+    /// The parameters that point to aggregates, of which the function gets copies.
+    pub aggregates: Vec<(u32, Aggregate)>,
 }
 
 /// A slot, and the register that holds its address.
@@ -222,7 +244,7 @@ pub(super) struct SlotPlace {
 /// A decoded module.
 #[derive(Debug)]
 pub(super) struct Program {
-    /// The code of all functions, after one [`Opcode::Halt`].
+    /// The code of all functions, between two of [`Opcode::Halt`].
     pub code: Vec<Inst>,
     /// The IR instruction that each one stands for or belongs to.
     pub sources: Vec<Option<CallFrame>>,

@@ -121,6 +121,10 @@ pub(super) enum Stop {
 
 pub(super) type Result<T> = std::result::Result<T, Box<Stop>>;
 
+pub(super) fn stack_overflow() -> Box<Stop> {
+    FaultKind::StackOverflow.stop("stack overflow")
+}
+
 impl From<BadAccess> for Box<Stop> {
     #[cold]
     fn from(access: BadAccess) -> Box<Stop> {

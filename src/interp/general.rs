@@ -1,7 +1,10 @@
 //! The whole meaning of each IR instruction, faults included.
 
+use std::cell::Cell;
+
 use cranelift_entity::EntityRef;
 
+use super::call::fill_frame;
 use super::code::{Inst, Opcode};
 use super::datum::Datum;
 use super::fault::{FaultKind, Result, Stop};
@@ -14,25 +17,29 @@ const AS_ADDRESS: &str = "is used as an address";
 const AS_SIZE: &str = "is used as a size";
 
 impl Machine<'_> {
-    /// Runs the instruction at which the inner loop has stopped.
+    /// Runs the instruction at which the handlers have stopped.
     pub(super) fn step(&mut self, site: Site<'_>) -> Result<()> {
         let inst = self.program.code[self.pc as usize];
         match inst.opcode {
             Opcode::Observe => self.report(site),
             Opcode::Loop => return self.take_step(),
-            Opcode::Enter => return Err(self.overflow_on_entry()),
+            Opcode::Enter => self.retry_entry(site)?,
             _ => return self.execute(site, inst),
         }
         self.pc += 1;
         Ok(())
     }
 
-    /// Blames the call, unless the host made it.
-    fn overflow_on_entry(&mut self) -> Box<Stop> {
-        if let Some(frame) = self.frames.pop_if(|frame| frame.resume > 0) {
-            (self.pc, self.base) = (frame.resume - 1, frame.base);
+    /// Finds out why a frame cannot be filled, and blames the call unless the host made it.
+    fn retry_entry(&mut self, site: Site<'_>) -> Result<()> {
+        let frame = Cell::from_mut(&mut self.registers[self.base as usize..]).as_slice_of_cells();
+        let caller = self.frames[self.frames.len() - 1];
+        let filled = fill_frame(self.program, site.id, &mut self.memory, frame, &caller);
+        if filled.is_err() && caller.resume > 0 {
+            self.frames.pop();
+            (self.pc, self.base) = (caller.resume - 1, caller.base);
         }
-        super::call::stack_overflow()
+        filled
     }
 
     fn execute(&mut self, site: Site<'_>, inst: Inst) -> Result<()> {
@@ -143,7 +150,7 @@ impl Machine<'_> {
             }
             Op::Alloca { size } => {
                 let size = number(self, size, AS_SIZE)?;
-                return self.push(size, 16, Origin::Alloca(self.pc)).map(Datum::pointer);
+                return self.memory.push(size, 16, Origin::Alloca(self.pc)).map(Datum::pointer);
             }
             // A stack grows downward.
             Op::StackSave => {

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::datum::Datum;
-use super::fault::{FaultKind, Result, Stop};
+use super::fault::{FaultKind, Result, Stop, stack_overflow};
 use crate::ir::{FuncId, GlobalId, Slot, Type};
 use crate::limits;
 
@@ -55,6 +55,13 @@ pub(super) struct Object {
 }
 
 impl Object {
+    /// The bytes that an access would touch, were the object large enough.
+    #[inline(always)]
+    fn range(&self, address: u64, size: usize) -> Option<Range<usize>> {
+        let start = address.wrapping_sub(self.address) as usize;
+        Some(start..start.checked_add(size)?)
+    }
+
     fn start(&mut self) {
         let size = self.size as usize;
         if self.bytes.len() != size {
@@ -232,6 +239,11 @@ impl Memory {
         Ok(self.create(entry, size, align, origin))
     }
 
+    /// Makes a block for `malloc`, which was called at the place `pc` of the code.
+    pub fn allocate_block(&mut self, size: u64, align: u32, pc: u32) -> Result<u64> {
+        self.allocate(size, align, Origin::Heap(pc))
+    }
+
     /// Makes an object that holds `bytes`.
     pub fn allocate_with(&mut self, bytes: &[u8], origin: Origin) -> Result<u64> {
         let address = self.allocate(bytes.len() as u64, 1, origin)?;
@@ -259,14 +271,15 @@ impl Memory {
         Ok(())
     }
 
-    /// Makes an unassigned object on the stack, if there is room.
-    pub fn push(&mut self, size: u64, align: u32, origin: Origin) -> Option<u64> {
-        self.stack.charge(size).then(|| {
-            let reused = Memory::reusable(&mut self.stack);
-            let address = self.create(reused, size, align, origin);
-            self.locals.push(entry(address) as u32);
-            address
-        })
+    /// Makes an unassigned object on the stack.
+    pub fn push(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
+        if !self.stack.charge(size) {
+            return Err(stack_overflow());
+        }
+        let reused = Memory::reusable(&mut self.stack);
+        let address = self.create(reused, size, align, origin);
+        self.locals.push(entry(address) as u32);
+        Ok(address)
     }
 
     /// How many objects the stack holds.
@@ -290,38 +303,37 @@ impl Memory {
         if is_live { object.start() } else { object.end() }
     }
 
-    /// `N` bytes, and their bits that are assigned.
+    /// `N` bytes, and their bits that are assigned unless all are.
     #[inline(always)]
-    pub fn load_bytes<const N: usize>(&self, address: u64) -> Option<([u8; N], [u8; N])> {
+    pub fn load_bytes<const N: usize>(&self, address: u64) -> Option<(&[u8; N], Option<&[u8; N]>)> {
         let object = self.objects.get(entry(address))?;
-        let offset = address.wrapping_sub(object.address) as usize;
-        let bytes = *object.bytes.get(offset..)?.first_chunk()?;
-        let assigned = object.assigned.get(offset..offset + N).and_then(<[u8]>::first_chunk);
-        Some((bytes, assigned.copied().unwrap_or([0xff; N])))
+        let range = object.range(address, N)?;
+        let bytes = object.bytes.get(range.clone())?.first_chunk()?;
+        Some((bytes, object.assigned.get(range).and_then(<[u8]>::first_chunk)))
     }
 
     /// Stores `N` bytes, all assigned.
     #[inline(always)]
     pub fn store_bytes<const N: usize>(&mut self, address: u64, bytes: [u8; N]) -> Option<()> {
         let object = self.objects.get_mut(entry(address)).filter(|it| !it.is_constant)?;
-        let offset = address.wrapping_sub(object.address) as usize;
-        *object.bytes.get_mut(offset..)?.first_chunk_mut()? = bytes;
-        if let Some(assigned) = object.assigned.get_mut(offset..offset + N) {
-            assigned.copy_from_slice(&[0xff; N]);
+        let range = object.range(address, N)?;
+        *object.bytes.get_mut(range.clone())?.first_chunk_mut()? = bytes;
+        if let Some(assigned) = object.assigned.get_mut(range).and_then(<[u8]>::first_chunk_mut) {
+            *assigned = [0xff; N];
         }
         Some(())
     }
 
     /// The entry and the range of its bytes that an access touches.
+    #[inline]
     fn locate(&self, address: u64, size: u64, purpose: Purpose) -> Access<(usize, Range<usize>)> {
         if size == 0 {
             return Ok((0, 0..0));
         }
         let allows = |object: &&Object| !(object.is_constant && purpose == Purpose::Write);
         let found = self.object(address).filter(allows).and_then(|object| {
-            let start = address.wrapping_sub(object.address) as usize;
-            let end = start.checked_add(size as usize).filter(|&end| end <= object.bytes.len())?;
-            Some((entry(address), start..end))
+            let range = object.range(address, size as usize)?;
+            (range.end <= object.bytes.len()).then_some((entry(address), range))
         });
         found.ok_or(BadAccess { address, size, purpose })
     }

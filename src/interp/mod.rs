@@ -1,7 +1,7 @@
 //! The interpreter: runs a module, and stops at the first fault. It sees only the IR.
 //!
-//! Each function is first decoded to a compact register code (`decode`). A tight loop runs the
-//! common cases of that code (`fast`), and hands all else, every fault included, to the one
+//! Each function is first decoded to a compact register code (`decode`). Small handlers run the
+//! common cases of that code (`fast`), and hand all else, every fault included, to the one
 //! place that gives each IR instruction its whole meaning (`general`). Calls use a stack of
 //! their own, so the program's depth never burdens the host's.
 //!

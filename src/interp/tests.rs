@@ -1,4 +1,4 @@
-//! The short cuts of the inner loop are tested against the general form of each instruction,
+//! The short cuts of the handlers are tested against the general form of each instruction,
 //! which an observed run uses throughout, and that against the evaluator.
 
 use super::{Captured, FaultKind, Options, capture, library, observe};

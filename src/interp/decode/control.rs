@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::select::{comparisons, holding_orders, unused_bits};
 use super::{Decoder, Mode};
-use crate::interp::code::{Inst, Opcode, SwitchTable};
+use crate::interp::code::{Inst, Opcode, SwitchTable, orders};
 use crate::interp::datum::Register;
 use crate::ir::{Block, Call, Edge, Op, Predicate, Type, Value};
 
@@ -21,7 +21,7 @@ impl Label {
 
 /// The instruction that moves a value of type `ty`.
 fn moving(ty: Type, to: u32, from: u32) -> Inst {
-    Inst::new(if ty.bits() > 64 { Opcode::MoveWide } else { Opcode::Move }, to, from, 0)
+    Inst::new(Opcode::Move, to, from, 0).with_small(Register::count(ty) as u8)
 }
 
 impl Decoder<'_> {
@@ -60,7 +60,7 @@ impl Decoder<'_> {
                 let taken = usize::from(!falls_to_second || self.is_backward(block, 0));
                 let mut inst = self.test(cond).unwrap_or(Inst::GENERAL);
                 inst.extra = taken as u16;
-                inst.small = if taken == 0 { inst.small } else { !inst.small };
+                inst.small = if taken == 0 { inst.small } else { inst.small ^ orders::ALL };
                 let label = self.edge_label(block, taken);
                 self.jump(inst, label);
                 self.edge(block, 1 - taken, next);
@@ -157,13 +157,12 @@ impl Decoder<'_> {
         if is_backward || Some(edge.target) != next {
             let mut inst =
                 Inst::new(if is_backward { Opcode::Loop } else { Opcode::Jump }, 0, 0, 0);
-            let is_move = |inst: &mut Inst| matches!(inst.opcode, Opcode::Move | Opcode::MoveWide);
+            let is_move = |inst: &mut Inst| inst.opcode == Opcode::Move;
             if self.program.code.len() > start
                 && let Some(last) = self.program.code.pop_if(is_move)
             {
                 self.program.sources.pop();
-                (inst.a, inst.b) = (last.a, last.b);
-                inst.small = 1 + u8::from(last.opcode == Opcode::MoveWide);
+                inst = Inst { opcode: inst.opcode, ..last };
             }
             self.jump(inst, Label::of(edge.target));
         }
@@ -186,6 +185,14 @@ impl Decoder<'_> {
         let (func, frame_size) = (self.func, self.body.frame_size);
         let types: SmallVec<[Type; 8]> = call.args.iter().map(|&arg| func.ty(arg)).collect();
         self.need(types.iter().map(|&ty| Register::count(ty)).sum());
+        if let Op::FuncAddr(id) = func.op(callee)
+            && self.program.routines[id].is_some()
+            && self.mode == Mode::Fast
+            && let Some(inst) =
+                self.library_short_cut(&self.module.decls.funcs[id].name, &call.args)
+        {
+            return self.emit(inst);
+        }
         let (ty, result) = (func.ty(self.source), self.home(self.source).register);
         let signature = self.signatures.number(call.abi(), &types, ty);
         let short_cut = match (func.op(callee), signature) {

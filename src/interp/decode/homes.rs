@@ -100,7 +100,7 @@ impl Plan<'_> {
                 let is_branch = matches!(func.op(inst), Op::Branch(_));
                 let fits = match func.op(root) {
                     Op::Cmp { .. } => is_branch,
-                    Op::PtrAdd { scale, .. } => (1..=u16::MAX.into()).contains(&scale),
+                    Op::PtrAdd { scale, .. } => scale <= u16::MAX.into(),
                     _ => false,
                 };
                 self.uses[root.index()].fusing += u32::from(fits);

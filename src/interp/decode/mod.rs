@@ -13,7 +13,7 @@ use self::control::Label;
 use super::code::{Body, Home, Inst, Opcode, Program, SlotPlace};
 use super::datum::{Datum, Register};
 use super::image::Addresses;
-use super::{CallFrame, library};
+use super::{CallFrame, fast, library};
 use crate::ir::{
     Abi, Block, Cfg, FuncDecl, FuncId, Function, Module, Op, Slot, Symbol, Type, Value,
 };
@@ -59,8 +59,13 @@ pub(super) fn program(module: &Module, addresses: Addresses, mode: Mode) -> Prog
         };
         program.bodies[id] = decoder.function(&cfg);
     }
-    for inst in program.code.iter_mut().filter(|inst| inst.opcode == Opcode::Call) {
-        inst.c = program.bodies[FuncId::from_u32(inst.c)].entry;
+    program.code.push(Inst::new(Opcode::Halt, 0, 0, 0));
+    program.sources.push(None);
+    for inst in &mut program.code {
+        inst.handler = fast::handler_for(inst);
+        if inst.opcode == Opcode::Call {
+            inst.c = program.bodies[FuncId::from_u32(inst.c)].entry;
+        }
     }
     program
 }
@@ -68,11 +73,10 @@ pub(super) fn program(module: &Module, addresses: Addresses, mode: Mode) -> Prog
 /// Whether a call of `func` may put objects on the stack.
 fn has_objects(func: &Function, abi: &Abi) -> bool {
     let may_allocate = |inst| matches!(func.op(inst), Op::Alloca { .. } | Op::StackSave);
-    !travels_in_registers(abi) || func.slots().len() > 0 || func.values().any(may_allocate)
-}
-
-fn travels_in_registers(abi: &Abi) -> bool {
-    abi.aggregates.is_empty() && abi.fixed_args.is_none()
+    abi.fixed_args.is_some()
+        || !abi.aggregates.is_empty()
+        || func.slots().len() > 0
+        || func.values().any(may_allocate)
 }
 
 /// Numbers the signatures, so that a call through a pointer can check its callee at a glance.
@@ -81,7 +85,7 @@ struct Signatures(FxHashMap<(Vec<Type>, Type), u16>);
 
 impl Signatures {
     fn number(&mut self, abi: &Abi, params: &[Type], result: Type) -> Option<u16> {
-        let next = u16::try_from(self.0.len()).ok().filter(|_| travels_in_registers(abi))?;
+        let next = u16::try_from(self.0.len()).ok().filter(|_| abi.fixed_args.is_none())?;
         Some(*self.0.entry((params.to_vec(), result)).or_insert(next))
     }
 }
@@ -146,7 +150,12 @@ impl Decoder<'_> {
             self.block(block, blocks.peek().copied());
         }
         self.finish_jumps(first_switch);
-        if self.body.constants.is_empty() && self.body.slots.is_empty() {
+        let params = func.params(func.entry());
+        for &(index, layout) in &self.module.decls.funcs[self.id].signature.abi.aggregates {
+            self.body.aggregates.push((self.home(params[index as usize]).register, layout));
+        }
+        let Body { constants, slots, aggregates, .. } = &self.body;
+        if constants.is_empty() && slots.is_empty() && aggregates.is_empty() {
             self.body.entry += 1;
         }
         self.body

@@ -1,7 +1,8 @@
 //! Chooses the short cut for an instruction that neither jumps nor calls.
 
 use super::Decoder;
-use crate::interp::code::{Inst, Opcode, orders};
+use crate::interp::code::{Inst, Opcode, indexing, orders};
+use crate::interp::datum::Register;
 use crate::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
 
 /// How many bits of a register a value of type `ty` leaves unused, if it fits one.
@@ -9,17 +10,17 @@ pub(super) fn unused_bits(ty: Type) -> Option<u8> {
     64u32.checked_sub(ty.bits()).map(|unused| unused as u8)
 }
 
-/// The orders of two operands for which `pred` holds.
+/// The orders of two operands for which `pred` holds. No short cut takes a NaN.
 pub(super) fn holding_orders(pred: Predicate) -> u8 {
     use Predicate::*;
     use orders::*;
     match pred {
         Eq | FEq => EQUAL,
-        Ne | FNe => LESS | GREATER | UNORDERED,
+        Ne | FNe => NOT_EQUAL,
         Slt | Ult | FLt => LESS,
-        Sle | Ule | FLe => LESS | EQUAL,
+        Sle | Ule | FLe => NOT_GREATER,
         Sgt | Ugt | FGt => GREATER,
-        Sge | Uge | FGe => GREATER | EQUAL,
+        Sge | Uge | FGe => NOT_LESS,
     }
 }
 
@@ -30,7 +31,8 @@ pub(super) fn comparisons(pred: Predicate, ty: Type) -> Option<(Opcode, Opcode, 
         Type::F64 => (CompareDouble, JumpIfDouble, None),
         Type::Int(65..) if pred.is_unsigned() => return None,
         Type::Int(65..) => (CompareWide, JumpIfWide, Some(JumpIfImmediateWide)),
-        Type::F32 | Type::F80 => return None,
+        Type::F80 => (CompareExtended, JumpIfExtended, None),
+        Type::F32 => return None,
         _ if pred.is_unsigned() => (CompareUnsigned, JumpIfUnsigned, None),
         _ => (Compare, JumpIf, Some(JumpIfImmediate)),
     })
@@ -46,12 +48,12 @@ impl Decoder<'_> {
         match op {
             Op::Binary { op, overflow, lhs, rhs } => self.binary(op, overflow, lhs, rhs),
             Op::Cast { op, arg } => self.cast(op, arg),
-            Op::Unary { op: UnaryOp::FNeg, arg } if ty == Type::F64 => {
-                Some(self.on(FNeg, arg, arg))
-            }
-            Op::Unary { op: UnaryOp::Sqrt, arg } if ty == Type::F64 => {
-                Some(self.on(Sqrt, arg, arg))
-            }
+            Op::Unary { op, arg } if ty == Type::F64 => match op {
+                UnaryOp::FNeg => Some(self.on(FNeg, arg, arg)),
+                UnaryOp::FAbs => Some(self.on(FAbs, arg, arg)),
+                UnaryOp::Sqrt => Some(self.on(Sqrt, arg, arg)),
+                _ => None,
+            },
             Op::Cmp { pred, lhs, rhs } => {
                 let (opcode, ..) = comparisons(pred, self.func.ty(lhs))?;
                 Some(self.on(opcode, lhs, rhs).with_small(holding_orders(pred)))
@@ -59,7 +61,7 @@ impl Decoder<'_> {
             Op::Select { cond, then, otherwise } => {
                 let extra = self.operand(cond).try_into().ok()?;
                 let select = Inst { extra, ..self.on(Select, then, otherwise) };
-                Some(select.with_small((ty.bits() > 64).into()))
+                Some(select.with_small(Register::count(ty) as u8))
             }
             Op::PtrAdd { base, index, scale } => self.indexed(Address, result, base, index, scale),
             Op::Load { addr, .. } => {
@@ -77,6 +79,19 @@ impl Decoder<'_> {
             }
             _ => None,
         }
+    }
+
+    /// The short cut for a call of a library function that programs call in their inner loops.
+    pub(super) fn library_short_cut(&mut self, name: &str, args: &[Value]) -> Option<Inst> {
+        let &[arg] = args else { return None };
+        let opcode = match (name, self.func.ty(arg), self.func.ty(self.source)) {
+            ("malloc", Type::I32 | Type::I64, Type::Ptr) => Opcode::Allocate,
+            ("free", Type::Ptr, Type::Void) => Opcode::Free,
+            ("sqrt", Type::F64, Type::F64) => Opcode::Sqrt,
+            ("fabs", Type::F64, Type::F64) => Opcode::FAbs,
+            _ => return None,
+        };
+        Some(self.on(opcode, arg, arg))
     }
 
     /// `opcode` on two registers.
@@ -103,10 +118,6 @@ impl Decoder<'_> {
             return Some(Inst { c: addend as u32, small: unused, ..self.on(opcode, lhs, lhs) });
         }
         let opcode = match op {
-            _ if op.is_float() && ty != Type::F64 => {
-                let opcode = if ty == Type::F32 { BinarySingle } else { BinaryExtended };
-                return Some(self.on(opcode, lhs, rhs).with_small(op as u8));
-            }
             BinaryOp::Add => choose(Add, AddChecked, Some(AddWide))?,
             BinaryOp::Sub => choose(Sub, SubChecked, Some(SubWide))?,
             BinaryOp::Mul => choose(Mul, MulChecked, Some(MulWide))?,
@@ -127,13 +138,20 @@ impl Decoder<'_> {
             BinaryOp::AShr => AShr,
             BinaryOp::RotL => RotL,
         };
-        Some(self.on(opcode, lhs, rhs).with_small(unused))
+        let precision = [Type::F32, Type::F64, Type::F80].iter().position(|&float| float == ty);
+        Some(self.on(opcode, lhs, rhs).with_small(precision.map_or(unused, |it| it as u8)))
     }
 
     fn cast(&mut self, op: CastOp, arg: Value) -> Option<Inst> {
         let (from, to) = (self.func.ty(arg), self.func.ty(self.source));
         let is_wide = to.bits() > 64;
         let (opcode, narrower) = match (op, from, to) {
+            (CastOp::SignedToFloat, Type::I128, Type::F80) => {
+                return Some(self.on(Opcode::WideToExtended, arg, arg));
+            }
+            (CastOp::FloatToSigned, Type::F80, Type::I128) => {
+                return Some(self.on(Opcode::ExtendedToWide, arg, arg));
+            }
             (CastOp::Trunc, ..) => (Opcode::Trunc, to),
             (CastOp::ZExt, ..) => (if is_wide { Opcode::ZExtWide } else { Opcode::ZExt }, from),
             (CastOp::SExt, ..) => (Opcode::SExtWide, from),
@@ -170,8 +188,12 @@ impl Decoder<'_> {
         if let Some(offset) = offset.and_then(|offset| i32::try_from(offset).ok()) {
             return Some(Inst::new(opcode, a, base, offset as u32));
         }
-        let extra = u16::try_from(scale).ok().filter(|&scale| scale > 0)?;
+        let extra = u16::try_from(scale).ok()?;
         let inst = Inst { extra, ..Inst::new(opcode, a, base, self.operand(index)) };
-        Some(inst.with_small((self.func.ty(index) == Type::I128).into()))
+        Some(inst.with_small(if self.func.ty(index) == Type::I64 {
+            indexing::NARROW
+        } else {
+            indexing::WIDE
+        }))
     }
 }

@@ -36,7 +36,7 @@ fn set(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
     let token = match own.copied().find(|target| target.pc == pc) {
         Some(target) => target.token,
         None => {
-            let token = m.push(0, 1, Origin::Library)?;
+            let token = m.memory.push(0, 1, Origin::Library)?;
             m.library.jump_targets.push(Target {
                 token,
                 pc,

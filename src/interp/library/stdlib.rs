@@ -7,7 +7,6 @@ use super::{Args, EINVAL, ERANGE, Table};
 use crate::interp::datum::Datum;
 use crate::interp::fault::{FaultKind, Result, Stop};
 use crate::interp::machine::Machine;
-use crate::interp::memory::Origin;
 use crate::ir::Type;
 use crate::limits;
 
@@ -85,7 +84,7 @@ impl Machine<'_> {
         if size >= HOPELESS || align > limits::ALIGNMENT.into() {
             return self.set_errno(ENOMEM).map(|()| 0);
         }
-        self.memory.allocate(size, align.next_power_of_two() as u32, Origin::Heap(self.pc))
+        self.memory.allocate_block(size, align.next_power_of_two() as u32, self.pc)
     }
 
     /// `realloc`. The block always moves, so that a use of the old one is caught.
@@ -165,7 +164,7 @@ fn sort(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
     let element = |number: u32| base + u64::from(number) * size;
     let mut order: Vec<u32> = (0..count.min(total) as u32).collect();
     merge_sort(&mut order, &mut |a, b| Ok(m.order(comparison, element(a), element(b))? <= 0))?;
-    let sorted = m.memory.allocate(total, 1, Origin::Heap(m.pc))?;
+    let sorted = m.memory.allocate_block(total, 1, m.pc)?;
     for (place, &number) in (0..).zip(&order) {
         m.memory.copy(sorted + place * size, element(number), size)?;
     }
