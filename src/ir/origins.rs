@@ -183,14 +183,16 @@ pub struct Subscript {
     pub is_last_member: bool,
 }
 
-/// An argument of a call that is an array inside a struct or union.
+/// An array inside a struct or union that is passed to a call, or assigned to a variable.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct MemberArgument {
-    /// The call.
+pub struct MemberArray {
+    /// The call, or the value that the variable gets.
     pub inst: Value,
-    /// The argument's index.
+    /// The argument's index; 0 for a variable.
     pub index: u32,
+    /// The array's text.
+    pub span: Span,
     /// How many bytes the array has.
     pub size: u64,
     /// Whether it is the last member.
@@ -235,7 +237,7 @@ pub struct Origins {
     /// The block whose `return` stands in for a missing one, where the language gives 0.
     pub missing_return: Option<Block>,
     pub(crate) operand_spans: Vec<(Value, u32, Span)>,
-    pub(crate) member_arguments: Vec<MemberArgument>,
+    pub(crate) member_arrays: Vec<MemberArray>,
     pub(crate) configured: Vec<Value>,
     pub(crate) enum_switches: Vec<Block>,
 }
@@ -262,9 +264,9 @@ impl Origins {
         find(&self.operand_spans, key, |&(inst, index, _)| (inst, index)).map(|entry| entry.2)
     }
 
-    /// The array inside a struct or union that the call `inst` passes at `index`.
-    pub fn member_argument(&self, inst: Value, index: usize) -> Option<&MemberArgument> {
-        find(&self.member_arguments, (inst, index as u32), |it| (it.inst, it.index))
+    /// The array inside a struct or union that `inst` is given at `index`.
+    pub fn member_array(&self, inst: Value, index: usize) -> Option<&MemberArray> {
+        find(&self.member_arrays, (inst, index as u32), |it| (it.inst, it.index))
     }
 
     /// Whether `value` is the `copy` of a constant that came from a macro or `sizeof`, and so
@@ -301,8 +303,8 @@ impl Origins {
         self.subscripts.sort_by_key(|it| it.address);
         self.operand_spans.iter_mut().for_each(|it| it.0 = value(it.0));
         self.operand_spans.sort();
-        self.member_arguments.iter_mut().for_each(|it| it.inst = value(it.inst));
-        self.member_arguments.sort_by_key(|it| (it.inst, it.index));
+        self.member_arrays.iter_mut().for_each(|it| it.inst = value(it.inst));
+        self.member_arrays.sort_by_key(|it| (it.inst, it.index));
         self.configured.iter_mut().for_each(|it| *it = value(*it));
         self.configured.sort();
         self.enum_switches.iter_mut().for_each(|it| *it = block(*it));

@@ -60,7 +60,7 @@ impl Builder<'_> {
         let indexed = (u32::from(room.is_some())..).zip(spans);
         self.origins.operand_spans.extend(indexed.map(|(index, span)| (inst, index, span)));
         for (index, &argument) in (u32::from(room.is_some())..).zip(arguments) {
-            self.record_member_argument(inst, index, argument);
+            self.record_member_array(inst, index, argument);
         }
 
         let value =

@@ -190,6 +190,9 @@ impl Builder<'_> {
             }
         };
         let written = self.write(place, value, mark, span);
+        if let Init::Value(source) = init {
+            self.record_member_array(written.inst, 0, source);
+        }
         self.record_assignment(place, written.inst, kind, false, whole);
     }
 

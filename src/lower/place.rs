@@ -3,7 +3,7 @@
 use super::builder::{Builder, Update};
 use super::signature::memory_type;
 use super::symbols::string;
-use crate::ir::origins::{AssignmentKind, MemberArgument, Read, Subscript};
+use crate::ir::origins::{AssignmentKind, MemberArray, Read, Subscript};
 use crate::ir::{Access, CastOp, Edge, Label, Op, Predicate, SsaVariable, Type, Value};
 use crate::sema::{self, BitField, Expr, ExprId, ExprKind, Length, LocalId};
 use crate::source::Span;
@@ -136,18 +136,18 @@ impl Builder<'_> {
         record.is_some_and(|it| it.is_union || it.fields.clone().next_back() == Some(field))
     }
 
-    /// Notes the argument at `index` of the call `inst`, if it is a member that is an array.
-    pub(super) fn record_member_argument(&mut self, inst: Value, index: u32, mut argument: ExprId) {
+    /// Notes what `inst` is given at `index`, if it is a member that is an array.
+    pub(super) fn record_member_array(&mut self, inst: Value, index: u32, mut argument: ExprId) {
         while let ExprKind::Convert(sema::Conversion::Retype, operand) = self.body[argument].kind {
             argument = operand;
         }
         let ExprKind::AddressOf(array) = self.body[argument].kind else { return };
-        let Expr { kind: kind @ ExprKind::Member { .. }, ty, .. } = self.body[array] else {
+        let Expr { kind: kind @ ExprKind::Member { .. }, ty, span } = self.body[array] else {
             return;
         };
         if let Some((_, Length::Fixed(2..))) = self.unit.program.types.array(ty) {
             let (size, is_last) = (self.unit.size(ty), self.is_last_member(kind));
-            self.origins.member_arguments.push(MemberArgument { inst, index, size, is_last });
+            self.origins.member_arrays.push(MemberArray { inst, index, span, size, is_last });
         }
     }
 
@@ -241,8 +241,9 @@ impl Builder<'_> {
     ) -> Value {
         let place = self.place(target);
         let mark = self.func.value_count();
-        let value = self.value(value);
+        let (source, value) = (value, self.value(value));
         let written = self.write(place, value, mark, self.body[target].span);
+        self.record_member_array(written.inst, 0, source);
         self.record_assignment(place, written.inst, AssignmentKind::Plain, is_operand, span);
         if is_operand { self.as_held(place, written.value, span) } else { written.value }
     }

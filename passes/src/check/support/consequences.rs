@@ -6,12 +6,19 @@ use rustc_hash::FxHashSet;
 /// Drops what is said of the contents of memory where the access itself is at fault.
 pub(crate) fn drop_consequences(findings: &mut Vec<Diagnostic>) {
     use Code::*;
-    let is_bad_access = |it: &&Diagnostic| {
-        matches!(it.code, OutOfBounds | NullDeref | UseAfterFree | DanglingPointer)
-    };
-    let places: FxHashSet<u32> =
-        findings.iter().filter(is_bad_access).map(|it| it.span.start).collect();
-    findings.retain(|it| {
-        !(matches!(it.code, Uninit | MaybeUninit | DeadStore) && places.contains(&it.span.start))
+    let (mut accesses, mut objects) = (FxHashSet::default(), FxHashSet::default());
+    for finding in findings.iter() {
+        if matches!(finding.code, OutOfBounds | NullDeref | UseAfterFree | DanglingPointer) {
+            accesses.insert(finding.span.start);
+        }
+        // An array looks unread if its only read misses it. A label points at its declaration.
+        if finding.code == OutOfBounds {
+            objects.extend(finding.labels.iter().map(|label| label.span.start));
+        }
+    }
+    findings.retain(|it| match it.code {
+        Uninit | MaybeUninit => !accesses.contains(&it.span.start),
+        DeadStore => !accesses.contains(&it.span.start) && !objects.contains(&it.span.start),
+        _ => true,
     });
 }

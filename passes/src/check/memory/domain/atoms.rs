@@ -31,6 +31,8 @@ pub(crate) enum Home {
     Unknown,
     /// Anywhere but in the frame of the function being checked.
     Caller,
+    /// Somewhere in the object at this address, as the result of a search is.
+    Inside(Atom),
     /// Nowhere: the address is null.
     Null,
     /// In the frame of the function being checked, or of a callee that is still running.
@@ -47,7 +49,7 @@ pub(crate) enum Home {
 impl Home {
     /// Whether the object differs from every other identified one.
     pub(crate) fn is_identified(self) -> bool {
-        !matches!(self, Home::Unknown | Home::Caller)
+        !matches!(self, Home::Unknown | Home::Caller | Home::Inside(_))
     }
 }
 
@@ -67,6 +69,15 @@ impl Object {
     pub(crate) fn new(home: Home, size: Option<Linear>, origin: Place) -> Object {
         Object { home, size, element_size: 0, origin }
     }
+}
+
+/// An array inside a struct, which a pointer to it must not leave.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    pub start: Linear,
+    pub size: i64,
+    /// The array's text.
+    pub member: Span,
 }
 
 /// How an atom follows from others. Equal recipes give the same atom.
@@ -89,6 +100,8 @@ enum Kind {
     Truth(u32),
     /// The address of the object at this index.
     Address(u32),
+    /// A zero, which confines the pointers that it is added to to the window at this index.
+    Window(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +122,7 @@ pub(crate) struct Atoms {
     data: Vec<AtomData>,
     objects: Vec<Object>,
     claims: Vec<Claim>,
+    windows: Vec<Window>,
     recipes: FxHashMap<Recipe, Atom>,
     /// The objects that have been exposed, in that order.
     exposures: Vec<Atom>,
@@ -141,6 +155,7 @@ impl Atoms {
             data: Vec::with_capacity(64),
             objects: shared.map(|home| Object::new(home, None, Place::default())).into(),
             claims: Vec::new(),
+            windows: Vec::new(),
             recipes: FxHashMap::default(),
             exposures: Vec::new(),
             exposed_below: 0,
@@ -224,7 +239,7 @@ impl Atoms {
     pub(crate) fn address_of(&mut self, object: Object) -> Atom {
         let bounds = match object.home {
             Home::Null => Bounds::exactly(0),
-            Home::Heap => NULLABLE,
+            Home::Heap | Home::Inside(_) => NULLABLE,
             _ => ADDRESSES,
         };
         self.objects.push(object);
@@ -255,6 +270,32 @@ impl Atoms {
     #[inline]
     pub(crate) fn home(&self, address: Atom) -> Home {
         self.object(address).home
+    }
+
+    /// The address of the object that `address` points into, if that is known apart from it.
+    pub(crate) fn whole_of(&self, address: Atom) -> Atom {
+        if let Home::Inside(whole) = self.home(address) { whole } else { address }
+    }
+
+    /// `pointer`, marked as pointing to the start of the array `member`.
+    pub(crate) fn confined(&mut self, pointer: Linear, member: Span, size: i64) -> Linear {
+        let (start, _) = self.unconfined(pointer);
+        self.windows.push(Window { start, size, member });
+        let mark = self.add(Kind::Window(self.windows.len() as u32 - 1), Bounds::exactly(0));
+        start.plus(mark.into()).unwrap_or(start)
+    }
+
+    /// `pointer` without such a mark, and the array that the mark stands for.
+    #[inline]
+    pub(crate) fn unconfined(&self, pointer: Linear) -> (Linear, Option<Window>) {
+        let window = |&(atom, _): &(Atom, i32)| match self[atom].kind {
+            Kind::Window(index) => {
+                Some((pointer.without(atom), Some(self.windows[index as usize])))
+            }
+            _ => None,
+        };
+        let terms = if self.windows.is_empty() { &[] } else { pointer.terms() };
+        terms.iter().find_map(window).unwrap_or((pointer, None))
     }
 
     /// Notes that the frame which holds the local at `address` is gone.

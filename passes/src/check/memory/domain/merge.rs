@@ -18,6 +18,7 @@ pub(crate) fn merge(atoms: &mut Atoms, inputs: &[&State], lists_losses: bool) ->
     let mut state = State { facts: inputs[0].facts.clone(), ..State::default() };
     inputs[1..].iter().for_each(|input| state.facts.join(&input.facts));
     state.may_have_stopped = inputs.iter().all(|input| input.may_have_stopped);
+    state.has_faulted = inputs.iter().all(|input| input.has_faulted);
     let mut merger =
         Merger { atoms, inputs, lists_losses, merged: Merged { state, losses: SmallVec::new() } };
     merger.merge_values();

@@ -17,7 +17,7 @@ mod linear;
 mod merge;
 mod state;
 
-pub(super) use self::atoms::{Atoms, Home, Object, Place, Recipe};
+pub(super) use self::atoms::{Atoms, Home, Object, Place, Recipe, Window};
 pub(super) use self::bounds::Bounds;
 pub(super) use self::cells::{Cell, Content};
 pub(super) use self::facts::{Claim, Relation};

@@ -50,6 +50,8 @@ pub(crate) struct State {
     pub passed: SmallVec<[Passed; 2]>,
     /// Whether a function was called since the last test that, for all we know, never returns.
     pub may_have_stopped: bool,
+    /// Whether every one of its paths has had a fault since they parted from the others.
+    pub has_faulted: bool,
 }
 
 impl State {

@@ -29,11 +29,12 @@ impl Machine<'_> {
             }
             Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
                 let (a, b) = (self.operand(state, lhs), self.operand(state, rhs));
+                let [a, b] = [a, b].map(|value| self.atoms.unconfined(value).0);
                 self.comparison(state, pred, func.ty(lhs), a, b).map(|claim| self.truth(claim))
             }
             Op::Cast { op, arg } => {
                 let value = self.operand(state, arg);
-                self.cast(state, op, value, func.ty(arg), ty)
+                self.cast(state, op, self.atoms.unconfined(value).0, func.ty(arg), ty)
             }
             Op::Select { cond, then, otherwise } => {
                 let [cond, a, b] = [cond, then, otherwise].map(|it| self.operand(state, it));
@@ -43,7 +44,8 @@ impl Machine<'_> {
             }
             _ => None,
         };
-        result.unwrap_or_else(|| self.atoms.unknown(ty))
+        let result = result.unwrap_or_else(|| self.atoms.unknown(ty));
+        if ty == Type::Ptr { self.confine(result, inst, 0) } else { result }
     }
 
     fn truth(&mut self, claim: Claim) -> Linear {
@@ -60,7 +62,14 @@ impl Machine<'_> {
         let Some(base) = pointer.base().filter(|_| !is_cast) else {
             return self.atoms.unknown(Type::Ptr);
         };
-        let exact = pointer.plus_times(scale.into(), index).filter(|_| !index.mentions_address());
+        // Some bytes back from a member lies the struct around it.
+        let is_outward = scale == 1 && index.as_constant().is_some_and(|it| it < 0);
+        let moved = |from: Linear| {
+            from.plus_times(scale.into(), index).filter(|_| !index.mentions_address())
+        };
+        let exact = moved(pointer)
+            .filter(|_| !is_outward)
+            .or_else(|| moved(self.atoms.unconfined(pointer).0));
         exact.unwrap_or_else(|| {
             let offset = self.atoms.signless(Type::I64);
             Linear::from(base).plus(offset.into()).expect("two terms fit")

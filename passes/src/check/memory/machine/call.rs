@@ -30,9 +30,14 @@ impl<'a> Machine<'a> {
         call: &Call,
     ) -> bool {
         let (func, cx) = (self.func(), self.scene.cx);
-        let mut args = Arguments::new();
+        let (mut given, mut args) = (Arguments::new(), Arguments::new());
         for (index, &arg) in call.args.iter().enumerate() {
-            args.push(self.operand_from(state, arg, self.argument_span(index)));
+            let mut value = self.operand(state, arg);
+            if value.as_atom() == Some(self.atoms.null) {
+                value = self.operand_from(state, arg, self.argument_span(index));
+            }
+            given.push(value);
+            args.push(self.atoms.unconfined(value).0);
             if let Some(aggregate) = call.abi().aggregate(index) {
                 self.access(state, arg, (aggregate.size as i64).into(), Use::Read);
             }
@@ -62,7 +67,10 @@ impl<'a> Machine<'a> {
                 && let Some(outline) = summary.outline(id, body, cx)
             {
                 if is_affordable {
-                    return self.enter(state, (id, body, outline), &args, PassKind::Body);
+                    for (index, value) in given.iter_mut().enumerate() {
+                        *value = self.confine(*value, inst, index);
+                    }
+                    return self.enter(state, (id, body, outline), &given, PassKind::Body);
                 }
                 self.enter(&mut state.clone(), (id, body, outline), &args, PassKind::Glimpse);
             }
@@ -124,6 +132,7 @@ impl<'a> Machine<'a> {
         let result = after.passed.pop().map_or(Linear::default(), |result| result.value);
         self.define(self.frame().inst, result);
         *state = *after;
+        state.has_faulted = false;
         true
     }
 

@@ -10,7 +10,7 @@ impl Machine<'_> {
     /// Judges the result that `state` passes, and the pointers in memory that lives on.
     pub(super) fn check_return(&mut self, state: &State) {
         let result = state.passed.first().filter(|it| it.ty == Type::Ptr).map(|it| it.value);
-        if let Some(local) = result.and_then(|pointer| self.local_behind(&pointer)) {
+        if let Some(local) = result.and_then(|pointer| self.local_behind(state, &pointer)) {
             self.raise(Problem::Returned { local });
         } else if let Some(base) = result.and_then(|pointer| pointer.base()) {
             self.is_alive(state, base, Use::Return);
@@ -22,7 +22,7 @@ impl Machine<'_> {
         for cell in &state.cells {
             if let (Some(pointer), Some(holder)) = (cell.pointer(), cell.at.base())
                 && self.lives_on(state, holder, result)
-                && let Some(local) = self.local_behind(&pointer)
+                && let Some(local) = self.local_behind(state, &pointer)
             {
                 self.raise(Problem::LeftBehind { local, store: cell.written });
             }
@@ -30,11 +30,12 @@ impl Machine<'_> {
     }
 
     /// The declaration of the local that `pointer` points into.
-    fn local_behind(&mut self, pointer: &Linear) -> Option<Place> {
+    fn local_behind(&mut self, state: &State, pointer: &Linear) -> Option<Place> {
         let base = pointer.base()?;
         self.wonder_about(&base.into());
-        let object = self.atoms.object(base);
-        matches!(object.home, Home::Stack | Home::Expired(_)).then_some(object.origin)
+        let object = self.atoms.object(self.atoms.whole_of(base));
+        let is_null = state.facts.is_null(&self.atoms, base);
+        (matches!(object.home, Home::Stack | Home::Expired(_)) && !is_null).then_some(object.origin)
     }
 
     /// Whether the caller can reach the object at `address`.

@@ -132,16 +132,15 @@ impl Machine<'_> {
         index: usize,
         size: Linear,
     ) -> bool {
-        let (func, how) = (self.func(), Use::Argument(index));
-        let (raised, span) = (self.pass().suspects.len(), self.argument_span(index));
-        self.access(state, it.call.args[index], size, how);
-        let member =
-            func.origins().and_then(|origins| origins.member_argument(self.frame().inst, index));
-        let member = member.filter(|member| !self.may_be_flexible(it.args[index], member.is_last));
+        let (raised, how) = (self.pass().suspects.len(), Use::Argument(index));
+        let at = self.access(state, it.call.args[index], size, how);
+        let confined = self.confine(at, self.frame().inst, index);
         self.pass().suspects.len() == raised
-            && member.is_none_or(|member| {
-                self.check_member(state, it.args[index], size, (span, member.size), how)
-            })
+            && self
+                .atoms
+                .unconfined(confined)
+                .1
+                .is_none_or(|it| self.check_member(state, at, size, it, how))
     }
 
     /// Forgets what the call may write.
@@ -192,7 +191,8 @@ impl Machine<'_> {
             Returns::First => first,
             Returns::IntoFirst => {
                 self.atoms.expose(&first?);
-                None
+                let home = Home::Inside(self.atoms.whole_of(first?.base()?));
+                Some(self.atoms.address_of(Object::new(home, None, self.here())).into())
             }
             returns => {
                 let block = self.atoms.address_of(Object::new(Home::Heap, size, self.here()));

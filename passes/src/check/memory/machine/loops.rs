@@ -2,44 +2,37 @@
 //!
 //! The first round is run as it is, and so are further ones while no exit is in doubt. One more
 //! pass then stands for all later rounds, with their number as an unknown. If that leaves an
-//! access in doubt, the loop's tests are solved for the number, and the last round is tried.
+//! access in doubt, the last round is tried too.
 //!
 //! A fault counts if a round that certainly comes cannot avoid it, or if every round has it.
 
 use std::ops::Range;
 
 use minicopt_core::ir::{Loop, Op};
-use smallvec::SmallVec;
 
 use super::Machine;
 use super::budget::Luxury;
 use super::pass::{Arrival, Certainty, Limit, Pass, PassKind, Suspect};
-use crate::check::memory::domain::{
-    Atom, Bounds, Claim, Death, Forecast, Home, Linear, Object, Passed, Relation, State,
-};
-use crate::check::memory::fault::{Problem, Round, RoundKind};
+use crate::check::memory::domain::{Bounds, Death, Forecast, Home, Linear, Object, Passed, State};
+use crate::check::memory::fault::{Round, RoundKind};
 
 /// How many rounds are run one by one.
 const MAX_UNROLLED: usize = 64;
 /// How often a forecast is weakened before the loop is passed over roughly.
 const MAX_FORECASTS: usize = 4;
-/// How many tests of one loop are solved for the round in which they turn.
-const MAX_TRIED_LIMITS: usize = 3;
 /// No run lasts longer.
 const ROUNDS: Bounds = Bounds::new(0, 1 << 40);
-/// The round that is tried of a loop that has no way out.
-const LATE_ROUND: i64 = 1 << 24;
 
 /// What the passes of one loop have given so far.
-struct Tally {
-    id: Loop,
-    exits: Vec<Arrival>,
+pub(super) struct Tally {
+    pub id: Loop,
+    pub exits: Vec<Arrival>,
     /// The suspects that a round cannot avoid.
-    unavoidable: Vec<Suspect>,
+    pub unavoidable: Vec<Suspect>,
     /// For each pass, its suspects that some paths avoid, and its part of the visited blocks.
     passes: Vec<(Vec<Suspect>, Range<usize>)>,
     /// How many paths inside callees had ended the program when the loop began.
-    stops: usize,
+    pub stops: usize,
 }
 
 impl Machine<'_> {
@@ -92,7 +85,7 @@ impl Machine<'_> {
         Some(state)
     }
 
-    fn foreseen(&mut self, id: Loop, forecast: &Forecast, rounds: Linear) -> Box<State> {
+    pub(super) fn foreseen(&mut self, id: Loop, forecast: &Forecast, rounds: Linear) -> Box<State> {
         let (func, header) = (self.func(), self.frame().outline.loops.header(id));
         let ranges = (!self.is_in_callee()).then_some(&self.scene.ranges);
         Box::new(forecast.state(&mut self.atoms, rounds, |atoms, index| {
@@ -165,7 +158,7 @@ impl Machine<'_> {
         self.run_roughly(tally, state, pass);
     }
 
-    fn round(&self, id: Loop, kind: RoundKind) -> Round {
+    pub(super) fn round(&self, id: Loop, kind: RoundKind) -> Round {
         let (func, loops) = (self.func(), &self.frame().outline.loops);
         let ends = [loops.header(id), *loops.blocks(id).last().expect("a loop has a header")];
         let tests = ends.map(|block| func.terminator(block));
@@ -177,8 +170,14 @@ impl Machine<'_> {
         self.run_probes(&mut pass);
         let mut avoidable = Vec::new();
         for mut suspect in pass.suspects {
-            // That a loop goes round again does not show that its second element exists.
-            if kind == RoundKind::Later && !suspect.fault.problem.is_of_lifetime() {
+            // That a loop may go round again does not show that its next element exists.
+            let may_not_come = match kind {
+                RoundKind::Numbered(_) => {
+                    suspect.certainty < Certainty::Certain && !pass.exits.is_empty()
+                }
+                kind => kind == RoundKind::Later,
+            };
+            if may_not_come && !suspect.fault.problem.is_of_lifetime() {
                 suspect.certainty = Certainty::Conditional;
             } else if !tally.exits.is_empty() {
                 suspect.certainty = suspect.certainty.min(Certainty::UnlessLeft);
@@ -192,79 +191,6 @@ impl Machine<'_> {
         }
         tally.passes.push((avoidable, visits..self.visited.len()));
         tally.exits.append(&mut pass.exits);
-    }
-
-    /// The last number of `rounds` for which `claim` is as it is for fewer.
-    fn turning_point(claim: Claim, rounds: Atom) -> Option<Linear> {
-        let (factor, rest) = (i64::from(claim.sum.factor(rounds)), claim.sum.without(rounds));
-        if factor == 0 || rest.terms().iter().any(|term| term.0.index() > rounds.index()) {
-            return None;
-        }
-        match claim.relation {
-            Relation::NonNegative | Relation::Negative if factor < 0 => rest.divided_by(-factor),
-            Relation::NonNegative | Relation::Negative => rest.offset(1)?.divided_by(-factor),
-            _ => rest.divided_by(-factor).filter(|_| rest.constant % factor == 0)?.offset(-1),
-        }
-    }
-
-    /// Tries the rounds around the points where the loop's tests turn.
-    fn try_last_rounds(
-        &mut self,
-        tally: &mut Tally,
-        forecast: &Forecast,
-        rounds: Atom,
-        limits: &[Limit],
-    ) {
-        let facts = &forecast.first().facts;
-        let point = |limit: &Limit| Machine::turning_point(limit.claim?, rounds);
-        let ends: SmallVec<[Option<Linear>; 4]> =
-            limits.iter().filter(|limit| limit.is_exit).map(point).collect();
-        let endless = tally.exits.is_empty().then_some(LATE_ROUND.into());
-        let guards = limits.iter().filter(|limit| !limit.is_exit).filter_map(point);
-        let exits = ends.iter().flatten().copied().chain(endless).map(|it| (it, true));
-        let points = exits.chain(guards.map(|it| (it, false))).take(MAX_TRIED_LIMITS);
-        for (last, is_exit) in points {
-            let spare =
-                |end: &Option<Linear>| Some(facts.bounds(&self.atoms, &(*end)?.minus(last)?));
-            let is_too_late = ends.iter().filter_map(spare).any(|it| it.high < 0);
-            let is_certain = self.stops == tally.stops
-                && ends.iter().all(|end| spare(end).is_some_and(|it| it.low >= 0));
-            if is_too_late || !(is_certain || is_exit) {
-                continue;
-            }
-            let mut found = self.try_round(tally.id, forecast, last.into());
-            // A string's terminator ends a loop in time that looks at it before its bound.
-            let late = self.try_round(tally.id, forecast, last.offset(1)).into_iter();
-            found.extend(late.filter(|it| is_certain || !it.fault.problem.reads_one_byte()));
-            // With another way out, only a bound that is one too large is a fault by itself.
-            if !is_certain && !found.is_empty() {
-                let earlier = self.try_round(tally.id, forecast, last.offset(-1));
-                found.retain(|it| earlier.iter().all(|other| !other.fault.is_at(&it.fault)));
-            }
-            let kind = if endless.is_some() { RoundKind::Endless } else { RoundKind::Last };
-            for mut suspect in found {
-                suspect.fault.note_round(self.round(tally.id, kind));
-                tally.unavoidable.push(Suspect { certainty: Certainty::Certain, ..suspect });
-            }
-        }
-    }
-
-    /// The accesses out of bounds that the round after so many `rounds` cannot avoid.
-    fn try_round(&mut self, id: Loop, forecast: &Forecast, rounds: Option<Linear>) -> Vec<Suspect> {
-        let may_come = |it: &Linear| forecast.first().facts.bounds(&self.atoms, it).high >= 0;
-        let Some(rounds) = rounds.filter(|it| may_come(it) && !self.budget.is_spent()) else {
-            return Vec::new();
-        };
-        let (state, visits, stops) =
-            (self.foreseen(id, forecast, rounds), self.visited.len(), self.stops);
-        let mut suspects = self.run_pass(Pass::new(PassKind::Trial, Some(id)), state).suspects;
-        self.visited.truncate(visits);
-        self.stops = stops;
-        suspects.retain(|it| {
-            it.certainty > Certainty::Conditional
-                && matches!(it.fault.problem, Problem::OutOfBounds(_))
-        });
-        suspects
     }
 
     /// Hands the loop's faults and exits to the pass around it.
@@ -285,6 +211,7 @@ impl Machine<'_> {
             }
         }
         suspects.into_iter().for_each(|suspect| self.lift(suspect));
+        self.pass().has_new_fault = false;
         if self.passes.len() == 1 {
             self.visited.clear();
         }
@@ -297,7 +224,8 @@ impl Machine<'_> {
         while let Some(Arrival { position, edge, state }) = exits.next() {
             let others = std::iter::from_fn(|| exits.next_if(|it| it.edge == edge));
             let states = std::iter::once(state).chain(others.map(|it| it.state)).collect();
-            let state = self.merged(states).expect("there is at least one");
+            let mut state = self.merged(states).expect("there is at least one");
+            state.has_faulted = false;
             self.route(Arrival { position, edge, state });
         }
         let pass = self.pass();

@@ -3,11 +3,11 @@
 //! | Module | Does |
 //! |---|---|
 //! | `pass`, `walk` | takes states through blocks, and knows how certain each place is |
-//! | `loops` | runs a loop's first rounds, all its later ones at once, and its last |
+//! | `loops`, `last_round` | runs a loop's first rounds, all its later ones at once, and its last |
 //! | `probe` | follows one path again whose knowledge a merge has lost |
 //! | `arithmetic`, `contents` | computes values, and reads and writes memory |
 //! | `call`, `library`, `strings` | enters small callees, and stands in for the rest |
-//! | `access`, `escape` | judges each use of a pointer, and each return |
+//! | `access`, `extent`, `escape` | judges each use of a pointer, and each return |
 //! | `budget` | keeps the cost linear |
 
 mod access;
@@ -16,6 +16,8 @@ mod budget;
 mod call;
 mod contents;
 mod escape;
+mod extent;
+mod last_round;
 mod library;
 mod loops;
 mod pass;
@@ -178,6 +180,7 @@ impl<'a> Machine<'a> {
             let span = func.span(func.params(block)[index]);
             let copy = self.add_local(Some(size.into()), 0, span);
             let original = std::mem::replace(&mut state.passed[index].value, copy);
+            let original = self.atoms.unconfined(original).0;
             state.copies(&original, &copy, size).into_iter().for_each(|cell| state.remember(cell));
         }
     }

@@ -97,6 +97,8 @@ pub(super) struct Pass {
     pub has_strays: bool,
     /// Whether paths have parted on a test that may turn out differently in another round.
     pub has_varied: bool,
+    /// Whether the instruction at hand has had a fault that other paths may avoid.
+    pub has_new_fault: bool,
     pub limits: Vec<Limit>,
     pub suspects: Vec<Suspect>,
     /// Where its seeds start among the machine's.
@@ -113,6 +115,7 @@ impl Pass {
             exits: Vec::new(),
             has_strays: false,
             has_varied: false,
+            has_new_fault: false,
             limits: Vec::new(),
             suspects: Vec::new(),
             first_seed: 0,
@@ -121,7 +124,27 @@ impl Pass {
 
     /// Whether a path has left, so that no later place can be certain.
     pub(super) fn has_lost_a_path(&self) -> bool {
-        self.has_strays || !self.finished.is_empty() || !self.exits.is_empty()
+        self.has_strays || self.finished.iter().any(|it| !it.has_faulted) || !self.exits.is_empty()
+    }
+
+    /// Notes that the path at hand has `suspect`. If all its rivals have had a fault of the same
+    /// kind, the first of those is certain enough to stand for all.
+    fn note_fault_of_path(&mut self, suspect: &Suspect) {
+        self.has_new_fault = true;
+        let mut rivals = self.pending.iter().map(|it| &it.state).chain(&self.finished);
+        if !self.has_strays && rivals.all(|rival| rival.has_faulted) {
+            let code = suspect.fault.problem.code();
+            let certainty =
+                if self.exits.is_empty() { Certainty::Certain } else { Certainty::UnlessLeft };
+            let is_alike = |it: &&mut Suspect| {
+                it.certainty == Certainty::Conditional && it.fault.problem.code() == code
+            };
+            self.suspects
+                .iter_mut()
+                .find(is_alike)
+                .into_iter()
+                .for_each(|it| it.certainty = certainty);
+        }
     }
 
     /// How certain the place at hand is.
@@ -158,7 +181,11 @@ impl Machine<'_> {
     /// Hands a suspect from something that ran at the place at hand to the pass under way.
     pub(super) fn lift(&mut self, mut suspect: Suspect) {
         let pass = self.pass();
+        let is_unavoidable = suspect.certainty == Certainty::Certain;
         suspect.certainty = suspect.certainty.min(pass.certainty());
+        if is_unavoidable && suspect.certainty == Certainty::Conditional {
+            pass.note_fault_of_path(&suspect);
+        }
         pass.suspects.push(suspect);
     }
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use minicopt_core::ir::origins::ConditionKind;
 use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, Op};
+use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -137,6 +138,20 @@ impl Machine<'_> {
         std::iter::once(edge).chain(entries).find(|it| func.edges(it.from).len() > 1)
     }
 
+    /// Whether a macro has written the test that ends `block`, or the statement around it.
+    fn is_macro_test(&self, block: Block) -> bool {
+        let func = self.scene.func;
+        let is_in_macro =
+            |span: Span| span.before().is_from_macro() && span.after().is_from_macro();
+        let statement = func.origins().and_then(|origins| {
+            let condition = origins.test(block)?.condition;
+            let first = origins.tests.iter().find(|test| test.condition == condition)?.block;
+            origins.statements.iter().rfind(|statement| statement.at.block == first)
+        });
+        is_in_macro(func.span(func.terminator(block)))
+            || statement.is_some_and(|it| it.span.before().is_from_macro())
+    }
+
     /// Whether the test that `choice` leaves shows that its author expects runs to go that way.
     fn is_meant(&self, choice: EdgeRef, merge: Block, problem: &Problem) -> bool {
         let (func, cx) = (self.scene.func, self.scene.cx);
@@ -146,8 +161,7 @@ impl Machine<'_> {
             Some(origins.conditions[origins.test(choice.from)?.condition as usize])
         });
         // A macro tests for the sake of all its uses.
-        let span = func.span(test);
-        if span.before().is_from_macro() && span.after().is_from_macro() {
+        if self.is_macro_test(choice.from) {
             return false;
         }
         match (func.op(test), condition.map(|it| it.kind)) {

@@ -21,7 +21,13 @@ impl Machine<'_> {
         self.run_pass_from(pass, start, state)
     }
 
-    pub(super) fn run_pass_from(&mut self, pass: Pass, start: Block, state: Box<State>) -> Pass {
+    pub(super) fn run_pass_from(
+        &mut self,
+        pass: Pass,
+        start: Block,
+        mut state: Box<State>,
+    ) -> Pass {
+        state.has_faulted = false;
         let (kind, scope) = (pass.kind, pass.scope);
         self.passes.push(Pass { first_seed: self.seeds.count(), ..pass });
         self.run_block(start, state);
@@ -96,6 +102,7 @@ impl Machine<'_> {
                 op if self.execute(&mut state, inst, op) => {}
                 _ => return self.stop(),
             }
+            state.has_faulted |= std::mem::take(&mut self.pass().has_new_fault);
         }
     }
 
@@ -153,7 +160,9 @@ impl Machine<'_> {
                     self.pass().finished.push(state);
                 } else {
                     self.check_return(&state);
-                    self.pass().has_strays = true;
+                    let pass = self.pass();
+                    (pass.has_strays, pass.has_new_fault) =
+                        (pass.has_strays || !state.has_faulted, false);
                 }
             }
         }
