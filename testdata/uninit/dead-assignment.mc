@@ -8,7 +8,7 @@ int main() {
     return x;
 }
 
-// args: --passes=uninit --format=short
+// args: --passes=uninit --format=short --dialect=minic
 // expected exit status: 1
 // expected stderr:
 // testdata/uninit/dead-assignment.mc:8:12: error: `x` is read before it is assigned [uninit]

@@ -5,7 +5,7 @@ int main() {
     return x + 1;
 }
 
-// args: --passes=uninit
+// args: --passes=uninit --dialect=minic
 // expected exit status: 1
 // expected stderr:
 // error[uninit]: `x` is read before it is assigned

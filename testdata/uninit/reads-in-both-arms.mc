@@ -12,7 +12,7 @@ int main() {
     return 0;
 }
 
-// args: --passes=uninit --format=short
+// args: --passes=uninit --format=short --dialect=minic
 // expected exit status: 1
 // expected stderr:
 // testdata/uninit/reads-in-both-arms.mc:5:16: error: `x` is read before it is assigned [uninit]

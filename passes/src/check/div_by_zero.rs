@@ -10,9 +10,9 @@ use minicopt_core::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::support::{Scene, quote};
+use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::analysis::ranges::divisor_of;
 use crate::analysis::{Loops, Range};
-use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::manager::{Context, Doubt, ModuleContext};
 
 /// The steps of the prover for one module, and how many divisors they are spread over.
@@ -39,10 +39,13 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
             }
             if let Some(finding) = (Division { scene: &scene, inst, divisor }).check() {
                 if finding.code == Code::MaybeDivByZero {
-cx.defer(Doubt { func: cx.id, inst, finding });
-continue;
-}
-if !func.op(divisor).is_floating() { reported.insert(name, block); } cx.report(finding);
+                    cx.defer(Doubt { func: cx.id, inst, finding });
+                    continue;
+                }
+                if !func.op(divisor).is_floating() {
+                    reported.insert(name, block);
+                }
+                cx.report(finding);
             }
         }
     }
@@ -54,15 +57,23 @@ pub(crate) fn settle_doubts(module: &Module, cx: &ModuleContext<'_>) {
     let mut doubts = cx.take_doubts(Code::MaybeDivByZero);
     doubts.sort_by_key(|doubt| doubt.func);
     let is_provable = |doubt: &Doubt| {
-        let is_fit = |func: &Function| func.value_count() <= MAX_PROVED_SIZE && func.ty(doubt.inst).is_int();
+        let is_fit =
+            |func: &Function| func.value_count() <= MAX_PROVED_SIZE && func.ty(doubt.inst).is_int();
         module.body(doubt.func).is_some_and(is_fit)
     };
     let (mut tried, mut rest): (Vec<_>, Vec<_>) = doubts.into_iter().partition(is_provable);
     rest.extend(tried.drain(MOST_PROOFS.min(tried.len())..));
-    let goal = |it: &Doubt| Goal { func: it.func, anchor: it.inst, claim: Claim::Instruction, subjects: Vec::new() };
+    let goal = |it: &Doubt| Goal {
+        func: it.func,
+        anchor: it.inst,
+        claim: Claim::Instruction,
+        subjects: Vec::new(),
+    };
     let goals: Vec<_> = tried.iter().map(goal).collect();
-    let roots = if cx.settings.whole_program { 1 } else { tried.chunk_by(|a, b| a.func == b.func).count() };
-    let verdicts = prover::decide(module, cx, &goals, Aim::ProofsWithin(PROOF_STEPS / roots.max(1) as u64));
+    let roots =
+        if cx.settings.whole_program { 1 } else { tried.chunk_by(|a, b| a.func == b.func).count() };
+    let verdicts =
+        prover::decide(module, cx, &goals, Aim::ProofsWithin(PROOF_STEPS / roots.max(1) as u64));
     let open = tried.into_iter().zip(verdicts).filter(|(_, verdict)| verdict.may_fail);
     open.map(|it| it.0).chain(rest).for_each(|doubt| cx.report(doubt.finding));
 }

@@ -59,16 +59,16 @@ pub struct Log {
     pub remarks: Vec<Remark>,
     /// The counters for `--stats`, by name.
     pub counters: Vec<(&'static str, u64)>,
-/// The findings that wait for a look at the whole module.
-pub(crate) doubts: Vec<Doubt>,
+    /// The findings that wait for a look at the whole module.
+    pub(crate) doubts: Vec<Doubt>,
 }
 
 /// A finding at one instruction, which stands unless a proof rules its fault out.
 #[derive(Debug)]
 pub(crate) struct Doubt {
-pub(crate) func: FuncId,
-pub(crate) inst: Value,
-pub(crate) finding: Diagnostic,
+    pub(crate) func: FuncId,
+    pub(crate) inst: Value,
+    pub(crate) finding: Diagnostic,
 }
 
 /// What a pass over the whole module is given.
@@ -112,14 +112,16 @@ impl<'a> ModuleContext<'a> {
     }
 
     /// Leaves a finding to the part of its check that sees the whole module.
-pub(crate) fn defer(&self, doubt: Doubt) { self.log.borrow_mut().doubts.push(doubt); }
+    pub(crate) fn defer(&self, doubt: Doubt) {
+        self.log.borrow_mut().doubts.push(doubt);
+    }
 
-/// Takes the findings with this code that were deferred.
-pub(crate) fn take_doubts(&self, code: Code) -> Vec<Doubt> {
-self.log.borrow_mut().doubts.extract_if(.., |doubt| doubt.finding.code == code).collect()
-}
+    /// Takes the findings with this code that were deferred.
+    pub(crate) fn take_doubts(&self, code: Code) -> Vec<Doubt> {
+        self.log.borrow_mut().doubts.extract_if(.., |doubt| doubt.finding.code == code).collect()
+    }
 
-/// Says what a transform did, if anyone asked.
+    /// Says what a transform did, if anyone asked.
     pub fn remark(&self, span: Span, message: impl FnOnce() -> String) {
         if self.settings.remarks {
             self.log.borrow_mut().remarks.push(Remark { span, message: message() });

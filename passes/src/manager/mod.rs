@@ -15,8 +15,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use context::{Analysis, Context, Log, ModuleContext, Remark, Settings};
 pub(crate) use context::Doubt;
+pub use context::{Analysis, Context, Log, ModuleContext, Remark, Settings};
 pub use groups::{GROUPS, Group};
 pub(crate) use meter::Meter;
 pub use meter::{PassPanic, Timing};

@@ -114,6 +114,22 @@ impl Translator<'_> {
                 && !self.changed_by(facts, frame, call, true).is_empty()
     }
 
+    /// Whether `call` does little but end the program unless some test holds.
+    pub(super) fn is_guard(&self, frame: FrameId, call: Value) -> bool {
+        const MOST_BLOCKS: usize = 6;
+        let Some((_, callee)) = self.frames.callee(frame, call) else { return false };
+        let cx = self.frames.cx;
+        let stops = |inst| {
+            let outcome =
+                cx.decls.direct_callee(callee, inst).and_then(|it| cx.summaries.outcome(it));
+            callee.op(inst) == Op::Unreachable || outcome.is_some_and(|it| !it.returns)
+        };
+        self.frames[frame].func.ty(call) == Type::Void
+            && callee.block_count() <= MOST_BLOCKS
+            && is_small(callee)
+            && callee.all_insts().any(stops)
+    }
+
     /// The result of `call` as a term, if the same arguments give it again.
     pub(super) fn application(&mut self, frame: FrameId, call: Value) -> Option<Term> {
         let func = self.frames[frame].func;
@@ -142,4 +158,3 @@ impl Translator<'_> {
         }
     }
 }
-

@@ -132,7 +132,10 @@ impl Facts {
             }
             Kind::Binary(op, ty, a, b) if !op.is_float() => {
                 let fit = |operand| of(operand).meet(Range::full(ty));
-                Range::binary(op, Overflow::Wrap, ty, fit(a), fit(b))
+                let result = |overflow| Range::binary(op, overflow, ty, fit(a), fit(b));
+                // A product wraps around only if it must.
+                let exact = (op == BinaryOp::Mul).then(|| result(Overflow::Fault));
+                exact.filter(|it| !it.is_empty()).unwrap_or_else(|| result(Overflow::Wrap))
             }
             Kind::Cast(op @ (CastOp::ZExt | CastOp::Trunc), from, to, arg) => {
                 of(arg).meet(Range::full(from)).cast(op, from, to)
@@ -193,4 +196,3 @@ impl Facts {
         });
     }
 }
-

@@ -184,7 +184,6 @@ impl Translator<'_> {
             _ => Ok(()),
         }
     }
-
 }
 
 /// What a write puts into memory.

@@ -206,15 +206,17 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             let demands = self.translator.demands(frame, inst).ok_or(Dead)?;
             self.demand(node, demands)?;
         }
-        if node.facts.len() == 0 {
-            return Ok(false);
-        }
+        let has_facts = node.facts.len() > 0;
         if is_call
-            && self.translator.is_worth_entering(&node.facts, frame, inst)
+            && (has_facts && self.translator.is_worth_entering(&node.facts, frame, inst)
+                || self.translator.is_guard(frame, inst))
             && let Some(callee) = self.translator.frames.enter(frame, inst)
         {
             self.enter(node, callee);
             return Ok(true);
+        }
+        if !has_facts {
+            return Ok(false);
         }
         if is_call {
             self.refuse_guess(node, inst)?;
@@ -339,6 +341,9 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
     fn cross(&mut self, node: &mut Node<Q::State>, edge: EdgeRef) -> Result<(), Dead> {
         let (frame, func) = (node.frame, self.translator.frames[node.frame].func);
         self.translator.terms.spend(1);
+        if func.origins().is_some_and(|origins| origins.is_past_enumerators(edge)) {
+            return Err(Dead);
+        }
         if let Goal::Seeking(own, state) = node.goal
             && own == frame
         {

@@ -59,12 +59,11 @@ pub(super) fn inquire<'a>(
     goals: &[usize],
     aim: Aim,
 ) -> BTreeMap<usize, Verdict> {
-    let ((base, each), size) =
-        match aim {
-Aim::Proofs => (PROOF_STEPS, 8000),
-Aim::ProofsWithin(steps) => ((steps, 0), if world.is_whole_program { 8000 } else { 600 }),
-Aim::CertainFailures => (FAILURE_STEPS, 600),
-};
+    let ((base, each), size) = match aim {
+        Aim::Proofs => (PROOF_STEPS, 8000),
+        Aim::ProofsWithin(steps) => ((steps, 0), if world.is_whole_program { 8000 } else { 600 }),
+        Aim::CertainFailures => (FAILURE_STEPS, 600),
+    };
     let mut inquiry = Inquiry {
         world,
         aim,
@@ -161,7 +160,8 @@ impl Inquiry<'_> {
 
     /// Whether a proof of the goal is wanted and may still be found.
     fn is_open(&self, goal: usize) -> bool {
-        self.aim != Aim::CertainFailures && self.verdicts.get(&goal).is_some_and(|it| it.may_fail && !it.has_failed)
+        self.aim != Aim::CertainFailures
+            && self.verdicts.get(&goal).is_some_and(|it| it.may_fail && !it.has_failed)
     }
 
     /// Whether it is worth showing that `event` cannot happen.

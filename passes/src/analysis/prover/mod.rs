@@ -60,9 +60,9 @@ pub(crate) struct Subject {
 pub(crate) enum Aim {
     /// A proof of each, or else all that can be said.
     Proofs,
-/// The proofs that this many steps for each root can find.
-ProofsWithin(u64),
-/// Only to know of those that fail whenever they are reached, which costs far less.
+    /// The proofs that this many steps for each root can find.
+    ProofsWithin(u64),
+    /// Only to know of those that fail whenever they are reached, which costs far less.
     CertainFailures,
 }
 

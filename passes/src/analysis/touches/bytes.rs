@@ -29,7 +29,8 @@ pub(crate) struct Bytes {
 
 impl Bytes {
     /// Any bytes of the object.
-    pub(crate) const ANY: Bytes = Bytes { first: -FAR, last: FAR, stride: 1, width: 1, is_text: false };
+    pub(crate) const ANY: Bytes =
+        Bytes { first: -FAR, last: FAR, stride: 1, width: 1, is_text: false };
 
     /// The byte that `pointer` points to when `inst` runs, if the pointer is `origin` plus offsets.
     pub(super) fn at(
@@ -114,8 +115,10 @@ impl Bytes {
             let distance = (other.first - self.first).rem_euclid(stride);
             distance < self.width || stride - distance < other.width
         };
-        let is_past_text = self.is_text && other.first > self.last && (2..=8).contains(&other.width);
-        !is_past_text && self.first < other.last + other.width
+        let is_past_text =
+            self.is_text && other.first > self.last && (2..=8).contains(&other.width);
+        !is_past_text
+            && self.first < other.last + other.width
             && other.first < self.last + self.width
             && (stride == 0 || meet_in_step())
     }

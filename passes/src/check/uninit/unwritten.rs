@@ -97,4 +97,3 @@ impl Quest for Unwritten<'_> {
         pass.map_or(self.ends(true), |it| Turn::Go((it.object, bytes.shifted(it.bytes.first))))
     }
 }
-

@@ -44,7 +44,12 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn library_call(&mut self, call: &Call, row: LibraryFunction, effects: &mut Effects) {
+    pub(super) fn library_call(
+        &mut self,
+        call: &Call,
+        row: LibraryFunction,
+        effects: &mut Effects,
+    ) {
         let inst = self.at.0;
         let Op::Call { callee, .. } = self.func.op(inst) else { return };
         let name = Symbol::of(self.func.op(callee)).map(|it| self.cx.decls.name(it));
@@ -64,7 +69,10 @@ impl Builder<'_> {
             let index = call.args.iter().position(|&arg| arg == pointer);
             let role = index.and_then(|index| row.roles.get(index));
             if action != Action::Read {
-                let is_text = matches!(role, Some(Role::Appends | Role::Writes(Length::StringAt(_) | Length::Some)));
+                let is_text = matches!(
+                    role,
+                    Some(Role::Appends | Role::Writes(Length::StringAt(_) | Length::Some))
+                );
                 match self.place(pointer).filter(|_| is_text && extent == Extent::Onward) {
                     Some(start) => self.add(pointer, Deed::Write, start.text()),
                     None => self.effect(effect),
@@ -118,5 +126,4 @@ impl Builder<'_> {
             None => self.write(dest, extent),
         }
     }
-
 }
