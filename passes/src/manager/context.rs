@@ -148,6 +148,8 @@ impl<'a> ModuleContext<'a> {
 struct Cached {
     result: Arc<dyn Any + Send + Sync>,
     is_of_control_flow: bool,
+    /// How many values the function had.
+    value_count: usize,
 }
 
 /// What a pass over one function is given. It also offers all that a [`ModuleContext`] does.
@@ -175,7 +177,9 @@ impl<'a> Context<'a> {
         cached.and_then(|result| result.downcast().ok()).unwrap_or_else(|| {
             let result = Arc::new(A::compute(func, self));
             let is_of_control_flow = A::IS_OF_CONTROL_FLOW;
-            self.cache.borrow_mut().push(Cached { result: result.clone(), is_of_control_flow });
+            let value_count = func.value_count();
+            let cached = Cached { result: result.clone(), is_of_control_flow, value_count };
+            self.cache.borrow_mut().push(cached);
             result
         })
     }
@@ -188,6 +192,10 @@ impl<'a> Context<'a> {
             func.compact();
             let keeps_graph = change < Change::ControlFlow;
             self.cache.borrow_mut().retain(|cached| cached.is_of_control_flow && keeps_graph);
+        } else {
+            // A constant that a pass made and did not use is in no analysis's tables.
+            let fits = |it: &Cached| it.is_of_control_flow || it.value_count == func.value_count();
+            self.cache.borrow_mut().retain(fits);
         }
     }
 }

@@ -57,6 +57,12 @@ fn ask(func: &mut Function, cx: &Context<'_>) -> Change {
     Change::Nothing
 }
 
+/// Makes a constant, and does not use it.
+fn dabble(func: &mut Function, _: &Context<'_>) -> Change {
+    func.int(Type::I8, 9);
+    Change::Nothing
+}
+
 fn add_callees(func: &mut Function, all: &Module, graph: &CallGraph, cx: &Context<'_>) -> Change {
     let callees = graph.callees(cx.id).iter().map(|&id| result_of(all.body(id).unwrap()));
     cx.remark(Span::NONE, || cx.decl().name.clone());
@@ -68,6 +74,8 @@ fn registry() -> Registry {
         ("count-down", PassKind::Function(count_down)),
         ("ask", PassKind::Function(ask)),
         ("grow", PassKind::Function(|func, _| set_result(func, Type::I32, result_of(func) + 1))),
+        ("dabble", PassKind::Function(dabble)),
+("ask-again", PassKind::Function(ask)),
         ("reshape", PassKind::Function(|_, _| Change::ControlFlow)),
         ("break", PassKind::Function(|func, _| set_result(func, Type::I8, 0))),
         ("panic", PassKind::Function(|_, _| std::panic::resume_unwind(Box::new(())))),
@@ -117,6 +125,8 @@ impl Observer for Steps {
 fn an_analysis_is_kept_until_a_change_may_spoil_it() {
     let computed = |pipeline| [count(pipeline, "graphs"), count(pipeline, "values")];
     assert_eq!(computed("ask,grow,ask"), [1, 2]);
+    assert_eq!(computed("ask,ask-again"), [1, 1]);
+    assert_eq!(computed("ask,dabble,ask-again"), [1, 2]);
     assert_eq!(computed("ask,reshape,ask"), [2, 2]);
 }
 

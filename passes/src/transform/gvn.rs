@@ -5,7 +5,6 @@
 //! found equal to a constant. Loads are left to `load-elim`, which runs first.
 
 use cranelift_entity::EntityRef;
-use cranelift_entity::packed_option::PackedOption;
 use minicopt_core::ir::{
     BinaryOp, Block, Cfg, DomTree, EdgeRef, FuncFlags, Function, Op, Overflow, Predicate, Type,
     Value, eval,
@@ -31,7 +30,7 @@ pub(crate) fn number_values(func: &mut Function, cx: &Context<'_>) -> Change {
     let mut numbering = Numbering {
         computed: FxHashMap::with_capacity_and_hasher(func.value_count() / 3, Default::default()),
         called: FxHashMap::default(),
-        facts: vec![None.into(); func.value_count()],
+        facts: vec![None; func.value_count()],
         learnt: Vec::new(),
         replaced: 0,
         substituted: 0,
@@ -58,19 +57,19 @@ struct Numbering<'a> {
     computed: FxHashMap<(Op, Type), Value>,
     /// The same for calls that depend on their callee and arguments alone.
     called: FxHashMap<(Value, Arguments), Value>,
-    /// The constant that each value equals in the current block.
-    facts: Vec<PackedOption<Value>>,
-    /// The values that have a fact, each with the block below which it holds.
-    learnt: Vec<(Block, Value)>,
+    /// For each value that equals a constant in the current block, its index in `learnt`.
+    facts: Vec<Option<u32>>,
+    /// Values with their bits, each with the block below which it has them.
+    learnt: Vec<(Block, Value, u128)>,
     replaced: usize,
     substituted: usize,
 }
 
 impl Numbering<'_> {
     fn visit(&mut self, block: Block) {
-        while let Some((_, value)) = self.learnt.pop_if(|(top, _)| !self.dom.dominates(*top, block))
+        while let Some((_, value, _)) = self.learnt.pop_if(|(top, ..)| !self.dom.dominates(*top, block))
         {
-            self.facts[value.index()] = None.into();
+            self.facts[value.index()] = None;
         }
         if let [edge] = *self.cfg.preds(block) {
             self.learn_from(edge, block);
@@ -116,24 +115,25 @@ impl Numbering<'_> {
 
     fn learn(&mut self, block: Block, value: Value, bits: u128) {
         if self.func.block_of(value).is_some() && self.fact(value).is_none() {
-            self.facts[value.index()] = self.func.constant(self.func.ty(value), bits).into();
-            self.learnt.push((block, value));
+            self.facts[value.index()] = Some(self.learnt.len() as u32);
+            self.learnt.push((block, value, bits));
         }
     }
 
-    fn fact(&self, value: Value) -> Option<Value> {
-        self.facts.get(value.index())?.expand()
+    fn fact(&self, value: Value) -> Option<u128> {
+        Some(self.learnt[(*self.facts.get(value.index())?)? as usize].2)
     }
 
     /// Arguments of edges stay as they are: a constant there costs a move, and makes a parameter
     /// that has one source look as if it had two.
     fn substitute_facts(&mut self, inst: Value) {
-        let Numbering { func, facts, substituted, .. } = self;
-        func.map_operands(inst, |operand| {
-            let fact = facts.get(operand.index()).and_then(|fact| fact.expand());
-            *substituted += usize::from(fact.is_some());
-            fact.unwrap_or(operand)
-        });
+        let mut known = SmallVec::<[(Value, u128); 2]>::new();
+        self.func.for_each_operand(inst, |it| known.extend(self.fact(it).map(|bits| (it, bits))));
+        for (value, bits) in known {
+            let constant = self.func.constant(self.func.ty(value), bits);
+            self.func.map_operands(inst, |it| if it == value { constant } else { it });
+            self.substituted += 1;
+        }
     }
 
     /// Replaces the parameters that repeat another, or that get one value or `undef`.
@@ -200,7 +200,7 @@ impl Numbering<'_> {
         let Op::Cmp { pred, lhs, rhs } = op else { return None };
         let opposite = canonical(Op::Cmp { pred: pred.negated()?, lhs, rhs });
         let fact = self.fact(*self.computed.get(&(opposite, Type::I1))?)?;
-        Some(self.func.as_const(fact)? == 0)
+        Some(fact == 0)
     }
 }
 

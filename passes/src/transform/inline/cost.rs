@@ -107,16 +107,12 @@ impl<'a> Judge<'a> {
         let (Some(block), Op::Call { site, .. }) = (func.block_of(call), func.op(call)) else {
             return 0;
         };
-        let is_only_use = decl.linkage == Linkage::Internal
-            && !decl.is_root()
-            && self.graph.call_count(id) == 1
-            && !self.graph.is_address_taken(id);
         let base = if id == self.cx.id {
             LARGEST_UNROLLED
         } else if func.op(func.terminator(block)) == Op::Unreachable {
             // The call is on the way to an error, and so runs at most once.
             return 0;
-        } else if is_only_use {
+        } else if is_only_use(self.graph, self.cx, id) {
             LARGEST_MOVED
         } else if decl.flags.contains(FuncFlags::INLINE_HINT) {
             GROWTH_IF_HINTED
@@ -128,6 +124,22 @@ impl<'a> Judge<'a> {
         let constants = func.call(site).args.iter().filter(|&&arg| func.op(arg).is_floating());
         base + CONSTANT_ARGUMENT_BONUS * constants.take(3).count() as u32
     }
+}
+
+/// Whether a caller may want `func`, once what was inlined into it has been cleaned up.
+pub(super) fn may_be_inlined(func: &Function, graph: &CallGraph, cx: &Context<'_>) -> bool {
+    let is_forced = cx.decl().flags.contains(FuncFlags::ALWAYS_INLINE);
+    let size = if is_only_use(graph, cx, cx.id) { LARGEST_MOVED } else { GROWTH_IF_HINTED };
+    graph.call_count(cx.id) > 0 && (is_forced || func.value_count() <= 5 * size as usize)
+}
+
+/// Whether the function `id` goes away once its one call is inlined.
+fn is_only_use(graph: &CallGraph, cx: &Context<'_>, id: FuncId) -> bool {
+    let decl = &cx.decls.funcs[id];
+    decl.linkage == Linkage::Internal
+        && !decl.is_root()
+        && graph.call_count(id) == 1
+        && !graph.is_address_taken(id)
 }
 
 /// Whether the function calls itself, and does so little else that the calls are most of its cost.

@@ -1,6 +1,6 @@
 //! `inline`: replaces calls by the bodies of their callees, where `cost` finds that it pays.
 //!
-//! Callees come first, and each function is cleaned up once its own calls are inlined. So a
+//! Callees come first, and each is cleaned up once its own calls are inlined. So a
 //! callee is judged by what is left of it, and the calls that it kept need no second look.
 
 mod cost;
@@ -27,9 +27,12 @@ pub(crate) fn run(
     }
     let mut change = inline_chosen(func, graph, cx, |id| module.body(id));
     if cost::is_worth_unrolling(func, graph, cx) {
+        cx.settle(func, change);
         let own = func.clone();
         for _ in 0..cost::RECURSION_LEVELS {
-            change |= inline_chosen(func, graph, cx, |id| (id == cx.id).then_some(&own));
+            let level = inline_chosen(func, graph, cx, |id| (id == cx.id).then_some(&own));
+                cx.settle(func, level);
+                change |= level;
         }
     }
     change
@@ -73,7 +76,7 @@ fn inline_chosen<'a>(
         func.set_edges(block, edges);
     }
     cx.count("calls inlined", chosen.len());
-    if !chosen.is_empty() {
+    if !chosen.is_empty() && cost::may_be_inlined(func, graph, cx) {
         // Callers should see this function's true size, with what the arguments decide folded.
         clean_up(func, cx, &[simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run]);
     }
