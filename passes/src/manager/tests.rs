@@ -75,7 +75,7 @@ fn registry() -> Registry {
         ("ask", PassKind::Function(ask)),
         ("grow", PassKind::Function(|func, _| set_result(func, Type::I32, result_of(func) + 1))),
         ("dabble", PassKind::Function(dabble)),
-("ask-again", PassKind::Function(ask)),
+        ("ask-again", PassKind::Function(ask)),
         ("reshape", PassKind::Function(|_, _| Change::ControlFlow)),
         ("break", PassKind::Function(|func, _| set_result(func, Type::I8, 0))),
         ("panic", PassKind::Function(|_, _| std::panic::resume_unwind(Box::new(())))),

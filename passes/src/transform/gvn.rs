@@ -67,7 +67,8 @@ struct Numbering<'a> {
 
 impl Numbering<'_> {
     fn visit(&mut self, block: Block) {
-        while let Some((_, value, _)) = self.learnt.pop_if(|(top, ..)| !self.dom.dominates(*top, block))
+        while let Some((_, value, _)) =
+            self.learnt.pop_if(|(top, ..)| !self.dom.dominates(*top, block))
         {
             self.facts[value.index()] = None;
         }

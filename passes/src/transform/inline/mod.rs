@@ -31,8 +31,8 @@ pub(crate) fn run(
         let own = func.clone();
         for _ in 0..cost::RECURSION_LEVELS {
             let level = inline_chosen(func, graph, cx, |id| (id == cx.id).then_some(&own));
-                cx.settle(func, level);
-                change |= level;
+            cx.settle(func, level);
+            change |= level;
         }
     }
     change
