@@ -12,8 +12,10 @@ use regalloc2::{
 use super::Trouble;
 use super::abi::CALLEE_SAVED;
 use super::frame::{Frame, FrameNeeds};
-use super::machine::{Inst, Note, Opcode, Operand, Reg, Size};
+use super::machine::{Code, Inst, Note, Opcode, Operand, Reg, Size};
+use super::moves::drop_redundant_moves;
 use super::peephole;
+use super::shrink_wrap::{Framing, shrink_wrap, whole_function};
 use super::steps::{Steps, VOLATILE_GENERAL, VOLATILE_SSE, part, preg, real_reg};
 use crate::codegen::Options;
 
@@ -24,12 +26,15 @@ thread_local! {
 
 /// A function's blocks with real registers, each ending in explicit jumps.
 pub(super) struct Allocated {
-    pub insts: Vec<Inst>,
+    /// The instructions of all blocks, without labels.
+    pub all: Code,
     pub blocks: Vec<Range<u32>>,
+    pub frame: Frame,
+    pub framing: Vec<Framing>,
 }
 
 pub(super) fn allocate(
-    steps: &Steps,
+    steps: Steps,
     needs: FrameNeeds,
     options: &Options,
 ) -> Result<Allocated, Trouble> {
@@ -43,16 +48,27 @@ pub(super) fn allocate(
         verbose_log: false,
     };
     BUFFERS.with_borrow_mut(|buffers| {
-        let output = regalloc2::run_with_ctx(steps, &registers, &settings, buffers)
+        regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
             .map_err(|error| Trouble::Allocation(error.to_string()))?;
+        let output = &mut buffers.output;
+        if !is_quick {
+            drop_redundant_moves(&steps, output);
+        }
         if options.verify {
-            let mut checker = Checker::new(steps, &registers);
+            let mut checker = Checker::new(&steps, &registers);
             checker.prepare(output);
             checker.run().map_err(|errors| Trouble::Allocation(format!("{errors:?}")))?;
         }
         let frame =
             Frame::new(needs, has_frame_pointer, used_callee_saved(output), output.num_spillslots);
-        Ok(rewrite(steps, output, &frame.ok_or(Trouble::FrameTooLarge)?))
+        let frame = frame.ok_or(Trouble::FrameTooLarge)?;
+        let framing = match is_quick || has_frame_pointer || frame.is_empty() {
+            true => whole_function(&steps),
+            false => shrink_wrap(&steps, output),
+        };
+        let (insts, blocks) = rewrite(&steps, output, &frame, &framing);
+        let all = Code { insts, data: steps.data, label_count: steps.label_count };
+        Ok(Allocated { all, blocks, frame, framing })
     })
 }
 
@@ -73,12 +89,19 @@ fn used_callee_saved(output: &Output) -> Vec<Reg> {
     CALLEE_SAVED.into_iter().filter(|&reg| used.contains(preg(reg))).collect()
 }
 
-fn rewrite(steps: &Steps, output: &Output, frame: &Frame) -> Allocated {
+fn rewrite(
+    steps: &Steps,
+    output: &Output,
+    frame: &Frame,
+    framing: &[Framing],
+) -> (Vec<Inst>, Vec<Range<u32>>) {
     let mut insts = Vec::with_capacity(steps.insts.len() + output.edits.len() + 32);
     let mut blocks = Vec::with_capacity(steps.blocks.len());
-    frame.prologue(&mut insts);
-    for block in 0..steps.blocks.len() {
-        let start = blocks.last().map_or(0, |last: &Range<u32>| last.end);
+    for (block, &framing) in framing.iter().enumerate() {
+        let start = insts.len() as u32;
+        if framing == Framing::Enters {
+            frame.prologue(&mut insts);
+        }
         for item in output.block_insts_and_edits(steps, regalloc2::Block::new(block)) {
             let step = match item {
                 InstOrEdit::Inst(step) => step,
@@ -92,15 +115,16 @@ fn rewrite(steps: &Steps, output: &Output, frame: &Frame) -> Allocated {
             let mut filled = template.iter().map(|inst| fill_in(inst, given, frame));
             insts
                 .extend(filled.by_ref().take_while(|inst| inst.op != Opcode::Note(Note::Epilogue)));
-            if let Some(exit) = filled.next() {
-                frame.epilogue(exit, &mut insts);
-                break;
+            match filled.next() {
+                Some(exit) if framing == Framing::Outside => insts.push(exit),
+                Some(exit) => frame.epilogue(exit, &mut insts),
+                None => {}
             }
         }
-        peephole::tidy(&mut insts, start as usize);
+        peephole::tidy(&mut insts[start as usize..]);
         blocks.push(start..insts.len() as u32);
     }
-    Allocated { insts, blocks }
+    (insts, blocks)
 }
 
 fn place(allocation: Allocation, frame: &Frame) -> Operand {

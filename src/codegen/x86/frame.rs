@@ -187,6 +187,16 @@ impl Frame {
         }
     }
 
+    /// Tells the unwinder that the code from here on runs with the frame, or without it.
+    pub fn restate(&self, is_set_up: bool, code: &mut Vec<Inst>) {
+        let depth = if is_set_up { self.frame_address().offset } else { Frame::after_pushes(0) };
+        code.push(unwind(Unwind::Frame(Reg::RSP, depth)));
+        code.extend(self.saved.iter().zip(1..).map(|(&reg, count)| match is_set_up {
+            true => unwind(Unwind::Saved(reg, -Frame::after_pushes(count))),
+            false => unwind(Unwind::Unchanged(reg)),
+        }));
+    }
+
     /// Takes the frame down, and ends with `exit`.
     pub fn epilogue(&self, exit: Inst, code: &mut Vec<Inst>) {
         if self.is_empty() {

@@ -19,13 +19,24 @@ pub(super) enum Source {
     Edge(EdgeRef),
 }
 
+/// How often a block is expected to run, the most often first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Heat {
+    Usual,
+    /// It is the way past a loop that runs no round.
+    Unlikely,
+    /// It is a call in a loop that a branch can skip.
+    Rare,
+    /// It only leads to a call that never returns.
+    Cold,
+}
+
 /// A block of machine code. Its index is its [`Label`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub source: Source,
     pub innermost: Option<Loop>,
-    /// Whether it only leads to a call that never returns.
-    pub is_cold: bool,
+    pub heat: Heat,
 }
 
 pub(super) struct Graph {
@@ -58,6 +69,7 @@ impl Graph {
         let (routes, labels) = (routes(func, &cfg), vec![Label(0); func.block_count()]);
         let mut graph = Graph { cfg, loops, nodes: Vec::new(), spans: Vec::new(), labels, routes };
         graph.place_nodes(func);
+        graph.mark_skipped_loops(func);
         graph
     }
 
@@ -77,51 +89,71 @@ impl Graph {
     /// The node of a forward edge goes just before its target, and that of a back edge at the end
     /// of its loop. So the moves on the way into or out of a loop are outside it.
     fn place_nodes(&mut self, func: &Function) {
-        let is_cold = cold_blocks(func, &self.loops);
+        let heats = heats(func, &self.cfg, &self.loops);
         for position in 0..self.loops.order().len() {
             let block = self.loops.order()[position];
-            let (innermost, is_cold) = (self.loops.innermost(block), is_cold[block.index()]);
+            let (innermost, heat) = (self.loops.innermost(block), heats[block.index()]);
             let around = self.loops.headed_by(block).map_or(innermost, |id| self.loops.parent(id));
-            self.place_edges(block, around, is_cold);
-            self.labels[block.index()] = self.push(Source::Block(block), innermost, is_cold);
+            self.place_edges(block, around, heat);
+            self.labels[block.index()] = self.push(Source::Block(block), innermost, heat);
 
             for (index, target) in func.successors(block).enumerate() {
                 let closes_loop =
                     self.loops.headed_by(target).is_some_and(|id| self.loops.contains(id, block));
                 if !closes_loop && self.loops.position(target) < position as u32 {
                     // It leads into the middle of an irreducible loop.
-                    self.place_edge(EdgeRef { from: block, index: index as u32 }, innermost, false);
+                    self.place_edge(
+                        EdgeRef { from: block, index: index as u32 },
+                        innermost,
+                        Heat::Usual,
+                    );
                 }
             }
             let mut open = innermost;
             while let Some(id) = open.filter(|&id| self.loops.blocks(id).last() == Some(&block)) {
                 let header = self.loops.header(id);
-                self.place_edges(header, open, false);
+                self.place_edges(header, open, Heat::Usual);
                 self.spans.push((id, self.label(header).index()..self.nodes.len()));
                 open = self.loops.parent(id);
             }
         }
     }
 
-    /// Places the edges to `target` from the blocks placed so far, the latest first.
-    fn place_edges(&mut self, target: Block, innermost: Option<Loop>, is_cold: bool) {
-        for index in (0..self.cfg.preds(target).len()).rev() {
-            let edge = self.cfg.preds(target)[index];
-            if edge.from.index() == 0 || self.label(edge.from) != Label(0) {
-                self.place_edge(edge, innermost, is_cold);
+    fn mark_skipped_loops(&mut self, func: &Function) {
+        let starts_loop = |from: Block, block: Block| {
+            self.loops.headed_by(block).is_some_and(|id| !self.loops.contains(id, from))
+        };
+        for node in self.nodes.iter_mut().filter(|node| node.heat == Heat::Usual) {
+            let Source::Edge(edge) = node.source else { continue };
+            let [first, second] = func.edges(edge.from) else { continue };
+            let other = if edge.index == 0 { second.target } else { first.target };
+            let leads_to_loop = starts_loop(edge.from, other)
+                || matches!(func.edges(other), [only] if starts_loop(other, only.target));
+            if leads_to_loop && self.loops.innermost(edge.from) == node.innermost {
+                node.heat = Heat::Unlikely;
             }
         }
     }
 
-    fn place_edge(&mut self, edge: EdgeRef, innermost: Option<Loop>, is_cold: bool) {
-        let number = self.cfg.edge_number(edge);
-        if self.routes[number] == Route::Split {
-            self.routes[number] = Route::Through(self.push(Source::Edge(edge), innermost, is_cold));
+    /// Places the edges to `target` from the blocks placed so far, the latest first.
+    fn place_edges(&mut self, target: Block, innermost: Option<Loop>, heat: Heat) {
+        for index in (0..self.cfg.preds(target).len()).rev() {
+            let edge = self.cfg.preds(target)[index];
+            if edge.from.index() == 0 || self.label(edge.from) != Label(0) {
+                self.place_edge(edge, innermost, heat);
+            }
         }
     }
 
-    fn push(&mut self, source: Source, innermost: Option<Loop>, is_cold: bool) -> Label {
-        self.nodes.push(Node { source, innermost, is_cold });
+    fn place_edge(&mut self, edge: EdgeRef, innermost: Option<Loop>, heat: Heat) {
+        let number = self.cfg.edge_number(edge);
+        if self.routes[number] == Route::Split {
+            self.routes[number] = Route::Through(self.push(Source::Edge(edge), innermost, heat));
+        }
+    }
+
+    fn push(&mut self, source: Source, innermost: Option<Loop>, heat: Heat) -> Label {
+        self.nodes.push(Node { source, innermost, heat });
         Label(self.nodes.len() as u32 - 1)
     }
 }
@@ -147,13 +179,24 @@ fn routes(func: &Function, cfg: &Cfg) -> Vec<Route> {
     routes
 }
 
-fn cold_blocks(func: &Function, loops: &Loops) -> Vec<bool> {
-    let mut is_cold = vec![false; func.block_count()];
+fn heats(func: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Heat> {
+    let mut heats = vec![Heat::Usual; func.block_count()];
     for &block in loops.order()[1..].iter().rev() {
-        is_cold[block.index()] = match func.op(func.terminator(block)) {
-            Op::Return(_) | Op::FallOff => false,
-            _ => func.successors(block).all(|next| is_cold[next.index()]),
-        };
+        let returns = matches!(func.op(func.terminator(block)), Op::Return(_) | Op::FallOff);
+        if !returns && func.successors(block).all(|next| heats[next.index()] == Heat::Cold) {
+            heats[block.index()] = Heat::Cold;
+        } else if loops.depth(block) > 0 && is_optional_call(func, cfg, block) {
+            heats[block.index()] = Heat::Rare;
+        }
     }
-    is_cold
+    heats
+}
+
+/// Whether `block` makes a call that a branch can skip. Such a call mostly handles a rare case.
+fn is_optional_call(func: &Function, cfg: &Cfg, block: Block) -> bool {
+    let (&[way_in], [way_out]) = (cfg.preds(block), func.edges(block)) else { return false };
+    let [first, second] = func.edges(way_in.from) else { return false };
+    let other = if way_in.index == 0 { second.target } else { first.target };
+    other == way_out.target
+        && func.insts(block).iter().any(|&inst| matches!(func.op(inst), Op::Call { .. }))
 }

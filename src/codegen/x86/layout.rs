@@ -1,102 +1,118 @@
 //! Orders a function's blocks so that the likely path takes few jumps.
 //!
-//! The allocation order is the start. Blocks that only jump are bypassed, cold blocks go to the
-//! end, and each loop is rotated until a conditional branch closes it.
+//! The allocation order is the start. Blocks that only jump are bypassed, equal returns are
+//! merged, unlikely blocks go to the end, and each loop is rotated until a conditional branch
+//! closes it. A jump to a short dispatch through a table becomes a copy of it, so that the
+//! processor predicts each on its own.
 
 use std::ops::Range;
 
 use super::allocate::Allocated;
-use super::graph::Graph;
+use super::graph::{Graph, Heat};
 use super::machine::{Code, Datum, Inst, Label, Note, Opcode, Operand};
+use super::shrink_wrap::Framing;
 use super::steps::part;
 
 /// Larger loops gain too little from rotation to pay for the search.
 const MAX_ROTATED: usize = 256;
+/// How many different returns are remembered for merging.
+const MAX_RETURNS: usize = 16;
+/// The most instructions in a dispatch that is copied.
+const MAX_COPIED: usize = 12;
 
 struct Layout<'a> {
     graph: &'a Graph,
     code: Allocated,
-    data: Vec<Datum>,
-    /// Whether some jump or table leads to the block.
+    /// Whether some jump or table leads to the label.
     is_reached: Vec<bool>,
+    is_aligned: Vec<bool>,
     order: Vec<Label>,
 }
 
-pub(super) fn lay_out(
-    graph: &Graph,
-    code: Allocated,
-    data: Vec<Datum>,
-    label_count: u32,
-    optimize: bool,
-) -> Code {
+pub(super) fn lay_out(graph: &Graph, code: Allocated, optimize: bool) -> Code {
     let order = (0..graph.nodes.len() as u32).map(Label).collect();
-    let mut layout = Layout { graph, code, data, is_reached: Vec::new(), order };
-    layout.bypass_empty_blocks(label_count);
-    layout.find_reached(label_count);
-    let mut is_aligned = vec![false; graph.nodes.len()];
+    let is_aligned = vec![false; graph.nodes.len()];
+    let mut layout = Layout { graph, code, is_reached: Vec::new(), is_aligned, order };
+    layout.bypass_blocks(optimize);
+    layout.find_reached();
     if optimize {
-        for (id, span) in &graph.spans {
-            if span.len() <= MAX_ROTATED {
-                layout.rotate(span, |label| graph.nodes[label.index()].innermost == Some(*id));
-            }
-            let top = layout.hot_blocks(span.clone()).next();
-            if let Some((_, top)) = top.filter(|_| graph.loops.is_innermost(*id)) {
-                is_aligned[top.index()] = true;
-            }
-        }
-        layout.order.sort_by_key(|label| graph.nodes[label.index()].is_cold);
+        layout.arrange_loops();
+        layout.order.sort_by_key(|label| graph.nodes[label.index()].heat);
     }
     layout.order.retain(|label| layout.is_reached[label.index()]);
-    let insts = layout.concatenate(&is_aligned);
-    let insts = without_unused_labels(insts, &layout.data, label_count);
-    Code { insts, data: layout.data, label_count }
+    let insts = layout.concatenate(optimize);
+    without_unused_labels(Code { insts, ..layout.code.all })
 }
 
 impl Layout<'_> {
     fn insts(&self, block: Label) -> &[Inst] {
-        part(&self.code.insts, &self.code.blocks[block.index()])
+        part(&self.code.all.insts, &self.code.blocks[block.index()])
     }
 
-    fn bypass_empty_blocks(&mut self, label_count: u32) {
-        let mut forward: Vec<_> = (0..label_count).map(Label).collect();
+    /// The instructions of `block` without its notes.
+    fn real_insts(&self, block: Label) -> impl Iterator<Item = &Inst> {
+        self.insts(block).iter().filter(|inst| !matches!(inst.op, Opcode::Note(_)))
+    }
+
+    fn bypass_blocks(&mut self, merges_returns: bool) {
+        let mut forward: Vec<_> = (0..self.code.all.label_count).map(Label).collect();
+        let mut returns = Vec::new();
         for &block in self.order[1..].iter().rev() {
-            let mut real =
-                self.insts(block).iter().filter(|inst| !matches!(inst.op, Opcode::Note(_)));
-            if let Some(&Inst { op: Opcode::Jmp, dst: Operand::Label(target), .. }) = real.next() {
+            if let Some(target) = self.real_insts(block).next().and_then(Inst::plain_jump) {
                 forward[block.index()] = forward[target.index()];
+            } else if merges_returns
+                && self.real_insts(block).last().is_some_and(|it| it.op == Opcode::Ret)
+            {
+                match returns
+                    .iter()
+                    .find(|&&other| self.real_insts(block).eq(self.real_insts(other)))
+                {
+                    Some(&same) => forward[block.index()] = same,
+                    None if returns.len() < MAX_RETURNS => returns.push(block),
+                    None => {}
+                }
             }
         }
-        let targets = self.code.insts.iter_mut().filter_map(|inst| match &mut inst.dst {
+        let targets = self.code.all.insts.iter_mut().filter_map(|inst| match &mut inst.dst {
             Operand::Label(target) => Some(target),
             _ => None,
         });
-        let entries = self.data.iter_mut().flat_map(|datum| match datum {
+        let entries = self.code.all.data.iter_mut().flat_map(|datum| match datum {
             Datum::JumpTable(entries) => entries.as_mut_slice(),
             Datum::Constant { .. } => &mut [],
         });
         targets.chain(entries).for_each(|target| *target = forward[target.index()]);
     }
 
-    fn find_reached(&mut self, label_count: u32) {
-        let mut is_reached = vec![false; label_count as usize];
-        let mut pending: Vec<_> = table_entries(&self.data).chain([Label(0)]).collect();
+    fn find_reached(&mut self) {
+        let mut is_reached = vec![false; self.code.all.label_count as usize];
+        let mut pending: Vec<_> = table_entries(&self.code.all).chain([Label(0)]).collect();
         while let Some(label) = pending.pop() {
-            if !std::mem::replace(&mut is_reached[label.index()], true)
-                && label.index() < self.order.len()
-            {
+            let is_block = label.index() < self.order.len();
+            if !std::mem::replace(&mut is_reached[label.index()], true) && is_block {
                 pending.extend(self.insts(label).iter().filter_map(Inst::target));
             }
         }
         self.is_reached = is_reached;
     }
 
+    fn arrange_loops(&mut self) {
+        let graph = self.graph;
+        for (id, span) in &graph.spans {
+            if span.len() <= MAX_ROTATED {
+                self.rotate(span, |label| graph.nodes[label.index()].innermost == Some(*id));
+            }
+            let top = self.hot_blocks(span.clone()).next();
+            if let Some((_, top)) = top.filter(|_| graph.loops.is_innermost(*id)) {
+                self.is_aligned[top.index()] = true;
+            }
+        }
+    }
+
     /// The blocks at these positions that will stay there, each with its position.
-    fn hot_blocks(
-        &self,
-        positions: Range<usize>,
-    ) -> impl DoubleEndedIterator<Item = (usize, Label)> {
+    fn hot_blocks(&self, positions: Range<usize>) -> impl Iterator<Item = (usize, Label)> {
         let is_hot = |label: Label| {
-            self.is_reached[label.index()] && !self.graph.nodes[label.index()].is_cold
+            self.is_reached[label.index()] && self.graph.nodes[label.index()].heat == Heat::Usual
         };
         positions.map(|at| (at, self.order[at])).filter(move |&(_, label)| is_hot(label))
     }
@@ -130,52 +146,66 @@ impl Layout<'_> {
     }
 
     /// The blocks in a row, without jumps to the next one.
-    fn concatenate(&self, is_aligned: &[bool]) -> Vec<Inst> {
-        let mut insts = Vec::with_capacity(self.code.insts.len() + self.order.len());
-        for &block in &self.order {
-            fall_into(&mut insts, block);
-            if is_aligned[block.index()] {
+    fn concatenate(&self, copies_dispatch: bool) -> Vec<Inst> {
+        let mut insts = Vec::with_capacity(self.code.all.insts.len() + self.order.len());
+        let (mut is_placed, mut has_frame) = (vec![false; self.is_reached.len()], false);
+        for (position, &block) in self.order.iter().enumerate() {
+            let framing = self.code.framing[block.index()];
+            if has_frame != (framing == Framing::Inside) {
+                self.code.frame.restate(!has_frame, &mut insts);
+            }
+            has_frame = framing != Framing::Outside;
+            if self.is_aligned[block.index()] {
                 insts.push(Inst::note(Note::Align { bytes: 16, most: 10 }));
             }
             insts.push(Inst::note(Note::Label(block)));
             insts.extend_from_slice(self.insts(block));
+            is_placed[block.index()] = true;
+
+            let Some(target) = insts.last().and_then(Inst::plain_jump) else { continue };
+            let (next, branch) = (self.order.get(position + 1).copied(), insts.len() - 2);
+            let other = insts[branch].target();
+            if next == Some(target) {
+                insts.pop();
+            } else if let (Opcode::JumpIf(cond), Some(other)) = (insts[branch].op, other) {
+                // If neither target is next, the one that closes a loop gets the quicker jump.
+                if next == Some(other) || (is_placed[target.index()] && !is_placed[other.index()]) {
+                    insts.truncate(branch);
+                    insts.push(Inst::jump_if(cond.negated(), target));
+                    insts.extend((next != Some(other)).then(|| Inst::jump(other)));
+                }
+            } else if copies_dispatch && self.is_short_dispatch(target) {
+                insts.pop();
+                insts.extend_from_slice(self.insts(target));
+            }
         }
         insts
     }
-}
 
-/// Drops a last jump to `next`, inverting the branch before it if that helps.
-fn fall_into(insts: &mut Vec<Inst>, next: Label) {
-    let Some(&Inst { op: Opcode::Jmp, dst: Operand::Label(target), .. }) = insts.last() else {
-        return;
-    };
-    if target == next {
-        insts.pop();
-    } else if let [.., branch, _] = insts.as_mut_slice()
-        && let Opcode::JumpIf(cond) = branch.op
-        && branch.target() == Some(next)
-    {
-        *branch = Inst::jump_if(cond.negated(), target);
-        insts.pop();
+    fn is_short_dispatch(&self, block: Label) -> bool {
+        let is_copyable =
+            |inst: &Inst| !matches!(inst.op, Opcode::Note(Note::Label(_) | Note::Unwind(_)));
+        matches!(self.insts(block).last(), Some(Inst { op: Opcode::Jmp, dst: Operand::Reg(_), .. }))
+            && self.real_insts(block).nth(MAX_COPIED).is_none()
+            && self.insts(block).iter().all(is_copyable)
     }
 }
 
-fn table_entries(data: &[Datum]) -> impl Iterator<Item = Label> {
-    data.iter()
-        .flat_map(|datum| match datum {
-            Datum::JumpTable(entries) => entries.as_slice(),
-            Datum::Constant { .. } => &[],
-        })
-        .copied()
+fn table_entries(code: &Code) -> impl Iterator<Item = Label> {
+    let entries = code.data.iter().flat_map(|datum| match datum {
+        Datum::JumpTable(entries) => entries.as_slice(),
+        Datum::Constant { .. } => &[],
+    });
+    entries.copied()
 }
 
-fn without_unused_labels(mut insts: Vec<Inst>, data: &[Datum], label_count: u32) -> Vec<Inst> {
-    let mut is_used = vec![false; label_count as usize];
-    for label in insts.iter().filter_map(Inst::target).chain(table_entries(data)) {
+fn without_unused_labels(mut code: Code) -> Code {
+    let mut is_used = vec![false; code.label_count as usize];
+    for label in code.insts.iter().filter_map(Inst::target).chain(table_entries(&code)) {
         is_used[label.index()] = true;
     }
-    insts.retain(
+    code.insts.retain(
         |inst| !matches!(inst.op, Opcode::Note(Note::Label(label)) if !is_used[label.index()]),
     );
-    insts
+    code
 }

@@ -11,9 +11,12 @@ mod layout;
 mod legalize;
 mod library;
 mod machine;
+mod moves;
 mod output;
 mod peephole;
+mod returns;
 mod select;
+mod shrink_wrap;
 mod steps;
 #[cfg(test)]
 mod tests;
@@ -85,17 +88,14 @@ fn compile_module<T: Send, R>(
 impl Target<'_> {
     fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, Trouble> {
         legalize::legalize(&mut func, &self.library)?;
+        if self.options.optimize {
+            returns::separate_returns(&mut func);
+        }
         let graph = Graph::new(&func);
         let (steps, needs) = select::select(self, decl, &func, &graph);
         drop(func);
-        let allocated = allocate::allocate(&steps, needs, self.options)?;
-        let mut code = layout::lay_out(
-            &graph,
-            allocated,
-            steps.data,
-            steps.label_count,
-            self.options.optimize,
-        );
+        let allocated = allocate::allocate(steps, needs, self.options)?;
+        let mut code = layout::lay_out(&graph, allocated, self.options.optimize);
         if self.tracks_sources() {
             code.insts.insert(0, Inst::note(Note::Source(decl.span)));
         }

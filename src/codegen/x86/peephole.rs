@@ -2,11 +2,11 @@
 
 use super::machine::{Alu, Base, Inst, Mem, Opcode, Operand, Shift, Size, Unary};
 
-/// Improves the block that runs from `start` to the end of `insts`.
-pub(super) fn tidy(insts: &mut Vec<Inst>, start: usize) {
+/// Improves one block.
+pub(super) fn tidy(insts: &mut [Inst]) {
     // No label has live flags, so one backward walk knows where they may be changed.
     let mut are_flags_live = false;
-    for inst in insts[start..].iter_mut().rev() {
+    for inst in insts.iter_mut().rev() {
         if inst.op == Opcode::Alu(Alu::Cmp)
             && matches!((inst.dst, inst.src), (Operand::Reg(_), Operand::Imm(0)))
         {

@@ -107,6 +107,8 @@ pub(crate) enum Unwind {
     Frame(Reg, i32),
     /// The caller's value of the register is saved this far from its stack pointer.
     Saved(Reg, i32),
+    /// The register still has the caller's value.
+    Unchanged(Reg),
     /// Keeps the present rules, for the code after an epilogue.
     Remember,
     Restore,
@@ -239,6 +241,11 @@ impl Inst {
 
     pub fn jump_if(cond: Cond, target: Label) -> Inst {
         Inst::unary(Opcode::JumpIf(cond), Size::Quad, target)
+    }
+
+    /// The label that this jumps to whatever the flags are.
+    pub fn plain_jump(&self) -> Option<Label> {
+        self.target().filter(|_| self.op == Opcode::Jmp)
     }
 
     /// The label that this jumps to.

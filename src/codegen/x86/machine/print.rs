@@ -125,6 +125,10 @@ fn directive(note: Note, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Resul
     match note {
         Note::Label(label) => write!(f, "{}:", Printed(label, names)),
         Note::Align { bytes, most } => write!(f, "\t.p2align {},,{most}", bytes.ilog2()),
+        Note::Unwind(Unwind::Unchanged(reg)) => {
+            f.write_str("\t.cfi_restore ")?;
+            register(reg, Size::Quad, f)
+        }
         Note::Unwind(Unwind::Remember) => f.write_str("\t.cfi_remember_state"),
         Note::Unwind(Unwind::Restore) => f.write_str("\t.cfi_restore_state"),
         Note::Unwind(rule @ (Unwind::Frame(reg, offset) | Unwind::Saved(reg, offset))) => {

@@ -86,6 +86,9 @@ impl Writer<'_> {
                         Unwind::Saved(reg, at) => {
                             CallFrameInstruction::Offset(Register(reg.dwarf_number()), at)
                         }
+                        Unwind::Unchanged(reg) => {
+                            CallFrameInstruction::Restore(Register(reg.dwarf_number()))
+                        }
                         Unwind::Remember => CallFrameInstruction::RememberState,
                         Unwind::Restore => CallFrameInstruction::RestoreState,
                     },

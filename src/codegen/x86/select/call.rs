@@ -149,11 +149,10 @@ impl<'a> Selector<'a> {
 
     /// The call with which `block` ends the function, if the frame can be given up before it.
     pub(super) fn sibling_call_in(&self, block: Block) -> Option<Value> {
-        if !self.may_leave_early {
-            return None;
-        }
-        let returned = self.returned_by(block)?;
-        let inst = self.last_effect(block)?;
+        let Op::Return(returned) = self.op(self.func.terminator(block)) else { return None };
+        let mut earlier = self.func.insts(block).iter().rev().skip(1).copied();
+        let inst =
+            earlier.find(|&inst| has_effect(self.op(inst))).filter(|_| self.may_leave_early)?;
         if !matches!(self.op(inst), Op::Call { .. }) || returned.is_some_and(|value| value != inst)
         {
             return None;
@@ -164,30 +163,8 @@ impl<'a> Selector<'a> {
             .then_some(inst)
     }
 
-    fn last_effect(&self, block: Block) -> Option<Value> {
-        self.func.insts(block).iter().rev().skip(1).copied().find(|&inst| has_effect(self.op(inst)))
-    }
-
-    /// What the function returns at the end of `block`, there or in a block that does no more.
-    fn returned_by(&self, block: Block) -> Option<Option<Value>> {
-        let exit = |block| match self.op(self.func.terminator(block)) {
-            Op::Return(value) => Some(value),
-            _ => None,
-        };
-        let [edge] = self.func.edges(block) else { return exit(block) };
-        let is_bare = self.func.insts(edge.target).len() == 1 && edge.args.len() <= 1;
-        let is_direct = self.entrance(block, 0) == self.graph.label(edge.target);
-        let value = exit(edge.target).filter(|_| is_bare && is_direct)?;
-        Some(value.map(|value| match self.op(value) {
-            Op::Param(index) if self.func.block_of(value) == Some(edge.target) => {
-                self.survey[edge.args[index as usize]].original
-            }
-            _ => value,
-        }))
-    }
-
     /// Jumps to the callee of `inst` in place of calling it and returning.
-    pub(super) fn sibling_call(&mut self, block: Block, inst: Value) {
+    pub(super) fn sibling_call(&mut self, inst: Value) {
         let (callee, call, arguments) = self.call_parts(inst);
         let mut target = self.callee(callee);
         let mut pinned = self.pass_arguments(call, &arguments);
@@ -197,15 +174,6 @@ impl<'a> Selector<'a> {
         self.pin(&pinned);
         self.out.push(Inst::note(Note::Epilogue));
         self.out.push(Inst::unary(Opcode::Jmp, Size::Quad, target));
-        let [edge] = self.func.edges(block) else { return self.out.end(Kind::Exit) };
-        // The allocator allows no unreachable block, so the edge stays, though no run takes it.
-        self.out.end(Kind::Plain);
-        let ty = self.ty(inst);
-        let halves = result_registers(scalar_layout(ty)).into_iter().flatten();
-        let result: Parts = halves.map(|half| self.out.write_in(half)).collect();
-        self.out.end(Kind::Plain);
-        self.bind(inst, &result);
-        let is_passed = !self.params_in_registers(edge.target).is_empty();
-        self.jump_with(edge.target, if is_passed { &result } else { &[] });
+        self.out.end(Kind::Exit);
     }
 }

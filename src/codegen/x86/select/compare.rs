@@ -5,7 +5,7 @@ use regalloc2::RegClass;
 use super::{Selector, is_wide, working_size};
 use crate::codegen::x86::machine::{Alu, Cond, Inst, Label, Note, Opcode, Operand, Reg, Size};
 use crate::codegen::x86::steps::Kind;
-use crate::ir::{BinaryOp, Op, Predicate, Type, Value};
+use crate::ir::{BinaryOp, CastOp, Op, Predicate, Type, Value};
 
 /// How the flags tell that something is true.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +48,7 @@ impl Selector<'_> {
         }
         let flags = match self.op(cond) {
             // Comparing again costs no more than testing a saved result.
-            Op::Cmp { pred, lhs, rhs } if self.is_near(cond) => {
+            Op::Cmp { pred, lhs, rhs } if self.is_near(cond) || self.is_simple(lhs, rhs) => {
                 let is_shared = self.survey[cond].uses > 1;
                 // Loads that several comparisons share are better done once.
                 let epoch = self.epoch;
@@ -64,6 +64,12 @@ impl Selector<'_> {
             }
         };
         if is_negated { flags.negated() } else { flags }
+    }
+
+    /// Whether a comparison of these needs no more registers than its result would.
+    fn is_simple(&self, lhs: Value, rhs: Value) -> bool {
+        let ty = self.ty(lhs);
+        !ty.is_float() && !is_wide(ty) && ty.is_storable() && self.immediate(rhs).is_some()
     }
 
     fn is_near(&self, value: Value) -> bool {
@@ -95,13 +101,29 @@ impl Selector<'_> {
             && self.bits(rhs) == Some(0)
         {
             // `test` sets the flags just as comparing its result with zero would.
-            let (a, b) = self.sources(size, a, b);
+            let narrow = self.narrow_test(a, b).filter(|_| !pred.is_signed());
+            let (size, (a, b)) = match narrow {
+                Some((value, mask)) => {
+                    let size = Size::holding(self.ty(value).bits());
+                    (size, (self.reg_or_memory(value, size), mask.into()))
+                }
+                None => (size, self.sources(size, a, b)),
+            };
             self.out.perform(Opcode::Test, size, a, b);
         } else {
             let (lhs, rhs) = self.sources(size, lhs, rhs);
             self.out.perform(compare, size, lhs, rhs);
         }
         cond
+    }
+
+    /// What `value` is an extension of, and `mask` at its width, if that tests the same bits.
+    fn narrow_test(&self, value: Value, mask: Value) -> Option<(Value, i64)> {
+        let Some(Op::Cast { op: CastOp::ZExt | CastOp::SExt, arg }) = self.sole_use(value) else {
+            return None;
+        };
+        let (ty, mask) = (self.ty(arg), self.bits(mask)?);
+        (ty.is_storable() && mask <= ty.mask()).then(|| (arg, ty.to_signed(mask) as i64))
     }
 
     /// Two operands that are only read, of which either may be in memory.

@@ -41,7 +41,9 @@ use super::frame::FrameNeeds;
 use super::graph::{Graph, Source};
 use super::machine::{Inst, Label, Note, Opcode, Reg, Size};
 use super::steps::{Kind, Steps};
-use crate::ir::{Abi, Block, CastOp, Edge, EdgeRef, FuncDecl, Function, Loop, Op, Type, Value};
+use crate::ir::{
+    Abi, BinaryOp, Block, CastOp, Edge, EdgeRef, FuncDecl, Function, Loop, Op, Type, Value,
+};
 
 pub(super) use memory::INLINE_BYTES;
 
@@ -146,14 +148,17 @@ impl Selector<'_> {
         let (&terminator, mut body) = self.func.insts(block).split_last().expect("a terminator");
         if let Some(call) = self.sibling_call_in(block) {
             self.enter(call);
-            self.sibling_call(block, call);
+            self.sibling_call(call);
             body = &body[..body.iter().rposition(|&inst| inst == call).unwrap_or(0)];
         } else {
             self.enter(terminator);
             self.set_up_invariants(block);
             self.terminator(block, terminator);
         }
-        for &inst in body.iter().rev() {
+        let postponed = self.postponed(block, body);
+        for &inst in
+            postponed.iter().chain(body.iter().rev().filter(|inst| !postponed.contains(inst)))
+        {
             if self.is_needed[inst.index()] || has_effect(self.op(inst)) {
                 self.out.settle();
                 self.enter(inst);
@@ -165,11 +170,43 @@ impl Selector<'_> {
         if block == self.func.entry() {
             self.receive_arguments();
         } else {
-            for param in self.params_in_registers(block) {
-                params.extend(self.names_of(param));
+            for &param in self.func.params(block) {
+                if self.survey[param].uses > 0 && self.ty(param) != Type::F80 {
+                    params.extend(self.names_of(param));
+                }
             }
         }
         self.out.start_block(self.label, &params);
+    }
+
+    /// The increments in `body` that only the end of `block` needs. Made last, after all uses of
+    /// the old value, each can take that value's register.
+    fn postponed(&self, block: Block, body: &[Value]) -> SmallVec<[Value; 8]> {
+        let is_increment = |&value: &Value| match self.op(value) {
+            Op::PtrAdd { base: old, index: step, .. }
+            | Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, lhs: old, rhs: step, .. } => {
+                matches!(self.op(old), Op::Param(_))
+                    && self.bits(step).is_some()
+                    && self.survey[value].is_passed
+            }
+            _ => false,
+        };
+        if !self.target.options.optimize {
+            return SmallVec::new();
+        }
+        let mut postponed: SmallVec<_> =
+            body.iter().rev().copied().filter(is_increment).take(8).collect();
+        let terminator = self.op(self.func.terminator(block));
+        for &inst in body.iter().take(if postponed.is_empty() { 0 } else { usize::MAX }) {
+            let is_exit_test = terminator == Op::Branch(inst)
+                && matches!(self.sole_use(inst), Some(Op::Cmp { .. }));
+            if !is_exit_test {
+                self.func.for_each_operand(inst, |used| {
+                    postponed.retain(|it| *it != self.survey[used].original)
+                });
+            }
+        }
+        postponed
     }
 
     /// Starts the code of `inst`.
@@ -264,18 +301,9 @@ impl Selector<'_> {
             }
         }
         self.pass_extended(&extended);
-        self.jump_with(edge.target, &args);
-    }
-
-    fn params_in_registers(&self, block: Block) -> SmallVec<[Value; 8]> {
-        let params = self.func.params(block).iter().copied();
-        params.filter(|&param| self.survey[param].uses > 0 && self.ty(param) != Type::F80).collect()
-    }
-
-    fn jump_with(&mut self, target: Block, args: &[Reg]) {
-        let target = self.graph.label(target);
+        let target = self.graph.label(edge.target);
         self.out.push(Inst::jump(target));
         self.out.end(Kind::Branch);
-        self.out.set_exits(self.label, &[target], args);
+        self.out.set_exits(self.label, &[target], &args);
     }
 }

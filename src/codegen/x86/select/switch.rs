@@ -1,4 +1,4 @@
-//! `switch`: a binary search over clusters of cases, each a range of values or a jump table.
+//! `switch`: a binary search over clusters of cases, each a range, bit set or jump table.
 
 use super::{Selector, working_size};
 use crate::codegen::x86::machine::{
@@ -10,6 +10,8 @@ use crate::ir::{Block, Op, Value};
 /// A table is used for at least this many ranges, and has at most this many entries for each case.
 const TABLE_RANGES: usize = 4;
 const TABLE_SPARSENESS: i128 = 10;
+/// Up to this many targets are found by testing a set of bits, in place of a table.
+const BIT_SET_TARGETS: usize = 2;
 /// Up to this many clusters are tried one after the other.
 const LINEAR_CLUSTERS: usize = 3;
 
@@ -87,11 +89,11 @@ impl Selector<'_> {
                 }
                 _ if index + 1 == clusters.len() => {
                     let otherwise = (!search.is_exhaustive).then_some(search.default);
-                    return self.jump_through_table(search, cluster, otherwise);
+                    return self.look_up(search, cluster, otherwise);
                 }
                 _ => {
                     let next = self.out.label();
-                    self.jump_through_table(search, cluster, Some(next));
+                    self.look_up(search, cluster, Some(next));
                     self.out.push(Inst::note(Note::Label(next)));
                 }
             }
@@ -124,9 +126,10 @@ impl Selector<'_> {
         search.scratch[0]
     }
 
-    fn jump_through_table(&mut self, search: &Search, ranges: &[Range], otherwise: Option<Label>) {
+    /// Jumps to the target for a value among `ranges`, and else to `otherwise`.
+    fn look_up(&mut self, search: &Search, ranges: &[Range], otherwise: Option<Label>) {
         let (low, high) = (ranges[0].low, ranges[ranges.len() - 1].high);
-        // A few more entries spare the subtraction, if no earlier test is still to come.
+        // A few more entries spare the subtraction, if no other test is still to come.
         let is_last = otherwise.is_none_or(|label| label == search.default);
         let low = if is_last && (0..8).contains(&low) { 0 } else { low };
         let mut entries = vec![search.default; (high - low) as usize + 1];
@@ -138,6 +141,23 @@ impl Selector<'_> {
             self.compare_with(search, index, high - low);
             self.out.push(Inst::jump_if(Cond::Above, otherwise));
         }
+        let mut targets: Vec<_> = ranges.iter().map(|range| range.target).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        if entries.len() > 64 || targets.len() > BIT_SET_TARGETS {
+            return self.jump_through_table(search, index, entries);
+        }
+        for target in targets {
+            let set =
+                entries.iter().rev().fold(0, |set, &entry| set << 1 | i64::from(entry == target));
+            self.out.push(Inst::new(Opcode::Mov, Size::Quad, search.scratch[1], set));
+            self.out.push(Inst::new(Opcode::Bt, Size::Quad, search.scratch[1], index));
+            self.out.push(Inst::jump_if(Cond::Below, target));
+        }
+        self.out.push(Inst::jump(search.default));
+    }
+
+    fn jump_through_table(&mut self, search: &Search, index: Reg, entries: Vec<Label>) {
         let (table, [target, start]) = (self.out.datum(Datum::JumpTable(entries)), search.scratch);
         let entry = Mem::at(start).indexed(index, 4);
         self.out.push(Inst::new(Opcode::Lea, Size::Quad, start, table));
