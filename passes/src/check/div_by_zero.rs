@@ -5,14 +5,14 @@
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::eval::Fault;
-use minicopt_core::ir::{Block, DomTree, Function, Module, Op, Value};
+use minicopt_core::ir::{BinaryOp, Block, DomTree, Function, Module, Op, Value};
 use minicopt_core::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::support::{Scene, quote};
+use super::support::{FirstRound, Scene, quote};
+use crate::analysis::Range;
 use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::analysis::ranges::divisor_of;
-use crate::analysis::{Loops, Range};
 use crate::manager::{Context, Doubt, ModuleContext};
 
 /// The steps of the prover for one module, and how many divisors they are spread over.
@@ -99,7 +99,7 @@ impl Division<'_> {
         let finding = if scene.ranges.at(divisor, inst) == Range::ZERO {
             let finding = self.finding(Code::DivByZero, "is 0");
             scene.with_cause(finding, divisor, inst)
-        } else if let Some((start, entry)) = self.zero_in_first_round() {
+        } else if let Some(FirstRound { start, entry, .. }) = self.zero_in_first_round() {
             let finding = self.finding(Code::DivByZero, "is 0 in the loop's first round");
             scene.with_cause(finding, start, entry)
         } else if scene.cx.is_on(Code::MaybeDivByZero) && self.is_in_doubt() {
@@ -126,28 +126,21 @@ impl Division<'_> {
         Diagnostic::finding(code, self.span(), message)
     }
 
-    /// The start of a loop's variable and the jump that passes it, if that makes the divisor zero
-    /// and no round can skip the division. No run then lives to see another divisor.
-    fn zero_in_first_round(&self) -> Option<(Value, Value)> {
-        let Scene { func, cx, ranges } = self.scene;
-        let body = self.scene.body();
-        let (variable, offset) = body.strip_offset(self.divisor);
-        let header =
-            body.block_of(variable).filter(|_| matches!(body.op(variable), Op::Param(_)))?;
-        let (loops, dom, block) =
-            (cx.get::<Loops>(func), cx.get::<DomTree>(func), func.block_of(self.inst)?);
-        let id = loops.headed_by(header).filter(|&id| loops.is_reducible(id))?;
-        let mut start = None;
-        for (edge, arg) in body.incoming(variable).filter(|it| ranges.is_edge_executable(it.0)) {
-            if loops.contains(id, edge.from) {
-                dom.dominates(block, edge.from).then_some(())?;
-            } else {
-                let arg =
-                    arg.filter(|&arg| ranges.on_edge(arg, edge) == Range::constant(-offset))?;
-                start = Some((arg, func.terminator(edge.from)));
-            }
-        }
-        start
+    /// The start of the loop's variable that makes the divisor zero in the first round.
+    fn zero_in_first_round(&self) -> Option<FirstRound> {
+        let (scene, body) = (self.scene, self.scene.body());
+        let makes_zero =
+            |it: &FirstRound| scene.ranges.at(it.start, it.entry) == Range::constant(-it.offset);
+        scene.first_round(self.divisor, self.inst).filter(makes_zero).or_else(|| {
+            let difference = body.op(body.strip_copies(self.divisor));
+            let Op::Binary { op: BinaryOp::Sub, lhs, rhs, .. } = difference else { return None };
+            [(lhs, rhs), (rhs, lhs)].into_iter().find_map(|(varying, other)| {
+                let equals_other = |it: &FirstRound| {
+                    scene.ranges.distance(other, it.start).map(i64::from) == Some(it.offset)
+                };
+                scene.first_round(varying, self.inst).filter(equals_other)
+            })
+        })
     }
 
     /// Whether a zero is left once the paths are set aside that leave the divisor unassigned.

@@ -86,15 +86,9 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         let ty = self.body.ty(value);
         match self.body.op(value) {
             Op::Cmp { pred, lhs, rhs } if pred.is_float() => {
-                let holding = |truth| if truth { Some(pred) } else { pred.negated() };
-                if let Some(pred) = range.truth().and_then(holding) {
-                    self.claim_of_float(pred, lhs, rhs, depth);
-                    self.claim_of_float(pred.swapped(), rhs, lhs, depth);
-                } else if range.truth().is_some()
-                    && matches!(pred, Predicate::FLe | Predicate::FGe)
-                    && (self.range_of)(rhs) == Range::ZERO
-                {
-                    self.claim_within(lhs, Range::NON_ZERO, depth);
+                if let Some(truth) = range.truth() {
+                    self.claim_of_float(pred, truth, lhs, rhs, depth);
+                    self.claim_of_float(pred.swapped(), truth, rhs, lhs, depth);
                 }
             }
             Op::Cmp { pred, lhs, rhs } => {
@@ -142,26 +136,28 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         }
     }
 
-    /// Places the float `a`, for which `pred` holds with `b`, if that is a constant.
-    fn claim_of_float(&mut self, pred: Predicate, a: Value, b: Value, depth: u32) {
-        let bound = (self.range_of)(b);
-        let order = match pred {
-            _ if bound.as_constant().is_none() => return,
-            Predicate::FEq => Predicate::Eq,
-            // A NaN differs from itself.
-            Predicate::FNe if bound == Range::ZERO => Predicate::Ne,
-            Predicate::FLt => Predicate::Slt,
-            Predicate::FLe => Predicate::Sle,
-            Predicate::FGt => Predicate::Sgt,
-            Predicate::FGe => Predicate::Sge,
-            _ => return,
+    /// Places the float `a`, given the `truth` of `pred` between it and `b`, if that is a constant.
+    fn claim_of_float(&mut self, pred: Predicate, truth: bool, a: Value, b: Value, depth: u32) {
+        let (ty, Some(bound)) = (self.body.ty(a), (self.range_of)(b).as_constant()) else { return };
+        let infinity = if ty == Type::F32 {
+            f32::INFINITY.to_bits().into()
+        } else {
+            f64::INFINITY.to_bits() as i64
         };
-        let range = Range::satisfying(order, Type::I64, bound);
-        self.claim_within(
-            a,
-            if self.body.ty(a).bits() > 64 { range.zeroness() } else { range },
-            depth,
-        );
+        // The places for which it holds, or for `fne` those for which it does not.
+        let (low, high) = match pred {
+            _ if bound.abs() > infinity => return,
+            Predicate::FLt => (-infinity, bound - 1),
+            Predicate::FLe => (-infinity, bound),
+            Predicate::FGt => (bound + 1, infinity),
+            Predicate::FGe => (bound, infinity),
+            _ => (bound, bound),
+        };
+        let range = match truth == (pred != Predicate::FNe) {
+            true => Range::between(low, high),
+            false => Range::between(i64::MIN, low - 1).join(Range::between(high + 1, i64::MAX)),
+        };
+        self.claim_within(a, if ty.bits() > 64 { range.zeroness() } else { range }, depth);
     }
 
     /// The values of `arg` that a cast to `ty` may turn into members of `range`.

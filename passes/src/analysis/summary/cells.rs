@@ -87,6 +87,26 @@ enum Contents {
     Copied(State, Address),
 }
 
+impl Contents {
+    fn stored(self) -> Option<Stored> {
+        match self {
+            Contents::Stored(value) => Some(Stored::Value(value)),
+            Contents::Zeros => Some(Stored::Within(Range::ZERO)),
+            Contents::Foreign(Source::Callee(_, stored)) => Some(stored),
+            Contents::Foreign(Source::Entry(_)) | Contents::Copied(..) => None,
+        }
+    }
+}
+
+impl Stored {
+    fn range(self, ranges: &Ranges, inst: Value) -> Range {
+        match self {
+            Stored::Within(range) => range,
+            Stored::Value(value) => ranges.at(value, inst),
+        }
+    }
+}
+
 /// Follows the memory SSA of one function.
 pub(super) struct Finder<'a> {
     pub(super) func: &'a Function,
@@ -119,14 +139,8 @@ impl Finder<'_> {
             return self.cx.summaries.at_start(self.cx, cell);
         }
         match self.contents_at(call, self.address_at_call(call, cell)?, cell.ty)? {
-            Contents::Stored(value)
-            | Contents::Foreign(Source::Callee(_, Stored::Value(value))) => {
-                Some(ranges.at(value, call))
-            }
-            Contents::Zeros => Some(Range::ZERO),
-            Contents::Copied(..) => None,
-            Contents::Foreign(Source::Callee(_, Stored::Within(range))) => Some(range),
             Contents::Foreign(Source::Entry(cell)) => self.cx.summaries.at_start(self.cx, cell),
+            contents => Some(contents.stored()?.range(ranges, call)),
         }
     }
 
@@ -136,31 +150,68 @@ impl Finder<'_> {
         if self.func.value_count() > MAX_SIZE_FOR_STORES {
             return stores;
         }
-        for access in self.memory.accesses.values() {
-            if let Op::Store { value, .. } = self.func.op(access.inst)
-                && let Some(region) = access.region().filter(|_| stores.len() < MOST_STORES)
-                && !self.memory.object_of(region).kind.is_local()
-                && let Some(cell) = self.cell_at(region.address, self.func.ty(value))
-                && cell.ty.is_int()
+        for (address, ty) in self.places_stored() {
+            let is_shared = !self.memory.object_of(region(address, ty)).kind.is_local();
+            if let Some(cell) = self.cell_at(address, ty).filter(|_| is_shared && ty.is_int())
+                && stores.len() < MOST_STORES
                 && stores.iter().all(|known| known.0 != cell)
             {
-                stores.extend(self.left(region.address, cell.ty, ranges).map(|it| (cell, it)));
+                stores.extend(self.left(address, ty, ranges).map(|it| (cell, it)));
             }
         }
         stores
     }
 
+    /// Where the function or its callees store scalars, and where it copies those to.
+    fn places_stored(&self) -> SmallVec<[(Address, Type); MOST_STORES]> {
+        let mut places: SmallVec<[(Address, Type); MOST_STORES]> = SmallVec::new();
+        for access in self.memory.accesses.values().filter(|it| it.action != Action::Read) {
+            let (inst, target) = (access.inst, access.region());
+            match self.func.op(inst) {
+                _ if places.len() > 2 * MOST_STORES => break,
+                Op::Store { value, .. } => {
+                    places.extend(target.map(|it| (it.address, self.func.ty(value))))
+                }
+                Op::MemCopy { .. } => {
+                    let source = self.memory.accesses_of(inst).next().and_then(|it| it.region());
+                    let Some((source, target)) = source.zip(target) else { continue };
+                    for (address, ty) in
+                        places.clone().into_iter().filter(|it| source.covers(region(it.0, it.1)))
+                    {
+                        let offset = target.address.offset + address.offset - source.address.offset;
+                        places.push((Address { offset, ..target.address }, ty));
+                    }
+                }
+                _ => {
+                    let callee = self.cx.decls.direct_callee(self.func, inst);
+                    let stores = callee
+                        .and_then(|id| self.cx.summaries.get(id))
+                        .into_iter()
+                        .flat_map(|it| &it.stores);
+                    places.extend(
+                        stores.filter_map(|it| Some((self.address_at_call(inst, it.0)?, it.0.ty))),
+                    );
+                }
+            }
+        }
+        places
+    }
+
     fn left(&self, address: Address, ty: Type, ranges: &Ranges) -> Option<Stored> {
         let (body, mut range) = (ranges.body(self.func), Range::EMPTY);
-        let mut values: SmallVec<[Value; 2]> = SmallVec::new();
+        let mut values: SmallVec<[Option<Value>; 2]> = SmallVec::new();
         for exit in live_exits(self.func, ranges) {
-            let Contents::Stored(value) = self.contents_at(exit, address, ty)? else { return None };
-            range = range.join(ranges.at(value, exit));
-            values.push(body.strip_copies(value));
+            let stored = self.contents_at(exit, address, ty)?.stored()?;
+            range = range.join(stored.range(ranges, exit));
+            values.push(if let Stored::Value(value) = stored {
+                Some(body.strip_copies(value))
+            } else {
+                None
+            });
         }
         values.dedup();
         match values[..] {
-            [value] if self.func.params(self.func.entry()).contains(&value) => {
+            [Some(value)] if self.func.params(self.func.entry()).contains(&value) => {
                 Some(Stored::Value(value))
             }
             _ => (!range.is_empty() && !Range::full(ty).is_within(&range))
@@ -225,6 +276,10 @@ impl Finder<'_> {
                 let (from, to) = (read.region()?.address, access.region()?.address);
                 let offset = from.offset + address.offset - to.offset;
                 Some(Contents::Copied(read.before, Address { offset, ..from }))
+            }
+            _ if access.action == Action::StartZeroed => {
+                let start = access.region()?.address;
+                (start.base == address.base).then_some(Contents::Zeros)
             }
             Op::Call { .. } if access.action != Action::End => {
                 let stored = self.left_by_call(access.inst, address, ty)?;

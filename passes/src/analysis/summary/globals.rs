@@ -1,45 +1,41 @@
-//! What the globals of a whole program hold when it starts, and which of them never change.
+//! The globals that have their first contents: all when a whole program starts, and always those
+//! that nothing changes.
 
-use minicopt_core::ir::{FuncFlags, FuncId, Linkage, Module};
+use minicopt_core::ir::{FuncDecl, FuncFlags, FuncId, Function, Linkage, Op};
 
 use super::Summaries;
-use super::cells::{Cell, Root};
+use super::cells::Cell;
 use crate::analysis::{CallGraph, Range};
 use crate::manager::Context;
 
-#[derive(Debug)]
-pub(super) struct Globals {
-    /// The function that runs first and only once, if there is one.
-    first: Option<FuncId>,
-}
-
-impl Globals {
-    pub(super) fn new(module: &Module, graph: &CallGraph, main: FuncId) -> Globals {
+impl Summaries<'_> {
+    /// Takes the module for the whole program, which starts at `main`.
+    pub(crate) fn close_world(&mut self, graph: &CallGraph, main: FuncId) {
+        let is_constructor = |decl: &FuncDecl| decl.flags.contains(FuncFlags::CONSTRUCTOR);
         let is_first = graph.call_count(main) == 0
             && !graph.is_address_taken(main)
-            && module.decls.funcs.values().all(|it| !it.flags.contains(FuncFlags::CONSTRUCTOR));
-        Globals { first: is_first.then_some(main) }
+            && self.module.is_some_and(|it| !it.decls.funcs.values().any(is_constructor));
+        self.first = is_first.then_some(main);
     }
-}
 
-impl Summaries<'_> {
-    /// Whether the module is the whole program, so that nothing else changes its globals.
-    pub(crate) fn knows_globals(&self) -> bool {
-        self.globals.is_some()
+    /// Whether `func`, the function at hand, may load a global that still has its first contents.
+    pub(crate) fn knows_globals(&self, func: &Function, cx: &Context<'_>) -> bool {
+        let is_known = |op| matches!(op, Op::GlobalAddr(id) if self.is_unchanging(id));
+        self.first == Some(cx.id) || func.floating_ops().any(is_known)
     }
 
     pub(super) fn is_never_written(&self, cell: Cell) -> bool {
-        self.knows_globals() && cell.global().is_some_and(|id| self.is_unchanging(id))
+        cell.global().is_some_and(|id| self.is_unchanging(id))
     }
 
     /// What `cell` holds when the function at hand starts, if that is its first contents.
     pub(crate) fn at_start(&self, cx: &Context<'_>, cell: Cell) -> Option<Range> {
-        let (Root::Global(id), globals) = (cell.root, self.globals.as_ref()?) else { return None };
+        let id = cell.global()?;
         let global = &cx.decls.globals[id];
         let init = global.init.as_ref().filter(|init| init.relocations.is_empty())?;
         let start = u64::try_from(cell.offset).ok()?;
         let bytes = start..start + cell.ty.bytes();
-        let is_known = (globals.first == Some(cx.id) || self.is_unchanging(id))
+        let is_known = (self.first == Some(cx.id) || self.is_unchanging(id))
             && global.linkage != Linkage::Weak
             && cell.ty.is_int()
             && bytes.end <= global.size;

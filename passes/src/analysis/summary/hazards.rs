@@ -18,7 +18,7 @@ use crate::analysis::{Loops, Range, Ranges};
 const MAX_STEPS: usize = 24;
 /// How many definitions lie between a hazard and the furthest parameter that it is traced to.
 const MAX_DEPTH: u32 = 8;
-/// In a larger function, a zero that only one branch assigns is not looked for.
+/// In a larger function, merges are not traced, and loads only for divisors.
 const MAX_SIZE_FOR_CHOICES: usize = 100;
 
 /// One value of a slice. Its operands are the indices of earlier steps.
@@ -45,7 +45,7 @@ struct Hazard {
 pub(super) struct Hazards {
     steps: Vec<(Step, Type)>,
     hazards: Vec<Hazard>,
-    /// The cells of memory that divisors are loaded from.
+    /// The cells of memory that its operands are loaded from.
     pub(super) inputs: Vec<Cell>,
 }
 
@@ -85,7 +85,7 @@ impl Hazards {
                 _ => {}
             }
         }
-        slicer.finder = None;
+        slicer.finder = slicer.finder.filter(|_| func.value_count() <= MAX_SIZE_FOR_CHOICES);
         calls.into_iter().for_each(|(inst, args)| slicer.add(inst, args));
         arithmetic.into_iter().for_each(|(inst, operands)| slicer.add(inst, &operands));
         slicer.slice

@@ -21,7 +21,7 @@ pub(crate) use self::cells::{Cell, Cells, Source, Stored};
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
 pub(crate) use self::faults::{CallFault, fault_of_arithmetic, fault_of_call};
-use self::globals::Globals;
+
 use self::hazards::Hazards;
 pub(crate) use self::outcome::{Demands, Outcome};
 use super::memory::{self, MemorySsa, MemorySummary};
@@ -57,8 +57,8 @@ pub(crate) struct Summaries<'a> {
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
     unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
-    /// Only in a whole program.
-    globals: Option<Globals>,
+    /// The function of a whole program that runs first, and only once.
+    first: Option<FuncId>,
 }
 
 impl<'a> Summaries<'a> {
@@ -70,11 +70,6 @@ impl<'a> Summaries<'a> {
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             ..Summaries::default()
         }
-    }
-
-    /// Takes the module for the whole program, which starts at `main`.
-    pub(crate) fn close_world(&mut self, graph: &CallGraph, main: FuncId) {
-        self.globals = self.module.map(|module| Globals::new(module, graph, main));
     }
 
     /// Whether a call of the function `id` leaves known values in memory.

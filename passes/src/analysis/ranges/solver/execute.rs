@@ -103,6 +103,13 @@ impl Solver<'_> {
             BinaryOp::Mul if is_exact && self.forms.of(lhs) == self.forms.of(rhs) => {
                 range.meet(Range::between(0, i64::MAX))
             }
+            BinaryOp::SDiv
+                if x.min() >= 0
+                    && are_both_variable(x, y)
+                    && view.difference(lhs, rhs, ty, false).max() < 0 =>
+            {
+                range.meet(Range::ZERO)
+            }
             BinaryOp::FDiv if is_exact && y == Range::ZERO => Range::EMPTY,
             _ => range,
         };

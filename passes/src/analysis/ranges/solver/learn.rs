@@ -8,10 +8,10 @@ use minicopt_core::ir::{Block, EdgeRef, Op, Predicate, Value};
 use smallvec::SmallVec;
 
 use super::Solver;
-use crate::analysis::Range;
 use crate::analysis::ranges::facts::{Fact, Known};
 use crate::analysis::ranges::forms::Key;
 use crate::analysis::ranges::imply::{Claims, Implier, Subject};
+use crate::analysis::{Loop, Range};
 
 /// How many of the latest facts of each way into a block are compared.
 const JOINED_FACTS: usize = 12;
@@ -115,6 +115,36 @@ impl Solver<'_> {
                 let demands = self.demands_of_result(call);
                 demands.into_iter().all(|(arg, range)| self.assume_within(arg, range, depth))
             })
+    }
+
+    /// Learns that `i <= n` holds at the header of a loop that steps `i` by one while `i < n`, if
+    /// it holds at the start. After the loop, `i` is then exactly `n`.
+    pub(super) fn bound_counter(&mut self, id: Loop) -> Option<()> {
+        let (body, header) = (self.body, self.loops.header(id));
+        let Op::Branch(cond) = body.op(body.func.terminator(header)) else { return None };
+        let Op::Cmp { pred: Predicate::Slt | Predicate::Ne, lhs: counter, rhs: limit } =
+            body.op(cond)
+        else {
+            return None;
+        };
+        let is_inside = |block| self.loops.contains(id, block);
+        let is_counted = matches!(body.op(counter), Op::Param(_))
+            && body.block_of(counter) == Some(header)
+            && body.block_of(limit).is_some_and(|block| !is_inside(block))
+            && !is_inside(body.func.edges(header)[1].target);
+        is_counted.then_some(())?;
+        let (view, ty) = (self.view(), body.ty(counter));
+        let keeps_bound = |(edge, arg): (EdgeRef, Option<Value>)| match arg {
+            _ if !body.cfg.is_reachable(edge.from) => true,
+            Some(arg) if is_inside(edge.from) => body.strip_offset(arg) == (counter, 1),
+            Some(arg) => view.compare(Predicate::Sle, ty, arg, limit).truth() == Some(true),
+            None => false,
+        };
+        let form = self
+            .forms
+            .difference(counter, limit, ty, false)
+            .filter(|_| body.incoming(counter).all(keeps_bound))?;
+        self.learn(form.key(), form.range_of_key(Range::between(i64::MIN, 0)), None).map(|_| ())
     }
 
     /// Whether the facts about the operands of `op` say all that its having `range` does. They

@@ -84,6 +84,9 @@ impl<'a> Solver<'a> {
             op if op.is_floating() => range_of_floating(cx.decls, op, body.ty(value)),
             _ => Range::EMPTY,
         };
+        let knows_globals = !premises.is_literal
+            && cx.summaries.is_checking()
+            && cx.summaries.knows_globals(body.func, cx);
         let mut argument_starts = Vec::with_capacity(body.cfg.edge_count());
         let mut argument_count = 0;
         for target in body.func.blocks().flat_map(|block| body.func.successors(block)) {
@@ -103,11 +106,10 @@ impl<'a> Solver<'a> {
             // A test that comes too late is one fault, which the division may report already.
             learns_from_divisions: cx.summaries.is_checking()
                 && !(premises.is_literal && cx.is_on(Code::MaybeDivByZero)),
-            is_circumstantial: premises.arguments.is_some() || cx.settings.whole_program,
+            is_circumstantial: premises.arguments.is_some() || knows_globals,
             block: body.func.entry(),
             watchers: FxHashMap::default(),
-            sees_across_calls: !premises.cells.is_empty()
-                || cx.summaries.knows_globals() && !premises.is_literal,
+            sees_across_calls: !premises.cells.is_empty() || knows_globals,
             cursor: Cursor::new(),
             body,
             cx,
@@ -219,6 +221,9 @@ impl<'a> Solver<'a> {
                 range = range.join(carried.range);
             }
             self.values[param.index()] = if is_live { range } else { Range::EMPTY };
+        }
+        if let Some(id) = heading.filter(|&id| is_live && self.loops.is_reducible(id)) {
+            self.bound_counter(id);
         }
         is_live
     }
