@@ -169,6 +169,12 @@ pub(crate) fn lookup(
     is_standard.then_some(row)
 }
 
+/// Whether the library function with this name allocates or frees.
+pub(super) fn manages_blocks(name: &str) -> bool {
+    by_name(name)
+        .is_some_and(|row| row.returns.block_size().is_some() || row.roles == [Role::Frees])
+}
+
 #[rustfmt::skip]
 fn by_name(name: &str) -> Option<LibraryFunction> {
     use Length::{Any, Argument, AtMost, Fixed, Product, StringAt};

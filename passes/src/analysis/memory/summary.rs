@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::alias::Place;
 use super::effects::{self, Action, Ambient, Effect, Effects, Extent};
 use super::objects::ObjectKind;
-use super::{MemorySsa, Outline};
+use super::{MemorySsa, Outline, library};
 use crate::manager::Context;
 
 /// With more ranges than this, a parameter is taken to reach anywhere.
@@ -29,6 +29,11 @@ impl Reach {
         let exact =
             |it: &Range<i64>| Extent::Exact { offset: it.start, size: it.end.abs_diff(it.start) };
         self.ranges.iter().map(exact).chain(self.is_anywhere.then_some(Extent::Anywhere))
+    }
+
+    /// Whether the bytes are at no known offsets.
+    pub(crate) fn is_anywhere(&self) -> bool {
+        self.is_anywhere
     }
 
     /// Whether there are no bytes.
@@ -72,6 +77,13 @@ pub(crate) struct ParamSummary {
     pub is_captured: bool,
 }
 
+impl ParamSummary {
+    /// Whether the function may read, write or free there.
+    pub(crate) fn is_accessed(&self) -> bool {
+        !(self.read.is_empty() && self.written.is_empty())
+    }
+}
+
 /// What a function may do to memory. The default knows nothing.
 #[derive(Debug, Default)]
 pub(crate) struct MemorySummary {
@@ -84,6 +96,8 @@ pub(crate) struct MemorySummary {
     pub writes_elsewhere: bool,
     /// Whether it, or a function under it, has a pointer to data.
     pub has_pointers: bool,
+    /// Whether it, or a function under it, allocates or frees.
+    pub manages_blocks: bool,
     outline: OnceLock<Arc<Outline>>,
 }
 
@@ -100,6 +114,16 @@ pub(crate) fn has_pointers(func: &Function, cx: &Context<'_>) -> bool {
     })
 }
 
+/// Whether `op` names a function that allocates or frees, itself or through others.
+fn manages_blocks(op: Op, cx: &Context<'_>) -> bool {
+    let Op::FuncAddr(id) = op else { return false };
+    let decl = &cx.decls.funcs[id];
+    of(cx, id).map_or_else(
+        || !decl.is_defined && library::manages_blocks(&decl.name),
+        |it| it.manages_blocks,
+    )
+}
+
 /// Summarises `func`, whose callees have been summarised.
 pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
     let memory = cx.get::<MemorySsa>(func);
@@ -108,6 +132,7 @@ pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
         is_known: cx.decl().has_final_body(),
         params: vec![ParamSummary::default(); params.len()],
         has_pointers: has_pointers(func, cx),
+        manages_blocks: func.floating_ops().any(|op| manages_blocks(op, cx)),
         ..MemorySummary::default()
     };
     if memory.is_empty() {

@@ -114,6 +114,8 @@ pub(crate) struct AtomData {
     pub(super) is_related: bool,
     /// Whether it hides something that one of the paths into a merge knew.
     pub is_watched: bool,
+    /// Whether that is more than a null pointer: which object it points to, or that this is dead.
+    pub hides_object: bool,
 }
 
 /// All atoms so far.
@@ -173,8 +175,16 @@ impl Atoms {
     }
 
     fn add(&mut self, kind: Kind, bounds: Bounds) -> Atom {
-        let (is_exposed, is_tested, is_related, is_watched) = Default::default();
-        self.data.push(AtomData { bounds, kind, is_exposed, is_tested, is_related, is_watched });
+        let (is_exposed, is_tested, is_related, is_watched, hides_object) = Default::default();
+        self.data.push(AtomData {
+            bounds,
+            kind,
+            is_exposed,
+            is_tested,
+            is_related,
+            is_watched,
+            hides_object,
+        });
         Atom::new(self.data.len() - 1, matches!(kind, Kind::Address(_)))
     }
 

@@ -9,7 +9,7 @@ use super::{Atom, Atoms, Bounds, Linear};
 use crate::analysis::memory::gcd;
 
 /// The oldest fact gives way when there are more than this.
-const MAX_FACTS: usize = 24;
+const MAX_FACTS: usize = 16;
 /// How many relations are combined to answer one question.
 const DEPTH: u32 = 2;
 
@@ -69,8 +69,17 @@ pub(super) struct Fact {
 }
 
 /// The facts of one state, oldest first.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Facts(pub(super) Vec<Fact>);
+
+impl Clone for Facts {
+    /// Leaves room for the test that the copy is made for.
+    fn clone(&self) -> Facts {
+        let mut facts = Vec::with_capacity((self.0.len() + 4).min(MAX_FACTS));
+        facts.extend_from_slice(&self.0);
+        Facts(facts)
+    }
+}
 
 /// Writes the variable part of `sum` as a factor times the key of a fact.
 fn split(sum: &Linear) -> Option<(i64, Linear)> {
@@ -86,7 +95,7 @@ fn split(sum: &Linear) -> Option<(i64, Linear)> {
 impl Facts {
     #[inline]
     pub(super) fn find(&self, key: &Linear) -> Option<&Fact> {
-        self.0.iter().rev().find(|fact| fact.key == *key)
+        self.0.iter().rev().find(|fact| fact.key.has_terms_of(key))
     }
 
     #[inline]
@@ -120,11 +129,14 @@ impl Facts {
 
     fn bounds_within(&self, atoms: &Atoms, sum: &Linear, depth: u32, used: usize) -> Bounds {
         let mut bounds = self.rough_bounds(atoms, sum);
-        if depth == 0 || !sum.terms().iter().any(|term| atoms[term.0].is_related) {
+        if depth == 0
+            || bounds.low == bounds.high
+            || !sum.terms().iter().any(|term| atoms[term.0].is_related)
+        {
             return bounds;
         }
         for (index, fact) in self.0.iter().enumerate() {
-            if index == used || fact.key.as_atom().is_some() {
+            if fact.key.as_atom().is_some() || index == used {
                 continue;
             }
             let cancelling = fact.key.terms().iter().find_map(|&(atom, factor)| {
@@ -184,8 +196,13 @@ impl Facts {
             true => Bounds::new(-(-target).div_euclid(factor), Bounds::ANY.high),
             false => Bounds::new(Bounds::ANY.low, (-target).div_euclid(-factor)),
         };
-        let exact = (target % factor == 0).then(|| target / factor);
-        let mut hole = self.find(&key).and_then(|fact| fact.hole);
+        // Dividing 128 bits is slow, and nearly every factor is 1 or -1.
+        let exact = match factor {
+            1 | -1 => Some(target * factor),
+            _ => (target % factor == 0).then(|| target / factor),
+        };
+        let is_new = key.as_atom().is_some_and(|atom| !atoms[atom].is_tested);
+        let mut hole = if is_new { None } else { self.find(&key).and_then(|fact| fact.hole) };
         let allowed = match claim.relation {
             Relation::NonNegative => at_least(factor, target),
             Relation::Negative => at_least(-factor, 1 - target),
@@ -224,7 +241,11 @@ impl Facts {
                 true
             }
         };
-        let old = if is_known { self.0.iter().rposition(|it| it.key == fact.key) } else { None };
+        let old = if is_known {
+            self.0.iter().rposition(|it| it.key.has_terms_of(&fact.key))
+        } else {
+            None
+        };
         if let Some(index) = old.or((self.0.len() >= MAX_FACTS).then_some(0)) {
             self.0.remove(index);
         }
@@ -235,7 +256,7 @@ impl Facts {
     pub(super) fn join(&mut self, other: &Facts) {
         let mut index = 0;
         self.0.retain_mut(|fact| {
-            let aligned = other.0.get(index).filter(|it| it.key == fact.key);
+            let aligned = other.0.get(index).filter(|it| it.key.has_terms_of(&fact.key));
             index += 1;
             let Some(theirs) = aligned.or_else(|| other.find(&fact.key)) else { return false };
             let lacks = |it: &Fact, hole: &i64| {

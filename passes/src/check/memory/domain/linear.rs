@@ -100,10 +100,17 @@ impl Linear {
         self
     }
 
+    /// Whether the two differ in their constants at most.
+    #[inline]
+    pub(crate) fn has_terms_of(&self, other: &Linear) -> bool {
+        // The first atom nearly always settles it.
+        self.terms[0].0 == other.terms[0].0 && self.terms == other.terms
+    }
+
     /// How far this lies above `other`, if that is a constant.
     #[inline]
     pub(crate) fn distance_from(&self, other: &Linear) -> Option<i64> {
-        (self.terms == other.terms).then(|| self.constant.checked_sub(other.constant))?
+        self.has_terms_of(other).then(|| self.constant.checked_sub(other.constant))?
     }
 
     #[inline]

@@ -76,6 +76,8 @@ impl Merger<'_> {
                     self.merged.state.remember(Cell { content, ..*cell });
                 } else if is_telling {
                     let stand_in = self.atoms.pointer(Home::Unknown);
+                    self.atoms[stand_in].hides_object =
+                        cell.pointer().is_some_and(|it| self.points_to_known(owner, &it));
                     self.merged.losses.push((owner, stand_in));
                     let content = Content::Scalar(stand_in.into(), Type::Ptr);
                     self.merged.state.remember(Cell { content, ..*cell });
@@ -89,6 +91,14 @@ impl Merger<'_> {
         cell.pointer().and_then(|pointer| pointer.base()).is_some_and(|base| {
             self.is_null(input, base)
                 || self.atoms.home(base) == Home::Stack
+                || self.inputs[input].entry_of(base).is_some()
+        })
+    }
+
+    /// Whether `pointer` points to an object that is dead or whose size is known.
+    fn points_to_known(&self, input: usize, pointer: &Linear) -> bool {
+        pointer.base().is_some_and(|base| {
+            self.atoms.object(self.atoms.whole_of(base)).size.is_some()
                 || self.inputs[input].entry_of(base).is_some()
         })
     }
@@ -137,6 +147,7 @@ impl Merger<'_> {
                 if self.inputs.iter().enumerate().all(agrees) {
                     self.merged.state.deaths.push((address, death, place));
                 } else if self.lists_losses && death != Death::OutOfScope {
+                    self.atoms[address].hides_object = true;
                     self.merged.losses.push((owner, address));
                 }
             }
@@ -186,9 +197,7 @@ impl Merger<'_> {
         let shared = likeliest.base().filter(|&it| values.iter().all(|own| own.base() == Some(it)));
         if let Some(base) = shared {
             let offset = self.atoms.number(self.spread(values, base.into()));
-            self.note_losses(values, offset, |_, value| {
-                value.without(base).as_constant().is_some()
-            });
+            self.note_constants(values, base.into(), offset);
             return Linear::from(base).plus(offset.into()).unwrap_or(likeliest);
         }
         let pointer = self.atoms.pointer(Home::Unknown);
@@ -197,13 +206,14 @@ impl Merger<'_> {
         };
         self.atoms[pointer].bounds.low = self.inputs.iter().zip(values).all(is_valid).into();
         values.iter().for_each(|value| self.atoms.expose(value));
-        self.note_losses(values, pointer, |(atoms, input), value| {
-            value.base().is_some_and(|base| {
-                atoms.home(base).is_identified()
-                    || input.facts.is_null(atoms, base)
-                    || input.entry_of(base).is_some()
-            })
-        });
+        let listed = if self.lists_losses { values.len() } else { 0 };
+        for (index, value) in values.iter().enumerate().take(listed) {
+            let is_known = self.points_to_known(index, value);
+            self.atoms[pointer].hides_object |= is_known;
+            if is_known || value.base().is_some_and(|base| self.is_null(index, base)) {
+                self.merged.losses.push((index, pointer));
+            }
+        }
         pointer.into()
     }
 
@@ -233,7 +243,7 @@ impl Merger<'_> {
         if fits || is_counter {
             self.keep_relation(values, number);
         }
-        self.note_losses(values, number, |_, value| value.as_constant().is_some());
+        self.note_constants(values, 0.into(), number);
         number.into()
     }
 
@@ -253,14 +263,10 @@ impl Merger<'_> {
         }
     }
 
-    fn note_losses(
-        &mut self,
-        values: &[Linear],
-        stand_in: Atom,
-        is_telling: impl Fn((&Atoms, &State), &Linear) -> bool,
-    ) {
+    /// Lists the inputs whose one of `values` lies a constant above `origin`.
+    fn note_constants(&mut self, values: &[Linear], origin: Linear, stand_in: Atom) {
         for (index, value) in values.iter().enumerate() {
-            if self.lists_losses && is_telling((self.atoms, self.inputs[index]), value) {
+            if self.lists_losses && value.distance_from(&origin).is_some() {
                 self.merged.losses.push((index, stand_in));
             }
         }

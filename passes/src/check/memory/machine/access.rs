@@ -44,7 +44,10 @@ impl Machine<'_> {
 
     /// Whether the object at `base` may be alive.
     pub(super) fn is_alive(&mut self, state: &State, base: Atom, how: Use) -> bool {
-        self.wonder_about(&base.into());
+        // Null may be freed and returned.
+        if self.atoms[base].hides_object || !matches!(how, Use::Free | Use::Return) {
+            self.wonder_about_pointer(state, base);
+        }
         let (pointer, base) = (base, self.atoms.whole_of(base));
         let object = self.atoms.object(base);
         let local = object.origin;

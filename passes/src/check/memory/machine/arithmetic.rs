@@ -87,6 +87,9 @@ impl Machine<'_> {
         is_signed: bool,
     ) -> Linear {
         let target = Bounds::of_type(ty, is_signed);
+        if value.as_constant().is_some_and(|it| target.contains(it.into())) {
+            return value;
+        }
         self.atoms.give_sign(&value, is_signed);
         if state.facts.rough_bounds(&self.atoms, &value).is_within(target) {
             return value;

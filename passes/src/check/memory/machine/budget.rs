@@ -2,18 +2,22 @@
 
 use crate::check::support::Scene;
 
-/// The steps for each luxury that the functions of a module share, on top of their own.
-const SHARED_STEPS: usize = 200_000;
-/// No function gets less of them than the first number, or more than the second.
-const SHARE: (usize, usize) = (100, 20_000);
+/// The steps that the functions of a module share, so that a small one is looked at closely.
+const SHARED_STEPS: usize = 24_000;
+/// The steps that even the smallest function has for its loops.
+const LEAST_STEPS: usize = 500;
 /// The steps for each value of a function after which its loops are only run once.
-const STEPS_PER_VALUE: usize = 16;
+const STEPS_PER_VALUE: usize = 5;
 
 /// Work that makes the result more exact, and can be done without.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Luxury {
+    /// Entering a callee that is given something of which much is known, or that frees.
     Callees,
-    Unrolling,
+    /// Entering any other.
+    IdleCallees,
+    /// Running rounds one by one, and running a large loop more than once.
+    Rounds,
     Probes,
 }
 
@@ -21,15 +25,19 @@ pub(super) enum Luxury {
 pub(super) struct Budget {
     steps: usize,
     limit: usize,
-    left: [usize; 3],
+    left: [usize; 4],
 }
 
 impl Budget {
     pub(super) fn new(scene: &Scene<'_>) -> Budget {
         let size = scene.func.value_count();
-        let share = (SHARED_STEPS / scene.cx.decls.funcs.len()).clamp(SHARE.0, SHARE.1);
-        let limit = STEPS_PER_VALUE * (size + share);
-        Budget { steps: 0, limit, left: [size + 2 * share, share, 2 * size + share] }
+        let share = SHARED_STEPS / scene.cx.decls.funcs.len();
+        let limit = STEPS_PER_VALUE * size + LEAST_STEPS + 16 * share;
+        Budget {
+            steps: 0,
+            limit,
+            left: [size / 2 + 80 + 4 * share, share / 2, 2 * share, size + 2 * share],
+        }
     }
 
     #[inline]

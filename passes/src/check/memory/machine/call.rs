@@ -17,8 +17,20 @@ use crate::check::memory::fault::Use;
 const MAX_DEPTH: usize = 5;
 /// A callee with more values is only looked into for an argument that is null or dead.
 const MAX_SIZE: usize = 600;
+/// A callee with no more values is always worth entering.
+const TINY_SIZE: usize = 16;
 
-pub(super) type Arguments = SmallVec<[Linear; 6]>;
+/// How much is known of a call's pointer arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Interest {
+    None,
+    /// One points into an object of known size.
+    Sized,
+    /// One is null or dead.
+    Dubious,
+}
+
+type Arguments = SmallVec<[Linear; 6]>;
 
 impl<'a> Machine<'a> {
     /// Carries out the call `inst`, and says whether it may return.
@@ -60,19 +72,24 @@ impl<'a> Machine<'a> {
             && self.frames.len() <= MAX_DEPTH
             && self.frames.iter().all(|frame| frame.id != id)
         {
-            let size = body.value_count();
-            let is_affordable = size <= MAX_SIZE && self.budget.allows(Luxury::Callees, size);
-            let is_worth_a_glimpse = !is_affordable && self.has_dubious_pointer(state, &args);
-            if (is_affordable || is_worth_a_glimpse)
+            let (size, interest) = (body.value_count(), self.interest(state, &args, summary));
+            let is_promising =
+                interest > Interest::None || size <= TINY_SIZE || summary.manages_blocks;
+            let luxury = if is_promising { Luxury::Callees } else { Luxury::IdleCallees };
+            let is_affordable = size <= MAX_SIZE && self.budget.allows(luxury, size);
+            if (is_affordable || interest == Interest::Dubious && !self.budget.is_spent())
                 && let Some(outline) = summary.outline(id, body, cx)
             {
+                let (callee, start) = ((id, body, outline), self.budget.steps());
                 if is_affordable {
                     for (index, value) in given.iter_mut().enumerate() {
                         *value = self.confine(*value, inst, index);
                     }
-                    return self.enter(state, (id, body, outline), &given, PassKind::Body);
+                    let returns = self.enter(state, callee, &given, PassKind::Body);
+                    self.budget.charge(luxury, start);
+                    return returns;
                 }
-                self.enter(&mut state.clone(), (id, body, outline), &args, PassKind::Glimpse);
+                self.enter(&mut state.clone(), callee, &args, PassKind::Glimpse);
             }
         }
         self.call_unseen(state, call, id, &args, known.map(|it| it.2))
@@ -84,14 +101,21 @@ impl<'a> Machine<'a> {
         func.origins().and_then(|it| it.operand_span(inst, index)).unwrap_or(func.span(inst))
     }
 
-    fn has_dubious_pointer(&mut self, state: &State, args: &[Linear]) -> bool {
-        let mut is_dubious = false;
-        for base in args.iter().filter_map(Linear::base) {
-            self.wonder_about(&base.into());
-            is_dubious |= state.facts.is_null(&self.atoms, base)
-                || state.death_of(&self.atoms, base).is_some();
+    /// How much is known of the pointers among `args` that a callee uses.
+    fn interest(&mut self, state: &State, args: &[Linear], callee: &MemorySummary) -> Interest {
+        let mut interest = Interest::None;
+        for (arg, param) in args.iter().zip(&callee.params).filter(|it| it.1.is_accessed()) {
+            let Some(base) = arg.base() else { continue };
+            self.wonder_about_pointer(state, base);
+            let is_sized = self.atoms.object(base).size.is_some();
+            if state.facts.is_null(&self.atoms, base) || state.death_of(&self.atoms, base).is_some()
+            {
+                interest = Interest::Dubious;
+            } else if is_sized && (!param.written.is_empty() || param.read.is_anywhere()) {
+                interest = interest.max(Interest::Sized);
+            }
         }
-        is_dubious && !self.budget.is_spent()
+        interest
     }
 
     /// Runs a callee on `args`, and says whether it may return.
@@ -102,8 +126,7 @@ impl<'a> Machine<'a> {
         args: &[Linear],
         kind: PassKind,
     ) -> bool {
-        let (start, first_atom, stops) = (self.budget.steps(), self.atoms.count(), self.stops);
-        let is_outermost = !self.is_in_callee();
+        let (first_atom, stops) = (self.atoms.count(), self.stops);
         let mut entry = Box::new(std::mem::take(state));
         let params = body.params(body.entry()).iter().zip(args);
         entry.passed.extend(params.map(|(&param, &value)| Passed { value, ty: body.ty(param) }));
@@ -113,9 +136,6 @@ impl<'a> Machine<'a> {
         let mut pass = self.run_pass(Pass::new(kind, None), entry);
         let frame = self.frames.pop().expect("the frame was pushed above");
         self.values.truncate(frame.start);
-        if is_outermost {
-            self.budget.charge(Luxury::Callees, start);
-        }
         if kind == PassKind::Glimpse {
             self.stops = stops;
         }
@@ -193,8 +213,7 @@ impl<'a> Machine<'a> {
             has_pointers = true;
             let param = summary.and_then(|summary| summary.params.get(index));
             let is_result = index == 0 && call.abi().result.is_some();
-            let is_used =
-                param.map_or(is_foreign, |it| !(it.read.is_empty() && it.written.is_empty()));
+            let is_used = param.map_or(is_foreign, |it| it.is_accessed());
             if let Some(base) = arg.base().filter(|_| is_used && !is_result) {
                 self.is_alive(state, base, Use::Argument(index));
             }

@@ -32,7 +32,9 @@ impl Machine<'_> {
     /// The declaration of the local that `pointer` points into.
     fn local_behind(&mut self, state: &State, pointer: &Linear) -> Option<Place> {
         let base = pointer.base()?;
-        self.wonder_about(&base.into());
+        if self.atoms[base].hides_object {
+            self.wonder_about(&base.into());
+        }
         let object = self.atoms.object(self.atoms.whole_of(base));
         let is_null = state.facts.is_null(&self.atoms, base);
         (matches!(object.home, Home::Stack | Home::Expired(_)) && !is_null).then_some(object.origin)

@@ -18,6 +18,9 @@ use crate::check::memory::fault::{Round, RoundKind};
 
 /// How many rounds are run one by one.
 const MAX_UNROLLED: usize = 64;
+/// A loop with more blocks is a luxury, at about this many steps for each.
+const SMALL_LOOP: usize = 16;
+const STEPS_PER_BLOCK: usize = 8;
 /// How often a forecast is weakened before the loop is passed over roughly.
 const MAX_FORECASTS: usize = 4;
 /// No run lasts longer.
@@ -48,8 +51,12 @@ impl Machine<'_> {
     }
 
     fn run_rounds(&mut self, tally: &mut Tally, mut state: Box<State>) {
+        let blocks = self.frame().outline.loops.blocks(tally.id).len();
+        let is_too_large =
+            blocks > SMALL_LOOP && !self.budget.allows(Luxury::Rounds, STEPS_PER_BLOCK * blocks);
         for round in 1.. {
-            if self.budget.is_spent() {
+            if is_too_large || self.budget.is_spent() {
+                self.results.is_cut_short = true;
                 return self.run_roughly(tally, state, Pass::new(PassKind::Round, Some(tally.id)));
             }
             let (before, start, visits) = (state.clone(), self.budget.steps(), self.visited.len());
@@ -57,12 +64,15 @@ impl Machine<'_> {
             let next = self.next_round(&mut pass);
             let kind = if round == 1 { RoundKind::First } else { RoundKind::Numbered(round) };
             self.tally(tally, pass, visits, kind);
-            if round > 1 {
-                self.budget.charge(Luxury::Unrolling, start);
+            if round > 1 || blocks > SMALL_LOOP {
+                self.budget.charge(Luxury::Rounds, start);
             }
             let Some(next) = next else { return };
             let is_certain = tally.exits.is_empty() && self.stops == tally.stops;
-            if !is_certain || round >= MAX_UNROLLED || !self.budget.allows(Luxury::Unrolling, 0) {
+            if !is_certain
+                || round >= MAX_UNROLLED
+                || !self.budget.allows(Luxury::Rounds, self.budget.steps() - start)
+            {
                 let forecast = Forecast::new(&self.atoms, &before, *next);
                 return self.run_later_rounds(tally, forecast);
             }
@@ -124,6 +134,7 @@ impl Machine<'_> {
             self.visited.truncate(visits);
             self.seeds.truncate(pass.first_seed);
         }
+        self.results.is_cut_short = true;
         let state = Box::new(forecast.first().clone());
         self.run_roughly(tally, state, Pass::new(PassKind::Round, Some(tally.id)));
     }
@@ -131,7 +142,6 @@ impl Machine<'_> {
     /// Runs one pass for all rounds, knowing nothing that the loop could change.
     fn run_roughly(&mut self, tally: &mut Tally, mut state: Box<State>, mut pass: Pass) {
         let (func, header) = (self.func(), self.frame().outline.loops.header(tally.id));
-        self.results.is_cut_short |= self.budget.is_spent();
         state.forget_all(&mut self.atoms);
         let unknown =
             |&param| Passed { value: self.atoms.unknown(func.ty(param)), ty: func.ty(param) };

@@ -83,6 +83,7 @@ pub(super) fn run(scene: &Scene<'_>, lists_indices: bool) -> Results {
     machine.push_frame(scene.cx.id, scene.func, outline, &mut state);
     let mut pass = machine.run_pass(Pass::new(PassKind::Body, None), Box::new(state));
     machine.run_probes(&mut pass);
+    scene.cx.count("instructions run symbolically", machine.budget.steps());
     let faults = pass.suspects.into_iter().map(|suspect| suspect.fault).collect();
     Results { faults, ..machine.results }
 }

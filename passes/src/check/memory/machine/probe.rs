@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 use super::Machine;
 use super::budget::Luxury;
 use super::pass::{Arrival, Certainty, Pass, PassKind, Suspect};
-use crate::check::memory::domain::{Atom, Linear};
+use crate::check::memory::domain::{Atom, Linear, State};
 use crate::check::memory::fault::Problem;
 
 /// The paths into a larger merge are not kept.
@@ -89,6 +89,16 @@ impl Machine<'_> {
                 let until = &mut self.seeds.seeds[seed].wanted_until;
                 *until = Some(position).max(*until);
             }
+        }
+    }
+
+    /// Asks for probes where `base` is used, unless they can only be about a null that is ruled out.
+    #[inline]
+    pub(super) fn wonder_about_pointer(&mut self, state: &State, base: Atom) {
+        let data = &self.atoms[base];
+        if data.is_watched && (data.hides_object || state.facts.of_atom(&self.atoms, base).low == 0)
+        {
+            self.wonder_about(&base.into());
         }
     }
 

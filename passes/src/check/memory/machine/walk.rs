@@ -136,7 +136,8 @@ impl Machine<'_> {
 
     fn truth_of(&mut self, state: &mut State, cond: Value) -> Claim {
         let value = self.operand(state, cond);
-        let value = self.read_as(state, value, Type::I1, false);
+        let is_bit = value.as_atom().is_some_and(|it| self.atoms[it].bounds.high == 1);
+        let value = if is_bit { value } else { self.read_as(state, value, Type::I1, false) };
         self.atoms.underlying(Relation::NonZero.of(value))
     }
 
