@@ -1,5 +1,6 @@
 //! What minicopt is tested and measured with. `docs/testing.md` says how to use it.
 
+pub mod accuracy;
 pub mod bench;
 pub mod case;
 pub mod diff;

@@ -7,7 +7,7 @@ use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use minicopt_core::dialect::Dialect;
 use minicopt_lab::generate::{Shape, generate};
-use minicopt_lab::{bench, diff, reduce};
+use minicopt_lab::{accuracy, bench, diff, reduce};
 
 /// Generates programs, and tests and measures minicopt on them
 #[derive(Parser)]
@@ -34,6 +34,7 @@ enum Command {
     Diff(diff::Options),
     Reduce(reduce::Options),
     Bench(bench::Options),
+    Accuracy(accuracy::Options),
 }
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {
@@ -60,6 +61,7 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Reduce(options) => print!("{}", reduce::run(&options)?),
         Command::Bench(options) => bench::run(&options)?,
+        Command::Accuracy(options) => accuracy::run(&options)?,
     }
     Ok(())
 }
