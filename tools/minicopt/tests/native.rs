@@ -1,0 +1,165 @@
+//! Native output as the system's tools see it: the assembler, the linker, the loader and `gdb`.
+
+use std::fs;
+use std::process::Command;
+
+use anyhow::Result;
+use minicopt_lab::process::{self, Finished};
+use tempfile::TempDir;
+
+const MINICOPT: &str = env!("CARGO_BIN_EXE_minicopt");
+const LEVELS: [&str; 2] = ["-O0", "-O2"];
+
+/// A folder with source files, in which commands run.
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Result<Folder> {
+        let folder = tempfile::tempdir()?;
+        files.iter().try_for_each(|(name, text)| fs::write(folder.path().join(name), text))?;
+        Ok(Folder(folder))
+    }
+
+    fn command(&self, program: &str, args: &str) -> Command {
+        let local = self.0.path().join(program);
+        let mut command = if local.exists() { Command::new(local) } else { Command::new(program) };
+        command.args(args.split_whitespace()).current_dir(&self.0).env("LD_LIBRARY_PATH", ".");
+        command
+    }
+
+    fn run(&self, program: &str, args: &str) -> Result<String> {
+        process::succeed(&mut self.command(program, args))
+    }
+
+    fn file_count(&self) -> Result<usize> {
+        Ok(self.0.path().read_dir()?.count())
+    }
+}
+
+const LIBRARY: &str = r#"
+    int counter = 1;
+    _Thread_local int shared_slot = 10;
+    static _Thread_local long own_slot;
+    __attribute__((visibility("hidden"))) int hook(void) { return 100; }
+    __attribute__((noinline)) int replaced(void) { return -1; }
+    __attribute__((constructor)) static void start(void) { counter += 1; }
+    int *counter_address = &counter;
+    long step(void) { return ++own_slot + shared_slot++ + *counter_address + hook(); }
+    int (*replaced_address(void))(void) { return replaced; }
+"#;
+
+const CLIENT: &str = r#"
+    int printf(const char *, ...);
+    int pthread_create(unsigned long *, void *, void *(*)(void *), void *);
+    int pthread_join(unsigned long, void **);
+    extern int counter;
+    extern _Thread_local int shared_slot;
+    extern int absent __attribute__((weak));
+    long step(void);
+    int (*replaced_address(void))(void);
+    int hook(void) { return -1; }
+    int replaced(void) { return 7; }
+    __attribute__((destructor)) static void stop(void) { printf("end"); }
+    static void *work(void *unused) { return (void *) step(); }
+    int main(void) {
+        unsigned long thread;
+        void *result;
+        counter += 1000;
+        long first = step(), second = step();
+        pthread_create(&thread, 0, work, 0);
+        pthread_join(thread, &result);
+        printf("%ld %ld %ld %d ", first, second, (long) result, shared_slot);
+        printf("%d %d ", replaced_address()(), &absent == 0);
+    }
+"#;
+
+#[test]
+fn symbols_bind_across_a_shared_library() -> Result<()> {
+    let folder = Folder::with(&[("library.c", LIBRARY), ("client.c", CLIENT)])?;
+    for (level, extension) in LEVELS.into_iter().flat_map(|level| [(level, "o"), (level, "s")]) {
+        let flags = format!("{level} -w -g --verify-each --source-comments");
+        folder.run(MINICOPT, &format!("{flags} -fPIC library.c -o library.{extension}"))?;
+        folder.run(MINICOPT, &format!("{flags} client.c -o client.{extension}"))?;
+        folder.run(MINICOPT, &format!("-shared library.{extension} -o libours.so"))?;
+        folder.run(MINICOPT, &format!("client.{extension} -L. -lours -pthread -o client"))?;
+        assert_eq!(folder.run("client", "")?, "1113 1115 1113 12 7 1 end", "{level} {extension}");
+    }
+    Ok(())
+}
+
+/// Frames of each kind: with a quick way out, with saved registers, and with a moving stack.
+const NESTED: &str = "\
+int backtrace(void **, int), printf(const char *, ...);
+__attribute__((noinline)) int inner(int n) {
+    void *frames[16];
+    return backtrace(frames, 16) + n;
+}
+__attribute__((noinline)) int middle(int n) {
+    if (n < 0) return n;
+    return inner(n) * (n + 1);
+}
+__attribute__((noinline)) int outer(int n) {
+    volatile char room[n + 100];
+    room[0] = 0;
+    return middle(n) + room[0];
+}
+int main(int argc, char **argv) {
+    return printf(\"%d\", outer(argc - 1) - inner(argc - 1)) < 0;
+}
+";
+
+#[test]
+fn the_unwinder_walks_every_kind_of_frame() -> Result<()> {
+    let folder = Folder::with(&[("nested.c", NESTED)])?;
+    for level in LEVELS {
+        folder.run(MINICOPT, &format!("{level} -w nested.c -o direct"))?;
+        folder.run(MINICOPT, &format!("{level} -w nested.c -o nested.s"))?;
+        folder.run("cc", "nested.s -o assembled")?;
+        assert_eq!(
+            [folder.run("direct", "")?, folder.run("assembled", "")?],
+            ["2", "2"],
+            "{level}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+#[ignore = "needs gdb"]
+fn gdb_shows_a_backtrace_with_lines() -> Result<()> {
+    let folder =
+        Folder::with(&[("nested.c", NESTED), ("script", "break nested.c:4\nrun\nbacktrace\n")])?;
+    for level in LEVELS {
+        folder.run(MINICOPT, &format!("{level} -g -w nested.c -o nested"))?;
+        let shown = folder.run("gdb", "-batch -nx -x script ./nested")?;
+        for (name, line) in [("inner", 4), ("middle", 8), ("outer", 13), ("main", 16)] {
+            assert!(
+                shown.contains(&format!("{name} () at nested.c:{line}\n")),
+                "{level}:\n{shown}"
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_failed_link_says_so_and_leaves_no_file() -> Result<()> {
+    let folder =
+        Folder::with(&[("a.c", "int lacking(void); int main(void) { return lacking(); }")])?;
+    let Finished { status, errors, .. } =
+        process::run(&mut folder.command(MINICOPT, "a.c -o a"), "")?;
+    assert!(errors.contains("lacking") && errors.contains("linking failed"), "{errors}");
+    assert_eq!((status, folder.file_count()?), (Some(1), 1));
+    Ok(())
+}
+
+#[test]
+fn only_linking_needs_a_c_compiler() -> Result<()> {
+    let folder = Folder::with(&[("a.c", "int main(void) { return 0; }")])?;
+    let without_cc = |args| process::run(folder.command(MINICOPT, args).env("CC", "./absent"), "");
+    let Finished { status, errors, .. } = without_cc("a.c -o a")?;
+    assert!(errors.contains("`./absent` cannot be run") && errors.contains("$CC"), "{errors}");
+    assert_eq!((status, folder.file_count()?), (Some(1), 1));
+    assert_eq!((without_cc("-c a.c")?.status, folder.file_count()?), (Some(0), 2));
+    Ok(())
+}
