@@ -15,7 +15,7 @@ use crate::ir::{Aggregate, FuncId, Slot, Value};
 /// What an instruction does with its fields. Unless a comment says otherwise, `a` is the register
 /// of the result, `b` and `c` are those of the operands, and `small` is 64 minus their width.
 /// *Wide* operations work on `i128`, and an *immediate* is an `i32` in place of a register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(super) enum Opcode {
     /// Runs the IR instruction by its definition.
     General,
@@ -137,6 +137,12 @@ pub(super) enum Opcode {
     Leave,
     /// Gives the caller the `small` registers from `a` on.
     Return,
+}
+
+impl Opcode {
+    pub fn is_conditional(self) -> bool {
+        (Opcode::JumpIf..=Opcode::JumpIfExtended).contains(&self)
+    }
 }
 
 /// How two operands may be related, each as a bit.

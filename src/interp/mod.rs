@@ -149,7 +149,7 @@ fn execute(
         Ok(image) => image,
         Err(fault) => return Ok(Outcome::from(*fault)),
     };
-    let program = decode::program(module, addresses, mode);
+    let program = decode::program(module, addresses, mode, options.max_steps.is_some());
     let Streams { input, output, errors } = streams;
     let streams = Streams { input, output, errors };
     Machine::new(module, &program, memory, options, streams, observer).run()

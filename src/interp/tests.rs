@@ -145,6 +145,38 @@ done:
     assert_eq!(run_both_ways(&module(text)).output, b"3\n13\n23\n33\n1\n3\n");
 }
 
+/// Loops whose blocks pass random values to one another, which is where registers are shared.
+#[test]
+fn shared_registers_change_no_result() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..300 {
+        let mut text = String::from(
+            "func @main() {\nentry:\njump b0(1, 2, 3, 0)\nb0(%v00: i64, %v01: i64, %v02: i64, %n: i64):
+%more = cmp slt %n, 5\nbranch %more, b1(%v01, %v00, %v02), done\n",
+        );
+        for block in 1..5 {
+            text += &format!("b{block}(%v{block}0: i64, %v{block}1: i64, %v{block}2: i64):\n");
+            let mut pick = |own| match random.usize(..4) {
+                0 => format!("%v0{}", random.usize(..3)),
+                _ => format!("%v{block}{}", random.usize(..own)),
+            };
+            text += &format!("%v{block}3 = add {}, {block}0\n", pick(3));
+            text += &format!("%v{block}4 = mul {}, 3\n", pick(4));
+            let [args, others] = [(); 2].map(|()| [(); 3].map(|()| pick(5)).join(", "));
+            text += &match block {
+                4 => format!("%next = add %n, 1\njump b0({args}, %next)\n"),
+                _ if random.bool() => format!("jump b{}({args})\n", block + 1),
+                _ => format!(
+                    "%c{block} = cmp ult %n, {block}\nbranch %c{block}, b{}({args}), b4({others})\n",
+                    block + 1
+                ),
+            };
+        }
+        text += "done:\nprint %v00\nprint %v01\nprint %v02\nreturn\n}";
+        assert_eq!(run_both_ways(&module(&text)).outcome.status, 0, "{text}");
+    }
+}
+
 #[test]
 fn assigned_bits_survive_beside_unassigned_ones() {
     let text = "func @main() {

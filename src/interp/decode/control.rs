@@ -1,6 +1,7 @@
 //! Decodes jumps, calls and returns, with the moves that pass their arguments.
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::select::{comparisons, holding_orders, unused_bits};
@@ -109,14 +110,36 @@ impl Decoder<'_> {
         target.is_some() && target <= start(block)
     }
 
+    fn takes_step(&self, block: Block, index: usize) -> bool {
+        self.counts_steps && self.is_backward(block, index)
+    }
+
+    fn new_label(&mut self, place: Option<u32>) -> Label {
+        self.labels.push(place);
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    /// If `header` starts with a conditional jump, repeats that here the other way round, which
+    /// saves each round of its loop a jump. Gives the label to go to if that is not taken.
+    fn repeat_test(&mut self, header: Block) -> Option<Label> {
+        let place = self.labels[header.index()].filter(|_| !self.counts_steps)?;
+        let test =
+            *self.program.code.get(place as usize).filter(|it| it.opcode.is_conditional())?;
+        let source = self.program.sources[place as usize]?.inst;
+        let (own, body) =
+            (std::mem::replace(&mut self.source, source), self.new_label(Some(place + 1)));
+        self.jump(Inst { small: test.small ^ orders::ALL, extra: 1 - test.extra, ..test }, body);
+        self.source = own;
+        Some(Label(test.c))
+    }
+
     /// Where to jump to take an edge.
     fn edge_label(&mut self, block: Block, index: usize) -> Label {
         let edge = &self.func.edges(block)[index];
-        if self.transfers(edge).is_empty() && !self.is_backward(block, index) {
+        if self.transfers(edge).is_empty() && !self.takes_step(block, index) {
             return Label::of(edge.target);
         }
-        let label = Label(self.labels.len() as u32);
-        self.labels.push(None);
+        let label = self.new_label(None);
         self.detours.push((label, block, index));
         label
     }
@@ -133,13 +156,13 @@ impl Decoder<'_> {
         let (func, start) = (self.func, self.program.code.len());
         let edge = &func.edges(block)[index];
         let transfers = self.transfers(edge);
-        // All arguments pass at once, so those in an earlier parameter go around, past the frame.
+        // All arguments pass at once, so those that an earlier move would overwrite go around, past the frame.
         let (mut spare, mut sources) = (self.body.frame_size, SmallVec::<[_; 8]>::new());
+        let mut written = FxHashSet::default();
         for &(to, arg) in &transfers {
             let (home, ty) = (self.home(arg), func.ty(arg));
-            let is_overwritten = func.block_of(home.root) == Some(edge.target)
-                && matches!(func.op(home.root), Op::Param(_))
-                && home.register < to;
+            let is_overwritten = written.contains(&home.register);
+            written.insert(to);
             sources.push(is_overwritten.then_some(spare));
             if is_overwritten {
                 self.emit(moving(ty, spare, home.register));
@@ -153,10 +176,13 @@ impl Decoder<'_> {
                 None => self.transfer(to, arg),
             }
         }
-        let is_backward = self.is_backward(block, index);
-        if is_backward || Some(edge.target) != next {
-            let mut inst =
-                Inst::new(if is_backward { Opcode::Loop } else { Opcode::Jump }, 0, 0, 0);
+        let takes_step = self.takes_step(block, index);
+        if let Some(exit) = self.repeat_test(edge.target) {
+            if next.map(Label::of) != Some(exit) {
+                self.jump(Inst::new(Opcode::Jump, 0, 0, 0), exit);
+            }
+        } else if Some(edge.target) != next {
+            let mut inst = Inst::new(if takes_step { Opcode::Loop } else { Opcode::Jump }, 0, 0, 0);
             let is_move = |inst: &mut Inst| inst.opcode == Opcode::Move;
             if self.program.code.len() > start
                 && let Some(last) = self.program.code.pop_if(is_move)

@@ -18,6 +18,7 @@ pub(super) fn assign(func: &Function, cfg: &Cfg, mode: Mode) -> (Vec<Home>, u32)
         homes: func.values().map(own).collect(),
         uses: vec![Uses::default(); func.value_count()],
         destinations: vec![None; func.value_count()],
+        is_pinned: vec![false; func.value_count()],
     };
     let blocks = cfg.reverse_postorder();
     blocks.iter().for_each(|&block| plan.find_roots(block));
@@ -28,7 +29,7 @@ pub(super) fn assign(func: &Function, cfg: &Cfg, mode: Mode) -> (Vec<Home>, u32)
         blocks.iter().for_each(|&block| plan.count_uses(block));
         plan.fuse();
         let mut last_reads = vec![Value::new(0); func.value_count()];
-        blocks.iter().for_each(|&block| plan.direct_results(block, &mut last_reads));
+        blocks.iter().rev().for_each(|&block| plan.direct_results(block, &mut last_reads));
     }
     let frame_size = plan.number();
     (plan.homes, frame_size)
@@ -54,6 +55,12 @@ struct Plan<'a> {
     homes: Vec<Home>,
     uses: Vec<Uses>,
     destinations: Vec<Option<Destination>>,
+    /// The parameters that are destinations, and so keep their own registers.
+    is_pinned: Vec<bool>,
+}
+
+fn is_param(func: &Function, value: Value) -> bool {
+    matches!(func.op(value), Op::Param(_))
 }
 
 impl Plan<'_> {
@@ -116,10 +123,11 @@ impl Plan<'_> {
     }
 
     /// Finds the values of `block` that can be computed where their one use wants them.
-    /// Instructions are numbered in order, so `last_reads` holds positions.
+    /// Instructions are numbered in order, so `last_reads` holds positions. Successors come
+    /// first, so a value may follow a chain of parameters to its end.
     fn direct_results(&mut self, block: Block, last_reads: &mut [Value]) {
         let (func, insts) = (self.func, self.working(block));
-        if !insts.is_sorted() {
+        if !func.params(block).iter().chain(&insts).is_sorted() {
             return;
         }
         let mut last_call = None;
@@ -135,7 +143,8 @@ impl Plan<'_> {
                 let mut offset = 0;
                 for &arg in &func.call(site).args {
                     // A call in between would overwrite it.
-                    if let Some(root) = self.sole(arg, block).filter(|&it| Some(it) > last_call) {
+                    let is_safe = |&root: &Value| Some(root) > last_call && !is_param(func, root);
+                    if let Some(root) = self.sole(arg, block).filter(is_safe) {
                         self.destinations[root.index()] = Some(Destination::Argument(offset));
                     }
                     offset += Register::count(func.ty(arg));
@@ -146,20 +155,29 @@ impl Plan<'_> {
         let (terminator, [edge]) = (func.terminator(block), func.edges(block)) else { return };
         edge.args.iter().for_each(|&arg| last_reads[self.root(arg).index()] = terminator);
         for (&arg, &param) in edge.args.iter().zip(func.params(edge.target)) {
-            let last_read = last_reads[param.index()];
-            let is_free = |&root: &Value| last_read <= root || last_read > terminator;
+            let owner = match self.destinations[param.index()] {
+                Some(Destination::Param(owner)) => owner,
+                _ => param,
+            };
+            let last_read = last_reads[owner.index()];
+            let is_free = |&root: &Value| {
+                let is_sibling = is_param(func, root) && func.block_of(owner) == Some(block);
+                !is_sibling && (last_read <= root || last_read > terminator)
+            };
             if let Some(root) = self.sole(arg, block).filter(is_free) {
-                self.destinations[root.index()] = Some(Destination::Param(param));
+                self.destinations[root.index()] = Some(Destination::Param(owner));
+                self.is_pinned[owner.index()] = true;
             }
         }
     }
 
-    /// The root of `value`, if that is an instruction of `block` with one use and the same size.
+    /// The root of `value`, if that is a value of `block` with one use and the same size.
     fn sole(&self, value: Value, block: Block) -> Option<Value> {
         let (func, root) = (self.func, self.root(value));
         let is_sole = self.uses[root.index()].all == 1
             && func.block_of(root) == Some(block)
-            && !matches!(func.op(root), Op::Param(_))
+            && !self.is_pinned[root.index()]
+            && !(is_param(func, root) && block == func.entry())
             && Register::count(func.ty(root)) == Register::count(func.ty(value));
         is_sole.then_some(root)
     }
@@ -167,10 +185,9 @@ impl Plan<'_> {
     fn number(&mut self) -> u32 {
         let (func, mut next) = (self.func, 0);
         let params = func.params(func.entry());
-        let is_param = |value| {
-            func.block_of(value) == Some(func.entry()) && matches!(func.op(value), Op::Param(_))
-        };
-        for value in params.iter().copied().chain(func.values().filter(|&it| !is_param(it))) {
+        let is_local =
+            |&it: &Value| !(is_param(func, it) && func.block_of(it) == Some(func.entry()));
+        for value in params.iter().copied().chain(func.values().filter(is_local)) {
             if self.root(value) == value && self.destinations[value.index()].is_none() {
                 self.homes[value.index()].register = next;
                 next += Register::count(func.ty(value));

@@ -25,7 +25,12 @@ pub(super) enum Mode {
     Observed,
 }
 
-pub(super) fn program(module: &Module, addresses: Addresses, mode: Mode) -> Program {
+pub(super) fn program(
+    module: &Module,
+    addresses: Addresses,
+    mode: Mode,
+    counts_steps: bool,
+) -> Program {
     let routine = |decl: &FuncDecl| library::find(&decl.name).filter(|_| !decl.is_defined);
     let mut program = Program {
         code: vec![Inst::new(Opcode::Halt, 0, 0, 0)],
@@ -47,6 +52,7 @@ pub(super) fn program(module: &Module, addresses: Addresses, mode: Mode) -> Prog
             id,
             func,
             mode,
+            counts_steps,
             body: Body { frame_size, signature, homes, ..Body::default() },
             program: &mut program,
             signatures: &mut signatures,
@@ -111,6 +117,8 @@ struct Decoder<'a> {
     id: FuncId,
     func: &'a Function,
     mode: Mode,
+    /// Whether a jump backward must take a step. Without a limit, nothing asks.
+    counts_steps: bool,
     body: Body,
     program: &'a mut Program,
     signatures: &'a mut Signatures,

@@ -1,7 +1,8 @@
 //! Reads and writes the registers of a frame. Only assigned values can be read as numbers.
 
 use std::cell::Cell;
-use std::hint::{black_box, cold_path};
+use std::hint::cold_path;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use crate::interp::code::{Inst, indexing};
 use crate::interp::datum::Register;
@@ -84,7 +85,9 @@ fn copy(to: &Cell<Register>, from: &Cell<Register>) {
     to.set(Register::of(register.bits));
     if register.unassigned != 0 {
         cold_path();
-        to.set(Register { unassigned: black_box(register.unassigned), ..to.get() });
+        // This keeps the optimiser from merging the two stores again.
+        compiler_fence(Ordering::SeqCst);
+        to.set(register);
     }
 }
 

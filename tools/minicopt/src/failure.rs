@@ -12,8 +12,6 @@ pub(crate) mod status {
     pub(crate) const INVALID: u8 = 1;
     /// A wrong call, or a file that cannot be read or written.
     pub(crate) const MISUSE: u8 = 2;
-    /// A fault under `--run`.
-    pub(crate) const FAULT: u8 = 70;
     /// A bug in minicopt.
     pub(crate) const CRASH: u8 = 101;
 }

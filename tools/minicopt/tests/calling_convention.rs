@@ -141,7 +141,7 @@ impl Generator {
     }
 }
 
-fn check_seed(seed: u64, level: &str) -> Result<()> {
+fn check_seed(seed: u64, level: &str, is_through_llvm: bool) -> Result<()> {
     let mut generator = Generator::new(seed);
     (0..RECORDS).try_for_each(|number| generator.record(number))?;
     (0..FUNCTIONS).try_for_each(|number| generator.function(number))?;
@@ -158,10 +158,14 @@ fn check_seed(seed: u64, level: &str) -> Result<()> {
     };
     for (ours, theirs) in [("caller.c", "callee.c"), ("callee.c", "caller.c")] {
         run("cc", &["-w", "-Wno-psabi", "-c", theirs, "-o", "theirs.o"])?;
-        run(
-            env!("CARGO_BIN_EXE_minicopt"),
-            &["-w", "--verify-each", level, ours, "theirs.o", "-o", "both"],
-        )?;
+        let minicopt = env!("CARGO_BIN_EXE_minicopt");
+        if is_through_llvm {
+            run(minicopt, &["-w", level, ours, "-o", "ours.ll"])?;
+            run("llc-19", &["-O0", "--relocation-model=pic", "--filetype=obj", "ours.ll"])?;
+            run("cc", &["ours.o", "theirs.o", "-o", "both"])?;
+        } else {
+            run(minicopt, &["-w", "--verify-each", level, ours, "theirs.o", "-o", "both"])?;
+        }
         let line = run(&folder.path().join("both").to_string_lossy(), &[])?;
         assert_eq!(
             line, "0",
@@ -173,11 +177,17 @@ fn check_seed(seed: u64, level: &str) -> Result<()> {
 
 #[test]
 fn calls_cross_between_us_and_cc() -> Result<()> {
-    check_seed(0, "-O0")
+    check_seed(0, "-O0", false)
 }
 
 #[test]
 #[ignore = "slow unless optimised"]
 fn many_calls_cross_between_us_and_cc() -> Result<()> {
-    (1..=12).try_for_each(|seed| check_seed(seed, ["-O0", "-O2"][seed as usize % 2]))
+    (1..=12).try_for_each(|seed| check_seed(seed, ["-O0", "-O2"][seed as usize % 2], false))
+}
+
+#[test]
+#[ignore = "needs llc-19"]
+fn calls_cross_between_our_llvm_output_and_cc() -> Result<()> {
+    check_seed(1, "-O0", true).and_then(|()| check_seed(2, "-O2", true))
 }
