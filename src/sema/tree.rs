@@ -403,11 +403,14 @@ impl Body {
         self.exprs.values().filter(|expr| matches!(expr.kind, ExprKind::Local(_))).count()
     }
 
+    /// Gives back unused room. An allocator may shrink a block in name only, so this copies, unless
+    /// the body is so large that a second one would raise the peak.
     pub(super) fn shrink_to_fit(&mut self) {
-        self.locals.shrink_to_fit();
-        self.exprs.shrink_to_fit();
-        self.stmts.shrink_to_fit();
-        self.bits.shrink_to_fit();
+        if self.exprs.len() < 1 << 17 {
+            self.exprs = self.exprs.clone();
+            self.stmts = self.stmts.clone();
+            self.bits = self.bits.clone();
+        }
     }
 
     /// The function that a call's `callee` names, if it names one.
