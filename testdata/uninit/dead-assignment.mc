@@ -13,5 +13,4 @@ int main() {
 // expected stderr:
 // testdata/uninit/dead-assignment.mc:8:12: error: `x` is read before it is assigned [uninit]
 // testdata/uninit/dead-assignment.mc:3:9: note: declared here without a value
-// testdata/uninit/dead-assignment.mc:8:12: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 

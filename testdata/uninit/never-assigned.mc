@@ -15,6 +15,4 @@ int main() {
 //   |         - declared here without a value
 // 4 |     print(x);
 //   |           ^
-//   |
-//   = note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 

@@ -17,7 +17,6 @@ int main() {
 // expected stderr:
 // testdata/uninit/reads-in-both-arms.mc:5:16: error: `x` is read before it is assigned [uninit]
 // testdata/uninit/reads-in-both-arms.mc:3:9: note: declared here without a value
-// testdata/uninit/reads-in-both-arms.mc:5:16: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/uninit/reads-in-both-arms.mc:7:16: error: `x` is read before it is assigned [uninit]
 // testdata/uninit/reads-in-both-arms.mc:3:9: note: declared here without a value
 

@@ -179,3 +179,13 @@ int last_letter(char *text) {
     while (*text) { x = *text; text = text + 1; }
     return x;
 }
+
+int rounds_left = 3;
+
+void counted_by_a_global(void) {
+    int before;
+    for (; rounds_left > 0; rounds_left = rounds_left - 1) {
+        if (rounds_left != 3) output(before);
+        before = input();
+    }
+}

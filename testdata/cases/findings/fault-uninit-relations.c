@@ -207,3 +207,10 @@ int divisor(int n, int c) {
     if (c) d = 0 + c;
     return n / d; // want: maybe-uninit
 }
+
+int set_in_first_call_only(void) {
+    static int is_first = 1;
+    int x;
+    if (is_first) { x = input(); is_first = 0; }
+    return x; // want: maybe-uninit
+}

@@ -45,7 +45,10 @@ const FIRST_STEPS: usize = 400_000;
 const STEPS_PER_VALUE: usize = 16;
 /// The steps that one question may use, and that it gets even when the function has none left.
 const MOST_STEPS: usize = 150_000;
-const LEAST_STEPS: usize = 200;
+const LEAST_STEPS: usize = 600;
+/// How many blocks above an origin the search goes while the function has steps to spare, and after.
+const FAR_HORIZON: u32 = 160;
+const NEAR_HORIZON: u32 = 8;
 
 /// What a [`Quest`] makes of one step backward.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +149,7 @@ impl<'a> Paths<'a> {
     pub(crate) fn find<Q: Quest>(&mut self, quest: &Q, start: Start<'_, Q::State>) -> Verdict {
         let share = self.steps_left.clamp(LEAST_STEPS, MOST_STEPS);
         self.translator.terms.start_question(share);
+        self.translator.horizon = if share == MOST_STEPS { FAR_HORIZON } else { NEAR_HORIZON };
         let verdict = self.refine(quest, start);
         self.steps_left =
             self.steps_left.saturating_sub(share - self.translator.terms.steps_left());

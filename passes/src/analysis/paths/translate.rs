@@ -17,12 +17,20 @@ pub(super) struct Translator<'a> {
     pub terms: Terms,
     /// Those of the function at hand.
     pub ranges: Arc<Ranges>,
+    /// How many blocks above a fault's origin a search goes. From there on it asks the ranges.
+    pub horizon: u32,
     known: FxHashMap<(FrameId, Value), Term>,
 }
 
 impl<'a> Translator<'a> {
     pub(super) fn new(frames: Frames<'a>, ranges: Arc<Ranges>) -> Translator<'a> {
-        Translator { frames, terms: Terms::default(), ranges, known: FxHashMap::default() }
+        Translator {
+            frames,
+            terms: Terms::default(),
+            ranges,
+            horizon: 0,
+            known: FxHashMap::default(),
+        }
     }
 
     /// The term of `value`, at any place that its definition dominates.

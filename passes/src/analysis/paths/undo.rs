@@ -7,9 +7,9 @@ use super::facts::{Conflict, Fact, Facts};
 use super::frames::FrameId;
 use super::terms::{Kind, MEMORY, Term, Terms};
 use super::translate::Translator;
-use crate::analysis::Range;
 use crate::analysis::memory::constant;
 use crate::analysis::memory::library::{self, Returns};
+use crate::analysis::{Loops, Range};
 
 /// Values with the range that each must have.
 pub(super) type Demands = SmallVec<[(Value, Range); 2]>;
@@ -118,6 +118,30 @@ impl Translator<'_> {
         self.replace(facts, caller, &[call], |this, _| match func.op(func.terminator(exit)) {
             Op::Return(Some(result)) => Some(this.term(frame, result)),
             _ => None,
+        })
+    }
+
+    /// Passes the entry of the function at hand. A global that it writes only inside loops is
+    /// their counter, and is taken to start as it was initialised.
+    pub(super) fn undo_entry(&mut self, facts: &mut Facts) -> Result<(), Conflict> {
+        let (cx, func) = (self.frames.cx, self.frames[FrameId::ROOT].func);
+        facts.substitute(&mut self.terms, MEMORY, |terms, term| {
+            let Kind::Memory(address, ty) = terms[term].kind else { return Some(term) };
+            let Kind::Symbol(Symbol::Global(id)) = terms[address].kind else { return Some(term) };
+            let bytes = cx.decls.globals[id].init.as_ref().map_or(&[][..], |init| &init.bytes);
+            if !ty.is_int() || bytes.is_empty() || cx.decls.globals[id].size != ty.bytes() {
+                return Some(term);
+            }
+            terms.spend(func.value_count() / 16);
+            let is_store = |&inst: &Value| {
+                matches!(func.op(inst), Op::Store { addr, .. } if func.op(addr) == Op::GlobalAddr(id))
+            };
+            let loops = cx.get::<Loops>(func);
+            let blocks = func.all_insts().filter(is_store).filter_map(|inst| func.block_of(inst));
+            match blocks.map(|block| loops.depth(block)).min() {
+                Some(1..) => terms.of_bits(ty, bytes.iter().rfold(0, |all, &it| all << 8 | u128::from(it))),
+                _ => Some(term),
+            }
         })
     }
 

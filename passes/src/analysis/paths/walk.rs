@@ -20,8 +20,6 @@ use crate::analysis::Range;
 
 /// How many rounds of a loop are followed before the demands are widened.
 const EXACT_ROUNDS: u32 = 3;
-/// How many blocks above a fault's origin the search goes. From there on it asks the ranges.
-const HORIZON: u32 = 160;
 
 /// One step of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -149,7 +147,11 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
                 return Outcome::Path(moves.map(|index| self.trail[index].0).collect());
             }
         }
-        Outcome::Blocked(self.blamed)
+        if self.translator.terms.steps_left() == 0 {
+            Outcome::Tired
+        } else {
+            Outcome::Blocked(self.blamed)
+        }
     }
 
     fn place_of(&self, frame: FrameId, inst: Value) -> (Block, usize) {
@@ -166,7 +168,7 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
         self.translator.terms.spend(2 + node.facts.len() / 4);
         for (passed, &inst) in insts.iter().rev().enumerate() {
             self.translator.terms.spend(usize::from(passed % 2 == 1));
-            if self.pass(&mut node, inst)? {
+            if self.translator.terms.steps_left() == 0 || self.pass(&mut node, inst)? {
                 return Ok(None);
             }
         }
@@ -175,7 +177,8 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
         }
         let position = self.translator.frames[node.frame].cfg.position(node.block);
         if node.frame == FrameId::ROOT && node.goal == Goal::Found {
-            let horizon = *node.horizon.get_or_insert(position.saturating_sub(HORIZON));
+            let horizon =
+                *node.horizon.get_or_insert(position.saturating_sub(self.translator.horizon));
             if position < horizon {
                 return self.fits_ranges(&mut node).map(|()| Some(node));
             }
@@ -271,7 +274,11 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             );
         }
         let Some((frame, call)) = caller else {
-            return if node.goal == Goal::Found { Ok(Some(node)) } else { Err(Dead) };
+            if node.goal != Goal::Found {
+                return Err(Dead);
+            }
+            let result = self.translator.undo_entry(&mut node.facts);
+            return self.note(result).map(|()| Some(node));
         };
         node.laps.retain(|lap| lap.header.0 != node.frame);
         let (block, index) = self.place_of(frame, call);

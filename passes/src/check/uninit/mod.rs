@@ -18,6 +18,9 @@ use crate::manager::Context;
 /// The counter of the questions that ran out of budget.
 const UNDECIDED: &str = "reads left undecided by the budget";
 
+/// After this many of them about one variable or object, the rest are not even asked.
+const MOST_UNDECIDED: usize = 4;
+
 /// Checks the variables and local objects of `func`.
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     if let Some(origins) = func.origins() {

@@ -8,7 +8,7 @@ use minicopt_core::ir::Op;
 use super::doubts::{Doubt, doubts};
 use super::explain::{Fault, Reader};
 use super::unwritten::Unwritten;
-use super::{UNDECIDED, sweeps};
+use super::{MOST_UNDECIDED, UNDECIDED, sweeps};
 use crate::analysis::memory::{MemorySsa, Object, ObjectKind};
 use crate::analysis::paths::{Paths, Start, Step, Verdict};
 use crate::analysis::touches::{Deed, Touch, Touches};
@@ -26,7 +26,7 @@ pub(super) fn check<'a>(scene: &Scene<'a>, paths: &mut Option<Paths<'a>>) {
     own.sort_by_key(|touch| touch.object);
     for all in own.chunk_by(|a, b| a.object == b.object) {
         let object = &memory.objects[all[0].object];
-        let check = ObjectCheck { scene, touches: &touches, object, all };
+        let mut check = ObjectCheck { scene, touches: &touches, object, all, undecided: 0 };
         if let Some(fault) = all.iter().find_map(|touch| check.fault_of(touch, paths)) {
             cx.report(fault.into_finding(scene));
         }
@@ -40,12 +40,18 @@ struct ObjectCheck<'a, 'b> {
     object: &'b Object,
     /// Its touches.
     all: &'b [&'b Touch],
+    /// How many of its questions have run out of budget.
+    undecided: usize,
 }
 
 impl<'a> ObjectCheck<'a, '_> {
-    fn fault_of(&self, touch: &Touch, paths: &mut Option<Paths<'a>>) -> Option<Fault> {
+    fn fault_of(&mut self, touch: &Touch, paths: &mut Option<Paths<'a>>) -> Option<Fault> {
         let (func, cx) = (self.scene.func, self.scene.cx);
         for doubt in doubts(cx, self.touches, touch) {
+            if self.undecided >= MOST_UNDECIDED {
+                cx.count(UNDECIDED, 1);
+                continue;
+            }
             let paths = paths.get_or_insert_with(|| Paths::new(func, cx));
             let quest = |seeks_write| Unwritten { cx, func, own: self.touches, seeks_write };
             let start = Start {
@@ -59,7 +65,10 @@ impl<'a> ObjectCheck<'a, '_> {
                     return Some(self.describe(touch, &doubt, path, write == Verdict::Refuted));
                 }
                 Verdict::Refuted => {}
-                Verdict::Undecided => cx.count(UNDECIDED, 1),
+                Verdict::Undecided => {
+                    self.undecided += 1;
+                    cx.count(UNDECIDED, 1);
+                }
             }
         }
         let bytes = sweeps::unwritten_end(self.scene, touch, self.all, self.object.size?)?;

@@ -8,8 +8,8 @@ use minicopt_core::ir::origins::{AssignmentKind, Origins, Read, Variable};
 use minicopt_core::ir::{Block, Conventions, EdgeRef, FuncId, Function, Op, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::UNDECIDED;
 use super::explain::Fault;
+use super::{MOST_UNDECIDED, UNDECIDED};
 use crate::analysis::paths::{Paths, Quest, Start, Turn, Verdict};
 use crate::check::support::Scene;
 
@@ -26,6 +26,7 @@ pub(super) fn check<'a>(scene: &Scene<'a>, origins: &Origins, paths: &mut Option
     let index = ReadIndex::new(func, &reads);
     let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
     let (mut asked, mut reported) = (FxHashSet::default(), FxHashSet::default());
+    let mut undecided: FxHashMap<Variable, usize> = FxHashMap::default();
     for read in reads {
         let (inst, is_reported) = (inst_after(func, read), reported.contains(&read.variable));
         // C's functions are long, and one missing initialiser may reach dozens of first reads.
@@ -35,10 +36,16 @@ pub(super) fn check<'a>(scene: &Scene<'a>, origins: &Origins, paths: &mut Option
         let is_certain = flows[read.value.index()] == UNASSIGNED;
         let quest = Unassigned { func, origins, flows: &flows, index: &index, read };
         let start = Start { is_blind: is_certain, ..Start::before(inst, read.value) };
-        let path = match paths.get_or_insert_with(|| Paths::new(func, cx)).find(&quest, start) {
+        let failures = undecided.entry(read.variable).or_default();
+        let verdict = match *failures < MOST_UNDECIDED {
+            true => paths.get_or_insert_with(|| Paths::new(func, cx)).find(&quest, start),
+            false => Verdict::Undecided,
+        };
+        let path = match verdict {
             Verdict::Feasible(path) => path,
             Verdict::Refuted => continue,
             Verdict::Undecided => {
+                *failures += 1;
                 cx.count(UNDECIDED, usize::from(!is_certain));
                 if is_reported || is_defensive && !is_certain {
                     continue;
