@@ -55,9 +55,9 @@ const O2: &[&str] = &[
     // `licm` keeps the checks of arithmetic that is certain to run, so the guards of rotated
     // loops go first where they repeat earlier tests.
     "gvn,jump-thread,instcombine,simplify-cfg",
-    // The next three need the addresses that `licm` has moved out, and may leave loops that do
-    // nothing.
-    "licm,promote,loop-idiom,loop-forward,dse,dce",
+    // Three passes need the addresses that `licm` has moved out. They leave loops that do
+    // nothing, and `switch-index` leaves loads that nothing needs.
+    "licm,promote,loop-idiom,loop-forward,switch-index,dse,dce",
     // From here on passes serve the machine, and hide what the others need: selections drop the
     // checks of arithmetic, and advancing pointers say nothing of their offsets.
     "merge-tests,if-convert,strength-reduce,widen-counters,instcombine,simplify-cfg",

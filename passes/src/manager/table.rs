@@ -35,6 +35,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("merge-tests", PassKind::Function(transform::merge_tests::run), "make one test of several that compare one value with constants"),
     Pass::new("range-prop", PassKind::Function(transform::range_prop::run), "remove tests and narrow arithmetic by the ranges of values"),
     Pass::new("sink", PassKind::Function(transform::sink::run), "move computations down to the paths that need them"),
+    Pass::new("switch-index", PassKind::Function(transform::switch_index::run), "switch on an index, not on what a constant table holds there"),
     Pass::new("tail-recursion", PassKind::Function(transform::tail_recursion::run), "turn a function's last call of itself into a loop"),
 
     // Transforms of memory.

@@ -5,9 +5,12 @@
 //! branches by replication of Mueller and Whalley, "Avoiding Conditional Branches by Code
 //! Replication" (1995), one block deep. No edge passes a loop's header, since that would give
 //! the loop a second entrance.
+//!
+//! A jump that passes the result of a comparison gets a copy too, which keeps its branch. The two
+//! then stand together, and the machine need not make a number of the comparison.
 
 use minicopt_core::ir::{
-    Block, Cfg, Declarations, EdgeRef, Function, Linkage, Op, Predicate, Value, eval,
+    Block, CastOp, Cfg, Declarations, EdgeRef, Function, Linkage, Op, Predicate, Value, eval,
 };
 
 use super::support::duplicate::Duplicator;
@@ -31,11 +34,11 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         return Change::Nothing;
     }
     let mut duplicator = Duplicator::new();
-    for group in threads.chunk_by(|a, b| (a.block, a.taken) == (b.block, b.taken)) {
+    for group in threads.chunk_by(|a, b| a.taken.is_some() && (a.block, a.taken) == (b.block, b.taken)) {
         let Thread { block, taken, edge } = group[group.len() - 1];
         cx.remark(func.span(func.terminator(block)), || "a path skips this test".to_owned());
         let copy = duplicator.copy(func, block, edge.from);
-        graph::keep_only_edge(func, copy, taken);
+        taken.into_iter().for_each(|taken| graph::keep_only_edge(func, copy, taken));
         group.iter().for_each(|thread| graph::edge_mut(func, thread.edge).target = copy);
     }
     duplicator.finish(func);
@@ -43,11 +46,11 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     Change::ControlFlow
 }
 
-/// After `edge`, its target `block` takes its edge at the index `taken`.
+/// After `edge`, its target `block` takes its edge at the index `taken`, if that is known.
 #[derive(Clone, Copy)]
 struct Thread {
     block: Block,
-    taken: usize,
+    taken: Option<usize>,
     edge: EdgeRef,
 }
 
@@ -64,8 +67,9 @@ fn threads(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Ve
         return Vec::new();
     }
     let thread = |&edge: &EdgeRef| {
-        let bits = Path { func, decls, cfg, edge, block }.evaluate(condition, DEPTH)?;
-        Some(Thread { block, taken: graph::edge_taken(func, block, bits), edge })
+        let path = Path { func, decls, cfg, edge, block };
+        let taken = path.evaluate(condition, DEPTH).map(|it| graph::edge_taken(func, block, it));
+        (taken.is_some() || path.brings_comparison(condition)).then_some(Thread { block, taken, edge })
     };
     let mut threads: Vec<Thread> = preds.iter().filter_map(thread).collect();
     threads.sort_by_key(|thread| thread.taken);
@@ -97,6 +101,23 @@ impl Path<'_> {
             Op::Cmp { pred, lhs, rhs } => self.decide(pred, lhs, rhs),
             _ => self.edges().find_map(|edge| self.fixed_by(edge, earlier)),
         })
+    }
+
+    /// Whether the block does nothing but branch on a comparison that the jump to it passes.
+    fn brings_comparison(&self, condition: Value) -> bool {
+        let func = self.func;
+        let tested = match (func.insts(self.block), func.op(condition)) {
+            ([_], _) => condition,
+            ([_, _], Op::Cmp { lhs, rhs, .. }) if func.as_const(rhs).is_some() => lhs,
+            _ => return false,
+        };
+        let passed = self.before_block(tested).filter(|&passed| passed != tested);
+        let passed = passed.map(|passed| match func.op(passed) {
+            Op::Cast { op: CastOp::ZExt, arg } => arg,
+            _ => passed,
+        });
+        func.edges(self.edge.from).len() == 1
+            && passed.is_some_and(|it| matches!(func.op(it), Op::Cmp { .. }))
     }
 
     /// What `value` was before the block, unless the block computes it.

@@ -32,6 +32,7 @@ pub(crate) mod range_prop;
 pub(crate) mod sccp;
 pub(crate) mod simplify_cfg;
 pub(crate) mod sink;
+pub(crate) mod switch_index;
 mod slots;
 pub(crate) mod sroa;
 pub(crate) mod strength_reduce;

@@ -11,6 +11,9 @@ use crate::transform::support::{effects, size};
 const GROWTH: u32 = 12;
 const GROWTH_IN_LOOP: u32 = 50;
 const GROWTH_IF_HINTED: u32 = 70;
+/// A small caller is likely a wrapper, whose cost is mostly the frame that its calls need. So it
+/// may grow as in a loop, by a callee that calls nothing.
+const LARGEST_WRAPPER: usize = 60;
 /// What a constant argument is expected to fold away.
 const CONSTANT_ARGUMENT_BONUS: u32 = 6;
 /// The largest function that moves into its only caller. It is copied and cleaned up again at
@@ -30,6 +33,7 @@ pub(super) const RECURSION_LEVELS: usize = 2;
 struct Weight {
     size: u32,
     frame: u64,
+    is_leaf: bool,
     obstacle: Option<&'static str>,
 }
 
@@ -41,7 +45,8 @@ impl Weight {
             effects::calls_returns_twice(body, cx.decls).then_some("it calls what returns twice")
         };
         let frame = body.slots().fold(0u64, |total, (_, slot)| total.saturating_add(slot.size));
-        Weight { size: size::of_function(body), frame, obstacle }
+        let is_leaf = !body.all_insts().any(|inst| size::is_call(body, inst));
+Weight { size: size::of_function(body), frame, is_leaf, obstacle }
     }
 }
 
@@ -116,7 +121,8 @@ impl<'a> Judge<'a> {
             LARGEST_MOVED
         } else if decl.flags.contains(FuncFlags::INLINE_HINT) {
             GROWTH_IF_HINTED
-        } else if self.cx.get::<Loops>(func).depth(block) > 0 {
+        } else if (func.value_count() <= LARGEST_WRAPPER && self.weights[&id].is_leaf)
+            || self.cx.get::<Loops>(func).depth(block) > 0 {
             GROWTH_IN_LOOP
         } else {
             GROWTH

@@ -11,7 +11,7 @@ mod rule;
 #[cfg(test)]
 mod tests;
 
-use minicopt_core::ir::{Block, Cfg, Function, Op, Type, Value, eval};
+use minicopt_core::ir::{Access, Block, CastOp, Cfg, Function, Op, Type, Value, eval};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
@@ -104,9 +104,26 @@ impl<'a> Combiner<'a> {
             .or_else(|| self.apply_table(inst, op))
             .or_else(|| self.simplify_address(op, cx.decls))
             .or_else(|| self.simplify_float(op, ty))
+            .or_else(|| self.retype_load(op, ty))
+    }
+
+    fn retype_load(&mut self, op: Op, ty: Type) -> Found {
+        let Op::Cast { op: CastOp::Bitcast | CastOp::IntToPtr, arg } = op else { return None };
+        let is_load = matches!(self.func.op(arg), Op::Load { access: Access::Plain, .. });
+        (is_load && self.uses.of(arg) == 1).then(|| {
+            self.func.set_type(arg, ty);
+            (Rewrite::Value(arg), "a load needs no cast")
+        })
     }
 
     fn simplify_effect(&self, op: Op) -> Found {
+        // Memory has no types, and a later load finds a stored value only at its own.
+        if let Op::Store { addr, value, access: access @ Access::Plain } = op
+            && let Op::Cast { op: CastOp::Bitcast | CastOp::PtrToInt, arg } = self.func.op(value)
+        {
+            let store = Op::Store { addr, value: arg, access };
+            return Some((Rewrite::Op(store), "a store needs no cast"));
+        }
         let does_nothing = match op {
             Op::Assert(cond) | Op::Assume(cond) => self.func.as_const(cond) == Some(1),
             Op::MemCopy { dest, src, size } => dest == src || self.func.as_const(size) == Some(0),

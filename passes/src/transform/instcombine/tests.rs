@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{BinaryOp, CastOp, Overflow, UnaryOp};
+use minicopt_core::ir::{BinaryOp, Overflow, UnaryOp};
 
 use super::rule::{Head, Mark, NAME_COUNT, Rule, Term};
 use super::*;

@@ -1,0 +1,101 @@
+//! `switch-index`: makes a `switch` on an entry of a constant table switch on the index.
+//!
+//! An interpreter's `goto *labels[opcode]` then takes one table lookup in place of two. The
+//! lookups may stand in all the blocks that lead to the switch, as lowering leaves them.
+
+use minicopt_core::ir::{
+    Access, Block, CastOp, Cfg, Declarations, Edge, Function, GlobalId, Op, Type, Value,
+};
+
+use super::support::graph;
+use crate::analysis::memory::constant;
+use crate::manager::{Change, Context};
+
+/// The new switch may have this many times the edges of the old one.
+const GROWTH: u64 = 2;
+
+pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
+    let cfg = cx.get::<Cfg>(func);
+    let mut blocks = cfg.reverse_postorder().iter();
+    // A rewrite renumbers edges that another would need, and one is all that an interpreter has.
+    let Some(found) = blocks.find_map(|&it| Dispatch::find(func, cx.decls, &cfg, it)) else {
+        return Change::Nothing;
+    };
+    cx.remark(func.span(func.terminator(found.block)), || "switched on the index".to_owned());
+    cx.count("switches changed", 1);
+    found.apply(func, &cfg);
+    Change::ControlFlow
+}
+
+/// A table, and the type of its entries.
+type Table = (GlobalId, Type);
+
+/// The table that `value` is an entry of, and its index.
+fn lookup(func: &Function, mut value: Value) -> Option<(Table, Value)> {
+    if let Op::Cast { op: CastOp::PtrToInt | CastOp::ZExt, arg } = func.op(value) {
+        value = arg;
+    }
+    let Op::Load { addr, access: Access::Plain } = func.op(value) else { return None };
+    let Op::PtrAdd { base, index, scale } = func.op(addr) else { return None };
+    let Op::GlobalAddr(id) = func.op(base) else { return None };
+    let is_entry = func.ty(value).bytes() == scale.into() && func.ty(index) == Type::I64;
+    is_entry.then_some(((id, func.ty(value)), index))
+}
+
+enum Indices {
+    One(Value),
+    /// One for each edge that leads to the switch.
+    Passed(Vec<Value>),
+}
+
+struct Dispatch {
+    block: Block,
+    indices: Indices,
+    /// The edge that each entry of the table takes.
+    arms: Vec<usize>,
+}
+
+impl Dispatch {
+    fn find(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Option<Dispatch> {
+        let Op::Switch { value, .. } = func.op(func.terminator(block)) else { return None };
+        let own = graph::param_index(func, value).filter(|_| func.block_of(value) == Some(block));
+        let ((id, ty), indices) = match own {
+            None => lookup(func, value).map(|(table, index)| (table, Indices::One(index)))?,
+            Some(at) => {
+                let passed = |&edge| lookup(func, graph::argument(func, edge, at));
+                let all: Vec<_> = cfg.preds(block).iter().map(passed).collect::<Option<_>>()?;
+                let table = all.first().map(|it| it.0).filter(|&it| all.iter().all(|x| x.0 == it))?;
+                (table, Indices::Passed(all.into_iter().map(|(_, index)| index).collect()))
+            }
+        };
+        let count = decls.globals[id].size / ty.bytes();
+        if count > GROWTH * func.edges(block).len() as u64 {
+            return None;
+        }
+        let arm = |index| match constant::read(decls, id, (index * ty.bytes()) as i64, ty)? {
+            Op::Const(bits) => Some(graph::edge_taken(func, block, bits.get())),
+            _ => None,
+        };
+        Some(Dispatch { block, indices, arms: (0..count).map(arm).collect::<Option<_>>()? })
+    }
+
+    fn apply(self, func: &mut Function, cfg: &Cfg) {
+        let Dispatch { block, indices, arms } = self;
+        let value = match indices {
+            Indices::One(index) => index,
+            Indices::Passed(indices) => {
+                for (&edge, index) in cfg.preds(block).iter().zip(indices) {
+                    graph::edge_mut(func, edge).args.push(index);
+                }
+                func.add_param(block, Type::I64)
+            }
+        };
+        // With any other index, the load has already had a fault.
+        let (outside, span) = (func.add_block("outside"), func.span(func.terminator(block)));
+        func.terminate(outside, Op::Unreachable, [], span);
+        let old = func.take_edges(block);
+        let edges = std::iter::once(Edge::new(outside, &[])).chain(arms.iter().map(|&it| old[it].clone()));
+        let cases = func.add_cases((0..arms.len() as u128).collect());
+        func.terminate(block, Op::Switch { value, cases }, edges, span);
+    }
+}
