@@ -34,7 +34,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         return Change::Nothing;
     }
     let mut duplicator = Duplicator::new();
-    for group in threads.chunk_by(|a, b| a.taken.is_some() && (a.block, a.taken) == (b.block, b.taken)) {
+    for group in
+        threads.chunk_by(|a, b| a.taken.is_some() && (a.block, a.taken) == (b.block, b.taken))
+    {
         let Thread { block, taken, edge } = group[group.len() - 1];
         cx.remark(func.span(func.terminator(block)), || "a path skips this test".to_owned());
         let copy = duplicator.copy(func, block, edge.from);
@@ -69,7 +71,11 @@ fn threads(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Ve
     let thread = |&edge: &EdgeRef| {
         let path = Path { func, decls, cfg, edge, block };
         let taken = path.evaluate(condition, DEPTH).map(|it| graph::edge_taken(func, block, it));
-        (taken.is_some() || path.brings_comparison(condition)).then_some(Thread { block, taken, edge })
+        (taken.is_some() || path.brings_comparison(condition)).then_some(Thread {
+            block,
+            taken,
+            edge,
+        })
     };
     let mut threads: Vec<Thread> = preds.iter().filter_map(thread).collect();
     threads.sort_by_key(|thread| thread.taken);

@@ -64,7 +64,8 @@ impl Dispatch {
             Some(at) => {
                 let passed = |&edge| lookup(func, graph::argument(func, edge, at));
                 let all: Vec<_> = cfg.preds(block).iter().map(passed).collect::<Option<_>>()?;
-                let table = all.first().map(|it| it.0).filter(|&it| all.iter().all(|x| x.0 == it))?;
+                let table =
+                    all.first().map(|it| it.0).filter(|&it| all.iter().all(|x| x.0 == it))?;
                 (table, Indices::Passed(all.into_iter().map(|(_, index)| index).collect()))
             }
         };
@@ -94,7 +95,8 @@ impl Dispatch {
         let (outside, span) = (func.add_block("outside"), func.span(func.terminator(block)));
         func.terminate(outside, Op::Unreachable, [], span);
         let old = func.take_edges(block);
-        let edges = std::iter::once(Edge::new(outside, &[])).chain(arms.iter().map(|&it| old[it].clone()));
+        let edges =
+            std::iter::once(Edge::new(outside, &[])).chain(arms.iter().map(|&it| old[it].clone()));
         let cases = func.add_cases((0..arms.len() as u128).collect());
         func.terminate(block, Op::Switch { value, cases }, edges, span);
     }

@@ -46,7 +46,7 @@ impl Weight {
         };
         let frame = body.slots().fold(0u64, |total, (_, slot)| total.saturating_add(slot.size));
         let is_leaf = !body.all_insts().any(|inst| size::is_call(body, inst));
-Weight { size: size::of_function(body), frame, is_leaf, obstacle }
+        Weight { size: size::of_function(body), frame, is_leaf, obstacle }
     }
 }
 
@@ -122,7 +122,8 @@ impl<'a> Judge<'a> {
         } else if decl.flags.contains(FuncFlags::INLINE_HINT) {
             GROWTH_IF_HINTED
         } else if (func.value_count() <= LARGEST_WRAPPER && self.weights[&id].is_leaf)
-            || self.cx.get::<Loops>(func).depth(block) > 0 {
+            || self.cx.get::<Loops>(func).depth(block) > 0
+        {
             GROWTH_IN_LOOP
         } else {
             GROWTH
