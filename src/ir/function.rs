@@ -202,12 +202,16 @@ impl Function {
     }
 
     /// What `value` computes, with aliases among its operands resolved.
-    #[inline]
+    #[inline(always)]
     pub fn op(&self, value: Value) -> Op {
-        let mut op = self.values[value].op;
-        if self.has_aliases {
-            op.map_operands(|operand| self.resolve(operand));
-        }
+        let op = self.values[value].op;
+        if self.has_aliases { self.without_aliases(op) } else { op }
+    }
+
+    /// Kept apart so that [`op`](Function::op), which every pass leans on, is a plain load.
+    #[inline(never)]
+    fn without_aliases(&self, mut op: Op) -> Op {
+        op.map_operands(|operand| self.resolve(operand));
         op
     }
 

@@ -13,6 +13,9 @@ use super::support::{Scene, quote};
 use crate::analysis::{Loops, Range, Ranges};
 use crate::manager::{Analysis, Context};
 
+/// A `switch` may kill more cases than are worth showing.
+const MOST_LABELS: usize = 8;
+
 /// A condition, or the selector of a `switch`, that always has one outcome.
 #[derive(Debug)]
 pub(super) struct Constant {
@@ -35,8 +38,9 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     let (scene, regions) = (Scene::literal(func, cx), cx.get::<DeadRegions>(func));
     let mut findings: Vec<_> = constants.0.iter().map(|it| explain(&scene, it)).collect();
     for (constant, dead) in regions.killed() {
-        let finding = findings[constant].clone();
-        findings[constant] = finding.with_label(dead, "so this never runs");
+        if findings[constant].labels.len() < MOST_LABELS {
+            findings[constant] = findings[constant].clone().with_label(dead, "so this never runs");
+        }
     }
     findings.into_iter().for_each(|finding| cx.report(finding));
 }

@@ -107,7 +107,7 @@ impl Division<'_> {
         } else {
             return None;
         };
-        (!scene.is_spoiled(divisor)).then_some(finding)
+        (!scene.is_spoiled_besides(divisor, Some(inst))).then_some(finding)
     }
 
     fn span(&self) -> Span {

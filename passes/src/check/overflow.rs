@@ -18,8 +18,6 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
             && scene.may_blame(inst)
         {
             cx.report(certain(&scene, inst, fault));
-        } else if let Some(finding) = in_first_round(&scene, inst) {
-            cx.report(finding);
         }
     }
     scene.report_fatal_calls(Fault::Overflow, Code::Overflow, "overflow");
@@ -47,29 +45,6 @@ fn certain(scene: &Scene<'_>, inst: Value, fault: Fault) -> Diagnostic {
         finding = scene.with_cause(scene.with_cause(finding, lhs, inst), rhs, inst);
     }
     finding
-}
-
-/// The finding for a loop's variable that starts too large for what `inst` does to it.
-fn in_first_round(scene: &Scene<'_>, inst: Value) -> Option<Diagnostic> {
-    let (func, ranges) = (scene.func, &scene.ranges);
-    let Op::Binary { op, overflow: Overflow::Fault, lhs, rhs } = func.op(inst) else { return None };
-    // This rules out a counter's step, which most such instructions are.
-    let is_large = |range: Range| range.min() > 1 || range.max() < -1;
-    let is_candidate = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)
-        && matches!(func.op(lhs), Op::Param(_))
-        && is_large(ranges.of(rhs))
-        && !ranges.of(inst).is_empty();
-    let first = is_candidate.then(|| scene.first_round(lhs, inst))??;
-    let (a, b) = (ranges.at(first.start, first.entry), ranges.at(rhs, inst));
-    let overflows = !a.is_empty()
-        && !b.is_empty()
-        && Range::binary(op, Overflow::Fault, func.ty(inst), a, b).is_empty();
-    (overflows && scene.may_blame(inst)).then(|| {
-        let message = format!("{} overflows in the loop's first round", subject(scene, inst));
-        let mut finding = Diagnostic::finding(Code::Overflow, func.span(inst), message);
-        finding.notes.extend(describe_result(op, func.ty(inst), a, b));
-        scene.with_cause(finding, first.start, first.entry)
-    })
 }
 
 /// Sets the true result beside the limit that it passes.

@@ -81,7 +81,7 @@ impl Contents {
 
     /// What `value` computes. A load with a source is a `copy` of it, and a merge is a `Param`
     /// whose index counts among its block's [`merges`](Contents::merges).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn op(&self, func: &Function, value: Value) -> Op {
         match self.get(value) {
             Some(data) => data.op,

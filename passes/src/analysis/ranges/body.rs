@@ -31,7 +31,7 @@ impl<'a> Body<'a> {
         (0..self.value_count()).map(Value::new)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn op(&self, value: Value) -> Op {
         self.contents.op(self.func, value)
     }
@@ -94,7 +94,9 @@ impl<'a> Body<'a> {
     pub(crate) fn strip_copies(&self, mut value: Value) -> Value {
         for _ in 0..CHAIN_LIMIT {
             match self.op(value) {
-                Op::Copy(arg) if self.op(arg) != Op::Undef && !self.is_hidden(value) => value = arg,
+                Op::Copy(arg) if !matches!(self.op(arg), Op::Undef) && !self.is_hidden(value) => {
+                    value = arg
+                }
                 _ => break,
             }
         }

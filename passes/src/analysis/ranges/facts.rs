@@ -44,6 +44,8 @@ pub(super) trait Known {
 #[derive(Debug)]
 pub(super) struct FactTree {
     facts: Vec<Fact>,
+    /// A Bloom filter of all keys that have had a fact, and that of the constants.
+    seen: [u64; 4],
     index: OnceLock<Index>,
 }
 
@@ -52,6 +54,13 @@ impl FactTree {
     pub(super) fn since(&self, base: Node, node: Node) -> impl Iterator<Item = &Fact> + Clone {
         let fact = move |node: Node| (node > base).then(|| &self.facts[node as usize]);
         std::iter::successors(fact(node), move |child| fact(child.parent))
+    }
+
+    /// Whether there may be a fact about `key`. Most values are never tested.
+    #[inline]
+    pub(super) fn may_have(&self, key: Key) -> bool {
+        let digest = usize::from(key.digest());
+        self.seen[digest / 64] >> (digest % 64) & 1 == 1
     }
 
     pub(super) fn at(&self, node: Node) -> Snapshot<'_> {
@@ -134,16 +143,22 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub(super) fn new() -> Cursor {
+    /// A tree with room for `capacity` facts.
+    pub(super) fn new(capacity: usize) -> Cursor {
         let (key, range, subject) = (Key::default(), Range::ANY, None.into());
         let root = Fact { key, range, subject, parent: ROOT, shadowed: ROOT };
-        let tree = FactTree { facts: vec![root], index: OnceLock::new() };
-        Cursor { tree, node: ROOT, nearest: FxHashMap::default(), to_redo: Vec::new() }
+        let mut facts = Vec::with_capacity(capacity);
+        facts.push(root);
+        let tree = FactTree { facts, seen: [1, 0, 0, 0], index: OnceLock::new() };
+        let nearest = FxHashMap::with_capacity_and_hasher(capacity.min(24), Default::default());
+        Cursor { tree, node: ROOT, nearest, to_redo: Vec::new() }
     }
 
     /// Adds a fact below the current node, and moves to it.
     pub(super) fn add(&mut self, key: Key, range: Range, subject: Option<Value>) {
         let node = self.tree.facts.len() as Node;
+        let digest = usize::from(key.digest());
+        self.tree.seen[digest / 64] |= 1 << (digest % 64);
         let shadowed = self.nearest.insert(key, node).unwrap_or(ROOT);
         let (subject, parent) = (subject.into(), self.node);
         self.tree.facts.push(Fact { key, range, subject, parent, shadowed });

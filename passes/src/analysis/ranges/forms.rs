@@ -37,6 +37,12 @@ pub(crate) struct Key(u64);
 impl Key {
     /// The key of a form that has no atoms.
     pub(super) const OF_CONSTANTS: Key = Key(0);
+
+    /// Eight of its bits; zero for that of the constants.
+    #[inline]
+    pub(super) fn digest(self) -> u8 {
+        (self.0 >> 32) as u8
+    }
 }
 
 impl Form {
@@ -144,11 +150,21 @@ impl Hasher for Scrambler {
         for chunk in bytes.chunks(8) {
             let mut word = [0; 8];
             word[..chunk.len()].copy_from_slice(chunk);
-            let mut state = (self.0 ^ u64::from_le_bytes(word)).wrapping_add(0x9e37_79b9_7f4a_7c15);
-            state = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            state = (state ^ state >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            self.0 = state ^ state >> 31;
+            self.write_u64(u64::from_le_bytes(word));
         }
+    }
+
+    #[inline]
+    fn write_u32(&mut self, word: u32) {
+        self.write_u64(word.into());
+    }
+
+    #[inline]
+    fn write_u64(&mut self, word: u64) {
+        let mut state = (self.0 ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+        state = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        state = (state ^ state >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        self.0 = state ^ state >> 31;
     }
 }
 

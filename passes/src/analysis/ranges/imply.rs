@@ -71,20 +71,27 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         if known.is_within(&range) {
             return;
         }
-        let (root, offset) = self.body.strip_offset(value);
+        let (root, offset) = match self.body.op(value) {
+            Op::Cmp { .. } | Op::Param(_) => (value, 0),
+            _ => self.body.strip_offset(value),
+        };
         let range = known.meet(range).plus(-offset);
-        if self.body.op(root) == Op::Undef {
+        if matches!(self.body.op(root), Op::Undef) {
             return;
         }
         self.claims.push((Subject::Value(root), range));
         if depth > 0 && !range.is_empty() {
-            self.claim_operands(root, range.meet(Range::full(self.body.ty(root))), depth - 1);
+            self.claim_operands(root, range, depth - 1);
         }
     }
 
     fn claim_operands(&mut self, value: Value, range: Range, depth: u32) {
-        let ty = self.body.ty(value);
-        match self.body.op(value) {
+        let (op, ty) = (self.body.op(value), self.body.ty(value));
+        if !op.is_pure() {
+            return;
+        }
+        let range = range.meet(Range::full(ty));
+        match op {
             Op::Cmp { pred, lhs, rhs } if pred.is_float() => {
                 if let Some(truth) = range.truth() {
                     self.claim_of_float(pred, truth, lhs, rhs, depth);
@@ -108,6 +115,9 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
                     self.claim_comparison(pred, lhs, rhs, depth);
                 }
                 for (operand, other, is_left) in [(lhs, rhs, true), (rhs, lhs, false)] {
+                    if !is_left && matches!(self.body.op(operand), Op::Const(_)) {
+                        continue;
+                    }
                     let other = (self.range_of)(other);
                     if let Some(before) = before_binary(op, overflow, ty, range, other, is_left) {
                         self.claim_within(operand, before, depth);
@@ -129,7 +139,9 @@ impl<F: Fn(Value) -> Range> Implier<'_, F> {
         if y.as_constant().is_none() {
             self.claim_within(b, Range::satisfying(pred.swapped(), ty, x), depth);
         }
-        if are_both_variable(x, y) && ![a, b].iter().any(|&it| self.body.op(it) == Op::Undef) {
+        if are_both_variable(x, y)
+            && ![a, b].iter().any(|&it| matches!(self.body.op(it), Op::Undef))
+        {
             let subject = Subject::Difference { a, b, unsigned: pred.is_unsigned() };
             self.claims
                 .push((subject, Range::satisfying(as_signed(pred), Type::I128, Range::ZERO)));

@@ -240,6 +240,17 @@ impl Range {
         if low > high || (bits == KnownBits::NONE && !self.has_gap() && !other.has_gap()) {
             return Range::between(low, high);
         }
+        for (narrow, wide) in [(&self, &other), (&other, &self)] {
+            if let Some(number) = narrow.as_constant() {
+                return if wide.contains(number) { *narrow } else { Range::EMPTY };
+            }
+            if (narrow.low, narrow.high) == (low, high)
+                && !wide.has_gap()
+                && wide.bits == KnownBits::NONE
+            {
+                return *narrow;
+            }
+        }
         Range::normalized(low, high, [self.gap, other.gap], bits)
     }
 
@@ -309,6 +320,15 @@ impl Range {
     #[inline]
     pub(super) fn has_gap(&self) -> bool {
         self.gap.0 <= self.gap.1
+    }
+
+    /// The members plus `amount`, unless an end is infinite or would become so.
+    #[inline]
+    pub(super) fn shifted(self, amount: i64) -> Option<Range> {
+        let is_finite = |end: &i64| *end != i64::MIN && *end != i64::MAX;
+        let shift = |end: i64| Some(end).filter(is_finite)?.checked_add(amount).filter(is_finite);
+        let is_plain = !self.has_gap() && self.bits == KnownBits::NONE;
+        is_plain.then(|| Some(Range::between(shift(self.low)?, shift(self.high)?)))?
     }
 
     /// The intervals on either side of the gap, in ascending order.

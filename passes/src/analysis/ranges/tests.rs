@@ -2,7 +2,7 @@
 
 use minicopt_core::ir::{BinaryOp, CastOp, Overflow, Predicate, Type, UnaryOp, eval};
 
-use super::Range;
+use super::{Range, before_binary};
 
 const I3: Type = Type::Int(3);
 
@@ -81,6 +81,22 @@ fn check_pair(ty: Type, a: &Set, b: &Set) {
     assert!(is_subset || !a.range.is_within(&b.range), "{}", context(&"is_within"));
 }
 
+/// What a result says of an operand must leave in each operand that gives such a result.
+fn check_backward(ty: Type, result: &Set, other: &Set) {
+    for &op in BinaryOp::ALL.iter().filter(|op| !op.is_float()) {
+        for is_left in [true, false] {
+            let before = before_binary(op, Overflow::Wrap, ty, result.range, other.range, is_left);
+            let Some(before) = before else { continue };
+            for (x, &y) in (0..=ty.mask()).flat_map(|x| other.members.iter().map(move |y| (x, y))) {
+                let (lhs, rhs) = if is_left { (x, y) } else { (y, x) };
+                let gives = eval::binary(op, Overflow::Wrap, ty, lhs, rhs)
+                    .is_ok_and(|bits| result.members.contains(&bits));
+                assert!(!gives || holds(before, ty, x), "{op:?} {lhs} {rhs} {:?}", result.range);
+            }
+        }
+    }
+}
+
 fn check_single(ty: Type, set: &Set) {
     for to in [1, 2, 5, 8, 32, 64, 128].map(Type::Int).into_iter().filter(|&to| to != ty) {
         let widening = [CastOp::ZExt, CastOp::SExt];
@@ -104,6 +120,7 @@ fn every_operation_is_sound_on_all_ranges_of_three_bits() {
     for a in &sets {
         check_single(I3, a);
         sets.iter().for_each(|b| check_pair(I3, a, b));
+        sets.iter().for_each(|b| check_backward(I3, a, b));
     }
 }
 
@@ -132,4 +149,13 @@ fn unbounded_arithmetic_keeps_its_infinities() {
     assert_eq!(positive.plus(-5).to_string(), "[-4, +inf]");
     assert_eq!(positive.negated().to_string(), "[-inf, -1]");
     assert_eq!(positive.exact(BinaryOp::Mul, Range::constant(4)).to_string(), "[4, +inf], 0 mod 4");
+}
+
+#[test]
+fn floats_keep_their_order_and_have_one_zero() {
+    let place = |number: f64| Range::of_float(Type::F64, number.to_bits().into()).min();
+    let places = [f64::NEG_INFINITY, -2.5, -1e-300, 0.0, 1e-300, 2.5, f64::INFINITY].map(place);
+    assert!(places.is_sorted_by(|a, b| a < b));
+    assert_eq!((place(0.0), place(-0.0)), (0, 0));
+    assert!(place(f64::NAN).abs() > place(f64::INFINITY));
 }

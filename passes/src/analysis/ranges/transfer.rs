@@ -59,6 +59,12 @@ impl Range {
                 pairwise(ty, a, b, difference).with_bits(low_bits(ty, a, b, u64::wrapping_sub))
             }
             Mul => product(ty, overflow, a, b),
+            SDiv if ty.bits() <= 64
+                && !a.has_gap()
+                && let Some(divisor @ 1..) = b.as_constant() =>
+            {
+                Range::between(a.min() / divisor, a.max() / divisor)
+            }
             FAdd | FSub | FMul | FDiv => Range::ANY,
             _ => Range::rare_binary(op, ty, a, b),
         }
@@ -124,7 +130,14 @@ impl Range {
         let Some(negated) = pred.negated().filter(|_| !pred.is_float()) else {
             return if a.is_empty() || b.is_empty() { Range::EMPTY } else { Range::full(Type::I1) };
         };
-        let can_hold = |pred| a.overlaps(&Range::satisfying(pred, ty, b));
+        let is_plain = ty.bits() <= 64 && !a.is_empty() && !b.is_empty();
+        let can_hold = |pred| match pred {
+            Predicate::Slt if is_plain => a.min() < b.max(),
+            Predicate::Sle if is_plain => a.min() <= b.max(),
+            Predicate::Sgt if is_plain => a.max() > b.min(),
+            Predicate::Sge if is_plain => a.max() >= b.min(),
+            _ => a.overlaps(&Range::satisfying(pred, ty, b)),
+        };
         Range::between(if can_hold(pred) { -1 } else { 0 }, if can_hold(negated) { 0 } else { -1 })
     }
 
@@ -158,7 +171,9 @@ impl Range {
     pub(crate) fn plus(self, amount: i64) -> Range {
         match amount {
             0 => self,
-            _ => self.exact(BinaryOp::Add, Range::constant(amount)),
+            _ => self
+                .shifted(amount)
+                .unwrap_or_else(|| self.exact(BinaryOp::Add, Range::constant(amount))),
         }
     }
 

@@ -17,13 +17,15 @@ pub(super) struct View<'a, K> {
 }
 
 impl<K: Known> View<'_, K> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn range(&self, value: Value) -> Range {
-        let range = self.values[value.index()];
-        if range.min() >= range.max() {
-            return range;
-        }
-        self.of_form(self.forms.of(value)).map_or(range, |known| range.meet(known))
+        let (range, form) = (&self.values[value.index()], self.forms.of(value));
+        let is_settled = range.min() >= range.max() || !self.known.tree().may_have(form.key());
+        if is_settled { *range } else { self.narrowed(range, form) }
+    }
+
+    fn narrowed(&self, range: &Range, form: Form) -> Range {
+        self.of_form(form).map_or(*range, |known| range.meet(known))
     }
 
     #[inline]

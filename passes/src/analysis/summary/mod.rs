@@ -150,7 +150,8 @@ impl<'a> Summaries<'a> {
             return Some((Cow::Borrowed(guess), false));
         }
         if let Some(outcome) = self.outcome_in_context(cx, premises, callee, arguments) {
-            return Some((Cow::Owned(outcome), true));
+            let says_more = self.outcome(callee) != Some(&outcome);
+            return Some((Cow::Owned(outcome), says_more));
         }
         let of_library = || Outcome::of_library(&self.module?.decls.funcs[callee]).map(Cow::Owned);
         Some((self.outcome(callee).map(Cow::Borrowed).or_else(of_library)?, false))

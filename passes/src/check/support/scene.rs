@@ -50,6 +50,11 @@ impl<'a> Scene<'a> {
     /// path, from an operation that always faults, or is computed from a variable that is
     /// certainly unassigned.
     pub(crate) fn is_spoiled(&self, value: Value) -> bool {
+        self.is_spoiled_besides(value, None)
+    }
+
+    /// The same, but for the fault of `own`, whose result a loop may bring back to it.
+    pub(crate) fn is_spoiled_besides(&self, value: Value, own: Option<Value>) -> bool {
         let body = self.body();
         // Each value, with whether it lies behind a merge.
         let mut seen: SmallVec<[(Value, bool); 16]> = SmallVec::from_slice(&[(value, false)]);
@@ -61,6 +66,7 @@ impl<'a> Scene<'a> {
                 }
             };
             match body.op(value) {
+                _ if Some(value) == own => {}
                 Op::Undef if !is_merged => return true,
                 Op::Param(_) => {
                     let live =
@@ -81,7 +87,9 @@ impl<'a> Scene<'a> {
     /// Whether a fault of `inst` would be its own: it is live, and no operand is spoiled.
     pub(crate) fn may_blame(&self, inst: Value) -> bool {
         let mut is_own = self.is_live(inst);
-        self.func.for_each_operand(inst, |operand| is_own = is_own && !self.is_spoiled(operand));
+        self.func.for_each_operand(inst, |operand| {
+            is_own = is_own && !self.is_spoiled_besides(operand, Some(inst))
+        });
         is_own
     }
 }

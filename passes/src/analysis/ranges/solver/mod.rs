@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
             block: body.func.entry(),
             watchers: FxHashMap::default(),
             sees_across_calls: !premises.cells.is_empty() || knows_globals,
-            cursor: Cursor::new(),
+            cursor: Cursor::new(body.cfg.edge_count()),
             body,
             cx,
             premises,
