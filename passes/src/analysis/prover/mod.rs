@@ -7,23 +7,28 @@
 //! | `model` | the program as guarded steps, with loops and procedures |
 //! | `runs` | a model run on numbers |
 //! | `invariants` | the abstract domains, and the induction that confirms what they guess |
-//! | `inquiry` | which of these is tried when |
+//! | `inquiry`, `study` | which of these is tried when |
 //!
 //! A goal is proved for the runs that have no fault before it. All work is under a budget counted
 //! in steps, and running out of it only leaves a goal open.
 
 mod budget;
+
+mod extremes;
+
 mod inquiry;
 mod invariants;
 mod logic;
 mod model;
 mod runs;
 mod solver;
+mod study;
 
 use minicopt_core::ir::{Block, FuncFlags, FuncId, Module, Value};
 use rustc_hash::FxHashSet;
 
 use self::budget::Budget;
+
 pub(crate) use self::logic::Interval;
 pub(crate) use self::model::Input;
 use self::model::World;
@@ -64,6 +69,9 @@ pub(crate) enum Aim {
     ProofsWithin(u64),
     /// Only to know of those that fail whenever they are reached, which costs far less.
     CertainFailures,
+    /// An attempt to prove each in so many steps, even if a run has broken it.
+    #[cfg(test)]
+    Audit(u64),
 }
 
 /// What was found out about a goal. Only what it rules out is certain.

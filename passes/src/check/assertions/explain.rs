@@ -41,7 +41,7 @@ pub(super) fn finding(
         );
     }
     if !known.is_empty() {
-        finding = finding.with_note(format!("here {}", known.join(", and ")));
+        finding = finding.with_note(format!("here {}", known.join("; ")));
     }
     match &verdict.witness {
         Some(inputs) if code == Code::AssertUnproved => {

@@ -4,6 +4,8 @@
 
 mod explain;
 mod find;
+#[cfg(test)]
+mod tests;
 
 use minicopt_core::diagnostics::Code;
 use minicopt_core::ir::{Conventions, Module};
@@ -13,7 +15,15 @@ use crate::analysis::prover::{self, Aim, Verdict};
 use crate::manager::ModuleContext;
 
 pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
-    let wants_proofs = cx.is_on(Code::AssertUnproved);
+    check(
+        module,
+        cx,
+        if cx.is_on(Code::AssertUnproved) { Aim::Proofs } else { Aim::CertainFailures },
+    );
+}
+
+fn check(module: &Module, cx: &ModuleContext<'_>, aim: Aim) {
+    let wants_proofs = aim != Aim::CertainFailures;
     let has_habits = module.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
     let (mut open, mut total) = (Vec::new(), 0);
     for (id, func) in module.functions() {
@@ -26,7 +36,7 @@ pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
     let may_blame = |it: &Assertion| !(it.is_spoiled || has_habits && it.is_literal);
     open.retain(|it| wants_proofs || may_blame(it));
     let goals: Vec<_> = open.iter().map(|it| it.goal.clone()).collect();
-    let aim = if wants_proofs { Aim::Proofs } else { Aim::CertainFailures };
+
     let mut unproved = 0;
     for (assertion, verdict) in open.iter().zip(prover::decide(module, cx, &goals, aim)) {
         if !verdict.may_fail {

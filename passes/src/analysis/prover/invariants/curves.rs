@@ -28,6 +28,30 @@ pub(super) fn curves(
     let free: Vec<_> =
         (0..order.len()).filter(|&it| linear.is_independent(it)).map(|it| order[it]).collect();
     let monomials = monomials(&free, MAX_MONOMIALS.min(3 * states.len()));
+    let mut curves = fit(terms, pack, &monomials, states, budget);
+    // That one symbol is a polynomial in another follows from those, but is easier to use.
+    let own = || free.iter().copied().filter(|&it| it < pack.own);
+    for (x, y) in own()
+        .flat_map(|x| own().map(move |y| (x, y)))
+        .filter(|it| it.0 != it.1 && curves.len() > 1)
+        .collect::<Vec<_>>()
+    {
+        let powers: Vec<_> =
+            (1..MAX_DEGREE).map(|degree| vec![x; degree]).chain([vec![y]]).collect();
+        let new = fit(terms, pack, &powers, states, budget);
+        curves.extend(new.into_iter().filter(|it| !curves.contains(it)).collect::<Vec<_>>());
+    }
+    curves
+}
+
+/// The equalities between `monomials`, each a list of places in a state.
+fn fit(
+    terms: &mut Terms,
+    pack: &Pack,
+    monomials: &[Vec<usize>],
+    states: &[&[i128]],
+    budget: &mut Budget,
+) -> Vec<Formula> {
     let (mut hull, mut origin) = (Hull::default(), None);
     let mut idle = 0;
     for state in states.iter().step_by(2).chain(states.iter().skip(1).step_by(2)) {
@@ -46,16 +70,13 @@ pub(super) fn curves(
     let symbol = |it: &Vec<usize>| terms.monomial(it.iter().map(|&at| pack.symbols[at]).collect());
     let symbols: Option<Vec<Symbol>> = monomials.iter().map(symbol).collect();
     let (Some(symbols), Some(origin)) = (symbols, origin) else { return Vec::new() };
-    let (mut leaders, mut curves): (Vec<&[usize]>, _) = Default::default();
+    let (mut leaders, mut curves) = (Vec::<&[usize]>::new(), Vec::new());
     for equality in hull.equalities(MAX_COEFFICIENT).filter(|it| it.len() <= MAX_TERMS) {
         let leader = &monomials[equality[equality.len() - 1].0];
         let count = |factors: &[usize], at| factors.iter().filter(|&it| it == at).count();
         if !leaders.iter().any(|it| it.iter().all(|at| count(it, at) <= count(leader, at))) {
             leaders.push(leader);
-            Vec::extend(
-                &mut curves,
-                zero_sum(&equality, &symbols, &origin).map(|it| terms.is_zero(&it)),
-            );
+            curves.extend(zero_sum(&equality, &symbols, &origin).map(|it| terms.is_zero(&it)));
         }
     }
     curves

@@ -2,7 +2,6 @@
 //!
 //! It is a conjunction of cells. Each cell describes the states that meet its condition by linear
 //! equalities, by bounds and congruences of the templates, and perhaps by polynomial equalities.
-//! A bound that a state breaks is widened to a threshold, a few times, and then dropped.
 
 use rustc_hash::FxHashSet;
 
@@ -11,23 +10,13 @@ use super::curves::curves;
 use super::hints::Pack;
 use super::hull::Hull;
 use super::templates::{Template, Templates, cases};
+use super::track::{Ladder, Track};
 use crate::analysis::prover::Budget;
 use crate::analysis::prover::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, gcd};
 use crate::analysis::prover::runs::Samples;
 
 /// The greatest coefficient of a linear equality.
 const MAX_COEFFICIENT: i64 = 1 << 24;
-
-/// What one cell knows of one template.
-#[derive(Clone, Copy, Debug)]
-struct Track {
-    first: i128,
-    /// Every value differs from the first by a multiple of this.
-    stride: i128,
-    /// The greatest value of the negated template, and that of the template.
-    limits: [Option<i128>; 2],
-    widenings: [u8; 2],
-}
 
 #[derive(Debug)]
 struct Cell {
@@ -103,10 +92,41 @@ impl<'a> Domain<'a> {
         }
         domain.templates = templates.list;
         samples.states.iter().for_each(|state| drop(domain.add(terms, state, false, budget)));
-        // Where runs have been, their extremes stand for the first widening.
-        let tracks = domain.cells.iter_mut().flat_map(|cell| &mut cell.tracks);
-        tracks.for_each(|track| track.widenings = [u8::from(effort != Effort::Rich); 2]);
+        domain.generalize();
         domain
+    }
+
+    /// How the bounds of a template in a cell are widened. There are so many relations in the cases that they must go fast.
+    fn ladder(&self, cell: usize, template: usize) -> Ladder<'_> {
+        let is_minor =
+            template >= self.pack.symbols.len() && (cell > 0 || self.effort == Effort::Cases);
+        let (exact, general) = match self.effort {
+            _ if is_minor => (1, 1),
+            Effort::Rich => (3, 8),
+            _ => (1, 4),
+        };
+        Ladder {
+            thresholds: &self.templates[template].thresholds,
+            constants: self.constants,
+            exact,
+            general,
+        }
+    }
+
+    /// Takes the extremes that runs saw for the first widening. A minor one that only one state
+    /// reached is a corner or an accident, and is widened at once.
+    fn generalize(&mut self) {
+        for cell in 0..self.cells.len() {
+            let mut tracks = std::mem::take(&mut self.cells[cell].tracks);
+            for (template, track) in tracks.iter_mut().enumerate() {
+                let ladder = self.ladder(cell, template);
+                track.widenings = [1; 2];
+                for side in (0..2).filter(|&side| ladder.general == 1 && track.touches[side] < 2) {
+                    track.limits[side] = track.limits[side].and_then(|it| ladder.step(side, it, 1));
+                }
+            }
+            self.cells[cell].tracks = tracks;
+        }
     }
 
     /// Takes in a state, which has a value for each symbol of the pack. Gives its cells.
@@ -136,21 +156,24 @@ impl<'a> Domain<'a> {
             cell.origin.get_or_insert_with(|| point.clone());
             cell.hull.add(&point);
             cell.curves.retain(|&curve| at.holds(terms, curve) == Some(true));
-            if cell.tracks.is_empty() {
-                cell.tracks = values.iter().map(|&value| Track::new(value)).collect();
-            }
-            let mut has_changed = before != (true, cell.hull.rank(), cell.curves.len());
-            for ((track, template), &value) in
-                cell.tracks.iter_mut().zip(&self.templates).zip(&values)
-            {
-                let ladder = widens.then_some((template, self.constants, self.effort));
-                has_changed |= track.add(value, template.has_stride, ladder);
-            }
-            if has_changed {
+            if before != (true, cell.hull.rank(), cell.curves.len()) {
                 cell.formulas = None;
             }
         }
         budget.spend(at.take_work());
+        for &cell in &cells {
+            let mut tracks = std::mem::take(&mut self.cells[cell].tracks);
+            if tracks.is_empty() {
+                tracks = values.iter().map(|&value| Track::new(value)).collect();
+            }
+            for (index, (track, &value)) in tracks.iter_mut().zip(&values).enumerate() {
+                let ladder = widens.then(|| self.ladder(cell, index));
+                if track.add(value, self.templates[index].has_stride, ladder) {
+                    self.cells[cell].formulas = None;
+                }
+            }
+            self.cells[cell].tracks = tracks;
+        }
         cells
     }
 
@@ -245,49 +268,4 @@ pub(super) fn zero_sum(
     equality.iter().try_fold(Linear::zero(), |sum, &(at, factor)| {
         sum.combine(1, &Linear::of(coordinates[at]).shifted(origin[at].checked_neg()?)?, factor)
     })
-}
-
-impl Track {
-    fn new(value: i128) -> Track {
-        Track { first: value, stride: 0, limits: [Some(-value), Some(value)], widenings: [0; 2] }
-    }
-
-    fn bounds(&self) -> Interval {
-        Interval::new(self.limits[0].map(|it| -it), self.limits[1])
-    }
-
-    /// Takes in `value`, and says whether that changed anything. Without a ladder, a bound moves
-    /// only as far as it must.
-    fn add(
-        &mut self,
-        value: i128,
-        has_stride: bool,
-        ladder: Option<(&Template, &[i128], Effort)>,
-    ) -> bool {
-        let before = (self.stride, self.limits);
-        if self.stride != 1 && value != self.first {
-            self.stride = if has_stride { gcd(value - self.first, self.stride) } else { 1 };
-        }
-        for (side, value) in [-value, value].into_iter().enumerate() {
-            if self.limits[side].is_none_or(|limit| value <= limit) {
-                continue;
-            }
-            let Some((template, constants, effort)) = ladder else {
-                self.limits[side] = Some(value);
-                continue;
-            };
-            let (exact, general) = if effort == Effort::Rich { (2, 8) } else { (1, 4) };
-            let count = self.widenings[side];
-            let own = template.thresholds.iter().map(|&it| if side == 0 { -it } else { it });
-            let constant = constants
-                .get(constants.partition_point(|&it| it < value))
-                .filter(|_| count < general);
-            let steps = own
-                .filter(|&it| it >= value)
-                .chain(constant.copied())
-                .chain((count < exact).then_some(value));
-            (self.limits[side], self.widenings[side]) = (steps.min(), count.saturating_add(1));
-        }
-        before != (self.stride, self.limits)
-    }
 }

@@ -269,7 +269,7 @@ impl Reader<'_> {
             let mut formal =
                 Substitution::new(pairs.filter_map(|(it, &own)| Some((it?, Linear::of(own)))));
             let asked = self.tests(call + 1, LOOKAHEAD, guard, Symbol::NONE).0;
-            tests.extend(at_distance(asked.iter().filter_map(|it| formal.sum(self.terms, it)), 1));
+            tests.extend(at_distance(asked.iter().filter_map(|it| formal.sum(self.terms, it)), 0));
         }
         [inputs.to_vec(), [inputs, outputs].concat()].map(|symbols| {
             let mut tests = self.express(tests.clone(), &symbols);

@@ -12,6 +12,7 @@ mod domain;
 mod hints;
 mod hull;
 mod templates;
+mod track;
 
 use std::collections::BTreeMap;
 
@@ -25,6 +26,9 @@ use super::logic::{Formula, Linear, Substitution, Symbol, Terms};
 use super::model::{Slice, Step};
 use super::runs::{Observations, Samples};
 use super::solver::{Answer, Solver};
+
+/// The steps for trying one guess at one step, apart from those for each premise.
+const GUESS_STEPS: u64 = 100_000;
 
 /// How much an invariant can express.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,11 +119,6 @@ impl<'a> Knowledge<'a> {
     /// Whether there is any place for an invariant.
     pub fn has_relations(&self) -> bool {
         !self.duties.is_empty()
-    }
-
-    /// Whether no invariant has been proved.
-    pub fn is_fresh(&self) -> bool {
-        self.proved.is_empty()
     }
 
     /// Reads the hints, and makes `seen` collect the states that inference starts from.
@@ -217,6 +216,7 @@ impl<'a> Knowledge<'a> {
                     progress.is_met &= duty.relation != relation && duty.step <= first_use;
                 }
             }
+            budget.spend(progress.len() as u64);
             let Some(duty) = progress.iter().position(|it| !it.is_met) else {
                 return Some(guesses);
             };
@@ -253,12 +253,14 @@ impl<'a> Knowledge<'a> {
     ) -> Option<Vec<(Formula, Option<Vec<i128>>)>> {
         let premises = self.premises_given(terms, self.duties[duty].step, guesses, budget);
         let (site, solver) = (&mut self.duties[duty], &mut self.solver);
-        let at_hand: FxHashSet<_> = premises.iter().copied().collect();
+        let at_hand: FxHashMap<_, _> = premises.iter().copied().zip(0..).collect();
+        let mut last_use =
+            self.uses.iter_mut().rfind(|it| it.relation == site.relation && it.step < site.step);
         let (mut failures, mut pending) = (Vec::new(), Vec::new());
         for &formula in guesses.get(&site.relation)?.iter().rev() {
             budget.spend(8);
             let proof = progress.proofs.get(&formula);
-            if !proof.is_some_and(|proof| proof.iter().all(|it| at_hand.contains(it))) {
+            if !proof.is_some_and(|proof| proof.iter().all(|it| at_hand.contains_key(it))) {
                 match site.values.formula(terms, formula) {
                     Some(here) => pending.push((formula, here)),
                     None => failures.push((formula, None)),
@@ -267,7 +269,15 @@ impl<'a> Knowledge<'a> {
         }
         while let Some((formula, here)) = pending.pop().filter(|_| !budget.is_spent()) {
             let breach = terms.and(site.guard, !here);
-            match solver.solve(terms, &premises, breach, budget) {
+            // A guess is most often kept by its own truth a round before.
+            if let Some(earlier) = &mut last_use
+                && let Some(there) = earlier.values.formula(terms, formula)
+            {
+                let premise = terms.implies(earlier.guard, there);
+                at_hand.get(&premise).into_iter().for_each(|&index| solver.suggest(index, premise));
+            }
+            let steps = GUESS_STEPS + 100 * premises.len() as u64;
+            match budget.lend(steps, |it| solver.solve(terms, &premises, breach, it)) {
                 Answer::Impossible(used) => drop(progress.proofs.insert(formula, used)),
                 answer => {
                     let value = |&it| {

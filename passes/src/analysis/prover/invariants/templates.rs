@@ -58,6 +58,11 @@ impl<'a> Templates<'a> {
             for symbol in test.sum.variables() {
                 if let Definition::Remainder(division) = terms.definition(symbol) {
                     all.add(terms, Some(division.dividend.clone()), true);
+                    all.add(terms, test.sum.replace(symbol, &division.dividend), true);
+                    for other in symbols[..pack.own].iter().filter(|_| effort > Effort::Convex) {
+                        all.add(terms, division.dividend.plus(other), true);
+                        all.add(terms, division.dividend.minus(other), true);
+                    }
                 }
             }
         }
@@ -65,7 +70,11 @@ impl<'a> Templates<'a> {
         for (a, b) in pairs().filter(|it| it.1 < moved.len()) {
             for (dx, dy) in slopes(samples, a, b) {
                 let sum = moved[a].as_ref().zip(moved[b].as_ref());
-                all.add(terms, sum.and_then(|(x, y)| x.combine(dy, y, -dx)), false);
+                all.add(
+                    terms,
+                    sum.and_then(|(x, y)| x.combine(dy, y, -dx)),
+                    effort > Effort::Convex,
+                );
             }
         }
         for sign in [-1, 1] {
@@ -74,6 +83,7 @@ impl<'a> Templates<'a> {
             }
         }
         if effort == Effort::Rich {
+            all.add_balanced_tests(terms);
             for (a, b) in pairs() {
                 for (x, y) in
                     [(1, -2), (2, -1), (1, 2), (2, 1)].into_iter().filter(|_| symbols.len() <= 4)
@@ -89,6 +99,23 @@ impl<'a> Templates<'a> {
             }
         }
         all
+    }
+
+    /// Adds each test with as much of another symbol as makes a small round leave it alone.
+    fn add_balanced_tests(&mut self, terms: &Terms) {
+        let (pack, own) = (self.pack, &self.pack.symbols[..self.pack.own]);
+        let small = self.samples.changes.iter().filter(|it| it.iter().all(|it| it.abs() <= 8));
+        let tests = pack.tests.iter().filter(|it| it.distance == 0 && it.sum.terms().len() > 1);
+        for change in small.take(6) {
+            for test in tests.clone() {
+                let Some(drift) = drift(&test.sum, own, change).filter(|&it| it != 0) else {
+                    continue;
+                };
+                for (&symbol, &step) in own.iter().zip(change).filter(|it| *it.1 != 0) {
+                    self.add(terms, test.sum.combine(step, &Linear::of(symbol), -drift), false);
+                }
+            }
+        }
     }
 
     /// Adds an equality that runs satisfied, in case only an inequality or a congruence is true.
@@ -107,9 +134,8 @@ impl<'a> Templates<'a> {
         let number = *self.numbers.entry(sum.clone()).or_insert(count);
         let mut reach = Interval::between(0, 0);
         for change in &self.samples.changes {
-            let of =
-                |symbol| Some(own.iter().position(|&it| it == symbol).map_or(0, |at| change[at]));
-            reach = sum.evaluate(of).map_or(reach, |it| reach.hull(Interval::between(it, it)));
+            reach =
+                drift(&sum, own, change).map_or(reach, |it| reach.hull(Interval::between(it, it)));
         }
         if number == count {
             let is_context = sum.variables().all(|it| terms.newest_free(it) < own[0]);
@@ -123,6 +149,12 @@ impl<'a> Templates<'a> {
         template.thresholds.sort_unstable();
         template.thresholds.dedup();
     }
+}
+
+/// What `change`, in the symbols `own`, adds to `sum`.
+fn drift(sum: &Linear, own: &[Symbol], change: &[i128]) -> Option<i128> {
+    let of = |symbol| Some(own.iter().position(|&it| it == symbol).map_or(0, |at| change[at]));
+    Some(sum.evaluate(of)? - sum.offset())
 }
 
 /// The flattest and the steepest of the small steps that rounds took in the plane of two symbols.

@@ -140,12 +140,40 @@ impl Terms {
         Some(self.either(condition, then?, otherwise?))
     }
 
+    /// That the remainder of a polynomial by a small number follows from those of its factors.
+    fn congruence_of_residues(
+        &mut self,
+        division: &Division,
+        remainder: &Linear,
+    ) -> Option<Formula> {
+        let modulus =
+            division.divisor.as_constant().filter(|&it| Interval::between(0, it).is_narrow())?;
+        let is_wide = |it| !self.bounds(it).is_narrow();
+        let has_wide_product =
+            |it| self.factors(it).len() > 1 && self.factors(it).into_iter().any(is_wide);
+        division.dividend.variables().any(has_wide_product).then_some(())?;
+        let mut error = remainder.negated().shifted(division.dividend.offset())?;
+        for &(symbol, coefficient) in division.dividend.terms() {
+            let product =
+                self.factors(symbol).into_iter().try_fold(1.into(), |product, factor| {
+                    let residue = self.modulo(&Linear::of(factor), modulus)?;
+                    self.multiply(&product, &residue)
+                })?;
+            error = error.combine(1, &product, coefficient)?;
+        }
+        let rest = self.modulo(&error, modulus)?;
+        Some(self.is_zero(&rest))
+    }
+
     fn meaning_of_division(&mut self, division: &Division) -> Option<Formula> {
         let Division { dividend, divisor, rounding } = division;
         let (quotient, remainder) = self.divide(dividend, divisor, *rounding)?;
         let whole = self.multiply(&quotient, divisor).and_then(|it| it.plus(&remainder));
         let error = whole.and_then(|whole| whole.minus(dividend));
         let mut meaning = error.map_or(Formula::TRUE, |error| self.is_zero(&error));
+        if let Some(congruence) = self.congruence_of_residues(division, &remainder) {
+            meaning = self.and(meaning, congruence);
+        }
         if *rounding == Rounding::Down {
             return Some(meaning);
         }

@@ -26,6 +26,11 @@ impl Interval {
         self.low.zip(self.high)
     }
 
+    /// Whether it has so few members that they can be tried one by one.
+    pub(crate) fn is_narrow(self) -> bool {
+        self.ends().is_some_and(|(low, high)| high - low <= 16)
+    }
+
     pub(crate) fn is_within(self, other: Interval) -> bool {
         self.hull(other) == other
     }

@@ -13,11 +13,13 @@ mod linear;
 mod substitution;
 mod terms;
 mod valuation;
+mod walk;
 
 pub(crate) use self::interval::Interval;
 pub(super) use self::linear::{Linear, gcd, times};
 pub(super) use self::substitution::Substitution;
 pub(super) use self::terms::{
-    Definition, Division, Factors, Form, Formula, Node, Rounding, Symbol, Terms, Walk,
+    Definition, Division, Factors, Form, Formula, Node, Rounding, Symbol, Terms,
 };
 pub(super) use self::valuation::Valuation;
+pub(super) use self::walk::Walk;

@@ -1,6 +1,4 @@
 //! Builds a model by running through a function's blocks once, in weak topological order.
-//!
-//! A loop with several entries is first passed through up to its header, which leaves it one.
 
 use std::rc::Rc;
 
@@ -13,7 +11,7 @@ use super::globals::{Mask, members};
 use super::paths::{Path, Paths};
 use super::shape::Shape;
 use super::values::{Kind, Term};
-use super::{Event, Expansion, Model, Relation, Step, World};
+use super::{Event, Expansion, Model, Step, World};
 use crate::analysis::Loop;
 use crate::analysis::prover::Claim;
 use crate::analysis::prover::logic::{Formula, Linear, Symbol, Terms};
@@ -76,12 +74,12 @@ impl Frame<'_> {
         Kind::new(self.shape.ty(value), self.shape.is_unsigned(value))
     }
 
-    fn kinds(&self, block: Block) -> Vec<Kind> {
+    pub fn kinds(&self, block: Block) -> Vec<Kind> {
         self.shape.params(block).map(|param| self.kind(param)).collect()
     }
 
     /// The edges out of the loop `id` that were taken from `time` on.
-    fn exits(&self, id: Loop, time: usize) -> impl Iterator<Item = (Block, Path)> {
+    pub fn exits(&self, id: Loop, time: usize) -> impl Iterator<Item = (Block, Path)> {
         self.taken[time..].iter().copied().filter(move |it| !self.shape.loops.contains(id, it.0))
     }
 }
@@ -94,7 +92,8 @@ pub(super) struct Builder<'a> {
     pub paths: Paths,
     pub place: Place,
     pub procedures: Procedures,
-    work: usize,
+    /// The steps that have left nothing in the model.
+    pub work: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -178,93 +177,6 @@ impl<'a> Builder<'a> {
         Some(())
     }
 
-    fn cycle(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<()> {
-        let shape = frame.shape.clone();
-        let (header, start) = (shape.loops.header(id), frame.taken.len());
-        self.work += shape.loops.blocks(id).len();
-        let entries = shape.loops.blocks(id).iter().filter_map(|block| frame.arrivals.get(block));
-        let entries: Vec<_> = entries.flatten().map(|it| it.place.path).collect();
-        if entries.is_empty() {
-            return Some(());
-        }
-        let has_side_entry = frame.arrivals.get(&header).map_or(0, Vec::len) < entries.len();
-        let mut passes = Vec::new();
-        if has_side_entry {
-            passes.extend(self.pass(frame, id)?);
-        }
-        for _ in 0..self.expansion.peeled.get(&(shape.id, header)).copied().unwrap_or(0) {
-            if self.size() < self.expansion.size && frame.arrivals.contains_key(&header) {
-                passes.extend(self.pass(frame, id)?);
-            }
-        }
-        let kinds = frame.kinds(header);
-        if let Some(arguments) = self.arrive(frame, header) {
-            let written = shape.written[&id];
-            let (guard, values) = (self.guard(), self.pack(&arguments, &kinds, written));
-            let (own, arguments) = self.unpack(&kinds, written);
-            let relation = self.model.relations.len();
-            self.model.relations.push(Relation { own, header: Some((shape.id, header)) });
-            self.model.steps.push(Step::Enter { relation, guard, values });
-            let arrival = Arrival { place: self.place.clone(), arguments, time: start };
-            frame.arrivals.insert(header, vec![arrival]);
-            passes.extend(self.pass(frame, id)?);
-            let (guard, values) = match self.arrive(frame, header) {
-                Some(arguments) => (self.guard(), self.pack(&arguments, &kinds, written)),
-                None => {
-                    (Formula::FALSE, vec![Linear::zero(); self.model.relations[relation].own.len()])
-                }
-            };
-            self.model.steps.push(Step::Repeat { relation, guard, values });
-        }
-        self.leave(frame, id, passes, &entries, start);
-        Some(())
-    }
-
-    /// Models a loop's blocks once. Gives the runs that leave it, with its escaping values.
-    fn pass(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<Option<Arrival>> {
-        let (shape, time) = (frame.shape.clone(), frame.taken.len());
-        self.blocks(frame, Some(id))?;
-        self.work += frame.taken.len() - time;
-        let exits: Vec<_> = frame.exits(id, time).map(|it| it.1).collect();
-        let Some(escaping) = shape.escaping.get(&id).filter(|_| !exits.is_empty()) else {
-            return Some(None);
-        };
-        let path = self.paths.join(&mut self.terms, &exits).0;
-        // A value that this pass did not define is not used after it.
-        let term = |&value| match frame.values.get(&value) {
-            Some(term) => term.clone(),
-            None => self.constant(shape.ty(value), 0),
-        };
-        let arguments = escaping.iter().map(term).collect();
-        Some(Some(Arrival { place: Place { path, globals: Rc::default() }, arguments, time }))
-    }
-
-    /// Joins the passes through a loop. If it has one way out, the path there is that of the way in.
-    fn leave(
-        &mut self,
-        frame: &mut Frame<'a>,
-        id: Loop,
-        passes: Vec<Arrival>,
-        entries: &[Path],
-        start: usize,
-    ) {
-        let escaping = frame.shape.escaping.get(&id).cloned().unwrap_or_default();
-        let kinds: Vec<_> = escaping.iter().map(|&value| frame.kind(value)).collect();
-        frame
-            .values
-            .extend(escaping.into_iter().zip(self.merge(passes, &kinds).unwrap_or_default()));
-        let mut targets: Vec<_> = frame.exits(id, start).map(|it| it.0).collect();
-        targets.dedup();
-        let [target] = targets[..] else { return };
-        let (kinds, waiting) = (frame.kinds(target), frame.arrivals.entry(target).or_default());
-        let exits = waiting.extract_if(.., |it| it.time >= start).collect();
-        if let Some(arguments) = self.merge(exits, &kinds) {
-            let entry = self.paths.join(&mut self.terms, entries).0;
-            self.resume(entry);
-            waiting.push(Arrival { place: self.place.clone(), arguments, time: start });
-        }
-    }
-
     /// The numbers of `terms`, and then those of the globals in `mask`.
     pub fn pack(&mut self, terms: &[Term], kinds: &[Kind], mask: Mask) -> Vec<Linear> {
         let mut values: Vec<_> =
@@ -296,7 +208,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Moves to the start of `block` and gives its arguments, unless nothing has arrived there.
-    fn arrive(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<Vec<Term>> {
+    pub fn arrive(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<Vec<Term>> {
         self.merge(frame.arrivals.remove(&block)?, &frame.kinds(block))
     }
 

@@ -7,8 +7,10 @@
 //! Every run of the program is a run of its model. The model may have more, since what is not
 //! understood, such as a float or most of memory, is any value of its type.
 
+mod bits;
 mod calls;
 mod control;
+mod cycles;
 mod globals;
 mod paths;
 mod shape;

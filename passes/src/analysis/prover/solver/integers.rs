@@ -116,8 +116,7 @@ impl Search<'_> {
             }
         }
         // A narrow range is soon exhausted; taking turns keeps one from being chased for ever.
-        let width = |sum: &Linear| self.terms.bounds_of(sum).ends().map(|(low, high)| high - low);
-        let narrow = fractions.iter().position(|it| width(&it.0).is_some_and(|it| it <= 16));
+        let narrow = fractions.iter().position(|it| self.terms.bounds_of(&it.0).is_narrow());
         let index = narrow.or(self.depth.checked_rem(fractions.len()))?;
         let (direction, floor) = fractions.swap_remove(index);
         let below = self.terms.literal_bound(direction, floor);

@@ -13,6 +13,8 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+use std::collections::VecDeque;
+
 use minicopt_core::stack;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -22,7 +24,11 @@ use super::Budget;
 use super::logic::{Definition, Form, Formula, Linear, Node, Symbol, Terms, Valuation};
 
 /// The most steps that one question may take.
-const MAX_WORK: u64 = 400_000;
+const MAX_WORK: u64 = 1_500_000;
+/// How many premises count as recently useful.
+const MAX_FAVOURITES: usize = 24;
+/// How many of the others are taken on at once. A few usually mend the rest.
+const BATCH: usize = 6;
 /// How many lemmas and splits on numbers may stand on one branch.
 const MAX_REFINEMENTS: u32 = 40;
 
@@ -66,9 +72,24 @@ enum Stop {
 pub(super) struct Solver {
     pub(super) model: Valuation,
     simplex: Simplex,
+    /// The premises that recent conflicts used, oldest first, each with its index.
+    favourites: VecDeque<(usize, Formula)>,
+}
+
+fn favour(favourites: &mut VecDeque<(usize, Formula)>, premise: (usize, Formula)) {
+    favourites.retain(|&it| it != premise);
+    favourites.push_back(premise);
+    if favourites.len() > MAX_FAVOURITES {
+        favourites.pop_front();
+    }
 }
 
 impl Solver {
+    /// Says that the next question is likely to need `premise`, which has this index.
+    pub(super) fn suggest(&mut self, index: usize, premise: Formula) {
+        favour(&mut self.favourites, (index, premise));
+    }
+
     /// Whether `goal` can hold together with all of `premises`.
     pub(super) fn solve(
         &mut self,
@@ -77,6 +98,7 @@ impl Solver {
         goal: Formula,
         budget: &mut Budget,
     ) -> Answer {
+        self.favourites.retain(|&(index, premise)| premises.get(index) == Some(&premise));
         self.simplex.clear();
         self.simplex.work = 20;
         self.model.forget();
@@ -86,6 +108,7 @@ impl Solver {
             model: &mut self.model,
             simplex: &mut self.simplex,
             premises,
+            favourites: &mut self.favourites,
             limit: budget.left().min(MAX_WORK),
             variables: FxHashMap::default(),
             forms: Vec::new(),
@@ -97,6 +120,9 @@ impl Solver {
             depth: 0,
         };
         let outcome = search.take(goal, &Why::default()).and_then(|()| search.run(0));
+        if let Err(Stop::Conflict(why)) = &outcome {
+            search.note_conflict(why);
+        }
         budget.spend(self.simplex.work + self.model.take_work());
         match outcome {
             Ok(()) => Answer::Possible,
@@ -113,6 +139,7 @@ struct Search<'a> {
     model: &'a mut Valuation,
     simplex: &'a mut Simplex,
     premises: &'a [Formula],
+    favourites: &'a mut VecDeque<(usize, Formula)>,
     limit: u64,
     variables: FxHashMap<Form, Variable>,
     /// The form of each variable of the simplex.
@@ -141,20 +168,26 @@ impl Search<'_> {
             }
             self.simplex.check(self.limit)?;
             let is_integral = self.read_model().ok_or(Stop::GaveUp)?;
-            if self.take_broken()? {
+            if self.take_likely()? {
                 continue;
             } else if let Some(index) = self.best_split() {
                 self.disjunctions[index].1 = true;
                 let outcome = stack::grow(|| self.split(self.disjunctions[index].0, refinements));
                 self.disjunctions[index].1 = false;
                 return outcome;
+            } else if self.take_others()? {
+                continue;
             } else if is_integral && self.are_products_right() {
                 return Ok(());
             } else if refinements == MAX_REFINEMENTS {
                 return Err(Stop::GaveUp);
             }
             refinements += 1;
-            if self.multiply_equalities()? {
+            if !self.are_products_right()
+                && (self.take_tight()?
+                    || self.multiply_equalities(false)?
+                    || self.multiply_equalities(true)?)
+            {
                 continue;
             }
             let cases = if is_integral { self.correct_product()? } else { self.cut_fraction()? };
@@ -181,8 +214,8 @@ impl Search<'_> {
         self.model.holds(self.terms, formula) != Some(true)
     }
 
-    /// Takes on the meanings and premises that the model breaks, and says whether there were any.
-    fn take_broken(&mut self) -> Result<bool, Stop> {
+    /// Takes on the meanings and favourites that the model breaks, and says whether there were any.
+    fn take_likely(&mut self) -> Result<bool, Stop> {
         let before = self.trail.len();
         for index in 0..self.meanings.len() {
             let meaning = self.meanings[index];
@@ -190,12 +223,39 @@ impl Search<'_> {
                 self.take(meaning, &Why::default())?;
             }
         }
-        for (index, &premise) in self.premises.iter().enumerate() {
-            if self.is_broken(premise) {
-                self.take(premise, &Why::only(index))?;
-            }
+        for favourite in 0..self.favourites.len() {
+            self.take_if_broken(self.favourites[favourite].0)?;
         }
         Ok(self.trail.len() > before)
+    }
+
+    /// The same for a few of all the premises, which are too many to look at in each round.
+    fn take_others(&mut self) -> Result<bool, Stop> {
+        let mut count = 0;
+        for index in 0..self.premises.len() {
+            count += usize::from(self.take_if_broken(index)?);
+            if count == BATCH {
+                break;
+            }
+        }
+        Ok(count > 0)
+    }
+
+    fn take_if_broken(&mut self, index: usize) -> Result<bool, Stop> {
+        let premise = self.premises[index];
+        let is_new = self.is_broken(premise) && !self.taken.contains_key(&premise);
+        if is_new {
+            self.take(premise, &Why::only(index))?;
+        }
+        Ok(is_new)
+    }
+
+    fn note_conflict(&mut self, why: &Why) {
+        for &index in &why.0 {
+            if let Some(&premise) = self.premises.get(index as usize) {
+                favour(self.favourites, (index as usize, premise));
+            }
+        }
     }
 
     /// Makes `formula` hold on this branch.
@@ -334,6 +394,7 @@ impl Search<'_> {
                 self.take(case, &Why::only(this_split)).and_then(|()| self.run(refinements));
             self.depth -= 1;
             let Err(Stop::Conflict(mut conflict)) = outcome else { return outcome };
+            self.note_conflict(&conflict);
             self.simplex.undo(marks.0);
             for formula in self.trail.drain(marks.1..) {
                 self.taken.remove(&formula);

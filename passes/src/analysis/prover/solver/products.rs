@@ -7,8 +7,8 @@
 use smallvec::smallvec;
 
 use super::simplex::{Side, Variable};
-use super::{Cases, Search, Stop, Why};
-use crate::analysis::prover::logic::{Definition, Factors, Formula, Linear, Symbol};
+use super::{Cases, Search, Stop, Why, side_of};
+use crate::analysis::prover::logic::{Definition, Factors, Formula, Linear, Node, Symbol};
 
 impl Search<'_> {
     fn products(&self) -> Vec<Symbol> {
@@ -38,11 +38,40 @@ impl Search<'_> {
         Ok(is_news)
     }
 
-    /// Rewrites each product by the equalities whose leading term divides it.
-    pub(super) fn multiply_equalities(&mut self) -> Result<bool, Stop> {
-        if self.are_products_right() {
-            return Ok(false);
+    /// Takes on the premises about products that the model only just meets. It may never break
+    /// them, though they make an equality that matters. Says whether there were any.
+    pub(super) fn take_tight(&mut self) -> Result<bool, Stop> {
+        let mut involved = self.products();
+        involved.extend(self.products().into_iter().flat_map(|it| self.terms.factors(it)));
+        let before = self.trail.len();
+        for (index, &premise) in self.premises.iter().enumerate() {
+            if !self.taken.contains_key(&premise) && self.is_tight(premise, &involved, 4) {
+                self.take(premise, &Why::only(index))?;
+            }
         }
+        Ok(self.trail.len() > before)
+    }
+
+    fn is_tight(&mut self, formula: Formula, involved: &[Symbol], depth: u32) -> bool {
+        self.simplex.work += 2;
+        match self.terms.node(formula) {
+            Node::AtMost(form, limit) => {
+                self.terms.sum(form).variables().any(|it| involved.contains(&it))
+                    && self.model.form(self.terms, form) == Some(side_of(formula, limit).1)
+            }
+            Node::And(a, b) if depth > 0 => {
+                [(a, b), (b, a)].into_iter().any(|(a, b)| match formula.is_negated() {
+                    true => self.refutation(!a).is_some() && self.is_tight(!b, involved, depth - 1),
+                    false => self.is_tight(b, involved, depth - 1),
+                })
+            }
+            _ => false,
+        }
+    }
+
+    /// Rewrites each product by the equalities whose leading term divides it. If `is_bold`, any term
+    /// of a linear equality may lead, where that ties two products together.
+    pub(super) fn multiply_equalities(&mut self, is_bold: bool) -> Result<bool, Stop> {
         let (products, mut has_learnt) = (self.products(), false);
         for variable in 0..self.forms.len() {
             let Some((value, why)) = self.simplex.fixed(variable as Variable) else { continue };
@@ -50,11 +79,22 @@ impl Search<'_> {
             let rank = |it: &Factors| (it.len(), it.iter().rev().copied().collect::<Factors>());
             let leader = sum.variables().map(|it| self.terms.factors(it)).max_by_key(rank);
             let (Some(leader), Some(zero)) = (leader, sum.shifted(-value)) else { continue };
-            for &product in &products {
-                self.simplex.work += 2;
-                if let Some(rest) = without(self.terms.factors(product), &leader)
-                    && let Some(rest) = self.terms.monomial(rest)
-                    && let Some(multiple) = self.terms.multiply(&zero, &Linear::of(rest))
+            let cofactors = |term: Factors| -> Vec<_> {
+                products.iter().filter_map(|&it| without(self.terms.factors(it), &term)).collect()
+            };
+            let multipliers = if is_bold {
+                let mut all: Vec<_> =
+                    sum.variables().flat_map(|it| cofactors(smallvec![it])).collect();
+                all.retain(|it| leader.len() == 1 && it.len() == 1);
+                all.sort();
+                all.chunk_by(|a, b| a == b).filter_map(|it| it.get(1).cloned()).collect()
+            } else {
+                cofactors(leader)
+            };
+            self.simplex.work += (2 * products.len() * sum.terms().len()) as u64;
+            for multiplier in multipliers {
+                if let Some(multiplier) = self.terms.monomial(multiplier)
+                    && let Some(multiple) = self.terms.multiply(&zero, &Linear::of(multiplier))
                 {
                     self.simplex.work += 30;
                     let lemma = self.terms.is_zero(&multiple);
@@ -78,8 +118,8 @@ impl Search<'_> {
                 let rest = without(self.terms.factors(product), &[factor]);
                 let rest = rest.and_then(|rest| self.terms.monomial(rest)).ok_or(Stop::GaveUp)?;
                 has_learnt |= self.multiply_bounds(factor, rest)?;
-                if factor == rest {
-                    let tangent = self.tangent(factor).ok_or(Stop::GaveUp)?;
+                for base in self.squared_sums(factor, rest) {
+                    let tangent = self.tangent(&base).ok_or(Stop::GaveUp)?;
                     has_learnt |= self.learn(tangent, &Why::default())?;
                 }
             }
@@ -87,12 +127,29 @@ impl Search<'_> {
         if has_learnt {
             return Ok(Cases::new());
         }
-        wrong.first().and_then(|&product| self.split_factor(product)).ok_or(Stop::GaveUp)
+        // A factor with few values is soon exhausted.
+        let is_narrow = |it| self.terms.bounds(it).is_narrow();
+        let narrow = wrong.iter().find(|&&it| self.terms.factors(it).into_iter().any(is_narrow));
+        narrow.or(wrong.first()).and_then(|&product| self.split_factor(product)).ok_or(Stop::GaveUp)
+    }
+
+    /// The sums of `a` and `b` whose squares have only products that the simplex knows.
+    fn squared_sums(&self, a: Symbol, b: Symbol) -> Vec<Linear> {
+        let has_square =
+            |it| self.products().iter().any(|&product| self.terms.factors(product)[..] == [it, it]);
+        let signs: &[i128] = if a == b {
+            &[0]
+        } else if has_square(a) && has_square(b) {
+            &[-1, 1]
+        } else {
+            &[]
+        };
+        signs.iter().filter_map(|&sign| Linear::of(a).combine(1, &Linear::of(b), sign)).collect()
     }
 
     /// `(x - a) * (x - a - 1) >= 0` for the value `a` of `x`, which holds for all integers.
-    fn tangent(&mut self, symbol: Symbol) -> Option<Formula> {
-        let distance = Linear::of(symbol).shifted(-self.model.symbol(self.terms, symbol)?)?;
+    fn tangent(&mut self, sum: &Linear) -> Option<Formula> {
+        let distance = sum.shifted(-self.model.sum(self.terms, sum)?)?;
         let product = self.terms.multiply(&distance, &distance.shifted(-1)?)?;
         self.terms.at_least(&product, 0)
     }
@@ -141,13 +198,15 @@ impl Search<'_> {
     /// Splits a factor of `product` by its sign if that is open, or else the narrowest at its value.
     fn split_factor(&mut self, product: Symbol) -> Option<Cases> {
         let mut best: Option<(i128, Symbol, i128)> = None;
+        let has_narrow =
+            self.terms.factors(product).into_iter().any(|it| self.terms.bounds(it).is_narrow());
         for factor in self.terms.factors(product) {
             let variable = self.variable_of(factor)?;
             let [low, high] = Side::BOTH.map(|it| Some(self.simplex.bound(variable, it)?.limit));
             let is_sign_open = low.is_none_or(|it| it < 0) && high.is_none_or(|it| it > 0);
             let width = low.zip(high).map_or(i128::MAX, |(low, high)| high.saturating_sub(low));
             let value = self.simplex.value(variable)?.0;
-            if is_sign_open {
+            if is_sign_open && !has_narrow {
                 let is_positive = !self.terms.literal_bound(Linear::of(factor), 0);
                 let is_negative = self.terms.literal_bound(Linear::of(factor), -1);
                 let mut cases = smallvec![is_positive, self.terms.equals_literally(factor, 0)];

@@ -3,54 +3,24 @@
 //! Runs find the inputs that break a goal, and the states from which invariants are first guessed.
 //! When there are few enough, trying them all is a proof.
 
-use std::collections::BTreeMap;
+mod observe;
+mod picker;
+
 use std::rc::Rc;
 
-use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::observe::Inputs;
+pub(super) use self::observe::{Observations, Samples};
+use self::picker::Picker;
 use super::Budget;
 use super::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, Walk};
-use super::model::{Event, Input, Slice, Step};
+use super::model::{Input, Slice, Step};
 
 /// How deep calls may go in a run.
 const MAX_CALL_DEPTH: usize = 2000;
-/// How many states, and how many of their changes, are kept for one relation.
-const MAX_STATES: usize = 250;
 /// A choice among more values than this is not tried in full.
 const MAX_CHOICES: i128 = 20_000;
-
-/// The inputs of a run, in the order that it took them.
-pub(crate) type Inputs = Vec<(Input, i128)>;
-
-/// What runs saw at one relation.
-#[derive(Debug, Default)]
-pub(super) struct Samples {
-    /// The symbols whose values make up a state.
-    pub symbols: Vec<Symbol>,
-    pub states: Vec<Vec<i128>>,
-    /// What rounds of the loop added to its own symbols.
-    pub changes: Vec<Vec<i128>>,
-    /// The most rounds that the loop made in a row.
-    pub rounds: u32,
-    seen: FxHashSet<(bool, Vec<i128>)>,
-}
-
-impl Samples {
-    pub fn of(symbols: Vec<Symbol>) -> Samples {
-        Samples { symbols, ..Samples::default() }
-    }
-}
-
-/// What runs have seen.
-#[derive(Debug, Default)]
-pub(super) struct Observations {
-    /// Each event, with the inputs of a run that the program itself can make, if there was one.
-    pub events: BTreeMap<Event, Option<Inputs>>,
-    /// The values of each goal's subjects.
-    pub subjects: BTreeMap<(usize, usize), Interval>,
-    pub samples: FxHashMap<usize, Samples>,
-}
 
 /// Why a run does not go on by itself.
 enum Halt {
@@ -85,6 +55,8 @@ pub(super) struct Machine<'a> {
     slice: &'a Slice<'a>,
     seen: &'a mut Observations,
     values: Valuation,
+    /// The step at which runs start, and the symbols that are set by then.
+    start: (usize, Vec<(Symbol, i128)>),
     at: usize,
     caller: Option<Rc<Caller>>,
     choices: Vec<(Option<Input>, i128)>,
@@ -105,47 +77,35 @@ struct Search {
 impl<'a> Machine<'a> {
     pub fn new(terms: &'a Terms, slice: &'a Slice<'a>, seen: &'a mut Observations) -> Machine<'a> {
         let (values, rounds) = (Valuation::default(), vec![0; slice.steps.len()]);
-        let (caller, choices, search) = (None, Vec::new(), None);
-        Machine { terms, slice, seen, values, at: 0, caller, choices, rounds, work: 0, search }
+        let (start, caller, choices, search) = ((0, Vec::new()), None, Vec::new(), None);
+        Machine {
+            terms,
+            slice,
+            seen,
+            values,
+            start,
+            at: 0,
+            caller,
+            choices,
+            rounds,
+            work: 0,
+            search,
+        }
     }
 
-    /// Makes up to `count` runs. Inputs tend to be small, extreme, or near one of `constants`.
+    /// Has runs start at the root's step `index`, with what `state` gives the symbols set before.
+    pub fn start_at(&mut self, index: usize, state: &mut Valuation) {
+        let (terms, slice) = (self.terms, self.slice);
+        let set = slice.steps[..index].iter().flat_map(|step| slice.model.set_by(step));
+        self.start = (index, set.filter_map(|&it| Some((it, state.symbol(terms, it)?))).collect());
+    }
+
+    /// Makes up to `count` random runs, whose inputs tend to be near one of `constants`.
     pub fn sample(&mut self, count: u64, constants: &[i128], budget: &mut Budget) {
-        let share = budget.left() / count.max(1) * 4;
+        let share = budget.left() / count * 4;
         for run in 0..count {
-            let mut rng = Rng::with_seed(run);
-            // How rarely a choice is zero or least, which decides how long `while (brand)` lasts.
-            let odds = [2, 4, 2, 12, 3, 40, 2, 150][run as usize % 8];
-            let is_mirrored = run % 3 == 2;
-            let choose = |_, bounds: Interval| {
-                let small = |rng: &mut Rng| rng.i128(0..=[4, 12, 30][run as usize % 3]);
-                let (value, spread) = match bounds.ends().filter(|(low, high)| high - low < 1 << 30)
-                {
-                    Some((low, high)) if high - low == 1 => {
-                        return if (rng.u32(..odds) == 0) == is_mirrored { high } else { low };
-                    }
-                    Some((low, high)) if run < 2 => return if run == 0 { low } else { high },
-                    Some((low, high)) if run % 16 == 5 => {
-                        return if rng.bool() { low } else { high };
-                    }
-                    Some((low, high)) => match rng.u32(..8) {
-                        0 => return low,
-                        1 => return high,
-                        2..5 => return rng.i128(low..=high),
-                        _ => (bounds.clamp(0), small(&mut rng)),
-                    },
-                    None if rng.u32(..odds + 1) == 0 => return bounds.clamp(0),
-                    None => (0, 1 + small(&mut rng)),
-                };
-                bounds.clamp(match rng.u32(..8) {
-                    0 | 1 if !constants.is_empty() => {
-                        constants[rng.usize(..constants.len())] + rng.i128(-1..=1)
-                    }
-                    2 if run % 2 == 0 => value - spread,
-                    _ => value + spread,
-                })
-            };
-            self.run(choose, share, budget);
+            let mut picker = Picker::new(run, constants);
+            self.run(|symbol, bounds| picker.pick(symbol, bounds), share, budget);
             if budget.is_spent() || self.choices.is_empty() {
                 break;
             }
@@ -159,8 +119,9 @@ impl<'a> Machine<'a> {
         limit: u64,
         budget: &mut Budget,
     ) {
-        (self.at, self.caller, self.work) = (0, None, 0);
+        (self.at, self.caller, self.work) = (self.start.0, None, 0);
         self.choices.clear();
+        self.assign(self.start.1.clone());
         while let Halt::Choice(symbol, input) = self.advance(limit.min(budget.left())) {
             let value = choose(symbol, self.terms.bounds(symbol));
             self.decide(symbol, input, value);
@@ -357,44 +318,5 @@ impl<'a> Machine<'a> {
             set.copied().filter(|symbol| is_read.contains(symbol)).collect()
         };
         Some(self.search.as_mut()?.live.entry(enter).or_insert_with(find).clone())
-    }
-
-    fn note_event(&mut self, event: Event) {
-        let known = self.seen.events.entry(event).or_default();
-        if !event.holds && known.as_ref().is_none_or(|it| it.len() > self.choices.len()) {
-            self.work += self.choices.len() as u64 / 4;
-            let inputs = self.choices.iter().map(|&(input, value)| Some((input?, value)));
-            *known = inputs.collect::<Option<_>>().or(known.take());
-        }
-    }
-
-    fn note_state(&mut self, relation: usize, state: Vec<i128>) {
-        if let Some(samples) = self.seen.samples.get_mut(&relation)
-            && samples.states.len() < 2 * MAX_STATES
-            && samples.seen.insert((true, state.clone()))
-        {
-            samples.states.push(state);
-        }
-    }
-
-    /// Keeps the first and the last rounds of a loop, and ever fewer of those between.
-    fn note_round(&mut self, relation: usize, round: u32, next: Option<&[i128]>) -> Option<()> {
-        let samples = self.seen.samples.get_mut(&relation)?;
-        samples.rounds = samples.rounds.max(round + 1);
-        let is_wanted = (round < 6 || round.is_multiple_of(round.isqrt() | 1))
-            && samples.states.len() < MAX_STATES;
-        if self.search.is_some() || !is_wanted && next.is_some() && round > 40 {
-            return None;
-        }
-        self.work += 8 + samples.symbols.len() as u64;
-        let state = samples.symbols.iter().map(|&it| self.values.symbol(self.terms, it));
-        let state: Vec<_> = state.collect::<Option<_>>()?;
-        if let Some(next) = next.filter(|_| samples.changes.len() < MAX_STATES) {
-            let change: Vec<_> = next.iter().zip(&state).map(|(new, old)| new - old).collect();
-            if samples.seen.insert((false, change.clone())) {
-                samples.changes.push(change);
-            }
-        }
-        (is_wanted || next.is_none()).then(|| self.note_state(relation, state))
     }
 }

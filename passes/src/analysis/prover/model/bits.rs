@@ -1,0 +1,93 @@
+//! Terms for operations on bits: exact for a constant shift or a simple mask, else only bounded.
+
+use minicopt_core::ir::{BinaryOp, Overflow, Type, eval};
+
+use super::control::Builder;
+use super::values::{Kind, Reading, Term, modulus};
+use crate::analysis::prover::logic::{Interval, Linear, Rounding};
+
+impl Builder<'_> {
+    pub(super) fn bitwise(&mut self, op: BinaryOp, ty: Type, operands: &[Term; 2]) -> Option<Term> {
+        use BinaryOp::*;
+        let [a, b] = self.operands(operands, ty, Reading::Modular)?;
+        let is_bit = |it: &Linear| self.terms.bounds_of(it).is_within(Interval::between(0, 1));
+        if matches!(op, And | Or | Xor) && is_bit(&a) && is_bit(&b) {
+            let [a, b] = [a, b].map(|it| !self.terms.non_positive(&it));
+            let truth = match op {
+                And => self.terms.and(a, b),
+                Or => self.terms.or(a, b),
+                _ => self.terms.either(a, !b, b),
+            };
+            let bit = self.read(&Term::Truth(truth), ty, Reading::Unsigned)?;
+            return Some(self.term(bit, Kind::new(ty, false)));
+        }
+        modulus(ty).filter(|_| ty != Type::I1)?;
+        let [x, y] = [&a, &b].map(|it| Some(ty.wrap(it.as_constant()?)));
+        match (op, x, y) {
+            (_, Some(x), Some(y)) => {
+                Some(self.constant(ty, eval::binary(op, Overflow::Wrap, ty, x, y).ok()?))
+            }
+            (Shl, _, Some(y)) => self.wrapped(a.scaled(1 << (y % u128::from(ty.bits())))?, ty),
+            (LShr | AShr, _, Some(y)) => {
+                let kind = Kind::new(ty, op == LShr);
+                let sum = self.read(&operands[0], ty, kind.reading)?;
+                let power = Linear::constant(1 << (y % u128::from(ty.bits())))?;
+                Some(Term::Number(self.terms.quotient(&sum, &power, Rounding::Down)?, kind.reading))
+            }
+            (And | Or | Xor, Some(mask), _) | (And | Or | Xor, _, Some(mask))
+                if runs(mask).count() <= 3 =>
+            {
+                let sum = if x.is_some() { b } else { a };
+                let (masked, mask) =
+                    (self.masked(&sum, mask, ty)?, Linear::constant(mask as i128)?);
+                let result = match op {
+                    And => masked,
+                    _ => sum.plus(&mask)?.combine(1, &masked, if op == Or { -1 } else { -2 })?,
+                };
+                self.wrapped(result, ty)
+            }
+            (And | Or | Xor, ..) => {
+                // `a | b` and `a ^ b` follow from `a & b`, which is at most each of them.
+                let kind = Kind::new(ty, true);
+                let [a, b] = self.operands(operands, ty, Reading::Unsigned)?;
+                let both = self.choose(kind.bounds(), None);
+                let either = a.plus(&b)?.minus(&both)?;
+                for excess in [both.minus(&a)?, both.minus(&b)?, either.shifted(1 - modulus(ty)?)?]
+                {
+                    let holds = self.terms.non_positive(&excess);
+                    self.assume(holds);
+                }
+                let sum = if op == And {
+                    both
+                } else if op == Or {
+                    either
+                } else {
+                    either.minus(&both)?
+                };
+                Some(Term::Number(sum, Reading::Unsigned))
+            }
+            _ => None,
+        }
+    }
+
+    /// A number that is congruent to `sum & mask`.
+    fn masked(&mut self, sum: &Linear, mask: u128, ty: Type) -> Option<Linear> {
+        let mut masked = Linear::zero();
+        for (start, end) in runs(mask) {
+            let below_end =
+                if end == ty.bits() { sum.clone() } else { self.terms.modulo(sum, 1 << end)? };
+            masked = masked.plus(&below_end)?.minus(&self.terms.modulo(sum, 1 << start)?)?;
+        }
+        Some(masked)
+    }
+}
+
+/// Where each run of ones in `mask` starts and ends.
+fn runs(mut mask: u128) -> impl Iterator<Item = (u32, u32)> {
+    std::iter::from_fn(move || {
+        let start = (mask != 0).then(|| mask.trailing_zeros())?;
+        let end = start + (mask >> start).trailing_ones();
+        mask = mask >> end << end;
+        Some((start, end))
+    })
+}
