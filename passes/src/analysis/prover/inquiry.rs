@@ -11,13 +11,11 @@ use super::runs::{Machine, Observations};
 use super::study::{Study, occasions};
 use super::{Aim, Budget, Goal, Root, Verdict};
 
-/// The steps for the random runs of one slice.
-pub(super) const SAMPLE_STEPS: u64 = 120_000;
 /// The budget grows with the number of goals, up to this many.
 const MAX_FUNDED_GOALS: usize = 200;
 
 /// The size up to which calls are inlined when few steps are to be spent.
-const SMALL_MODEL: usize = 600;
+const SMALL_MODEL: usize = 400;
 
 /// How hard an [`Aim`] is pursued.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +25,8 @@ pub(super) struct Plan {
     pub heeds_runs: bool,
     /// How many random runs each slice gets.
     pub runs: u64,
+    /// The steps for those runs.
+    pub sample_steps: u64,
     steps: u64,
     steps_per_goal: u64,
     model_size: usize,
@@ -38,6 +38,7 @@ impl Plan {
             wants_proofs: true,
             heeds_runs: true,
             runs: 64,
+            sample_steps: 120_000,
             steps: 48_000_000,
             steps_per_goal: 1_000_000,
             model_size: 8000,
@@ -52,9 +53,10 @@ impl Plan {
             },
             Aim::CertainFailures => Plan {
                 wants_proofs: false,
-                runs: 8,
+                runs: 6,
+                sample_steps: 1500,
                 steps: 200_000,
-                steps_per_goal: 20_000,
+                steps_per_goal: 0,
                 model_size: SMALL_MODEL,
                 ..proofs
             },
@@ -121,10 +123,13 @@ impl<'a> Inquiry<'a> {
             return false;
         }
         let (mut seen, constants) = (Observations::default(), constants(&terms, &whole));
-        budget.lend(SAMPLE_STEPS.min(budget.left() / 8), |it| {
+        budget.lend(self.plan.sample_steps.min(budget.left() / 8), |it| {
             Machine::new(&terms, &whole, &mut seen).sample(self.plan.runs, &constants, it);
         });
         self.note_runs(&seen);
+        if !self.plan.wants_proofs && !all.keys().any(|&it| self.is_in_doubt(it)) {
+            return false;
+        }
         let mut parts = model.parts(&terms);
         // Small parts go first, and none may take all from those after it.
         parts.sort_by_key(|part| part.steps.len());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::inquiry::{Inquiry, SAMPLE_STEPS};
+use super::inquiry::Inquiry;
 use super::invariants::{Effort, Knowledge, constants};
 use super::logic::{Formula, Interval, Linear, Terms};
 use super::model::{Event, Slice, Step};
@@ -94,13 +94,15 @@ impl<'a, 'g> Study<'a, 'g> {
     }
 
     pub fn run(mut self, budget: &mut Budget) {
-        self.ask(ERRAND_STEPS / 100, budget);
-        if self.doubts().is_empty() && !self.wants_ranges() {
+        self.ask(self.inquiry.plan.sample_steps / 16, budget);
+        let is_worthwhile =
+            |it: &Event| self.inquiry.plan.wants_proofs || self.is_about_invariant(*it);
+        if !self.doubts().iter().any(is_worthwhile) && !self.wants_ranges() {
             return;
         }
         self.constants = constants(self.terms, self.slice);
         self.knowledge.prepare(self.terms, &mut self.seen, budget);
-        budget.lend(SAMPLE_STEPS.min(budget.left() / 8), |it| {
+        budget.lend(self.inquiry.plan.sample_steps.min(budget.left() / 8), |it| {
             Machine::new(self.terms, self.slice, &mut self.seen).sample(
                 self.inquiry.plan.runs,
                 &self.constants,
@@ -140,6 +142,13 @@ impl<'a, 'g> Study<'a, 'g> {
             .copied()
             .filter(|it| self.inquiry.is_in_doubt(*it) && !is_seen(it))
             .collect()
+    }
+
+    /// Whether the last thing that `event` depends on is set by a loop or a procedure, and is no input.
+    fn is_about_invariant(&self, event: Event) -> bool {
+        let newest = self.terms.newest_in(self.occasions[&event][0].1);
+        let mut setters = self.slice.steps.iter().filter(|it| !matches!(it, Step::Choose { .. }));
+        setters.any(|step| self.slice.model.set_by(step).contains(&newest))
     }
 
     fn wants_ranges(&self) -> bool {
@@ -200,7 +209,9 @@ impl<'a, 'g> Study<'a, 'g> {
             if solver.solve(self.terms, &premises, guard, budget) == Answer::Possible {
                 let mut machine = Machine::new(self.terms, self.slice, &mut seen);
                 machine.start_at(index, &mut solver.model);
-                budget.lend(SAMPLE_STEPS, |it| machine.sample(8, &self.constants, it));
+                budget.lend(self.inquiry.plan.sample_steps, |it| {
+                    machine.sample(8, &self.constants, it)
+                });
             }
         }
         self.seen.samples = seen.samples;

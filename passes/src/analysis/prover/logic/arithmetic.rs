@@ -22,6 +22,13 @@ impl Terms {
         }
         let shared = then.part(|symbol, factor| other.coefficient(symbol) == factor);
         let (then, otherwise) = (then.minus(&shared)?, other.minus(&shared)?);
+        if let (Some(a), Some(b)) = (then.as_constant(), otherwise.as_constant())
+            && (a, b) != (1, 0)
+        {
+            // All choices between constants on one condition share a symbol, which keeps them related.
+            let bit = self.choose(condition, &1.into(), &0.into())?;
+            return other.combine(1, &bit, a - b);
+        }
         let bounds = self.bounds_of(&then).hull(self.bounds_of(&otherwise));
         let choice = self.define(Definition::Choice { condition, then, otherwise }, bounds);
         shared.plus(&Linear::of(choice))

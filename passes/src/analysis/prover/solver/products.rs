@@ -110,6 +110,13 @@ impl Search<'_> {
     pub(super) fn correct_product(&mut self) -> Result<Cases, Stop> {
         let mut wrong = self.wrong_products();
         wrong.sort_by_key(|&it| self.terms.factors(it).len());
+        // Factors with few values are soon exhausted, and may settle the question without the rest.
+        let is_narrow = |&it: &Symbol| {
+            self.terms.factors(it).iter().all(|&it| self.terms.bounds(it).is_narrow())
+        };
+        if wrong.iter().any(is_narrow) {
+            wrong.retain(is_narrow);
+        }
         let mut has_learnt = false;
         for &product in wrong.iter().take(4) {
             let mut factors = self.terms.factors(product);
@@ -127,7 +134,7 @@ impl Search<'_> {
         if has_learnt {
             return Ok(Cases::new());
         }
-        // A factor with few values is soon exhausted.
+
         let is_narrow = |it| self.terms.bounds(it).is_narrow();
         let narrow = wrong.iter().find(|&&it| self.terms.factors(it).into_iter().any(is_narrow));
         narrow.or(wrong.first()).and_then(|&product| self.split_factor(product)).ok_or(Stop::GaveUp)
