@@ -131,6 +131,13 @@ impl<'a> Builder<'a> {
             self.call_unknown(frame, inst);
             return Some(());
         };
+        let weight = world.module.body(id)?.value_count();
+        let fits = self.size() + weight < self.expansion.size;
+        // Only a whole program needs every callee, for its goals. Elsewhere each root would pay for all.
+        if !fits && !world.is_whole_program {
+            self.call_unknown(frame, inst);
+            return Some(());
+        }
         let (shape, call) = (world.shape(id), func.call(site));
         let kinds = self.parameter_kinds(id);
         // An aggregate is passed as the address of a copy.
@@ -148,8 +155,7 @@ impl<'a> Builder<'a> {
             |it: &Term| matches!(it, Term::Number(sum, _) if sum.as_constant().is_some());
         let is_finite = !world.graph.is_recursive(id)
             || self.expansion.unfolds_recursion && arguments.iter().any(is_constant);
-        let has_room = self.procedures.depth < MAX_DEPTH
-            && self.size() + shape.func.value_count() < self.expansion.size;
+        let has_room = fits && self.procedures.depth < MAX_DEPTH;
         let path = self.place.path;
         let result = match is_finite && has_room {
             true => self.body(id, arguments, world.is_whole_program)?,
@@ -189,6 +195,7 @@ impl<'a> Builder<'a> {
             self.model.relations.extend([inputs, all].map(|own| Relation { own, header: None }));
             self.model.procedures.push(Procedure { entry, exit: entry + 1 });
             self.procedures.sources.push((id, context));
+            self.work += self.world.shape(id).func.value_count();
         }
         let (guard, values) = (self.guard(), self.pack(arguments, &kinds, used));
         let (results, terms) = self.unpack(&result_kinds, written);
