@@ -109,7 +109,7 @@ impl Fault {
                 guards.clear();
             } else if id == cx.id && dom.dominates(edge.get(func).target, self.block) {
                 let is_only_way = cx.get::<Cfg>(func).preds(edge.get(func).target).len() == 1;
-                guards.extend(is_only_way.then(|| (span, outcome)));
+                guards.extend(is_only_way.then_some((span, outcome)));
             }
         }
         let mut seen = FxHashSet::default();
