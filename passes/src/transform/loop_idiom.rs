@@ -73,6 +73,7 @@ impl<'a> Idiom<'a> {
                     && slope.constant == element.bytes() as i64
             })
         };
+        // A narrow counter is extended by its sign, which an unsigned bound does not follow.
         let is_exact = test.pred != Predicate::Ult || func.ty(test.counter).bits() >= 64;
         if !counts_up || !is_exact || effects.next().is_some() || !is_dense(dest) {
             return None;

@@ -5,7 +5,7 @@
 //! remaining `return` applies: Burstall and Darlington, "A Transformation System for Developing
 //! Recursive Programs" (1977). Regrouped arithmetic wraps.
 
-use minicopt_core::ir::{Abi, BinaryOp, Block, Edge, Function, Op, Overflow, Type, Value};
+use minicopt_core::ir::{Abi, BinaryOp, Block, Edge, Function, Op, Overflow, Value};
 use smallvec::SmallVec;
 
 use super::support::{effects, graph};
@@ -154,7 +154,7 @@ fn split_entry(func: &mut Function) -> Block {
 }
 
 fn apply_to_results(func: &mut Function, op: BinaryOp, total: Value) {
-    let ty: Type = func.ty(total);
+    let ty = func.ty(total);
     for block in func.blocks().collect::<Vec<_>>() {
         if let Op::Return(Some(result)) = func.op(func.terminator(block)) {
             let whole = graph::emit(func, block, Op::wrapping(op, total, result), ty);
