@@ -22,7 +22,7 @@ KEEP int chain(int n) {
     if (n == 4) mix(1);
     else if (n == 48) mix(2);
     else if (n == -6) return 9;
-    else if (n == 4) mix(3);
+    else if (n == 4) mix(3); // want: constant-condition
     else if (n == 0) return 2;
     return n / 4;
 }
