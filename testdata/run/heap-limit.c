@@ -6,5 +6,5 @@ int main(void) {
 // args: --run -w --format=short
 // expected exit status: 70
 // expected stderr:
-// testdata/run/heap-limit.c:3:12: error: out of memory: no room for 3000000000 more bytes, where the limit is 2048 MiB [runtime-fault]
+// testdata/run/heap-limit.c:3:12: error: out of memory: no room for 3000000000 more bytes within 2048 MiB and what the system has [runtime-fault]
 

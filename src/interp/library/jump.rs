@@ -52,6 +52,7 @@ fn set(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
 }
 
 fn jump(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
+    m.take_step()?;
     let token = m.load_word(args.word(0)?)?;
     let target = m.library.jump_targets.iter().rfind(|it| it.token == token && it.is_live(m));
     let Some((&target, site)) = target.and_then(|it| Some((it, m.site_at(it.pc)?))) else {

@@ -7,6 +7,7 @@ use super::{Args, FAILED, Table, string, terminated};
 use crate::interp::fault::{FaultKind, Result};
 use crate::interp::machine::Machine;
 use crate::ir::Type;
+use crate::limits;
 
 const STREAMS: [Stream; 3] = [Stream::Input, Stream::Output, Stream::Errors];
 
@@ -62,8 +63,8 @@ pub(super) const FUNCTIONS: Table = &[
         if args.int(0)? == -1 || m.stream(args, 1)? != Stream::Input {
             return Ok(FAILED);
         }
-        m.library.streams.push_back(args.int(0)? as u8);
-        Ok((args.int(0)? as u8).into())
+        let byte = args.int(0)? as u8;
+        Ok(if m.library.streams.push_back(byte) { byte.into() } else { FAILED })
     }),
     ("fgets", |m, args| {
         let Ok(most) = u64::try_from(i64::from(args.int(1)?) - 1) else { return Ok(0) };
@@ -72,6 +73,14 @@ pub(super) const FUNCTIONS: Table = &[
             return Ok(0);
         }
         m.memory.write(args.word(0)?, &terminated(&line))?;
+        Ok(args.word(0)?.into())
+    }),
+    ("gets", |m, args| {
+        let line = m.take(Stream::Input, u64::MAX, Some(b'\n'));
+        if line.is_empty() {
+            return Ok(0);
+        }
+        m.memory.write(args.word(0)?, &terminated(line.strip_suffix(b"\n").unwrap_or(&line)))?;
         Ok(args.word(0)?.into())
     }),
     ("getline", get_line),
@@ -129,7 +138,7 @@ impl Machine<'_> {
     fn take(&mut self, stream: Stream, most: u64, last: Option<u8>) -> Vec<u8> {
         let mut bytes = Vec::new();
         while stream == Stream::Input
-            && (bytes.len() as u64) < most.min(crate::limits::RUN_TEXT)
+            && (bytes.len() as u64) < most.min(limits::RUN_TEXT)
             && (last.is_none() || bytes.last().copied() != last)
             && let Some(byte) = self.library.streams.next()
         {

@@ -1,9 +1,9 @@
-//! `stdlib.h`, with what `assert.h` and `errno.h` call.
+//! `stdlib.h`, with `locale.h` and what `assert.h` and `errno.h` call.
 
 use super::ctype::is_space;
 use super::number::{self, Parsed};
 use super::random::AdditiveGenerator;
-use super::{Args, EINVAL, ERANGE, Table};
+use super::{Args, EINVAL, ERANGE, FAILED, Table};
 use crate::interp::datum::Datum;
 use crate::interp::fault::{FaultKind, Result, Stop};
 use crate::interp::machine::Machine;
@@ -13,6 +13,9 @@ use crate::limits;
 const ENOMEM: i32 = 12;
 /// No system grants a request this large, so the program is ready for a null pointer.
 const HOPELESS: u64 = 1 << 40;
+
+/// C promises 32.
+const MOST_EXIT_HANDLERS: usize = 1 << 16;
 
 pub(super) const FUNCTIONS: Table = &[
     ("malloc", |m, args| m.reallocate(0, args.word(0)?).map(u128::from)),
@@ -41,6 +44,9 @@ pub(super) const FUNCTIONS: Table = &[
     ("_Exit _exit quick_exit", |_, args| Err(Stop::QuickExit(args.int(0)? as u8).into())),
     ("abort", |_, _| Err(FaultKind::Aborted.stop("the program called `abort`"))),
     ("atexit", |m, args| {
+        if m.library.exit_handlers.len() >= MOST_EXIT_HANDLERS {
+            return Ok(FAILED);
+        }
         m.library.exit_handlers.push(args.word(0)?);
         Ok(0)
     }),
@@ -58,6 +64,15 @@ pub(super) const FUNCTIONS: Table = &[
     ("setlocale", |m, args| {
         let name = if args.word(1)? == 0 { &[] } else { m.text(args, 1)? };
         if matches!(name, b"" | b"C" | b"POSIX") { m.static_string("C") } else { Ok(0) }
+    }),
+    ("localeconv", |m, _| {
+        let conventions = m.static_object("localeconv", |m| {
+            // Ten strings, of which only the decimal point is set, and then `CHAR_MAX` for "unknown".
+            let (point, empty) = (m.static_string(".")? as u64, m.static_string("")? as u64);
+            let strings = [point].into_iter().chain([empty; 9]).flat_map(u64::to_le_bytes);
+            Ok(strings.chain([i8::MAX as u8; 16]).collect())
+        });
+        conventions.map(u128::from)
     }),
     ("abs labs llabs imaxabs", |_, args| Ok(args.wide(0)?.unsigned_abs())),
     ("div", |m, args| divide(m, args, Type::I32)),

@@ -56,9 +56,14 @@ impl<'a> Buffers<'a> {
         self.streams.output.flush()
     }
 
-    pub fn push_back(&mut self, byte: u8) {
-        self.input.push(byte);
-        self.is_at_end = false;
+    /// Gives whether there was room.
+    pub fn push_back(&mut self, byte: u8) -> bool {
+        let has_room = self.input.len() < 2 * BUFFER_SIZE;
+        if has_room {
+            self.input.push(byte);
+            self.is_at_end = false;
+        }
+        has_room
     }
 
     #[cold]

@@ -188,7 +188,7 @@ impl Memory {
     pub fn allocate(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
         if !self.heap.charge(size) {
             return Err(FaultKind::OutOfMemory.stop(format!(
-                "out of memory: no room for {size} more bytes, where the limit is {} MiB",
+                "out of memory: no room for {size} more bytes within {} MiB and what the system has",
                 self.heap.limit >> 20
             )));
         }

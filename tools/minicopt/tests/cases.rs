@@ -56,6 +56,18 @@ fn executables_give_the_stated_results() {
     });
 }
 
+#[test]
+#[ignore = "needs lli-19"]
+fn llvm_ir_gives_the_stated_results() {
+    for_each_case(|case| {
+        let Some(wanted) = case.result().filter(|_| !needs_checks(case)) else { return Ok(()) };
+        let folder = tempfile::tempdir()?;
+        let text = folder.path().join("case.ll");
+        process::succeed(minicopt(case, &case.path).args(["-w", "-o"]).arg(&text))?;
+        compare(Command::new("lli-19").arg("-O0").arg(&text), case, &wanted)
+    });
+}
+
 /// Whether the run ends in a fault that optimised and compiled code may assume away.
 fn needs_checks(case: &Case) -> bool {
     case.result().is_some_and(|(status, _)| status == FAULT) && !case.text.contains("assert(")
