@@ -57,7 +57,7 @@ int main(void) {
     printf("%ld %ld %d %d %g\n", parts.quot, parts.rem, div(9, 4).rem, atoi(" 12x"), atof("2.5"));
     atexit(first);
     atexit(second);
-    exit(259);
+    return 259;
 }
 
 // out: before
