@@ -12,14 +12,10 @@ long double norm(const long double *v) { return v[0] * v[1] - v[2]; }
 // 	.type	multiply_add, @function
 // multiply_add:
 // 	.cfi_startproc
-// 	movq	%rdx, %r11
-// 	movq	%rdi, %r8
-// 	sarq	$63, %r8
-// 	movq	%rsi, %r8
-// 	sarq	$63, %r8
 // 	movq	%rdi, %rax
+// 	movq	%rdx, %r9
 // 	imulq	%rsi
-// 	addq	%r11, %rax
+// 	addq	%r9, %rax
 // 	adcq	%rcx, %rdx
 // 	ret
 // 	.cfi_endproc

@@ -11,6 +11,7 @@ use regalloc2::{
 
 use super::Trouble;
 use super::abi::CALLEE_SAVED;
+use super::fallback::{allocate_in_slots, is_too_large};
 use super::frame::{Frame, FrameNeeds};
 use super::machine::{Code, Inst, Note, Opcode, Operand, Reg, Size};
 use super::moves::drop_redundant_moves;
@@ -48,8 +49,12 @@ pub(super) fn allocate(
         verbose_log: false,
     };
     BUFFERS.with_borrow_mut(|buffers| {
-        regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
-            .map_err(|error| Trouble::Allocation(error.to_string()))?;
+        if is_too_large(&steps, is_quick) {
+            buffers.output = allocate_in_slots(&steps);
+        } else {
+            regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
+                .map_err(|error| Trouble::Allocation(error.to_string()))?;
+        }
         let output = &mut buffers.output;
         if !is_quick {
             drop_redundant_moves(&steps, output);

@@ -3,7 +3,6 @@
 //! Afterwards shifts, rotations and divisions have a machine's width, bit counts and conversions
 //! have 32 or 64 bits, switches have at most 64, and long block operations are calls.
 
-use super::Trouble;
 use super::library::{Library, Routine};
 use super::select::INLINE_BYTES;
 use crate::ir::BinaryOp::{self, *};
@@ -12,23 +11,20 @@ use crate::ir::{
 };
 use crate::source::Span;
 
-pub(super) fn legalize(func: &mut Function, library: &Library) -> Result<(), Trouble> {
+pub(super) fn legalize(func: &mut Function, library: &Library) {
     let needs_work = |func: &Function, inst: Value| !is_legal(func, func.op(inst), func.ty(inst));
     let blocks =
         func.blocks().filter(|&block| func.insts(block).iter().any(|&it| needs_work(func, it)));
     for block in blocks.collect::<Vec<_>>() {
         for inst in func.take_insts(block) {
             let (op, ty, span) = (func.op(inst), func.ty(inst), func.span(inst));
-            if let Op::Print(_) | Op::Assert(_) | Op::Random { .. } = op {
-                return Err(Trouble::NeedsRuntime(span));
-            } else if needs_work(func, inst) {
+            if needs_work(func, inst) {
                 let legal = Expander { func, library, block, span }.expand(op, ty);
                 func.set_op(inst, legal);
             }
             func.append(block, inst);
         }
     }
-    Ok(())
 }
 
 fn is_legal(func: &Function, op: Op, ty: Type) -> bool {
@@ -49,10 +45,7 @@ fn is_legal(func: &Function, op: Op, ty: Type) -> bool {
         }
         Op::Switch { value, .. } => func.ty(value).bits() <= 64,
         Op::Unary { op: UnaryOp::Popcount, .. }
-        | Op::Cast { op: CastOp::UnsignedToFloat | CastOp::FloatToUnsigned, .. }
-        | Op::Print(_)
-        | Op::Assert(_)
-        | Op::Random { .. } => false,
+        | Op::Cast { op: CastOp::UnsignedToFloat | CastOp::FloatToUnsigned, .. } => false,
         _ => true,
     }
 }

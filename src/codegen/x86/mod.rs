@@ -5,6 +5,7 @@
 
 pub(super) mod abi;
 mod allocate;
+mod fallback;
 mod frame;
 mod graph;
 mod layout;
@@ -32,7 +33,7 @@ use crate::diagnostics::{self, Diagnostic};
 use crate::ir::{
     Declarations, FuncDecl, FuncFlags, FuncId, Function, GlobalFlags, Linkage, Module, Symbol,
 };
-use crate::source::{SourceMap, Span};
+use crate::source::SourceMap;
 
 /// All that is shared by the functions of a module.
 struct Target<'a> {
@@ -56,7 +57,7 @@ struct Linking {
 /// Why a function has no code.
 enum Trouble {
     FrameTooLarge,
-    NeedsRuntime(Span),
+
     /// The allocator or its checker has found a fault of ours.
     Allocation(String),
 }
@@ -87,7 +88,7 @@ fn compile_module<T: Send, R>(
 
 impl Target<'_> {
     fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, Trouble> {
-        legalize::legalize(&mut func, &self.library)?;
+        legalize::legalize(&mut func, &self.library);
         if self.options.optimize {
             returns::separate_returns(&mut func);
         }
@@ -137,20 +138,17 @@ impl Trouble {
     fn explain(self, decl: &FuncDecl) -> Diagnostic {
         use diagnostics::Code::{Limit, Unsupported};
         let name = &decl.name;
-        let (code, span, message) = match self {
+        let (code, message) = match self {
             Trouble::FrameTooLarge => {
                 let limit = frame::MAX_FRAME >> 20;
-                (Limit, decl.span, format!("`{name}` needs more than {limit} MiB of stack"))
-            }
-            Trouble::NeedsRuntime(span) => {
-                (Unsupported, span, "native code for this needs the run-time support".to_owned())
+                (Limit, format!("`{name}` needs more than {limit} MiB of stack"))
             }
             Trouble::Allocation(error) => {
                 let message =
                     format!("a bug in minicopt: allocating registers for `{name}` failed: {error}");
-                (Unsupported, decl.span, message)
+                (Unsupported, message)
             }
         };
-        Diagnostic::error(code, span, message)
+        Diagnostic::error(code, decl.span, message)
     }
 }

@@ -163,3 +163,30 @@ fn only_linking_needs_a_c_compiler() -> Result<()> {
     assert_eq!((without_cc("-c a.c")?.status, folder.file_count()?), (Some(0), 2));
     Ok(())
 }
+
+/// So many values live through so many blocks that the allocator of last resort takes over.
+#[test]
+fn a_huge_function_compiles_and_runs() -> Result<()> {
+    let each =
+        |text: &str| -> String { (0..2000).map(|n| text.replace('#', &n.to_string())).collect() };
+    let source = format!(
+        "int printf(const char *, ...); unsigned total;
+        int main(int n, char **argv) {{
+            unsigned a = 1, b = 2; double half = 0;
+            {}
+            for (int i = 0; i < 7; i++) {{
+                unsigned old = a; a = b; b = old;
+                switch (i) {{ case 0: a <<= n; case 1: b /= n; case 2: half += 0.5; case 4: a++; }}
+            }}
+            {}
+            printf(\"%u %u %u %f\", total, a, b, half);
+        }}",
+        each("unsigned v# = total ^ #; if (v# & 1) total++;\n"),
+        each("total = total * 3 + v#;\n"),
+    );
+    let folder = Folder::with(&[("huge.c", &source)])?;
+    folder.run("cc", "huge.c -o theirs")?;
+    folder.run(MINICOPT, "-w huge.c -o ours")?;
+    assert_eq!(folder.run("ours", "")?, folder.run("theirs", "")?);
+    Ok(())
+}

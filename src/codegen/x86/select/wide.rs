@@ -70,7 +70,12 @@ impl Selector<'_> {
     }
 
     fn wide_product(&mut self, lhs: Value, rhs: Value) -> Pair {
-        let lows = [self.reg(lhs), self.reg(rhs)];
+        let lows = [lhs, rhs].map(|value| match self.op(value) {
+            Op::Cast { op: op @ (CastOp::SExt | CastOp::ZExt), arg } => {
+                self.extended(arg, op == CastOp::SExt, Quad)
+            }
+            _ => self.reg(value),
+        });
         if self.fits_half(lhs, true) && self.fits_half(rhs, true) {
             return self.on_accumulator(Unary::Imul, Quad, lows[0], lows[1]);
         }
