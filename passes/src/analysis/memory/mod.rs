@@ -31,6 +31,8 @@ mod outline;
 mod overwrite;
 mod resolve;
 pub(crate) mod summary;
+#[cfg(test)]
+mod tests;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -42,7 +44,7 @@ pub(crate) use self::address::{Address, gcd};
 pub(crate) use self::alias::{Place, Region};
 pub(crate) use self::chains::{Access, AccessId, Join, JoinId, State};
 pub(crate) use self::contents::Contents;
-pub(crate) use self::effects::{Action, Ambient, Extent};
+pub(crate) use self::effects::{Action, Extent};
 use self::objects::Objects;
 pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
 pub(crate) use self::outline::Outline;
@@ -162,5 +164,7 @@ impl MemorySsa {
         let fits = |(offset, room)| offset >= 0 && region.bytes().end as u64 <= room;
         self.offset_in_object(region).zip(object.size).is_some_and(fits)
             && self.accesses[id].time < object.first_end
+            && (self.accesses[id].action == Action::Read
+                || !matches!(object.kind, ObjectKind::Constant(_)))
     }
 }
