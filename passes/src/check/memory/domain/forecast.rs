@@ -5,7 +5,7 @@
 
 use minicopt_core::ir::Type;
 
-use super::{Atoms, Cell, Content, Home, Linear, Place, State};
+use super::{Atoms, Cell, Content, Facts, Home, Linear, Place, State};
 
 /// How a value changes from one round to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +97,11 @@ impl Forecast {
     /// What is known of the atoms that all rounds share.
     pub(crate) fn first(&self) -> &State {
         &self.first
+    }
+
+    /// Replaces what is known of those atoms with less.
+    pub(crate) fn set_facts(&mut self, facts: Facts) {
+        self.first.facts = facts;
     }
 
     /// The state after so many more `rounds`. `unknown` gives the parameter at an index a value

@@ -20,7 +20,7 @@ mod state;
 pub(super) use self::atoms::{Atoms, Home, Object, Place, Recipe, Window};
 pub(super) use self::bounds::Bounds;
 pub(super) use self::cells::{Cell, Content};
-pub(super) use self::facts::{Claim, Relation};
+pub(super) use self::facts::{Claim, Facts, Relation};
 pub(super) use self::forecast::Forecast;
 pub(super) use self::linear::{Atom, Linear};
 pub(super) use self::merge::{Merged, merge};

@@ -4,6 +4,7 @@ use crate::check::support::Scene;
 
 /// The steps that the functions of a module share, so that a small one is looked at closely.
 const SHARED_STEPS: usize = 24_000;
+const FEWEST_SHARERS: usize = 8;
 /// The steps that even the smallest function has for its loops.
 const LEAST_STEPS: usize = 500;
 /// The steps for each value of a function after which its loops are only run once.
@@ -31,7 +32,7 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn new(scene: &Scene<'_>) -> Budget {
         let size = scene.func.value_count();
-        let share = SHARED_STEPS / scene.cx.decls.funcs.len();
+        let share = SHARED_STEPS / scene.cx.decls.funcs.len().max(FEWEST_SHARERS);
         let limit = STEPS_PER_VALUE * size + LEAST_STEPS + 16 * share;
         Budget {
             steps: 0,

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use minicopt_core::ir::{Call, FuncFlags, FuncId, Function, Type, Value};
+use cranelift_entity::EntityRef;
+use minicopt_core::ir::{Call, FuncFlags, FuncId, Function, Op, Type, Value};
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -244,7 +245,10 @@ impl<'a> Machine<'a> {
             };
             state.forget_exposed(&self.atoms, is_spared);
         }
-        state.may_have_stopped |= is_foreign && func.ty(inst) == Type::Void;
+        let is_last = func.op(Value::new(inst.index() + 1)) == Op::Jump;
+        let is_statement = func.ty(inst) == Type::Void
+            || is_last && func.edges(self.frame().block)[0].args.iter().all(|&it| it != inst);
+        state.may_have_stopped |= is_foreign && is_statement;
         let result = self.result_of(id, func.ty(inst));
         self.define(inst, result);
         id.and_then(|id| cx.summaries.outcome(id)).is_none_or(|outcome| {

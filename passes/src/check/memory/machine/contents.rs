@@ -12,6 +12,8 @@ use crate::check::memory::fault::Use;
 
 /// How many globals `main` starts out knowing.
 const MAX_KNOWN_GLOBALS: usize = 16;
+/// Only so many of the arrays that one `stack.restore` frees are known to be dead.
+const MAX_RELEASED: usize = 4;
 /// The entries of a longer table are not searched for their least and greatest.
 const MAX_TABLE_ENTRIES: i128 = 64;
 
@@ -86,7 +88,9 @@ impl Machine<'_> {
             Op::StackRestore(mark) => {
                 let mark = self.operand(state, mark).base().map_or(usize::MAX, |it| it.index());
                 let later = self.frame().locals.iter().rev().take_while(|it| it.index() > mark);
-                later.take(4).for_each(|&local| state.kill(local, Death::OutOfScope, self.here()));
+                later
+                    .take(MAX_RELEASED)
+                    .for_each(|&local| state.kill(local, Death::OutOfScope, self.here()));
             }
             Op::AtomicRmw { .. } | Op::CompareSwap { .. } | Op::VaStart(_) | Op::Fence => {
                 func.for_each_operand(inst, |operand| {

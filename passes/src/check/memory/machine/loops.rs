@@ -9,11 +9,14 @@
 use std::ops::Range;
 
 use minicopt_core::ir::{Loop, Op};
+use rustc_hash::FxHashSet;
 
 use super::Machine;
 use super::budget::Luxury;
 use super::pass::{Arrival, Certainty, Limit, Pass, PassKind, Suspect};
-use crate::check::memory::domain::{Bounds, Death, Forecast, Home, Linear, Object, Passed, State};
+use crate::check::memory::domain::{
+    Bounds, Death, Facts, Forecast, Home, Linear, Object, Passed, State,
+};
 use crate::check::memory::fault::{Round, RoundKind};
 
 /// How many rounds are run one by one.
@@ -74,7 +77,9 @@ impl Machine<'_> {
                 || !self.budget.allows(Luxury::Rounds, self.budget.steps() - start)
             {
                 let forecast = Forecast::new(&self.atoms, &before, *next);
-                return self.run_later_rounds(tally, forecast);
+                // That the loop runs at all may be taken as given, but not that it gets further.
+                let given = if round == 1 { forecast.first().facts.clone() } else { before.facts };
+                return self.run_later_rounds(tally, forecast, given);
             }
             state = next;
         }
@@ -107,7 +112,7 @@ impl Machine<'_> {
         }))
     }
 
-    fn run_later_rounds(&mut self, tally: &mut Tally, mut forecast: Forecast) {
+    fn run_later_rounds(&mut self, tally: &mut Tally, mut forecast: Forecast, given: Facts) {
         for _ in 0..MAX_FORECASTS {
             if self.budget.is_spent() {
                 break;
@@ -127,6 +132,7 @@ impl Machine<'_> {
                 let limits = std::mem::take(&mut pass.limits);
                 self.tally(tally, pass, visits, RoundKind::Later);
                 if self.doubts > doubts {
+                    forecast.set_facts(given);
                     self.try_last_rounds(tally, &forecast, rounds, &limits);
                 }
                 return;
@@ -203,23 +209,30 @@ impl Machine<'_> {
         tally.exits.append(&mut pass.exits);
     }
 
+    /// The suspects that each of `passes` has, or else does not get to.
+    fn in_every_pass(&self, passes: &[(Vec<Suspect>, Range<usize>)]) -> Vec<Suspect> {
+        let mut all: Vec<Suspect> = passes.iter().flat_map(|pass| pass.0.iter().cloned()).collect();
+        for (suspects, visits) in passes {
+            if all.is_empty() {
+                break;
+            }
+            let faulting: FxHashSet<_> = suspects.iter().map(|it| it.fault.sites[0].inst).collect();
+            let visited: FxHashSet<_> = self.visited[visits.clone()].iter().collect();
+            all.retain(|it| {
+                faulting.contains(&it.fault.sites[0].inst) || !visited.contains(&it.anchor)
+            });
+        }
+        all
+    }
+
     /// Hands the loop's faults and exits to the pass around it.
     fn conclude(&mut self, tally: Tally) {
         let Tally { mut exits, unavoidable: mut suspects, passes, .. } = tally;
-        let mut seen = rustc_hash::FxHashSet::default();
-        suspects.retain(|suspect| seen.insert(suspect.fault.sites[0].inst));
-        for suspect in passes.iter().flat_map(|(suspects, _)| suspects) {
-            let has_it = |(others, visits): &(Vec<Suspect>, Range<usize>)| {
-                others.iter().any(|other| other.fault.is_at(&suspect.fault))
-                    || !self.visited[visits.clone()].contains(&suspect.anchor)
-            };
-            if !self.is_in_callee()
-                && seen.insert(suspect.fault.sites[0].inst)
-                && passes.iter().all(has_it)
-            {
-                suspects.push(suspect.clone());
-            }
+        if !self.is_in_callee() {
+            suspects.extend(self.in_every_pass(&passes));
         }
+        let mut seen = FxHashSet::default();
+        suspects.retain(|suspect| seen.insert(suspect.fault.sites[0].inst));
         suspects.into_iter().for_each(|suspect| self.lift(suspect));
         self.pass().has_new_fault = false;
         if self.passes.len() == 1 {

@@ -10,6 +10,8 @@
 //! | `access`, `extent`, `escape` | judges each use of a pointer, and each return |
 //! | `budget` | keeps the cost linear |
 
+#![allow(clippy::vec_box, reason = "a state is large, and is handed on by its box")]
+
 mod access;
 mod arithmetic;
 mod budget;
