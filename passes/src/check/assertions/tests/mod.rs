@@ -168,7 +168,7 @@ fn try_seeds(count: u64, check: fn(&Module, &ModuleContext<'_>)) {
 #[test]
 fn no_false_assertion_has_a_proof() {
     const STEPS: u64 = if cfg!(debug_assertions) { 300_000 } else { 2_000_000 };
-    try_seeds(60, |module, cx| super::check(module, cx, Aim::Audit(STEPS)));
+    try_seeds(120, |module, cx| super::check(module, cx, Aim::Audit(STEPS)));
 }
 
 #[test]

@@ -114,7 +114,7 @@ impl Writer {
     fn variable(&mut self) -> &'static str {
         match self.rng.u32(..12) {
             0 if self.is_c => self.pick(&["t[0]", "t[1]", "(*p)"]),
-            0..9 => self.pick(&VARIABLES[..4]),
+            0..4 => self.pick(&VARIABLES[..4]),
             _ => self.pick(&VARIABLES),
         }
     }
@@ -166,7 +166,11 @@ impl Writer {
     fn probe(&mut self) {
         let (condition, depth) =
             ((self.rng.u32(..3) == 0).then(|| self.condition()), self.rng.u32(..2));
-        let expression = self.expression(depth);
+        let mut expression = self.expression(depth);
+        // Rounding goes wrong around zero, if anywhere.
+        if self.rng.u32(..6) == 0 {
+            expression = format!("(({expression} - 4) {} 3)", self.pick(&["/", "%"]));
+        }
         self.line(format!("@{}", self.sketch.probes.len()));
         self.sketch.probes.push(Probe { condition, expression });
     }
