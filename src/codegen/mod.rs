@@ -1,5 +1,7 @@
 //! The back ends: x86-64 assembly and ELF objects, and LLVM IR. They see only the IR.
 
+#![allow(clippy::result_large_err, reason = "one result for each function or module")]
+
 mod llvm;
 mod runtime;
 mod x86;

@@ -83,7 +83,11 @@ impl Forms {
     /// Each opcode at each size, with every operand of either list.
     fn add(&mut self, ops: &[Opcode], sizes: &[Size], dsts: &[Operand], srcs: &[Operand]) {
         for (&op, &size) in ops.iter().flat_map(|op| sizes.iter().map(move |size| (op, size))) {
-            let fits = |src: &Operand| !matches!(*src, Operand::Imm(it) if size < Long && (it >> (size.bits() - 1)) + 1 >> 1 != 0);
+            let fits = |src: &Operand| match (*src, size) {
+                (Operand::Imm(number), Byte) => i8::try_from(number).is_ok(),
+                (Operand::Imm(number), Word) => i16::try_from(number).is_ok(),
+                _ => true,
+            };
             let pairs = dsts.iter().flat_map(|dst| srcs.iter().map(move |src| (*dst, *src)));
             let few = |(index, (dst, src)): &(usize, (Operand, Operand))| {
                 fits(src) && (index % 7 == 0 || *dst == dsts[0] || *src == srcs[0])

@@ -146,7 +146,8 @@ impl Selector<'_> {
 
     /// A value that equals `amount` modulo `width`, without the work that makes no difference.
     pub(super) fn low_bits_of(&self, mut amount: Value, width: u32) -> Value {
-        let keeps_low_bits = |mask| self.bits(mask).is_some_and(|it| !it as u32 % width == 0);
+        let keeps_low_bits =
+            |mask| self.bits(mask).is_some_and(|it| (!it as u32).is_multiple_of(width));
         for _ in 0..3 {
             amount = match self.sole_use(amount) {
                 Some(Op::Binary { op: BinaryOp::And, lhs, rhs, .. }) if keeps_low_bits(rhs) => lhs,
