@@ -55,8 +55,8 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     results.faults.sort_by_key(|fault| fault.choice.is_some());
     let (mut causes, mut callees) = (FxHashSet::default(), CalleeFaults::default());
     for fault in results.faults.iter().filter(|fault| !callees.owns(fault, cx)) {
-        let is_new = Cause::all_of(fault, cx).fold(true, |is_new, it| causes.insert(it) && is_new);
-        if is_new && cx.is_on(fault.problem.code()) {
+        let repeats = Cause::all_of(fault, cx).filter(|it| !causes.insert(it.clone())).count();
+        if repeats == 0 && cx.is_on(fault.problem.code()) {
             cx.report(explain::finding(&scene, fault));
         }
     }
