@@ -1,6 +1,7 @@
 //! Read-only facts about functions and modules, which checks and transforms share.
 
 mod call_graph;
+pub mod dataflow;
 mod graph;
 mod liveness;
 pub(crate) mod memory;
