@@ -3,6 +3,7 @@
 use crate::diagnostics::Diagnostic;
 use crate::dialect::Dialect;
 use crate::ir::Module;
+pub use crate::sema::NameInfo;
 use crate::source::{FileId, SourceMap};
 use crate::syntax::{self, Bump, Dependency, PreprocessOptions};
 use crate::{lower, sema};
@@ -61,4 +62,18 @@ pub fn list_symbols(
         value = table;
     }
     syntax::Output { value, diagnostics, dependencies }
+}
+
+/// What the name that is written at `offset` of the source map stands for. Errors elsewhere in
+/// `file` do not matter.
+pub fn name_at(
+    sources: &mut SourceMap,
+    file: FileId,
+    dialect: &Dialect,
+    options: &PreprocessOptions,
+    offset: u32,
+) -> Option<NameInfo> {
+    let arena = Bump::new();
+    let ast = syntax::parse(&arena, sources, file, dialect, options).value;
+    if ast.is_truncated { None } else { sema::name_at(&ast, dialect, sources, offset) }
 }

@@ -34,6 +34,7 @@ mod unit;
 
 use self::checker::Checker;
 use self::symbols::Listing;
+pub use self::symbols::NameInfo;
 pub(crate) use self::{format::*, program::*, tree::*, types::*};
 use crate::diagnostics::Diagnostic;
 use crate::dialect::Dialect;
@@ -63,8 +64,23 @@ pub(crate) fn list_symbols(
     dialect: &Dialect,
     sources: &SourceMap,
 ) -> (String, Vec<Diagnostic>) {
+    let checker = listed(ast, dialect, sources);
+    (checker.symbol_table(), checker.finish().diagnostics)
+}
+
+/// Checks a unit, and says what the name at `offset` stands for.
+pub(crate) fn name_at(
+    ast: &Ast,
+    dialect: &Dialect,
+    sources: &SourceMap,
+    offset: u32,
+) -> Option<NameInfo> {
+    listed(ast, dialect, sources).name_at(offset)
+}
+
+fn listed<'a>(ast: &'a Ast<'a>, dialect: &'a Dialect, sources: &'a SourceMap) -> Checker<'a> {
     let mut checker = Checker::new(ast, dialect, sources);
     checker.listing = Some(Listing::default());
     checker.unit();
-    (checker.symbol_table(), checker.finish().diagnostics)
+    checker
 }

@@ -1,4 +1,4 @@
-//! The table of symbols that `--emit=symbols` shows.
+//! The table of symbols that `--emit=symbols` shows, and where each symbol is mentioned.
 
 use std::fmt::Write;
 
@@ -7,6 +7,18 @@ use rustc_hash::FxHashSet;
 use super::*;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
+
+/// What a name in the source stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NameInfo {
+    /// The name.
+    pub span: Span,
+    /// The name in its declaration.
+    pub declaration: Span,
+    /// Its type, as the dialect writes it.
+    pub type_name: String,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum SymbolKind {
@@ -29,6 +41,8 @@ pub(super) struct Listing {
     rows: Vec<Row>,
     /// The declarations of the symbols that get a value anywhere in the text.
     initialized: FxHashSet<Span>,
+    /// Each use of a name, with its declaration and type.
+    mentions: Vec<(Ident, Span, Type)>,
 }
 
 impl Listing {
@@ -63,6 +77,24 @@ impl Checker<'_> {
         if is_initialized {
             listing.mark_initialized(name.span);
         }
+    }
+
+    /// Records that `name` stands for what is declared at `declaration`, if the table is wanted.
+    pub fn mention(&mut self, name: Ident, declaration: Span, ty: Type) {
+        if let Some(listing) = &mut self.listing {
+            listing.mentions.push((name, declaration, ty));
+        }
+    }
+
+    /// The name that is written at `offset`, or that ends there.
+    pub fn name_at(&self, offset: u32) -> Option<NameInfo> {
+        let listing = self.listing.as_ref()?;
+        let declared = listing.rows.iter().map(|row| (row.name, row.name.span, row.ty));
+        let mut all = listing.mentions.iter().copied().chain(declared);
+        let (name, declaration, ty) =
+            all.find(|(name, ..)| (name.span.start..=name.span.end).contains(&offset))?;
+        let declaration = self.sources.in_file(declaration);
+        Some(NameInfo { span: name.span, declaration, type_name: self.spell(ty) })
     }
 
     /// One line for each symbol outside system headers, in aligned columns under a heading.

@@ -35,12 +35,13 @@ impl<'a> Checker<'a> {
             }
             TypeSpec::Complex(_) => self.types.unsupported("_Complex long double", 32, 16),
             TypeSpec::Named(name) => {
-                match self.scopes.ordinary.get(name.name).map(|entry| entry.meaning) {
-                    Some(Binding::Typedef { ty, align }) => {
+                match self.scopes.ordinary.get(name.name).map(|it| (it.meaning, it.span)) {
+                    Some((Binding::Typedef { ty, align }, declaration)) => {
+                        self.mention(name, declaration, ty);
                         attributes.typedef_align = align;
                         ty
                     }
-                    Some(Binding::Invalid) => Type::ERROR,
+                    Some((Binding::Invalid, _)) => Type::ERROR,
                     _ => self
                         .bad_declaration(name.span, format!("`{}` is not a type", self.text(name))),
                 }

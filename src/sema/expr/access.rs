@@ -112,6 +112,9 @@ impl<'a> Checker<'a> {
     ) -> ExprId {
         let mut place = self.record_place(base, is_arrow);
         let Some(path) = self.field_path(self.ty(place), name) else { return self.invalid(span) };
+        if let Some(&Field { span, ty, .. }) = path.last().map(|&it| self.types.field(it)) {
+            self.mention(name, span, ty);
+        }
         for field in path {
             let inherited =
                 self.ty(place).qualifiers() & (Qualifiers::CONST | Qualifiers::VOLATILE);

@@ -47,7 +47,10 @@ impl<'a> Checker<'a> {
             None => self.library_function(ident).or_else(|| self.undeclared_function(ident)),
         };
         match function {
-            Some(function) => self.global_place(function, ident.span),
+            Some(function) => {
+                self.mention(ident, self.globals[function].span, self.globals[function].ty);
+                self.global_place(function, ident.span)
+            }
             None => self.invalid(ident.span),
         }
     }

@@ -13,7 +13,7 @@ impl<'a> Checker<'a> {
         let Some(entry) = self.scopes.ordinary.get(ident.name) else {
             return self.unbound_name(ident);
         };
-        match entry.meaning {
+        let value = match entry.meaning {
             Binding::Local(local) if entry.depth == 0 && self.top_level.is_some() => {
                 let global = self.promote_to_global(local, Ident { span: entry.span, ..ident });
                 self.global_place(global, span)
@@ -50,7 +50,9 @@ impl<'a> Checker<'a> {
                 format!("`{}` is a type, not a value", self.text(ident)),
             ),
             Binding::Invalid => self.invalid(span),
-        }
+        };
+        self.mention(ident, entry.span, self.ty(value));
+        value
     }
 
     pub(in crate::sema) fn global_place(&mut self, global: GlobalId, span: Span) -> ExprId {
