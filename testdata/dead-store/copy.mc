@@ -12,4 +12,5 @@ int main() {
 // expected stderr:
 // testdata/dead-store/copy.mc:3:9: warning: the value assigned to `b` is never read [dead-store]
 // testdata/dead-store/copy.mc:3:9: note: no path from here reads `b`
+// testdata/dead-store/copy.mc:3:9: note: remove the initialiser
 

@@ -13,7 +13,10 @@ int main() {
 // 3 |     int spare;
 //   |         ^^^^^
 //   |
-//   = help: remove its declaration
+// help: remove its declaration
+//   |
+// 3 -     int spare;
+//   |
 // 
 // warning[dead-store]: the value assigned to `count` is never read
 //  --> testdata/dead-store/never-read.mc:4:9
@@ -22,4 +25,9 @@ int main() {
 //   |         ^^^^^^^^^
 //   |
 //   = note: no path from here reads `count`
+// help: remove the initialiser
+//   |
+// 4 -     int count = 0;
+// 4 +     int count;
+//   |
 

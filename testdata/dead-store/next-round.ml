@@ -13,4 +13,9 @@ while (i < 3) {
 //   |
 // 5 |     last = i;
 //   |     ^^^^^^^^ overwritten in the next round
+//   |
+// help: remove the assignment
+//   |
+// 5 -     last = i;
+//   |
 

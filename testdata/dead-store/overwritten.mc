@@ -26,4 +26,10 @@ int main() {
 // 6 |     } else {
 // 7 |         percent = 9;
 //   |         ----------- overwritten here
+//   |
+// help: remove the initialiser
+//   |
+// 3 -     int percent = 1;
+// 3 +     int percent;
+//   |
 

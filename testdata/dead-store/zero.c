@@ -15,4 +15,5 @@ int habits(char *text) {
 // expected stderr:
 // testdata/dead-store/zero.c:9:5: warning: the value assigned to `x` is never read [dead-store]
 // testdata/dead-store/zero.c:10:5: note: overwritten here
+// testdata/dead-store/zero.c:9:5: note: remove the assignment
 

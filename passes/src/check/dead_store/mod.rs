@@ -4,9 +4,10 @@
 //! initialiser or after freeing the old value is a habit, and so is no finding.
 
 mod objects;
+mod removal;
 mod variables;
 
-use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::diagnostics::{Code, Diagnostic, Fix};
 use minicopt_core::ir::origins::{Assignment, AssignmentKind, Origins, VariableFlags};
 use minicopt_core::ir::{Conventions, Function, Op, Value};
 use minicopt_core::source::Span;
@@ -61,8 +62,10 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
         let is_dead = variable.slot.is_some_and(|slot| dead_slots.binary_search(&slot).is_ok());
         if !is_excused[id.as_u32() as usize] && !is_dead && !variable.span.is_from_macro() {
             let message = format!("`{}` is never used", func.stem_text(variable.name));
-            let finding = Diagnostic::finding(Code::UnusedVariable, variable.span, message);
-            cx.report(finding.with_help("remove its declaration"));
+            let mut finding = Diagnostic::finding(Code::UnusedVariable, variable.span, message);
+            finding.fix = removal::of_variable(cx.sources, variable.span);
+            finding.help = finding.fix.is_none().then(|| "remove its declaration".to_owned());
+            cx.report(finding);
         }
     }
 }
@@ -103,9 +106,10 @@ impl Stores<'_> {
     }
 
     /// Reports that nothing reads what `span` gives to `target`.
-    fn report(&self, target: &str, span: Span, overwriters: &[Span]) {
+    fn report(&self, target: &str, span: Span, overwriters: &[Span], fix: Option<Fix>) {
         let message = format!("the value assigned to {target} is never read");
         let mut finding = Diagnostic::finding(Code::DeadStore, span, message);
+        finding.fix = fix;
         let others = overwriters.iter().filter(|it| !it.is_none()).take(MOST_OVERWRITERS);
         for &other in others {
             let when = if other == span { "in the next round" } else { "here" };

@@ -72,6 +72,7 @@ impl Check<'_> {
             target.as_deref().unwrap_or("this place"),
             assignment.span,
             &overwriters,
+            None,
         );
         Some(())
     }

@@ -8,7 +8,7 @@ use minicopt_core::ir::origins::{Assignment, AssignmentKind, Variable};
 use minicopt_core::ir::{Block, Cfg, Op, Type, Value};
 use minicopt_core::source::Span;
 
-use super::Stores;
+use super::{Stores, removal};
 
 /// How many blocks are searched for the assignments that overwrite a value.
 const MAX_BLOCKS: usize = 48;
@@ -43,7 +43,8 @@ pub(super) fn check(stores: &Stores<'_>) {
         {
             let all = by_variable.get_or_insert_with(|| sorted_by_variable(stores));
             let name = format!("`{}`", func.stem_text(origins.variables[variable].name));
-            stores.report(&name, assignment.span, &overwriters(stores, all, assignment));
+            let fix = removal::of_store(func, stores.scene.cx.sources, assignment);
+            stores.report(&name, assignment.span, &overwriters(stores, all, assignment), fix);
         }
     }
 }
