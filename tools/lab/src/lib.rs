@@ -5,6 +5,8 @@ pub mod bench;
 pub mod case;
 pub mod diff;
 pub mod docs;
+pub mod editor;
+pub mod fuzz;
 pub mod generate;
 pub mod process;
 pub mod real;

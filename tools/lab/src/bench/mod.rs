@@ -41,6 +41,8 @@ enum Table {
     Programs,
     /// The interpreter, beside CPython
     Interpreter,
+    /// The language server's answer to a change
+    Editor,
     /// Ten times the input
     Growth,
 }
@@ -72,6 +74,7 @@ pub fn run(options: &Options) -> Result<()> {
             Table::Kernels => bench.kernels(),
             Table::Programs => bench.programs(),
             Table::Interpreter => bench.interpreter(),
+            Table::Editor => bench.editor(),
             Table::Growth => bench.growth(),
         }?;
         if options.instructions {

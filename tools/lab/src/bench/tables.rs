@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
@@ -10,6 +11,7 @@ use super::Bench;
 use super::measure::Cost;
 use super::shapes::{AS_C, SHAPES, generated};
 use crate::docs::table;
+use crate::editor::Editor;
 use crate::generate::Shape;
 use crate::real::{Project, files};
 use crate::{process, repository, sibling};
@@ -137,6 +139,27 @@ impl Bench<'_> {
         };
         let costs = scripts.iter().map(|script| measure(script)).collect::<Result<_>>()?;
         runs(["`minicopt --run`", "CPython"], costs)
+    }
+
+    pub(super) fn editor(&self) -> Result<String> {
+        const CHANGES: usize = 41;
+        let text = generated(5_000, Shape::default().function_lines);
+        let mut editor = Editor::start(&self.minicopt, serde_json::json!({}))?;
+        let mut waits = Vec::new();
+        for change in 0..CHANGES {
+            let changed = format!("{text}int added() {{ return {change}; }}\n");
+            let start = Instant::now();
+            editor.edit("untitled:program", &changed)?;
+            waits.push(start.elapsed().as_secs_f64());
+        }
+        editor.stop()?;
+        waits.sort_by(f64::total_cmp);
+        let row = vec![
+            "5,000 generated lines".to_owned(),
+            seconds(waits[CHANGES / 2]),
+            seconds(waits[CHANGES - 1]),
+        ];
+        Ok(table(&["A change to", "Median wait for its findings", "Longest"], [row]))
     }
 
     pub(super) fn growth(&self) -> Result<String> {

@@ -74,14 +74,14 @@ impl Generator<'_> {
         if self.has_word("static") && self.rng.bool() { "static " } else { "" }
     }
 
-    /// Calls the latest functions a few times, and shows the globals.
+    /// Calls each function a few times, so that none can be dropped, and shows the globals.
     fn main_body(&mut self) {
         let (globals, int) = (self.variables.len(), self.int());
         self.line(format_args!("{int} turn = 0;"));
         self.braces("while (turn < 3)", |this| {
             this.add("turn", Kind::Counter(2));
             this.declare_scalar();
-            for callee in this.neighbours().to_vec() {
+            for callee in this.callees.clone() {
                 let (result, call) = (this.fresh("v"), this.call_of(&callee));
                 this.line(format_args!("{int} {result} = {call};"));
                 this.add(&result, Kind::Cell);
