@@ -54,6 +54,8 @@ codes! {
     DanglingPointer "dangling-pointer" Warning "The address of a local variable outlives it.",
     AssertFails "assert-fails" Warning "An assertion that is false whenever it is reached.",
     AssertUnproved "assert-unproved" Off "An assertion that is not proved.",
+    UnusedSuppression "unused-suppression" Warning "A comment that allows a finding which is not there.",
+    Custom "custom" Warning "A finding of a check that another crate has added.",
     IntCondition "int-condition" Warning "A number stands where the dialect expects a truth value.",
     DanglingElse "dangling-else" Warning "An `else` that could belong to either of two `if`s.",
     IncompatiblePointer "incompatible-pointer" Error "A pointer conversion that C forbids and its compilers tolerate.",

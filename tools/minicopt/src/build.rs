@@ -92,7 +92,7 @@ impl Build<'_, '_> {
         let Program { sources, settings, module, verdict, .. } = program;
         let mut runner = Runner::new(sources, settings);
         verdict.check(&mut runner, &options.pipeline, module.as_ref());
-        verdict.settle(settings, sources);
+        verdict.settle(settings, sources, options);
         session.reporter.report(sources, &verdict.diagnostics)?;
         let is_valid = verdict.is_valid();
         if !is_valid && !options.product.explains_errors() {

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use minicopt_core::diagnostics::Level;
+use clap::CommandFactory;
+use clap_complete::Shell;
 use minicopt_passes::manager::{Pass, PassKind, Registry};
 
-use crate::args::{Args, Query, code_named};
+use crate::args::{Args, Flags, Query, code_named};
 use crate::failure::{Failure, status};
-use crate::{Personality, output, toolchain};
+use crate::{Personality, explain, output, toolchain};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -24,7 +25,11 @@ pub(crate) fn answer(
         (Some(Query::Version), _) => output::print(format!("{VERSION}\n"))?,
         (Some(Query::Machine), _) => output::print("x86_64-linux-gnu\n")?,
         (Some(Query::Toolchain(flag)), _) => toolchain::run("the query", [flag])?,
-        (_, Some(name)) => output::print(explain(name)?)?,
+        (_, Some(name)) => output::print(explain::page(code_named(name)?))?,
+        _ if args.flags.man_page => output::print(man_page(personality.name())?)?,
+        _ if let Some(shell) = args.flags.completions => {
+            output::print(completions(shell, personality.name()))?
+        }
         _ if args.flags.list_passes => output::print(list_passes(registry))?,
         _ if args.cc.is_verbose && args.cc.operands.is_empty() => {}
         _ => return Ok(None),
@@ -32,14 +37,17 @@ pub(crate) fn answer(
     Ok(Some(status::SUCCESS))
 }
 
-fn explain(name: &str) -> Result<String, Failure> {
-    let code = code_named(name)?;
-    let level = match code.default_level() {
-        Level::Off => "off",
-        Level::Warning => "warning",
-        Level::Error => "error",
-    };
-    Ok(format!("{code}: {}\nLevel in most dialects: {level}\n", code.summary()))
+fn completions(shell: Shell, name: &'static str) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Flags::command().name(name), name, &mut script);
+    script
+}
+
+fn man_page(name: &'static str) -> Result<Vec<u8>, Failure> {
+    let mut page = Vec::new();
+    let manual = clap_mangen::Man::new(Flags::command().name(name));
+    manual.render(&mut page).map_err(output::stdout_failure)?;
+    Ok(page)
 }
 
 fn list_passes(registry: &Registry) -> String {

@@ -12,6 +12,7 @@ use minicopt_core::syntax::PreprocessOptions;
 
 use crate::Personality;
 use crate::args::{CcFlags, Language};
+use crate::config::Config;
 use crate::failure::Failure;
 use crate::options::Options;
 
@@ -29,6 +30,7 @@ pub(crate) struct Input<'a> {
     pub(crate) dialect: Option<Dialect>,
     is_guess: bool,
     pub(crate) preprocess: PreprocessOptions,
+    pub(crate) config: Config,
 }
 
 impl<'a> Input<'a> {
@@ -39,10 +41,23 @@ impl<'a> Input<'a> {
         cc: &CcFlags,
         options: &Options,
     ) -> Result<Input<'a>, Failure> {
-        let is_stdin = path == Path::new("-");
-        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-        let bytes = if is_stdin { read_bounded(io::stdin(), 0) } else { read_file(path) };
-        let text = decode(&name, bytes.map_err(Failure::reading(path))?);
+        Input::new(path, read_bytes(path)?, language, cc, options)
+    }
+
+    /// Takes `bytes` to be what `path` holds.
+    pub(crate) fn new(
+        path: &'a Path,
+        bytes: Vec<u8>,
+        language: Option<Language>,
+        cc: &CcFlags,
+        options: &Options,
+    ) -> Result<Input<'a>, Failure> {
+        let name =
+            if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
+        let text = decode(&name, bytes);
+        // What a build system compiles must depend on its command line alone.
+        let is_building = options.personality == Personality::Cc && !options.flags.check;
+        let config = if is_building { Config::default() } else { Config::governing(path)? };
         let has_extension =
             |wanted| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
 
@@ -53,14 +68,17 @@ impl<'a> Input<'a> {
             Some(IR) => (None, false),
             Some(name) => (Some(dialect_named(name)?), false),
             None if is_c => (Some(Dialect::c()), false),
-            None => choose(&name, text.as_deref().unwrap_or_default())?,
+            None => choose(&name, text.as_deref().unwrap_or_default(), config.dialect_of(path))?,
         };
-        let dialect = dialect
-            .map(|dialect| adjust(dialect, text.as_deref().unwrap_or_default(), cc, options));
+        let has_extensions = options.flags.extensions || config.extensions;
+        let dialect = dialect.map(|dialect| {
+            adjust(dialect, text.as_deref().unwrap_or_default(), cc, has_extensions)
+        });
         let mut preprocess = cc.preprocess.clone();
+        config.add_to(&mut preprocess);
         preprocess.is_preprocessed |=
             language.map_or(has_extension("i"), |it| it == Language::Preprocessed);
-        Ok(Input { path, name, text, dialect, is_guess, preprocess })
+        Ok(Input { path, name, text, dialect, is_guess, preprocess, config })
     }
 
     /// The length of the text.
@@ -84,6 +102,12 @@ impl<'a> Input<'a> {
         let title = self.dialect.as_ref().filter(|_| self.is_guess)?.title;
         Some(format!("this file was read as {title}; `--dialect=NAME` chooses another dialect"))
     }
+}
+
+/// The contents of `path`, where `-` is standard input.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Failure> {
+    let bytes = if path == Path::new("-") { read_bounded(io::stdin(), 0) } else { read_file(path) };
+    bytes.map_err(Failure::reading(path))
 }
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {
@@ -117,16 +141,20 @@ fn dialect_named(name: &str) -> Result<Dialect, Failure> {
 }
 
 /// The dialect that the file's name and text point to, and whether that is a guess.
-fn choose(name: &str, text: &str) -> Result<(Option<Dialect>, bool), Failure> {
+fn choose(
+    name: &str,
+    text: &str,
+    configured: Option<&str>,
+) -> Result<(Option<Dialect>, bool), Failure> {
     if Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case(IR)) {
         return Ok((None, false));
     }
-    let choice = dialect::choose(name, text, None)
+    let choice = dialect::choose(name, text, configured)
         .map_err(|error| Failure::usage(format!("{name}: {error}")))?;
     Ok((Some(choice.dialect), choice.is_guess))
 }
 
-fn adjust(mut dialect: Dialect, text: &str, cc: &CcFlags, options: &Options) -> Dialect {
+fn adjust(mut dialect: Dialect, text: &str, cc: &CcFlags, has_extensions: bool) -> Dialect {
     let may_choose = dialect.grammar.has(Feature::FullC) && cc.preprocess.standard.is_none();
     if cc.is_lax || (may_choose && dialect::is_written_for_cc(text)) {
         dialect.relax();
@@ -134,5 +162,5 @@ fn adjust(mut dialect: Dialect, text: &str, cc: &CcFlags, options: &Options) -> 
     if cc.wraps {
         dialect.rules.overflow = Overflow::Wraps;
     }
-    if options.flags.extensions { dialect.with_extensions() } else { dialect }
+    if has_extensions { dialect.with_extensions() } else { dialect }
 }

@@ -1,18 +1,39 @@
-//! The `minicopt` and `minicopt-cc` commands: arguments, files, output formats and linking.
+//! minicopt as a library, and the `minicopt` and `minicopt-cc` commands.
 //!
-//! [`main`] is the whole command. A crate that calls it with a registry of its own gets a
+//! A [`Unit`] is one program: make it from text or from IR, run passes on it, read its findings,
+//! and interpret or compile it.
+//!
+//! ```
+//! use minicopt::passes::manager::Registry;
+//!
+//! let text = "int main() { int x = 1; x = 6 * 7; print(x); return 0; }";
+//! let mut unit = minicopt::Unit::from_source("answer.mc", text)?;
+//! unit.run_passes("check,O2", &Registry::new())?;
+//! assert_eq!(unit.diagnostics()[0].code.name(), "dead-store");
+//! assert_eq!(unit.interpret(b"")?.output, b"42\n");
+//! # Ok::<(), minicopt::Error>(())
+//! ```
+//!
+//! [`core`] has the IR and the front and back ends, and [`passes`] the analyses and the pass
+//! manager. [`main`] is the whole command: a crate that calls it with a registry of its own gets a
 //! `minicopt` that also has that crate's passes.
 
 mod args;
+mod baseline;
 mod build;
+mod config;
 mod crash;
 mod dependencies;
 mod emit;
+mod explain;
 mod failure;
+mod fix;
 mod help;
 mod input;
 mod interpret;
+mod library;
 mod link;
+mod lsp;
 mod options;
 mod output;
 mod program;
@@ -21,8 +42,10 @@ mod report;
 mod scratch;
 mod session;
 mod statistics;
+mod suppression;
 mod threads;
 mod toolchain;
+mod uri;
 mod watch;
 
 use std::process::ExitCode;
@@ -33,6 +56,7 @@ use minicopt_passes::manager::Registry;
 
 use crate::args::Args;
 use crate::failure::Failure;
+pub use crate::library::{Error, Unit};
 use crate::options::Options;
 use crate::session::Session;
 
@@ -72,9 +96,17 @@ fn run(personality: Personality, registry: &Registry) -> Result<u8, Failure> {
     }
     let options = Options::new(args, personality, registry)?;
     let mut session = Session::new(&options);
-    let outcome = match &options.flags.project {
-        Some(database) => project::check(&mut session, database),
-        None => build::run(&mut session),
+    if options.flags.lsp {
+        return lsp::serve(&mut session);
+    }
+    let members = project::members(&options)?;
+    if options.flags.fix || options.flags.diff {
+        members.iter().try_for_each(|member| fix::repair(member, &options))?;
+    }
+    let outcome = match () {
+        () if options.flags.diff => return Ok(failure::status::SUCCESS),
+        () if project::is_asked_for(&options) => project::check(&mut session, &members),
+        () => build::run(&mut session),
     };
     session.finish(outcome)
 }

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use minicopt_core::codegen;
 use minicopt_core::diagnostics::Code;
 use minicopt_core::dialect::Dialect;
-use minicopt_passes::manager::{Pipeline, Registry, Settings};
+use minicopt_passes::manager::{PASSES, Pipeline, Registry, Settings};
 
 use crate::Personality;
 use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags};
+use crate::baseline::Baseline;
+use crate::config::Config;
 use crate::failure::Failure;
 use crate::output::Destination;
 
@@ -49,6 +51,7 @@ pub(crate) struct Options {
     pub(crate) levels: LevelFlags,
     pub(crate) product: Product,
     pub(crate) pipeline: Pipeline,
+    pub(crate) baseline: Option<Baseline>,
     /// The passes named by `--print-before`.
     pub(crate) print_before: Pipeline,
     /// The passes named by `--print-after`.
@@ -71,6 +74,7 @@ impl Options {
             personality,
             product: product(&flags, &cc, personality, &pipeline),
             pipeline,
+            baseline: Baseline::of(&flags)?,
             print_before: parse(&flags.print_before.join(","))?,
             print_after: parse(&flags.print_after.join(","))?,
             flags,
@@ -87,7 +91,16 @@ impl Options {
             || flags.output.is_some()
             || self.is_per_file()
             || flags.preprocess_only;
-        let mistake = if flags.project.is_some() {
+        let only_checks = self.product == Product::Nothing && !flags.run;
+        let is_repairing = flags.fix || flags.diff;
+        let mistake = if flags.lsp {
+            (files > 0 || !only_checks || is_repairing)
+                .then_some("`--lsp` gets its files from the editor")?
+        } else if !only_checks && (is_repairing || flags.write_baseline.is_some()) {
+            "`--fix`, `--diff` and `--write-baseline` only go with checking"
+        } else if is_repairing && self.cc.files().any(|path| path == Path::new("-")) {
+            "`--fix` and `--diff` need a file, not standard input"
+        } else if flags.project.is_some() {
             let does_more = files > 0 || writes || flags.run || flags.level.is_some();
             does_more.then_some("`-p` only checks the project's own files")?
         } else if files == 0 {
@@ -114,6 +127,12 @@ impl Options {
     /// Whether `--function` lets the function with this name be shown.
     pub(crate) fn shows(&self, function: &str) -> bool {
         self.flags.function.as_ref().is_none_or(|wanted| wanted == function)
+    }
+
+    /// Whether every check runs.
+    pub(crate) fn checks_all(&self) -> bool {
+        let mut checks = PASSES.iter().filter(|pass| pass.kind.is_check());
+        checks.all(|pass| self.pipeline.contains(pass.name))
     }
 
     /// Whether only the preprocessor is to run.
@@ -143,14 +162,16 @@ impl Options {
     }
 
     /// What passes must know, for a program in `dialect`, or in IR if there is none.
-    pub(crate) fn settings(&self, dialect: Option<&Dialect>) -> Settings {
+    pub(crate) fn settings(&self, dialect: Option<&Dialect>, config: &Config) -> Settings {
+        let levels = self.levels.after(&config.levels);
         let rules = dialect.map(|dialect| &dialect.rules);
         let mut settings = Settings::default();
-        settings.levels = self.levels.apply(rules.map_or(&settings.levels, |rules| &rules.levels));
-        settings.whole_program =
-            self.flags.whole_program || rules.is_some_and(|it| it.is_whole_program);
+        settings.levels = levels.apply(rules.map_or(&settings.levels, |rules| &rules.levels));
+        settings.whole_program = self.flags.whole_program
+            || config.whole_program
+            || rules.is_some_and(|it| it.is_whole_program);
         settings.remarks = self.flags.remarks || self.product == Product::Emit(Emit::Html);
-        settings.reports_unused_external = self.levels.names(Code::UnusedFunction);
+        settings.reports_unused_external = levels.names(Code::UnusedFunction);
         settings.verify_each = self.flags.verify_each;
         settings.time_passes = self.flags.time_passes;
         settings

@@ -1,15 +1,20 @@
 //! One program on its way from text to checked IR.
 
+use std::ops::Range;
+use std::path::Path;
+
 use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::dialect::Feature;
 use minicopt_core::frontend;
 use minicopt_core::ir::{self, Module};
-use minicopt_core::source::SourceMap;
+use minicopt_core::source::{FileId, SourceMap, Span};
 use minicopt_core::syntax::Dependency;
-use minicopt_passes::manager::{Pipeline, Runner, Settings};
+use minicopt_passes::manager::{Pipeline, Report, Runner, Settings};
 
+use crate::config::Config;
 use crate::input::Input;
 use crate::options::Options;
+use crate::suppression;
 
 /// What the front end made of the files of one program.
 pub(crate) struct Program {
@@ -27,6 +32,11 @@ pub(crate) struct Verdict {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// What to say about the dialect, should there be an error.
     guess_note: Option<String>,
+    config: Config,
+    /// The files that were given, and not included.
+    inputs: Vec<FileId>,
+    /// Whether the checks have seen the program.
+    is_checked: bool,
 }
 
 impl Program {
@@ -36,11 +46,12 @@ impl Program {
         let dialects = inputs.iter().filter_map(|input| input.dialect.as_ref());
         let dialect = dialects.min_by_key(|dialect| !dialect.grammar.has(Feature::Liberties));
         let guess_note = inputs.iter().find_map(Input::guess_note);
+        let config = inputs.first().map(|input| input.config.clone()).unwrap_or_default();
         Program {
             sources: SourceMap::new(),
-            settings: options.settings(dialect),
+            settings: options.settings(dialect, &config),
             module: None,
-            verdict: Verdict { diagnostics: Vec::new(), guess_note },
+            verdict: Verdict { guess_note, config, ..Verdict::default() },
             headers: Vec::new(),
         }
     }
@@ -55,9 +66,29 @@ impl Program {
         program
     }
 
+    /// Lowers and checks `input`, as a program of its own.
+    pub(crate) fn checked(input: Input<'_>, options: &Options) -> (Program, Report) {
+        let mut program = Program::compile(&mut [input], options);
+        let Program { sources, settings, module, verdict, .. } = &mut program;
+        let mut runner = Runner::new(sources, settings);
+        verdict.check(&mut runner, &options.pipeline, module.as_ref());
+        verdict.settle(settings, sources, options);
+        let report = runner.finish();
+        (program, report)
+    }
+
+    /// Where `span` is in the text of the first file that was given, if it is there.
+    pub(crate) fn own_range(&self, span: Span) -> Option<Range<usize>> {
+        let file = self.sources.file(*self.verdict.inputs.first()?);
+        let span = self.sources.in_file(span);
+        let [start, end] = [span.start, span.end].map(|it| it.checked_sub(file.start()));
+        Some(start? as usize..end? as usize).filter(|it| file.text().get(it.clone()).is_some())
+    }
+
     fn lower(&mut self, input: &mut Input<'_>) -> Option<Module> {
         let file = input.add_to(&mut self.sources).map_err(|error| vec![*error]);
         let file = self.accept(file)?;
+        self.verdict.inputs.push(file);
         let Some(dialect) = &input.dialect else {
             return self.accept(ir::text::parse(self.sources.file(file)));
         };
@@ -87,13 +118,26 @@ impl Verdict {
         pipeline: &Pipeline,
         module: Option<&Module>,
     ) {
+        self.is_checked = module.is_some();
         self.diagnostics
             .extend(module.into_iter().flat_map(|module| runner.check(pipeline, module)));
     }
 
     /// Makes the diagnostics ready to show.
-    pub(crate) fn settle(&mut self, settings: &Settings, sources: &SourceMap) {
+    pub(crate) fn settle(&mut self, settings: &Settings, sources: &SourceMap, options: &Options) {
         settings.levels.settle(&mut self.diagnostics, sources);
+        // Another file that includes a header may need that header's suppressions.
+        let is_whole = self.is_checked && options.checks_all();
+        let complete = if is_whole { &self.inputs[..] } else { &[] };
+        suppression::apply(&mut self.diagnostics, sources, &settings.levels, complete);
+        self.diagnostics.retain(|it| {
+            let header = sources.file_of(it.span).filter(|file| !self.inputs.contains(file));
+            let is_excluded = |file| self.config.excludes(Path::new(sources.file(file).name()));
+            it.is_fatal || !header.is_some_and(is_excluded)
+        });
+        if let Some(baseline) = &options.baseline {
+            baseline.filter(&mut self.diagnostics, sources);
+        }
         if let Some(error) =
             self.diagnostics.iter_mut().find(|it| it.is_error() && !it.span.is_none())
         {

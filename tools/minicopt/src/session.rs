@@ -28,6 +28,7 @@ impl<'a> Session<'a> {
         let verdict = if self.reporter.has_errors() { status::INVALID } else { status::SUCCESS };
         let finished = outcome.and_then(|run_status| {
             self.reporter.finish()?;
+            self.options.baseline.as_ref().map_or(Ok(()), |it| it.save(self.options))?;
             self.statistics.print(self.options);
             Ok(run_status.unwrap_or(verdict))
         });

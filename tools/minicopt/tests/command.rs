@@ -1,43 +1,22 @@
 //! The command itself: its inputs, outputs, statuses and flags.
 
+mod support;
+
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
-use minicopt_lab::process::{Finished, run};
-use tempfile::TempDir;
-
-const WASTEFUL: &str = "int main() {\n    int x = 1;\n    x = 2;\n    return x;\n}\n";
-
-fn folder(files: &[(&str, &str)]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-    folder
-}
-
-fn command(folder: &Path, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_minicopt"));
-    command.current_dir(folder).args(line.split_whitespace());
-    command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
-    command
-}
-
-fn minicopt(folder: &TempDir, line: &str) -> Finished {
-    run(&mut command(folder.path(), line), "").unwrap()
-}
-
-#[track_caller]
-fn assert_says(ended: &Finished, status: u8, words: &str) {
-    assert!(ended.status == Some(status) && ended.errors.contains(words), "{ended:?}");
-}
+use minicopt_lab::process::run;
+use support::{WASTEFUL, assert_says, command, folder, minicopt};
 
 #[test]
 fn wrong_calls_have_status_two() {
-    let folder = folder(&[("a.mc", WASTEFUL)]);
+    let folder = folder(&[("a.mc", WASTEFUL), ("empty/notes.txt", "")]);
     for (line, words) in [
         ("", "no input files"),
         ("missing.mc", "cannot read `missing.mc`: no such file"),
-        (".", "cannot read `.`: is a directory"),
+        (". --run", "cannot read `.`: is a directory"),
+        ("empty", "the directory `empty` holds no program"),
         ("a.mc --passes=scpp", "`sccp`"),
         ("a.mc --allow=dead-stor", "did you mean `dead-store`?"),
         ("a.mc --dialect=pascal", "there is no dialect `pascal`"),
@@ -141,4 +120,36 @@ fn a_project_reports_a_headers_finding_once() {
     let ended = minicopt(&folder, "-p compile_commands.json --format=short");
     assert_says(&ended, 0, "shared.h:1:");
     assert_eq!(ended.errors.matches("warning:").count(), 1, "{ended:?}");
+}
+
+#[test]
+fn completions_and_the_manual_name_the_flags() {
+    let folder = folder(&[]);
+    for line in ["--completions=bash", "--completions=zsh", "--completions=fish", "--man-page"] {
+        let text = minicopt(&folder, line).output.replace("\\-", "-");
+        assert!(text.contains("print-after-all") && text.contains("write-baseline"), "{line}");
+    }
+}
+
+/// `docs/findings.md` has what `--explain` prints, which a unit test makes sure of.
+#[test]
+fn each_explained_example_has_its_fault_and_each_repair_has_none() {
+    let sections = include_str!("../../../docs/findings.md").split("\n## ").skip(1);
+    let mut wrong = Vec::new();
+    for (code, section) in sections.filter_map(|section| section.split_once('\n')) {
+        let parts: Vec<_> = section.split("```").collect();
+        assert_eq!(parts.len(), if code == "custom" { 1 } else { 5 }, "{code}");
+        for (example, is_faulty) in parts.chunks_exact(2).zip([true, false]) {
+            let (flags, text) = (example[0].rsplit('`').nth(1).unwrap(), example[1]);
+            let mut command = command(Path::new("."), &format!("- --format=short {flags}"));
+            let errors = run(&mut command, text.split_once('\n').unwrap().1).unwrap().errors;
+            let is_right = match is_faulty {
+                true => errors.contains(&format!("[{code}]\n")),
+                false => !errors.contains("warning:") && !errors.contains("error:"),
+            };
+            wrong.extend((!is_right).then(|| format!("{code}: {text}{errors}")));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(minicopt(&folder(&[]), "--explain uninit").output.contains("int total = 0;"));
 }

@@ -204,6 +204,11 @@ impl CcFlags {
         })
     }
 
+    /// Whether some file to compile is a folder.
+    pub(crate) fn has_folder(&self) -> bool {
+        self.sources().any(|(path, _)| path.is_dir())
+    }
+
     /// Every file given.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         self.operands.iter().filter_map(Operand::path)

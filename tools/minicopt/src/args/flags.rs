@@ -12,6 +12,8 @@ Examples:
   minicopt prog.c -O2 -o prog            Build an executable
   minicopt prog.c -O2 --print-changed    See what each pass does
   minicopt prog.c -O2 -o prog.html       The same, as a page to click through
+  minicopt src/ --fix                    Check a folder, and repair what is safe to repair
+  minicopt --explain maybe-uninit        Learn what a finding means
   minicopt -p compile_commands.json      Check a whole project
 
 The usual flags of `cc` work too: -I, -D, -U, -include, -std=, -g, -fPIC, -shared, -l, -L, -Wl,
@@ -20,13 +22,14 @@ The usual flags of `cc` work too: -I, -D, -U, -include, -std=, -g, -fPIC, -share
 const WHAT: &str = "What to do";
 const LANGUAGE: &str = "Language";
 const FINDINGS: &str = "Findings";
+const SET_UP: &str = "Editors and shells";
 const WATCHING: &str = "Watching the pipeline";
 
 /// Finds faults in programs, optimises them, and shows every step.
 #[derive(Debug, Parser)]
 #[command(version, after_help = EXAMPLES, args_override_self = true)]
 pub(crate) struct Flags {
-    /// Source or IR files, `-` for standard input, and objects to link
+    /// Source or IR files, folders to check, `-` for standard input, and objects to link
     #[arg(value_name = "FILE")]
     _files: Vec<PathBuf>,
     /// Arguments for the program under --run
@@ -101,7 +104,19 @@ pub(crate) struct Flags {
     /// Run the checks where they are not the default: in minicopt-cc, or beside --passes
     #[arg(long, help_heading = FINDINGS)]
     pub(crate) check: bool,
-    /// Describe a code
+    /// Apply the repairs that are certainly safe
+    #[arg(long, help_heading = FINDINGS)]
+    pub(crate) fix: bool,
+    /// Show what --fix would change, and change nothing
+    #[arg(long, help_heading = FINDINGS)]
+    pub(crate) diff: bool,
+    /// Report only the findings that FILE does not list
+    #[arg(long, value_name = "FILE", help_heading = FINDINGS)]
+    pub(crate) baseline: Option<PathBuf>,
+    /// Accept today's findings, by listing them in FILE
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline", help_heading = FINDINGS)]
+    pub(crate) write_baseline: Option<PathBuf>,
+    /// Say why a code matters, with an example and its repair
     #[arg(long, value_name = "CODE", help_heading = FINDINGS)]
     pub(crate) explain: Option<String>,
     /// When to use colour
@@ -144,6 +159,19 @@ pub(crate) struct Flags {
     /// Number each run of a transform, and skip those past N
     #[arg(long, value_name = "N", help_heading = WATCHING)]
     pub(crate) opt_bisect_limit: Option<usize>,
+
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    #[arg(long, help_heading = SET_UP)]
+    pub(crate) lsp: bool,
+    /// Changes nothing; some editors add it to --lsp
+    #[arg(long = "stdio", hide = true)]
+    _stdio: bool,
+    /// Print completions for a shell
+    #[arg(long, value_name = "SHELL", help_heading = SET_UP)]
+    pub(crate) completions: Option<clap_complete::Shell>,
+    /// Print the manual page
+    #[arg(long, help_heading = SET_UP)]
+    pub(crate) man_page: bool,
 }
 
 /// What `--emit` writes.
@@ -169,6 +197,9 @@ pub(crate) enum Emit {
 pub(crate) enum Format {
     Human,
     Short,
+    Json,
+    Sarif,
+    Github,
 }
 
 /// The nearest of our levels to one of `cc`'s.

@@ -62,13 +62,17 @@ impl LevelFlags {
         {
             let names = matches.get_many::<String>(flag).into_iter().flatten();
             for (index, name) in matches.indices_of(flag).into_iter().flatten().zip(names) {
-                let code = if name == WARNINGS { None } else { Some(code_named(name)?) };
-                given.push((index, (code, level)));
+                given.push((index, (codes_named(name)?, level)));
             }
         }
         given.sort_by_key(|&(index, _)| index);
         let silence = matches.get_flag("no_warnings").then_some((None, Level::Off));
         Ok(LevelFlags(given.into_iter().map(|(_, flag)| flag).chain(silence).collect()))
+    }
+
+    /// These flags, after the levels that a configuration file gives.
+    pub(crate) fn after(&self, configured: &[(Option<Code>, Level)]) -> LevelFlags {
+        LevelFlags([configured, &self.0].concat())
     }
 
     /// Whether some flag names `code` itself.
@@ -90,6 +94,11 @@ impl LevelFlags {
         }
         levels
     }
+}
+
+/// The one code that `name` stands for, or none if it stands for all warnings.
+pub(crate) fn codes_named(name: &str) -> Result<Option<Code>, Failure> {
+    (name != WARNINGS).then(|| code_named(name)).transpose()
 }
 
 /// The code that the user means by `name`.

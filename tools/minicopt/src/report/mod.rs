@@ -1,5 +1,9 @@
 //! Writes diagnostics, in the format that was asked for.
 
+mod github;
+mod record;
+mod sarif;
+
 use std::io;
 
 use anstream::AutoStream;
@@ -8,6 +12,7 @@ use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::source::SourceMap;
 use rustc_hash::FxHashSet;
 
+use self::record::Record;
 use crate::args::{Flags, Format};
 use crate::failure::Failure;
 use crate::output;
@@ -40,6 +45,8 @@ pub(crate) struct Reporter {
     has_color: bool,
     has_errors: bool,
     seen: FxHashSet<Identity>,
+    /// What waits for the end, in a format that is one document.
+    held: Vec<String>,
 }
 
 impl Reporter {
@@ -48,7 +55,13 @@ impl Reporter {
             ColorChoice::Auto => AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         };
-        Reporter { format: flags.format, has_color, has_errors: false, seen: FxHashSet::default() }
+        Reporter {
+            format: flags.format,
+            has_color,
+            has_errors: false,
+            seen: FxHashSet::default(),
+            held: Vec::new(),
+        }
     }
 
     pub(crate) fn has_errors(&self) -> bool {
@@ -66,6 +79,7 @@ impl Reporter {
 
     /// The first half of [`Reporter::report`], which any thread may do.
     pub(crate) fn render(&self, sources: &SourceMap, diagnostics: &[Diagnostic]) -> Vec<Rendered> {
+        let mut records = Record::maker(sources);
         let render = |diagnostic: &Diagnostic| {
             let place = sources
                 .location(diagnostic.span)
@@ -73,6 +87,9 @@ impl Reporter {
             let text = match self.format {
                 Format::Human => diagnostic.render(sources, self.has_color),
                 Format::Short => diagnostic.render_short(sources, self.has_color),
+                Format::Json => records(diagnostic).to_json_line(),
+                Format::Sarif => sarif::result(&records(diagnostic)).to_string(),
+                Format::Github => github::annotation(&records(diagnostic)),
             };
             let identity =
                 Identity { place, code: diagnostic.code, message: diagnostic.message.clone() };
@@ -86,8 +103,10 @@ impl Reporter {
         let mut all = String::new();
         for Rendered { identity, is_error, text } in rendered {
             self.has_errors |= is_error;
-            if self.seen.insert(identity) {
-                all += &text;
+            match self.seen.insert(identity) {
+                true if self.format == Format::Sarif => self.held.push(text),
+                true => all += &text,
+                false => {}
             }
         }
         if self.format.takes_stdout() {
@@ -99,6 +118,6 @@ impl Reporter {
 
     /// Writes what a format holds back until the end.
     pub(crate) fn finish(self) -> Result<(), Failure> {
-        Ok(())
+        if self.format == Format::Sarif { output::print(sarif::log(&self.held)) } else { Ok(()) }
     }
 }

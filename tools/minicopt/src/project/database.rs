@@ -1,20 +1,14 @@
-//! `-p`: checks every C file of a compilation database, in parallel.
+//! The C files of a `compile_commands.json`, each with its flags.
 
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use minicopt_passes::manager::{Report, Runner};
-use rayon::prelude::*;
 use serde::Deserialize;
 
+use super::Member;
 use crate::args::{CcFlags, Language};
-use crate::failure::{Failure, status};
-use crate::input::Input;
+use crate::failure::Failure;
 use crate::options::Options;
-use crate::program::Program;
-use crate::report::{Rendered, Reporter};
-use crate::session::Session;
 
 const DATABASE: &str = "compile_commands.json";
 
@@ -27,36 +21,18 @@ struct Entry {
     command: Option<String>,
 }
 
-/// Checks the project whose database is `path`, or lies in the directory `path`.
-pub(crate) fn check(session: &mut Session<'_>, path: &Path) -> Result<Option<u8>, Failure> {
-    let entries = read(&if path.is_dir() { path.join(DATABASE) } else { path.to_owned() })?;
-    session.threads.start();
-    let style = ProgressStyle::with_template("Checking [{bar:30}] {pos}/{len}");
-    let bar = ProgressBar::new(entries.len() as u64)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
-    let (options, reporter) = (session.options, &session.reporter);
-    let check = |entry| {
-        let outcome = check_entry(entry, options, reporter);
-        bar.inc(1);
-        outcome
+/// The files of the database that is `path`, or lies in the directory `path`.
+pub(super) fn members(path: &Path, options: &Options) -> Result<Vec<Member>, Failure> {
+    let member = |entry: &Entry| {
+        let path = entry.resolve(&entry.file);
+        let cc = entry.flags(options);
+        let cc = cc.map_err(|failure| Failure::usage(format!("{}: {failure}", path.display())))?;
+        Ok(Member { path, language: Some(Language::C), cc: Some(cc) })
     };
-    let outcomes: Vec<_> = entries.par_iter().with_max_len(1).map(check).collect();
-    bar.finish_and_clear();
-
-    let mut status = None;
-    for outcome in outcomes {
-        match outcome {
-            Ok((rendered, report)) => {
-                session.reporter.write(rendered)?;
-                session.statistics.add(&report);
-            }
-            Err(failure) => {
-                failure.report(options.personality.name());
-                status = Some(status::MISUSE);
-            }
-        }
-    }
-    Ok(status)
+    read(&if path.is_dir() { path.join(DATABASE) } else { path.to_owned() })?
+        .iter()
+        .map(member)
+        .collect()
 }
 
 /// The entries for C files.
@@ -73,24 +49,6 @@ fn read(path: &Path) -> Result<Vec<Entry>, Failure> {
         entry.directory = path.with_file_name("").join(&entry.directory);
     }
     Ok(entries)
-}
-
-fn check_entry(
-    entry: &Entry,
-    options: &Options,
-    reporter: &Reporter,
-) -> Result<(Vec<Rendered>, Report), Failure> {
-    let path = entry.resolve(&entry.file);
-    let cc = entry
-        .flags(options)
-        .map_err(|failure| Failure::usage(format!("{}: {failure}", path.display())))?;
-    let input = Input::read(&path, Some(Language::C), &cc, options)?;
-    let Program { sources, settings, module, mut verdict, .. } =
-        Program::compile(&mut [input], options);
-    let mut runner = Runner::new(&sources, &settings);
-    verdict.check(&mut runner, &options.pipeline, module.as_ref());
-    verdict.settle(&settings, &sources);
-    Ok((reporter.render(&sources, &verdict.diagnostics), runner.finish()))
 }
 
 impl Entry {

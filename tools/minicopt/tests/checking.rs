@@ -1,0 +1,240 @@
+//! Checking in a project: settings, suppressions, baselines, repairs, and formats for programs.
+
+mod support;
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use minicopt_lab::case::{Case, Finding};
+use minicopt_lab::process::{run, succeed};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use support::{WASTEFUL, assert_says, command, folder, minicopt};
+use tempfile::TempDir;
+
+/// It has a path, a repair, and a character that is one column but several bytes wide.
+const DOUBTFUL: &str =
+    "int f(int c) {\n    int x; int spare;\n    if (c) x = 1;\n    /* é */ return x;\n}\n";
+
+/// Each finding of the command `line`, as `file:line code`.
+fn found(folder: &TempDir, line: &str) -> Vec<String> {
+    let ended = minicopt(folder, &format!("{line} --format=json"));
+    assert!(matches!(ended.status, Some(0 | 1)), "{ended:?}");
+    let describe =
+        |it: Value| format!("{}:{} {}", it["file"], it["line"], it["code"]).replace('"', "");
+    ended.output.lines().map(|line| describe(serde_json::from_str(line).unwrap())).collect()
+}
+
+#[test]
+fn a_folder_is_checked_file_by_file_under_the_nearest_settings() {
+    let settings = "exclude = ['vendor']\ninclude = ['headers']\ndefine = ['ZERO=0']\n\
+                    [dialects]\n'tasks/*.txt' = 'minic'\n[levels]\ndead-store = 'deny'\n";
+    let folder = folder(&[
+        ("minicopt.toml", settings),
+        ("a.mc", WASTEFUL),
+        (".hidden/b.mc", WASTEFUL),
+        ("src/vendor/c.mc", WASTEFUL),
+        ("tasks/d.txt", WASTEFUL),
+        ("notes.txt", "no program"),
+        ("lenient/minicopt.toml", "levels.warnings = 'allow'"),
+        ("lenient/e.mc", WASTEFUL),
+        ("src/f.c", "#include <one.h>\nint f(void) { return ONE / ZERO; }\n"),
+        ("headers/one.h", "#define ONE 1\n"),
+    ]);
+    assert_eq!(
+        found(&folder, "."),
+        ["a.mc:2 dead-store", "src/f.c:2 div-by-zero", "tasks/d.txt:2 dead-store"]
+    );
+    assert_says(&minicopt(&folder, "a.mc"), 1, "error[dead-store]");
+    assert_says(&minicopt(&folder, "src/vendor/c.mc --warn=dead-store"), 0, "warning[dead-store]");
+    assert_eq!(found(&folder, "src/f.c -DZERO=2 --allow=macro-redefined"), [""; 0]);
+}
+
+#[test]
+fn a_mistake_in_the_settings_gets_its_line_and_the_nearest_name() {
+    for (settings, words) in [
+        ("\nexlude = []", "minicopt.toml:2: there is no key `exlude`; did you mean `exclude`?"),
+        (
+            "[levels]\nunint = 'warn'",
+            "minicopt.toml:2: there is no code `unint`; did you mean `uninit`?",
+        ),
+        ("levels.uninit = 'off'", "one of allow, warn, deny"),
+        ("dialect = 'minik'", "did you mean `minic`?"),
+        ("\u{feff}\r\n\r\ninclude = 'one'", "minicopt.toml:3: invalid type"),
+    ] {
+        let folder = folder(&[("minicopt.toml", settings), ("a.mc", WASTEFUL)]);
+        assert_says(&minicopt(&folder, "a.mc"), 2, words);
+    }
+}
+
+#[test]
+fn comments_allow_findings_and_must_be_needed() {
+    let text = "\
+// minicopt: allow-file(unused-variable, null-deref)
+int puts(const char *);
+int f(int n) {
+    int spare;
+    n = 1; // minicopt: allow(dead-store)
+    /* minicopt: allow(dead-store) */
+
+    n = 2;
+    n = puts(\"// minicopt: allow(dead-store)\");
+    n = 4; // minicopt: allow(dead-stor)
+    return 0; // minicopt: allow(overflow, maybe-overflow)
+}
+";
+    let folder = folder(&[("a.c", text), ("b.c", "int x = y; // minicopt: allow(undeclared)")]);
+    let unused = |line| format!("a.c:{line} unused-suppression");
+    let stores = ["a.c:9 dead-store".to_owned(), "a.c:10 dead-store".to_owned()];
+    assert_eq!(
+        found(&folder, "a.c"),
+        [&[unused(1)], &stores[..], &[unused(10), unused(11)]].concat()
+    );
+    assert_eq!(found(&folder, "a.c --passes=uninit"), [unused(10)]);
+    assert_eq!(found(&folder, "b.c"), ["b.c:1 undeclared"]);
+}
+
+#[test]
+fn a_baseline_hides_old_findings_after_their_lines_move() {
+    let folder = folder(&[("src/a.mc", WASTEFUL)]);
+    assert_says(
+        &minicopt(&folder, "src -Werror --write-baseline old.json"),
+        0,
+        "accepts 1 finding",
+    );
+    let moved = format!("\n\n{}", WASTEFUL.replace("    ", "\t"));
+    fs::write(folder.path().join("src/a.mc"), &moved).unwrap();
+    let mut inside = command(&folder.path().join("src"), "./a.mc -Werror --baseline ../old.json");
+    assert_eq!(run(&mut inside, "").unwrap().status, Some(0));
+    fs::write(folder.path().join("src/a.mc"), moved.clone() + &moved.replace("main", "copy"))
+        .unwrap();
+    assert_eq!(found(&folder, "src --baseline old.json"), ["src/a.mc:11 dead-store"]);
+
+    assert_says(&minicopt(&folder, "--write-baseline src/a.mc src"), 2, "is no baseline");
+    fs::write(folder.path().join("old.json"), r#"{"version": 2}"#).unwrap();
+    assert_says(&minicopt(&folder, "src --baseline old.json"), 2, "its version is 2");
+}
+
+#[test]
+fn repairs_keep_effects_comments_encoding_and_permissions() {
+    let saved =
+        |text: &str| -> Vec<u8> { text.replace('\n', "\r\n").chars().map(|it| it as u8).collect() };
+    let before = "\
+int g(void);
+int f(int n) {
+    int spare; // café
+    int a = 5;
+    int b;
+    b = a;
+    a = g();
+    if (n) a = 2;
+    a = n /* why */ ;
+    a = n + 1;
+    return n
+}
+";
+    let after =
+        before.replace("int spare; ", "").replace("a = 5", "a").replace("return n", "return n;");
+    let after = after.replace("    int b;\n    b = a;\n", "");
+    let folder = folder(&[]);
+    let path = folder.path().join("a.c");
+    fs::write(&path, saved(before)).unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    assert!(minicopt(&folder, "a.c --fix --diff").output.contains("\n+    return n;\n"));
+    assert_eq!(fs::read(&path).unwrap(), saved(before));
+    assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 5 repairs");
+    assert_eq!(fs::read(&path).unwrap(), saved(&after));
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+#[ignore = "is slow unless optimised"]
+fn repaired_programs_behave_as_before_and_need_no_second_repair() {
+    let cases = Case::find(&minicopt_lab::repository().join("testdata")).unwrap();
+    let is_repaired = |case: &&Case| {
+        let name = case.path.file_name().unwrap().to_str().unwrap();
+        let folder = folder(&[(name, &case.text)]);
+        let is_about_language = |it: &&str| {
+            ["--dialect=", "--extensions", "-std="].iter().any(|start| it.starts_with(start))
+        };
+        let flags: Vec<_> = case.flags().into_iter().filter(is_about_language).collect();
+        let with =
+            |more: &str| command(folder.path(), &format!("{name} {} {more}", flags.join(" ")));
+        if run(&mut with("--diff"), "").unwrap().output.is_empty() {
+            return false;
+        }
+        let behaviour = || {
+            run(&mut with("--run -w --seed=1 --max-steps=5000000 --format=short"), &case.input())
+                .unwrap()
+        };
+        let before = behaviour();
+        run(&mut with("--fix"), "").unwrap();
+        assert_eq!(run(&mut with("--diff"), "").unwrap().output, "", "{name}");
+        if Finding::parse_all(&before.errors).iter().all(|it| it.code == "runtime-fault") {
+            let after = behaviour();
+            assert_eq!((before.status, before.output), (after.status, after.output), "{name}");
+        }
+        true
+    };
+    assert!(cases.par_iter().filter(is_repaired).count() > 20);
+}
+
+#[test]
+fn json_has_places_paths_and_repairs() {
+    let folder = folder(&[("a.c", DOUBTFUL), ("moved/a.c", &format!("\n{DOUBTFUL}"))]);
+    let records = |place: &Path| -> Vec<Value> {
+        let output = succeed(&mut command(place, "a.c --format=json")).unwrap();
+        output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    };
+    let [unused, doubt] = &records(folder.path())[..] else { panic!("not two findings") };
+    assert_eq!(
+        unused["fix"]["edits"],
+        json!([{"file": "a.c", "line": 2, "column": 11, "end_line": 2, "end_column": 22, "text": ""}])
+    );
+    assert_eq!([&doubt["line"], &doubt["column"], &doubt["end_column"]], [4, 20, 21]);
+    assert!(
+        doubt["labels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|it| it["is_step"] == true && it["line"] == 3)
+    );
+    assert_eq!(doubt["fingerprint"], records(&folder.path().join("moved"))[1]["fingerprint"]);
+    assert_ne!(doubt["fingerprint"], unused["fingerprint"]);
+}
+
+#[test]
+fn a_name_cannot_forge_a_github_command() {
+    let name = "a,b\n::error::%.mc";
+    let folder = folder(&[(name, WASTEFUL)]);
+    let output = succeed(command(folder.path(), "--format=github").arg(name)).unwrap();
+    let start = "::warning file=a%2Cb%0A%3A%3Aerror%3A%3A%25.mc,line=2,endLine=2,col=9,endColumn=14,title=dead-store::";
+    assert!(output.starts_with(start) && output.lines().count() == 1, "{output}");
+}
+
+fn sarif(folder: &TempDir) -> String {
+    succeed(command(folder.path(), "--format=sarif").arg("a b.c")).unwrap()
+}
+
+#[test]
+fn sarif_has_rules_flows_and_fixes() {
+    let log: Value = serde_json::from_str(&sarif(&folder(&[("a b.c", DOUBTFUL)]))).unwrap();
+    let (rules, results) = (&log["runs"][0]["tool"]["driver"]["rules"], &log["runs"][0]["results"]);
+    assert_eq!(rules[results[1]["ruleIndex"].as_u64().unwrap() as usize]["id"], "maybe-uninit");
+    assert_eq!(results[0]["fixes"][0]["artifactChanges"][0]["artifactLocation"]["uri"], "a%20b.c");
+    let steps = results[1]["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
+    let line = |step: &Value| step["location"]["physicalLocation"]["region"]["startLine"].clone();
+    assert!(steps.iter().map(line).collect::<Vec<_>>().ends_with(&[json!(3), json!(4)]));
+}
+
+#[test]
+#[ignore = "needs sarif-tools"]
+fn sarif_tools_reads_our_log() {
+    let folder = folder(&[("a b.c", DOUBTFUL)]);
+    fs::write(folder.path().join("log.sarif"), sarif(&folder)).unwrap();
+    let summary =
+        succeed(Command::new("sarif").args(["summary", "log.sarif"]).current_dir(&folder)).unwrap();
+    assert!(summary.contains("warning: 2") && summary.contains("maybe-uninit"), "{summary}");
+}
