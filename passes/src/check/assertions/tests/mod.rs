@@ -56,8 +56,9 @@ impl Program {
         check: fn(&Module, &ModuleContext<'_>),
         whole_program: bool,
     ) -> BTreeMap<u32, Code> {
+        let pass = Pass::new("tested", PassKind::ModuleCheck(check), "");
         let registry =
-            Registry::new().with_pass(Pass::new("tested", PassKind::ModuleCheck(check), ""));
+            Registry::new().with_pass(pass.reporting(&[Code::AssertFails, Code::AssertUnproved]));
         let mut settings = Settings { whole_program, ..Settings::default() };
         settings.levels.set(Code::AssertUnproved, Level::Warning);
         let pipeline = Pipeline::parse("tested", &registry).unwrap();
