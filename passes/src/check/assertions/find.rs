@@ -36,8 +36,8 @@ struct Mention {
     is_unsigned: bool,
 }
 
-/// The assertions of `func`. Without any, this costs one scan.
-pub(super) fn assertions(func: &Function, cx: &Context<'_>) -> Vec<Assertion> {
+/// The assertions of `func`. Without any, this costs one scan. Its ranges only count if `trusts_ranges`.
+pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool) -> Vec<Assertion> {
     let branches = func.origins().map_or(&[][..], |origins| &origins.library_assertions);
     let instructions: Vec<_> =
         func.all_insts().filter(|&it| matches!(func.op(it), Op::Assert(_))).collect();
@@ -46,8 +46,9 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>) -> Vec<Assertion> {
     }
     let (scene, dom, mentions) =
         (Scene::new(func, cx), cx.get::<DomTree>(func), mentions(func, cx));
-    let is_called = !cx.summaries.is_never_called(cx.id);
-    let describe = |anchor: Value, claim, span: Span, [may_fail, may_hold]: [bool; 2]| {
+
+    let describe = |anchor: Value, claim, span: Span, outcomes: [bool; 2]| {
+        let [may_fail, may_hold] = outcomes.map(|is_possible| is_possible || !trusts_ranges);
         let text = cx.sources.in_file(span);
         let start = mentions.partition_point(|it| it.span.start < text.start);
         let inside = || mentions[start..].iter().take_while(|it| it.span.start < text.end);
@@ -65,20 +66,13 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>) -> Vec<Assertion> {
                 && subjects.iter().all(|it| it.0 != *name)
             {
                 goal.subjects.push(Subject { value, is_unsigned });
-                subjects.push((name.clone(), scene.ranges.at(value, anchor)));
+                let range = if trusts_ranges { scene.ranges.at(value, anchor) } else { Range::ANY };
+                subjects.push((name.clone(), range));
             }
         }
         let is_spoiled = may_fail && inside().any(|it| scene.is_spoiled(it.value));
         let is_literal = !span.is_none() && inside().next().is_none();
-        Assertion {
-            goal,
-            span,
-            subjects,
-            may_fail: may_fail && is_called,
-            may_hold,
-            is_literal,
-            is_spoiled,
-        }
+        Assertion { goal, span, subjects, may_fail, may_hold, is_literal, is_spoiled }
     };
     let of_instruction = |inst| {
         let Op::Assert(condition) = func.op(inst) else { return None };

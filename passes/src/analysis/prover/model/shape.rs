@@ -171,13 +171,12 @@ impl<'a> Shape<'a> {
                     Op::Store { addr, value, .. } if world.globals.at(func, addr).is_some() => {
                         need(value);
                     }
-                    Op::Call { site, .. } => {
+                    Op::Call { site, .. }
                         if decls
                             .direct_callee(func, inst)
-                            .is_some_and(|it| decls.funcs[it].is_defined)
-                        {
-                            func.call(site).args.iter().copied().for_each(&mut need);
-                        }
+                            .is_some_and(|it| decls.funcs[it].is_defined) =>
+                    {
+                        func.call(site).args.iter().copied().for_each(&mut need);
                     }
                     Op::Return(_)
                     | Op::Assert(_)
