@@ -27,7 +27,7 @@ pub(crate) use self::outcome::{Demands, Outcome};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::touches::Touches;
-use super::{CallGraph, Range, Ranges};
+use super::{Range, Ranges};
 use crate::manager::Context;
 
 /// What is known of one function, for all arguments.
