@@ -10,7 +10,7 @@ pub enum Feature {
     Preprocessor,
     /// `#include <name.h>` as a declaration, with no other directive.
     HeaderLines,
-    /// C's spelling of numbers: octal after `0`, exponents, suffixes, `1.` and `.5`.
+    /// C's spelling of numbers: a leading `0` is not decimal; exponents, suffixes, `1.` and `.5`.
     CNumbers,
     /// Integer literals in `0x`, `0o` and `0b`, and `_` between digits.
     RadixPrefixes,

@@ -16,6 +16,9 @@ use crate::syntax::ast::{Ident, Name};
 /// Looking for a similar name reads every name, so only this many errors get a suggestion.
 const MOST_SUGGESTIONS: usize = 100;
 
+/// How the error for an unsupported type starts. Only the first for each type is kept.
+pub(super) const UNSUPPORTED_VALUE: &str = "a value of type";
+
 pub(super) struct Checker<'a> {
     pub ast: &'a Ast<'a>,
     pub dialect: &'a Dialect,

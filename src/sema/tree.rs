@@ -356,8 +356,6 @@ impl<T> Clone for List<T> {
 impl<T> Copy for List<T> {}
 
 impl<T> List<T> {
-    pub(super) const EMPTY: List<T> = List { start: 0, len: 0, item: PhantomData };
-
     pub(super) fn append(pool: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> List<T> {
         let start = pool.len();
         pool.extend(items);

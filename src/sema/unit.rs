@@ -1,8 +1,9 @@
 //! The top level of a translation unit, and what can be settled only at its end.
 
 use la_arena::ArenaMap;
+use rustc_hash::FxHashSet;
 
-use super::checker::{Definition, Frame};
+use super::checker::{Definition, Frame, UNSUPPORTED_VALUE};
 use super::init::is_read_only;
 use super::*;
 use crate::diagnostics::{Code, nearest_name};
@@ -155,16 +156,23 @@ impl Checker<'_> {
         }
         for position in 0..self.frame.statements.len() {
             let id = self.frame.statements[position];
-            let Stmt { kind: StmtKind::Declare { local, init }, span } = self.frame.body[id] else {
+            let StmtKind::Declare { local, init } = self.frame.body[id].kind else {
                 continue;
             };
             if self.promoted.contains_key(&local) {
-                let place = self.local_place(local, self.frame.body[local].span);
+                let Local { ty, span: name, .. } = self.frame.body[local];
+                let place = self.local_place(local, name);
                 self.frame.body.locals[local].flags = LocalFlags::ARTIFICIAL;
-                self.frame.body.stmts[id].kind = match init {
-                    Init::Value(value) => StmtKind::Expr(self.store(place, value, span)),
-                    _ => StmtKind::Block(List::EMPTY),
+                let (value, span) = match init {
+                    Init::Value(value) => (value, name.to(self.span(value))),
+                    Init::Zero => (self.implicit(ty, 0), Span::NONE),
+                    // A global starts as zero, so it is given the content of an unassigned local.
+                    _ => {
+                        let unassigned = self.artificial(ty);
+                        (self.read(unassigned), Span::NONE)
+                    }
                 };
+                self.frame.body.stmts[id].kind = StmtKind::Expr(self.store(place, value, span));
             }
         }
         for expr in self.frame.body.exprs.values_mut() {
@@ -204,6 +212,12 @@ impl Checker<'_> {
         }
         // A range of designators checks its value many times.
         self.diagnostics.dedup();
+        let mut refused_types = FxHashSet::default();
+        self.diagnostics.retain(|it| {
+            it.code != Code::Unsupported
+                || !it.message.starts_with(UNSUPPORTED_VALUE)
+                || refused_types.insert(it.message.clone())
+        });
         let program =
             Program { types: self.types, globals: self.globals, strings: self.strings, functions };
         Checked { program: (!is_spoiled).then_some(program), diagnostics: self.diagnostics }

@@ -6,6 +6,8 @@ use super::ast::{Encoding, FloatLiteral, FloatSuffix, IntLiteral};
 use super::scanner::universal_character;
 use crate::dialect::{Feature, Grammar};
 
+const OTHER_BASES: &str = "numbers in other bases than ten";
+
 /// Why a literal has no value.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum LiteralError {
@@ -40,7 +42,7 @@ pub(super) fn number<'a>(text: &'a str, grammar: &Grammar) -> Result<Number<'a>,
         _ => 10,
     };
     let has_prefixes = grammar.has(Feature::RadixPrefixes) || grammar.has(Feature::FullC);
-    require(radix == 10 || has_prefixes, "numbers in other bases than ten")?;
+    require(radix == 10 || has_prefixes, OTHER_BASES)?;
     let body = if radix == 10 { text } else { &text[2..] };
     let has_separators = grammar.has(Feature::RadixPrefixes) && !body.starts_with('_');
     let is_digit = |c: char| c.is_digit(radix.max(10)) || (c == '_' && has_separators);
@@ -51,6 +53,7 @@ pub(super) fn number<'a>(text: &'a str, grammar: &Grammar) -> Result<Number<'a>,
         }
         _ => {
             let is_octal = radix == 10 && digits.starts_with('0') && grammar.has(Feature::CNumbers);
+            require(!is_octal || digits == "0" || has_prefixes, OTHER_BASES)?;
             integer(digits, if is_octal { 8 } else { radix }, rest, grammar).map(Number::Int)
         }
     }

@@ -51,6 +51,12 @@ impl PreprocessOptions {
         }
     }
 
+    /// Whether `word` is a keyword of C17 that the chosen standard leaves free as a name.
+    pub(super) fn frees(&self, word: &str) -> bool {
+        let is_gnu = || self.standard.as_deref().is_some_and(|it| it.starts_with("gnu"));
+        (word == "restrict" || word == "inline" && !is_gnu()) && self.version().is_none()
+    }
+
     pub(super) fn is_c23(&self) -> bool {
         self.version() >= Some(202_311)
     }

@@ -47,7 +47,8 @@ impl<'a, 's> Stream<'a, 's> {
         let mut keywords = [Kind::Word; WORDS.len()];
         let gnu_words = WORDS.iter().map(|row| row.0).filter(|word| word.starts_with("__"));
         let gnu_words = gnu_words.filter(|_| grammar.has(Feature::FullC));
-        for word in grammar.reserved_words().chain(gnu_words) {
+        let is_freed = |word| grammar.has(Feature::FullC) && options.frees(word);
+        for word in grammar.reserved_words().filter(|&word| !is_freed(word)).chain(gnu_words) {
             if let Some(name) = session.names.names.get(word) {
                 keywords[name.index()] = name.keyword();
             }

@@ -61,8 +61,16 @@ pub(super) enum Routine {
 }
 
 /// The name by which programs know a function that glibc's headers have renamed.
-pub(super) fn public_name(name: &str) -> &str {
+fn standard_name(name: &str) -> &str {
     ["__isoc99_", "__isoc23_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
+}
+
+/// The function that the source calls where the IR calls `name`.
+pub(super) fn public_name(name: &str) -> &str {
+    let standard = standard_name(name);
+    // glibc's macros call helpers such as `__sigsetjmp`.
+    let of_macro = || standard.strip_prefix("__").filter(|_| find(name).is_some());
+    row(support::PUBLIC_NAMES, name).or_else(of_macro).unwrap_or(standard)
 }
 
 fn row<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
@@ -71,7 +79,7 @@ fn row<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
 
 /// The library's function with this name.
 pub(super) fn find(name: &str) -> Option<Routine> {
-    let name = public_name(name);
+    let name = standard_name(name);
     let plain = TABLES.iter().find_map(|table| row(table, name)).map(Routine::Plain);
     plain.or_else(|| {
         let forms = [("", Type::F64), ("f", Type::F32), ("l", Type::F80)];

@@ -15,6 +15,10 @@ use crate::ir::Type;
 pub(super) const FUNCTIONS: Table =
     &[("__minicopt_format_i128", format_wide), ("__minicopt_scan_i128", scan_wide)];
 
+/// The function of the source for which each of them works.
+pub(super) const PUBLIC_NAMES: &[(&str, &str)] =
+    &[("__minicopt_format_i128", "printf"), ("__minicopt_scan_i128", "scanf")];
+
 impl Library<'_> {
     /// Carries out the `print` instruction.
     pub fn print(&mut self, ty: Type, bits: u128) -> io::Result<()> {

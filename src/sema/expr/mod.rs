@@ -13,6 +13,7 @@ mod query;
 pub(super) use self::{call::argument_count_error, coerce::Purpose};
 use super::*;
 use crate::diagnostics::Code;
+use crate::sema::checker::UNSUPPORTED_VALUE;
 use crate::source::Span;
 use crate::stack;
 use crate::syntax::ast::{self, ExprKind as Syntax, Ident};
@@ -119,7 +120,7 @@ impl<'a> Checker<'a> {
         } else if scalar.is_some() {
             return true;
         } else if let TypeKind::Unsupported { name, .. } = self.types.kind(ty) {
-            self.unsupported(span, &format!("a value of type `{name}`"));
+            self.unsupported(span, &format!("{UNSUPPORTED_VALUE} `{name}`"));
         } else if !self.types.is_complete(ty) {
             let message = format!("a value cannot have the incomplete type `{}`", self.spell(ty));
             self.error(Code::TypeMismatch, span, message);

@@ -347,6 +347,11 @@ impl<'a> Checker<'a> {
                     if is_whole {
                         stores.erase(slot, &self.types);
                     }
+                    // Nobody knows how many of the values it would take.
+                    if matches!(self.types.kind(slot.ty), TypeKind::Unsupported { .. }) {
+                        self.is_accessible(slot.ty, self.span(value));
+                        return Err(Abandoned);
+                    }
                     if is_whole || !self.is_aggregate(slot.ty) {
                         let value = self.value_of(value);
                         stores.add(slot, self.coerce(value, slot.ty, Purpose::Initializer));

@@ -277,6 +277,11 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn unknown_type(&mut self) {
         let token = self.bump();
         let (word, keyword) = (self.spelling(token), token.name.keyword());
+        if self.has(Feature::FullC) && matches!(keyword, Kind::Inline | Kind::Restrict) {
+            let message = format!("C89 has no `{word}`; write `__{word}`");
+            self.error(Code::Syntax, token.span, message);
+            return;
+        }
         if keyword.is_specifier() {
             let own = self.grammar.reserved_words().find(|own| {
                 let name = self.stream.session().names.names.get(own);

@@ -6,6 +6,7 @@
 mod doubts;
 mod explain;
 mod objects;
+mod shared;
 mod sweeps;
 mod unwritten;
 mod variables;
@@ -27,6 +28,7 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
         let scene = Scene::new(func, cx);
         let mut paths = None;
         variables::check(&scene, origins, &mut paths);
+        shared::check(&scene, origins, &mut paths);
         objects::check(&scene, &mut paths);
     }
 }
