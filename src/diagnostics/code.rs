@@ -51,6 +51,7 @@ codes! {
     NullDeref "null-deref" Warning "An access through a null pointer.",
     UseAfterFree "use-after-free" Warning "A use of a block that has been freed.",
     DoubleFree "double-free" Warning "A second `free` of one block.",
+    InvalidFree "invalid-free" Warning "A `free` of something that is not the start of a block on the heap.",
     DanglingPointer "dangling-pointer" Warning "The address of a local variable outlives it.",
     AssertFails "assert-fails" Warning "An assertion that is false whenever it is reached.",
     AssertUnproved "assert-unproved" Off "An assertion that is not proved.",

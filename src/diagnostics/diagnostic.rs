@@ -106,9 +106,12 @@ impl Diagnostic {
         self
     }
 
-    /// Adds the next step of the path that leads to the fault.
+    /// Adds the next step of the path that leads to the fault. A step that the path repeats is
+    /// shown only the last time.
     pub fn with_step(mut self, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.labels.push(Label { span, message: message.into(), is_step: true });
+        let message = message.into();
+        self.labels.retain(|it| !(it.is_step && it.span == span && it.message == message));
+        self.labels.push(Label { span, message, is_step: true });
         self
     }
 

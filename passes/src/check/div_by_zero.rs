@@ -6,7 +6,6 @@
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::eval::Fault;
 use minicopt_core::ir::{BinaryOp, Block, DomTree, Function, Module, Op, Value};
-use minicopt_core::source::Span;
 use rustc_hash::FxHashMap;
 
 use super::support::{FirstRound, Scene, quote};
@@ -110,20 +109,16 @@ impl Division<'_> {
         (!scene.is_spoiled_besides(divisor, Some(inst))).then_some(finding)
     }
 
-    fn span(&self) -> Span {
+    fn finding(&self, code: Code, predicate: &str) -> Diagnostic {
         let func = self.scene.func;
         let span = func.origins().and_then(|origins| origins.operand_span(self.inst, 1));
-        span.unwrap_or(func.span(self.inst))
-    }
-
-    fn finding(&self, code: Code, predicate: &str) -> Diagnostic {
-        let name = quote(self.scene.cx.sources, self.span());
+        let name = span.and_then(|span| quote(self.scene.cx.sources, span));
         let message = match (code, name.as_deref().unwrap_or("the divisor")) {
             (Code::DivByZero, "`0`") => "division by zero".to_owned(),
             (Code::DivByZero, name) => format!("division by zero: {name} {predicate}"),
             (_, name) => format!("possible division by zero: {name} {predicate}"),
         };
-        Diagnostic::finding(code, self.span(), message)
+        Diagnostic::finding(code, span.unwrap_or(func.span(self.inst)), message)
     }
 
     /// The start of the loop's variable that makes the divisor zero in the first round.

@@ -4,7 +4,7 @@ use minicopt_core::ir::{BinaryOp, CastOp, Overflow};
 
 use super::claims::Adder;
 use super::terms::{Kind, Mask, Term, Terms};
-use super::{Site, differences};
+use super::{Site, differences, remainders};
 use crate::analysis::Range;
 
 /// A demand. Its term has no constant part, and its first factor is positive.
@@ -135,7 +135,9 @@ impl Facts {
                 let result = |overflow| Range::binary(op, overflow, ty, fit(a), fit(b));
                 // A product wraps around only if it must.
                 let exact = (op == BinaryOp::Mul).then(|| result(Overflow::Fault));
-                exact.filter(|it| !it.is_empty()).unwrap_or_else(|| result(Overflow::Wrap))
+                let range =
+                    exact.filter(|it| !it.is_empty()).unwrap_or_else(|| result(Overflow::Wrap));
+                range.meet(remainders::implied(self, terms, term))
             }
             Kind::Cast(op @ (CastOp::ZExt | CastOp::Trunc), from, to, arg) => {
                 of(arg).meet(Range::full(from)).cast(op, from, to)

@@ -23,6 +23,7 @@ mod claims;
 mod differences;
 mod facts;
 mod frames;
+mod remainders;
 mod terms;
 mod translate;
 mod undo;

@@ -23,7 +23,7 @@ pub(crate) use self::contexts::Invocation;
 pub(crate) use self::faults::{CallFault, fault_of_arithmetic, fault_of_call};
 
 use self::hazards::Hazards;
-pub(crate) use self::outcome::{Demands, Outcome};
+pub(crate) use self::outcome::{Demands, Outcome, live_exits};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::touches::Touches;

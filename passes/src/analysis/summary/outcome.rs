@@ -91,7 +91,7 @@ pub(super) fn demands(func: &Function, ranges: &Ranges) -> Demands {
 }
 
 /// The instructions at which some run may return.
-pub(super) fn live_exits(func: &Function, ranges: &Ranges) -> impl Iterator<Item = Value> {
+pub(crate) fn live_exits(func: &Function, ranges: &Ranges) -> impl Iterator<Item = Value> {
     let exits = func.blocks().map(|block| func.terminator(block));
     exits.filter(|&it| matches!(func.op(it), Op::Return(_) | Op::FallOff) && ranges.is_reached(it))
 }
@@ -135,7 +135,15 @@ impl Summaries<'_> {
                 }
             }
             if is_stable {
-                for (id, outcome) in guesses {
+                // A recursion that only an assertion or a macro stops would end by its text.
+                let literal =
+                    Premises { guesses: &guesses, is_literal: true, ..Premises::default() };
+                let mut endless = members.iter().zip(&guesses).filter(|(_, it)| !it.1.returns);
+                let has_way_out = endless.any(|((func, cx), _)| {
+                    live_exits(func, &Ranges::solve(func, cx, &literal)).next().is_some()
+                });
+                for (id, mut outcome) in guesses {
+                    outcome.stops_by_circumstance = has_way_out && !outcome.returns;
                     self.outcomes[id.index()].get_or_init(|| outcome);
                 }
                 return;

@@ -108,6 +108,11 @@ impl Bytes {
         self.first >= 0 && (self.last + self.width) as u64 <= size
     }
 
+    /// Whether no piece can lie in an object of `size` bytes, or of any size if none is given.
+    pub(crate) fn miss(self, size: Option<u64>) -> bool {
+        self.last < 0 || size.is_some_and(|size| self.first >= 0 && self.first as u64 >= size)
+    }
+
     /// Whether a write of these bytes may reach some of `other`.
     pub(crate) fn may_overlap(self, other: Bytes) -> bool {
         let stride = gcd(self.stride, other.stride) as i64;

@@ -4,8 +4,8 @@ use minicopt_core::ir::origins::VariableFlags;
 use minicopt_core::ir::{DomTree, Function, Op, Type, Value};
 use minicopt_core::source::Span;
 
-use crate::analysis::Range;
 use crate::analysis::prover::{Claim, Goal, Subject};
+use crate::analysis::{Range, Ranges};
 use crate::check::support::Scene;
 use crate::manager::Context;
 
@@ -47,7 +47,8 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool)
     let (scene, dom, mentions) =
         (Scene::new(func, cx), cx.get::<DomTree>(func), mentions(func, cx));
 
-    let describe = |anchor: Value, claim, span: Span, outcomes: [bool; 2]| {
+    let describe = |anchor: Value, claim, span: Span| {
+        let outcomes = outcomes(func, &scene.ranges, anchor, claim);
         let [may_fail, may_hold] = outcomes.map(|is_possible| is_possible || !trusts_ranges);
         let text = cx.sources.in_file(span);
         let start = mentions.partition_point(|it| it.span.start < text.start);
@@ -75,26 +76,34 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool)
         Assertion { goal, span, subjects, may_fail, may_hold, is_literal, is_spoiled }
     };
     let of_instruction = |inst| {
-        let Op::Assert(condition) = func.op(inst) else { return None };
         let span =
             func.origins().and_then(|it| it.operand_span(inst, 0)).unwrap_or(func.span(inst));
-        // An empty range in live code comes from a fault, after which the prover finds no run.
-        let (is_live, truth) = (scene.is_live(inst), scene.ranges.at(condition, inst).truth());
-        let outcomes = [false, true].map(|outcome| is_live && truth != Some(!outcome));
-        Some(describe(inst, Claim::Instruction, span, outcomes))
+        describe(inst, Claim::Instruction, span)
     };
     let of_branches = branches.iter().filter(|it| !cx.sources.is_system(it.condition)).map(|it| {
         let are_reached = dom.contains(it.holds) && dom.contains(it.fails);
         let fork = if are_reached { dom.common_dominator(it.holds, it.fails) } else { it.fails };
-        let outcomes = [it.fails, it.holds].map(|block| scene.ranges.is_executable(block));
         describe(
             func.terminator(fork),
             Claim::Branch { holds: it.holds, fails: it.fails },
             it.condition,
-            outcomes,
         )
     });
-    instructions.into_iter().filter_map(of_instruction).chain(of_branches).collect()
+    instructions.into_iter().map(of_instruction).chain(of_branches).collect()
+}
+
+/// Whether the assertion at `anchor` may fail, and whether it may hold.
+pub(super) fn outcomes(func: &Function, ranges: &Ranges, anchor: Value, claim: Claim) -> [bool; 2] {
+    match (claim, func.op(anchor)) {
+        (Claim::Branch { holds, fails }, _) => [fails, holds].map(|it| ranges.is_executable(it)),
+        (_, Op::Assert(condition)) => {
+            // An empty range in live code comes from a fault, after which the prover finds no run.
+            let (is_live, truth) =
+                (ranges.is_reached(anchor), ranges.at(condition, anchor).truth());
+            [false, true].map(|outcome| is_live && truth != Some(!outcome))
+        }
+        _ => [true, true],
+    }
 }
 
 /// The reads of variables and memory, the calls and the random numbers, in the order of the text.

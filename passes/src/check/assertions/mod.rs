@@ -2,6 +2,7 @@
 //!
 //! Ranges give the first answer. What they leave open goes to the prover.
 
+mod calls;
 mod explain;
 mod find;
 #[cfg(test)]
@@ -43,28 +44,25 @@ fn check(module: &Module, cx: &ModuleContext<'_>, aim: Aim) {
     open.retain(|it| wants_proofs || may_blame(it));
     let goals: Vec<_> = open.iter().map(|it| it.goal.clone()).collect();
 
-    let mut unproved = 0;
-    for (assertion, verdict) in open.iter().zip(prover::decide(module, cx, &goals, aim)) {
-        if !verdict.may_fail {
-            continue;
-        }
-        unproved += 1;
-        if cx.is_on(Code::AssertFails) && may_blame(assertion) && always_fails(assertion, &verdict)
+    let verdicts = prover::decide(module, cx, &goals, aim);
+    let unproved: Vec<_> = open.iter().zip(&verdicts).filter(|(_, it)| it.may_fail).collect();
+    let may_accuse = |it: &Assertion| cx.is_on(Code::AssertFails) && may_blame(it);
+    let undecided = unproved.iter().filter(|it| may_accuse(it.0) && !always_fails(it.0, it.1));
+    let explained = calls::report(module, cx, &undecided.map(|it| it.0).collect::<Vec<_>>());
+    for &(assertion, verdict) in &unproved {
+        let code = if may_accuse(assertion) && always_fails(assertion, verdict) {
+            Code::AssertFails
+        } else if wants_proofs && !explained.contains(&(assertion.goal.func, assertion.goal.anchor))
         {
-            cx.report(explain::finding(Code::AssertFails, assertion, &verdict, module, cx.sources));
-        } else if wants_proofs {
-            cx.report(explain::finding(
-                Code::AssertUnproved,
-                assertion,
-                &verdict,
-                module,
-                cx.sources,
-            ));
-        }
+            Code::AssertUnproved
+        } else {
+            continue;
+        };
+        cx.report(explain::finding(code, assertion, verdict, module, cx.sources));
     }
     if wants_proofs {
         cx.count("assertions checked", total);
-        cx.count("assertions proved", total - unproved);
+        cx.count("assertions proved", total - unproved.len());
     }
 }
 

@@ -100,7 +100,10 @@ impl Explainer<'_> {
         let func = self.body_of(site);
         match func.op(site.inst) {
             Op::Call { callee, .. } if let Op::FuncAddr(id) = func.op(callee) => {
-                format!("`{}`", self.scene.cx.decls.funcs[id].name.trim_start_matches("__isoc99_"))
+                match &*self.scene.cx.decls.funcs[id].name {
+                    "__minicopt_scan_i128" => "`scanf`".to_owned(),
+                    name => format!("`{}`", name.trim_start_matches("__isoc99_")),
+                }
             }
             _ => "this call".to_owned(),
         }
@@ -143,6 +146,13 @@ impl Explainer<'_> {
                 format!("{} is freed a second time", self.argument(0, "this block"))
             }
             Problem::Freed { how, .. } => self.usage(how, "a block that has been freed"),
+            Problem::InvalidFree { is_block: true, .. } => {
+                format!("{} is given a pointer that is not the start of its block", self.callee())
+            }
+            Problem::InvalidFree { origin, .. } => {
+                let name = self.variable(origin, "an object");
+                self.usage(Use::Free, &format!("{name}, which is not on the heap"))
+            }
             Problem::OutOfScope { how, local: place, .. } => {
                 self.usage(how, &format!("{} after the end of its scope", local(place)))
             }
@@ -214,7 +224,8 @@ impl Explainer<'_> {
             )
         };
         match self.fault.problem {
-            Problem::OutOfBounds(Overrun { container: Container::Block, origin, .. }) => {
+            Problem::OutOfBounds(Overrun { container: Container::Block, origin, .. })
+            | Problem::InvalidFree { origin, is_block: true } => {
                 with_place(finding, origin, "the block is allocated here")
             }
             Problem::OutOfBounds(Overrun { container, origin, start, is_before, .. }) => {
@@ -243,7 +254,9 @@ impl Explainer<'_> {
             Problem::OutOfScope { local, end, .. } => {
                 with_label(declared(finding, local), end, "its scope ends here")
             }
-            Problem::Returned { local } => declared(finding, local),
+            Problem::Returned { local: origin } | Problem::InvalidFree { origin, .. } => {
+                declared(finding, origin)
+            }
             Problem::LeftBehind { local, store } => {
                 let inner = if store.call.is_none() { Span::NONE } else { store.span };
                 let finding =

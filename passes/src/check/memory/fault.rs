@@ -68,6 +68,11 @@ pub(super) enum Problem {
         freed: Place,
         is_moved: bool,
     },
+    /// What is freed is not on the heap, or else is not the start of its block.
+    InvalidFree {
+        origin: Place,
+        is_block: bool,
+    },
     OutOfScope {
         how: Use,
         local: Place,
@@ -90,13 +95,17 @@ impl Problem {
             Problem::Null { .. } => Code::NullDeref,
             Problem::Freed { how: Use::Free, .. } => Code::DoubleFree,
             Problem::Freed { .. } => Code::UseAfterFree,
+            Problem::InvalidFree { .. } => Code::InvalidFree,
             _ => Code::DanglingPointer,
         }
     }
 
     /// Whether it concerns an object that has died.
     pub(super) fn is_of_lifetime(&self) -> bool {
-        !matches!(self, Problem::OutOfBounds(_) | Problem::Null { .. })
+        !matches!(
+            self,
+            Problem::OutOfBounds(_) | Problem::Null { .. } | Problem::InvalidFree { .. }
+        )
     }
 
     pub(super) fn reads_one_byte(&self) -> bool {

@@ -26,7 +26,7 @@ mod machine;
 mod unproved;
 
 use minicopt_core::diagnostics::Code;
-use minicopt_core::ir::{FuncId, Function, Value};
+use minicopt_core::ir::{FuncId, Function, Type, Value};
 use minicopt_core::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,6 +42,7 @@ pub(crate) const CODES: &[Code] = &[
     Code::NullDeref,
     Code::UseAfterFree,
     Code::DoubleFree,
+    Code::InvalidFree,
     Code::DanglingPointer,
 ];
 
@@ -54,13 +55,26 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     // What holds on all paths explains a fault best.
     results.faults.sort_by_key(|fault| fault.choice.is_some());
     let (mut causes, mut callees) = (FxHashSet::default(), CalleeFaults::default());
-    for fault in results.faults.iter().filter(|fault| !callees.owns(fault, cx)) {
+    for fault in
+        results.faults.iter().filter(|it| !is_consequence(&scene, it) && !callees.owns(it, cx))
+    {
         let repeats = Cause::all_of(fault, cx).filter(|it| !causes.insert(it.clone())).count();
         if repeats == 0 && cx.is_on(fault.problem.code()) {
             cx.report(explain::finding(&scene, fault));
         }
     }
     unproved::report(&scene, &results);
+}
+
+/// Whether `fault` is about the block of a pointer that never had one, being unassigned.
+fn is_consequence(scene: &Scene<'_>, fault: &Fault) -> bool {
+    let mut is_spoiled = false;
+    if let Problem::Freed { .. } = fault.problem {
+        scene.func.for_each_operand(fault.sites[0].inst, |operand| {
+            is_spoiled |= scene.func.ty(operand) == Type::Ptr && scene.is_spoiled(operand);
+        });
+    }
+    is_spoiled
 }
 
 /// What several faults may have in common, so that only the first of them is reported.

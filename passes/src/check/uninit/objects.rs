@@ -48,6 +48,10 @@ impl<'a> ObjectCheck<'a, '_> {
     fn fault_of(&mut self, touch: &Touch, paths: &mut Option<Paths<'a>>) -> Option<Fault> {
         let (func, cx) = (self.scene.func, self.scene.cx);
         for doubt in doubts(cx, self.touches, touch) {
+            // Nothing assigns what lies outside the object. Such a read is for `memory` to judge.
+            if doubt.bytes.miss(self.object.size) {
+                continue;
+            }
             if self.undecided >= MOST_UNDECIDED {
                 cx.count(UNDECIDED, 1);
                 continue;

@@ -34,7 +34,9 @@ impl Kind {
         Some(match code.trim_start_matches("error:").trim_start_matches("maybe-") {
             "out-of-bounds" => Kind::Bounds,
             "null-deref" => Kind::Null,
-            "use-after-free" | "double-free" | "dangling-pointer" => Kind::Lifetime,
+            "use-after-free" | "double-free" | "invalid-free" | "dangling-pointer" => {
+                Kind::Lifetime
+            }
             "uninit" => Kind::Unassigned,
             "dead-store" | "unused-variable" | "unused-function" => Kind::Unused,
             "div-by-zero" | "overflow" => Kind::Arithmetic,

@@ -8,7 +8,7 @@ mod programs;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use minicopt_core::diagnostics::{Code, Level};
+use minicopt_core::diagnostics::{Code, Diagnostic, Level};
 use minicopt_core::dialect::Dialect;
 use minicopt_core::frontend;
 use minicopt_core::interp::{self, Event, FaultKind};
@@ -63,7 +63,14 @@ impl Program {
         settings.levels.set(Code::AssertUnproved, Level::Warning);
         let pipeline = Pipeline::parse("tested", &registry).unwrap();
         let findings = Runner::new(&self.sources, &settings).check(&pipeline, &self.module);
-        findings.iter().map(|it| (self.line(it.span), it.code)).collect()
+        // A finding at a call stands for one on the assertion that its last step points to.
+        let place = |it: &Diagnostic| match it.labels.last() {
+            Some(step) if it.code == Code::AssertFails => {
+                (self.line(step.span), Code::AssertUnproved)
+            }
+            _ => (self.line(it.span), it.code),
+        };
+        findings.iter().map(place).collect()
     }
 }
 

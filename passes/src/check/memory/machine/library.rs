@@ -7,7 +7,7 @@ use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Returns
 use crate::check::memory::domain::{
     Bounds, Cell, Content, Death, Home, Linear, Object, Relation, State,
 };
-use crate::check::memory::fault::Use;
+use crate::check::memory::fault::{Problem, Use};
 
 /// A call of a library function.
 pub(super) struct Invocation<'a> {
@@ -96,7 +96,10 @@ impl Machine<'_> {
         let (pointer, how) = (it.args[index], Use::Argument(index));
         let Some(base) = pointer.base().filter(|_| role != Role::Number) else { return true };
         let size = match role {
-            Role::Frees | Role::Reallocates => return self.is_alive(state, base, Use::Free),
+            Role::Frees | Role::Reallocates => {
+                return self.is_alive(state, base, Use::Free)
+                    && self.invalid_free(state, pointer).map(|it| self.raise(it)).is_none();
+            }
             Role::Receives(Length::Any) => return self.is_alive(state, base, how),
             Role::Opaque => {
                 return self.is_alive(state, base, how) && self.is_valid(state, base, how);
@@ -168,12 +171,29 @@ impl Machine<'_> {
         }
     }
 
+    /// Why `pointer` cannot be freed, if it is certainly not the start of a block.
+    fn invalid_free(&self, state: &State, pointer: Linear) -> Option<Problem> {
+        let pointer = self.atoms.unconfined(pointer).0;
+        let base = pointer.base()?;
+        let Object { home, origin, .. } = *self.atoms.object(base);
+        let is_invalid = match home {
+            Home::Stack | Home::Global(_) | Home::Function(_) => true,
+            Home::Heap => {
+                let is_moved = Relation::NonZero.of(pointer.without(base));
+                state.facts.decide(&self.atoms, &is_moved) == Some(true)
+            }
+            _ => false,
+        };
+        is_invalid.then_some(Problem::InvalidFree { origin, is_block: home == Home::Heap })
+    }
+
     fn free(&mut self, state: &mut State, pointer: &Linear, death: Death) {
         let may_be_block =
             |base| matches!(self.atoms.home(base), Home::Heap | Home::Unknown | Home::Caller);
         if let Some(base) = pointer.base().filter(|&it| may_be_block(it))
             && !state.facts.is_null(&self.atoms, base)
             && state.death_of(&self.atoms, base).is_none()
+            && self.invalid_free(state, *pointer).is_none()
         {
             state.kill(base, death, self.here());
         }
