@@ -4,11 +4,8 @@
 use minicopt_core::ir::{BinaryOp, Block, CastOp, Cfg, Edge, EdgeRef, Function, Op, Type, Value};
 
 use super::support::graph;
-use crate::analysis::{Loops, Range, Ranges};
+use crate::analysis::{Range, Ranges};
 use crate::manager::{Change, Context};
-
-/// The ranges of a deeper nest of loops take long to find, and say little.
-const DEEPEST_NEST: u32 = 12;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let is_of_interest = |value| match func.op(value) {
@@ -17,10 +14,6 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         _ => false,
     };
     if !func.values().any(is_of_interest) {
-        return Change::Nothing;
-    }
-    let loops = cx.get::<Loops>(func);
-    if loops.iter().any(|id| loops.depth(loops.header(id)) > DEEPEST_NEST) {
         return Change::Nothing;
     }
     let (cfg, ranges) = (cx.get::<Cfg>(func), cx.get::<Ranges>(func));

@@ -148,7 +148,10 @@ impl Build<'_, '_> {
             flags.rule(&object.unwrap_or_else(|| named_after(sources[0], "o")), sources, headers);
         let path = match (&flags.file, output) {
             (Some(path), _) => path.clone(),
-            _ if flags.are_only_output => return Ok(self.products.push(rule.into_bytes())),
+            _ if flags.are_only_output => {
+                self.products.push(rule.into_bytes());
+                return Ok(());
+            }
             (None, Some(output)) => output.with_extension("d"),
             (None, None) => named_after(sources[0], "d"),
         };

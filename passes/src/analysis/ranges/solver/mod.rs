@@ -25,6 +25,10 @@ use crate::manager::Context;
 
 /// After this many visits for each block, no loop is repeated more than it must be.
 const VISITS_PER_BLOCK: usize = 24;
+/// The parameters of a deeper loop may hold anything from the start, so that it needs no second
+/// round. Otherwise each level of a nest, or of a web of `goto`s, would repeat all below it.
+const DEEPEST_SOLVED: u32 = 8;
+
 /// A loop that the solver is inside.
 struct Open {
     id: Loop,
@@ -213,16 +217,21 @@ impl<'a> Solver<'a> {
             true => self.enter_irreducible(block),
             false => self.join_facts(block),
         };
+        let is_too_deep = heading.is_some() && self.loops.depth(block) > DEEPEST_SOLVED;
         for (index, param) in self.body.params(block).enumerate() {
             let mut range = self.passed(block, index, self.is_narrowing);
-            if heading.is_some() && self.is_narrowing {
+            if is_too_deep {
+                range = Range::full(self.body.ty(param));
+            } else if heading.is_some() && self.is_narrowing {
                 range = range.meet(self.values[param.index()]);
             } else if let Some(carried) = heading.and_then(|_| self.carried.get(&param)) {
                 range = range.join(carried.range);
             }
             self.values[param.index()] = if is_live { range } else { Range::EMPTY };
         }
-        if let Some(id) = heading.filter(|&id| is_live && self.loops.is_reducible(id)) {
+        if let Some(id) =
+            heading.filter(|&id| is_live && !is_too_deep && self.loops.is_reducible(id))
+        {
             self.bound_counter(id);
         }
         is_live
