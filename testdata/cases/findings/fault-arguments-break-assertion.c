@@ -29,3 +29,6 @@ void uncertain(int n) {
 }
 
 void by_habit(void) { habit(0); }
+
+#define require(state, condition) ((void)state, assert((condition) && "required"))
+void habit_in_macro(int *state, int n) { if (n == 0) require(state, 0); }

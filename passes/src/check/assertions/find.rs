@@ -72,7 +72,10 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool)
             }
         }
         let is_spoiled = may_fail && inside().any(|it| scene.is_spoiled(it.value));
-        let is_literal = !span.is_none() && inside().next().is_none();
+        // A macro around the assertion may read variables that its condition does not.
+        let tests_constant =
+            matches!(func.op(anchor), Op::Branch(it) if func.as_const(it) == Some(0));
+        let is_literal = tests_constant || !span.is_none() && inside().next().is_none();
         Assertion { goal, span, subjects, may_fail, may_hold, is_literal, is_spoiled }
     };
     let of_instruction = |inst| {
