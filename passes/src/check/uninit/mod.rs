@@ -5,6 +5,7 @@
 
 mod doubts;
 mod explain;
+mod literals;
 mod objects;
 mod shared;
 mod sweeps;

@@ -8,7 +8,7 @@ use minicopt_core::ir::Op;
 use super::doubts::{Doubt, doubts};
 use super::explain::{Fault, Reader};
 use super::unwritten::Unwritten;
-use super::{MOST_UNDECIDED, UNDECIDED, sweeps};
+use super::{MOST_UNDECIDED, UNDECIDED, literals, sweeps};
 use crate::analysis::memory::{MemorySsa, Object, ObjectKind};
 use crate::analysis::paths::{Paths, Start, Step, Verdict};
 use crate::analysis::touches::{Deed, Touch, Touches};
@@ -64,12 +64,12 @@ impl<'a> ObjectCheck<'a, '_> {
                 ..Start::before(doubt.read.inst, (doubt.read.object, doubt.read.bytes))
             };
             match paths.find(&quest(false), start) {
-                Verdict::Feasible(path) => {
+                Verdict::Feasible(path) if !literals::guesses_at_text(func, cx, &path) => {
                     let write = paths.find(&quest(true), Start { is_blind: true, ..start });
                     return Some(self.describe(touch, &doubt, path, write == Verdict::Refuted));
                 }
                 Verdict::Refuted => {}
-                Verdict::Undecided => {
+                Verdict::Feasible(_) | Verdict::Undecided => {
                     self.undecided += 1;
                     cx.count(UNDECIDED, 1);
                 }
