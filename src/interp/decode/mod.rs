@@ -15,7 +15,7 @@ use super::datum::{Datum, Register};
 use super::image::Addresses;
 use super::{CallFrame, fast, library};
 use crate::ir::{
-    Abi, Block, Cfg, FuncDecl, FuncId, Function, Module, Op, Slot, Symbol, Type, Value,
+    Abi, Block, Cfg, FuncDecl, FuncFlags, FuncId, Function, Module, Op, Slot, Symbol, Type, Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ pub(super) fn program(
             signatures: &mut signatures,
             source: func.insts(func.entry())[0],
             is_loaded: vec![false; func.value_count()],
-            has_objects: has_objects(func, &declared.abi),
+            has_objects: has_objects(module, func, &declared.abi),
             labels: vec![None; func.block_count()],
             jumps: Vec::new(),
             detours: Vec::new(),
@@ -77,8 +77,12 @@ pub(super) fn program(
 }
 
 /// Whether a call of `func` may put objects on the stack.
-fn has_objects(func: &Function, abi: &Abi) -> bool {
-    let may_allocate = |inst| matches!(func.op(inst), Op::Alloca { .. } | Op::StackSave);
+fn has_objects(module: &Module, func: &Function, abi: &Abi) -> bool {
+    let may_allocate = |value| match func.op(value) {
+        // `setjmp` leaves an object that must die with its caller.
+        Op::FuncAddr(id) => module.decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE),
+        op => matches!(op, Op::Alloca { .. } | Op::StackSave),
+    };
     abi.fixed_args.is_some()
         || !abi.aggregates.is_empty()
         || func.slots().len() > 0

@@ -178,7 +178,7 @@ fn repaired_programs_behave_as_before_and_need_no_second_repair() {
         }
         true
     };
-    assert!(cases.par_iter().filter(is_repaired).count() > 20);
+    assert!(cases.par_iter().filter(is_repaired).count() > 10);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Runs a program as an executable: ours, LLVM's or `cc`'s.
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 
@@ -8,7 +9,7 @@ use anyhow::{Result, anyhow};
 use minicopt_core::codegen;
 use minicopt_core::ir::Module;
 
-use super::program::{Behaviour, Program, RUN_SEED};
+use super::program::{Behaviour, Program, RUN_NAME, RUN_SEED};
 use crate::process;
 
 pub(super) fn native(program: &Program<'_>, module: Module, optimize: bool) -> Result<Behaviour> {
@@ -46,6 +47,7 @@ fn link_and_run(program: &Program<'_>, input: &Path, flags: &[&str]) -> Result<B
     let mut cc = Command::new("cc");
     process::succeed(cc.arg("-w").args(flags).arg(input).args(["-lm", "-o"]).arg(&executable))?;
     let mut command = Command::new(executable);
+    command.arg0(RUN_NAME);
     let ended =
         process::run(command.env("MINICOPT_SEED", RUN_SEED.to_string()), &program.case.input())?;
     Ok(Behaviour { status: ended.status, output: ended.output })

@@ -146,7 +146,9 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
             && (fault.kind != FaultKind::StepLimit || promise == Promise::Ends)
         {
             bail!("{}", fault.diagnostic.render_short(&program.sources, false));
-        } else if fault.kind != FaultKind::AssertionFailed {
+        }
+        // A failed assertion is kept in every form, but the C library's aborts where ours exits.
+        if fault.kind != FaultKind::AssertionFailed || case.text.contains("<assert.h>") {
             return Ok(false);
         }
     }

@@ -14,6 +14,8 @@ use crate::case::Case;
 const MOST_STEPS: u64 = 2_000_000;
 /// What decides `rand`, in the interpreter and in executables.
 pub(super) const RUN_SEED: u64 = 7;
+/// What a program is told that it is called.
+pub(super) const RUN_NAME: &str = "program";
 
 pub(super) struct Program<'a> {
     pub(super) case: &'a Case,
@@ -107,7 +109,7 @@ impl<'a> Program<'a> {
 
 pub(super) fn run_options(slack: u64) -> interp::Options {
     let mut options = interp::Options::default();
-    options.args = vec![b"program".to_vec()];
+    options.args = vec![RUN_NAME.into()];
     (options.seed, options.max_steps) = (RUN_SEED, Some(MOST_STEPS * slack));
     options
 }

@@ -34,8 +34,11 @@ pub(super) fn check(program: &Program<'_>, whole_program: bool) -> Result<()> {
         finished.insert((event.func, event.value));
     });
     let describe = |it: &Diagnostic| it.render_short(&program.sources, false);
+    // The ranges of a whole program leave out the calls that are reported as certain faults.
+    let is_certain = |it: &Diagnostic| matches!(it.code, Code::DivByZero | Code::Overflow);
+    let is_partial = whole_program && findings.iter().any(is_certain);
     for finding in &findings {
-        ensure!(finding.code != UNSOUND, "{}", describe(finding));
+        ensure!(finding.code != UNSOUND || is_partial, "{}", describe(finding));
         for (id, func) in module.functions() {
             let is_refuted = denied(func, finding).iter().any(|&it| finished.contains(&(id, it)));
             ensure!(!is_refuted, "a run refutes {}", describe(finding));
