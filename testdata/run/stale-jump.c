@@ -7,3 +7,7 @@ int main(void) {
 }
 
 // args: --run -w --format=short
+// expected exit status: 70
+// expected stderr:
+// testdata/run/stale-jump.c:6:5: error: `longjmp` to a function that is not running [runtime-fault]
+
