@@ -24,7 +24,8 @@ pub(super) enum Promise {
 pub(super) enum Corpus {
     Files(Vec<Case>),
     Generated(Range<u64>),
-    Csmith(Range<u64>),
+    /// With the flags for Csmith.
+    Csmith(Range<u64>, String),
 }
 
 impl Corpus {
@@ -32,17 +33,17 @@ impl Corpus {
         let seeds = options.seed..options.seed + options.count;
         let found =
             options.paths.iter().map(|path| Case::find(path)).collect::<Result<Vec<_>>>()?;
-        Ok(match (options.paths.is_empty(), options.csmith) {
+        Ok(match (options.paths.is_empty(), &options.csmith) {
             (false, _) => Corpus::Files(found.concat()),
-            (_, false) => Corpus::Generated(seeds),
-            (_, true) => Corpus::Csmith(seeds),
+            (_, None) => Corpus::Generated(seeds),
+            (_, Some(flags)) => Corpus::Csmith(seeds, flags.clone()),
         })
     }
 
     pub(super) fn len(&self) -> u64 {
         match self {
             Corpus::Files(cases) => cases.len() as u64,
-            Corpus::Generated(seeds) | Corpus::Csmith(seeds) => seeds.end - seeds.start,
+            Corpus::Generated(seeds) | Corpus::Csmith(seeds, _) => seeds.end - seeds.start,
         }
     }
 
@@ -50,7 +51,9 @@ impl Corpus {
         match self {
             Corpus::Files(cases) => Ok((cases[index as usize].clone(), Promise::Nothing)),
             Corpus::Generated(seeds) => Ok(generated(seeds.start + index)),
-            Corpus::Csmith(seeds) => Ok((csmith(seeds.start + index)?, Promise::HasNoFault)),
+            Corpus::Csmith(seeds, flags) => {
+                Ok((csmith(seeds.start + index, flags)?, Promise::HasNoFault))
+            }
         }
     }
 }
@@ -76,10 +79,13 @@ fn generated(seed: u64) -> (Case, Promise) {
     (case, if shape.is_careless { Promise::Nothing } else { Promise::Ends })
 }
 
-fn csmith(seed: u64) -> Result<Case> {
+fn csmith(seed: u64, flags: &str) -> Result<Case> {
     // Csmith leaves a file in its working directory.
     let folder = tempfile::tempdir()?;
     let mut command = Command::new("csmith");
-    command.args(["--seed", &seed.to_string()]).current_dir(folder.path());
+    command
+        .args(["--seed", &seed.to_string()])
+        .args(flags.split_whitespace())
+        .current_dir(folder.path());
     Ok(seeded("csmith", seed, CSMITH_FLAGS, &process::succeed(&mut command)?))
 }

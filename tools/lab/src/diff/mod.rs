@@ -26,9 +26,10 @@ use crate::case::Case;
 pub struct Options {
     /// Programs, or folders of them [default: generated programs of every dialect]
     paths: Vec<PathBuf>,
-    /// Generate the programs with Csmith
-    #[arg(long, conflicts_with = "paths")]
-    csmith: bool,
+    /// Generate the programs with Csmith, which gets these flags
+    #[arg(long, conflicts_with = "paths", value_name = "FLAGS")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    csmith: Option<String>,
     /// The seed of the first generated program
     #[arg(long, default_value_t = 0)]
     seed: u64,
