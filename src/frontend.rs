@@ -3,6 +3,7 @@
 use crate::diagnostics::Diagnostic;
 use crate::dialect::Dialect;
 use crate::ir::Module;
+#[doc(hidden)]
 pub use crate::sema::NameInfo;
 use crate::source::{FileId, SourceMap};
 use crate::syntax::{self, Bump, Dependency, PreprocessOptions};
@@ -46,6 +47,7 @@ pub fn compile(
 }
 
 /// Checks `file`, and gives the table of its symbols as text.
+#[doc(hidden)]
 pub fn list_symbols(
     sources: &mut SourceMap,
     file: FileId,
@@ -66,6 +68,7 @@ pub fn list_symbols(
 
 /// What the name that is written at `offset` of the source map stands for. Errors elsewhere in
 /// `file` do not matter.
+#[doc(hidden)]
 pub fn name_at(
     sources: &mut SourceMap,
     file: FileId,

@@ -9,9 +9,11 @@ pub mod dialect;
 pub mod frontend;
 pub mod interp;
 pub mod ir;
+#[doc(hidden)]
 pub mod limits;
 mod lower;
 mod sema;
 pub mod source;
+#[doc(hidden)]
 pub mod stack;
 pub mod syntax;

@@ -3,11 +3,17 @@
 /// Bytes in one source file.
 pub const FILE_SIZE: usize = 64 << 20;
 
-/// Bytes in a file and all the headers that it includes.
-pub const SOURCE_SIZE: usize = 256 << 20;
+/// Bytes in all the headers that one file includes, counted each time they are read.
+pub const SOURCE_SIZE: usize = 128 << 20;
+
+/// Tokens in a file and the headers that it includes. Memory follows these more than bytes.
+pub const TOKENS: usize = 10_000_000;
 
 /// Levels of brackets, blocks, prefix operators and declarators inside one another.
 pub const NESTING: u32 = 4096;
+
+/// Operators, `else if` arms or labels in one chain, which is flat text but a deep tree.
+pub const CHAIN: u32 = 250_000;
 
 /// Characters in one number.
 pub const NUMBER_LENGTH: usize = 20_000;
@@ -29,7 +35,7 @@ pub const MACRO_NESTING: u32 = 256;
 pub const MACRO_TOKENS: usize = 8_000_000;
 
 /// Bytes of text that macros may read and make in one translation unit.
-pub const MACRO_BYTES: usize = 512 << 20;
+pub const MACRO_BYTES: usize = 128 << 20;
 
 /// Syntax errors reported for one translation unit.
 pub const SYNTAX_ERRORS: usize = 200;
@@ -51,6 +57,9 @@ pub const VARIABLE_SIZE: u64 = (2 << 30) - 1;
 
 /// Values in one initialiser, where a designator counts as one more.
 pub const INITIALIZER_VALUES: usize = 1 << 22;
+
+/// Elements that designators such as `[0 ... 9]` cover in one translation unit.
+pub const RANGE_ELEMENTS: u64 = 1 << 21;
 
 /// Bytes of initialised static data in one translation unit, not counting zeros at an object's end.
 pub const INITIALIZED_DATA: u64 = 256 << 20;

@@ -17,6 +17,7 @@ pub struct Label {
 
 /// A replacement of source text.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Edit {
     /// The text to replace; empty for an insertion.
     pub span: Span,

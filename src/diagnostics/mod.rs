@@ -13,5 +13,7 @@ mod suggest;
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub use levels::{Level, Levels};
+#[doc(hidden)]
 pub use printable::printable;
+#[doc(hidden)]
 pub use suggest::nearest_name;

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::Dialect;
 use crate::diagnostics::nearest_name;
+use crate::limits;
 use crate::syntax::scanner::{LexRules, Lexeme, Scanner};
 use crate::syntax::token::{Flags, Kind};
 
@@ -65,11 +66,16 @@ pub fn choose(path: &str, text: &str, configured: Option<&str>) -> Result<Choice
 /// includes a header, is a preprocessor's output, or has a name that starts with `__`.
 pub fn is_written_for_cc(text: &str) -> bool {
     let mut follows_hash = false;
-    Scanner::new(text, LexRules::C).any(|token| {
+    tokens(text).any(|token| {
         let is_directive = std::mem::replace(&mut follows_hash, token.kind == Kind::Hash);
         token.text.starts_with("__")
             || (is_directive && (token.text == "include" || token.kind == Kind::Number))
     })
+}
+
+/// The first tokens of `text`. A file that has more is refused in any dialect.
+fn tokens(text: &str) -> impl Iterator<Item = Lexeme<'_>> {
+    Scanner::new(text, LexRules::C).take(limits::TOKENS)
 }
 
 /// The name in a comment `// dialect: NAME` before the first token.
@@ -143,7 +149,7 @@ impl Telltales {
         let boundary = Lexeme { kind: Kind::Semicolon, flags: Flags::empty(), text: "" };
         let mut window = [boundary; 4];
         let mut telltales = Telltales::default();
-        for next in Scanner::new(text, LexRules::C).chain([boundary; 2]) {
+        for next in tokens(text).chain([boundary; 2]) {
             window = [window[1], window[2], window[3], next];
             telltales.see(window);
             if is_enough(&telltales) {

@@ -1,16 +1,21 @@
 //! The table of languages.
 //!
-//! A dialect is data: a [`Grammar`] for the lexer and parser, and [`Rules`] for the checker and
+//! A dialect is data: a grammar for the lexer and parser, and [`Rules`] for the checker and
 //! lowering. Nothing outside this module knows a dialect by name.
 
 mod grammar;
 mod guess;
 mod rules;
 
+#[doc(hidden)]
 pub use grammar::{Feature, Grammar};
-pub use guess::{Choice, UnknownDialect, choose, is_written_for_cc};
+#[doc(hidden)]
+pub use guess::is_written_for_cc;
+pub use guess::{Choice, UnknownDialect, choose};
+#[doc(hidden)]
+pub use rules::Overflow;
+pub use rules::Rules;
 pub(crate) use rules::{Main, NumberAsCondition, Typing};
-pub use rules::{Overflow, Rules};
 
 /// One of the languages that minicopt reads.
 #[derive(Clone, Debug)]
@@ -21,6 +26,7 @@ pub struct Dialect {
     /// The name that messages use.
     pub title: &'static str,
     /// What the lexer and parser accept.
+    #[doc(hidden)]
     pub grammar: Grammar,
     /// What programs mean, and which are valid.
     pub rules: Rules,

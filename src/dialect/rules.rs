@@ -9,6 +9,7 @@ pub struct Rules {
     /// The level of each finding, before any flag.
     pub levels: Levels,
     /// What signed arithmetic does at the edge of its type. `-fwrapv` changes it.
+    #[doc(hidden)]
     pub overflow: Overflow,
     /// Whether analysis starts from `main` and uses the real arguments, unless a flag says.
     pub is_whole_program: bool,

@@ -75,12 +75,29 @@ impl Symbols {
         let needed = || program.globals.iter().filter(|(_, it)| it.flags.contains(Flags::NEEDED));
         let definitions: ArenaMap<_, _> =
             program.functions.iter().map(|it| (it.global, it)).collect();
+        // Of the globals that asm labels give one name, a definition or else the first stands for all.
+        let mut owners = FxHashMap::default();
         for (id, global) in needed() {
+            let owner = owners.entry(global.link_name()).or_insert(id);
+            if global.flags.contains(Flags::DEFINED) {
+                *owner = id;
+            }
+        }
+        let mut aliases = Vec::new();
+        for (id, global) in needed() {
+            let owner = owners[global.link_name()];
+            if owner != id && !global.flags.contains(Flags::DEFINED) {
+                aliases.push((id, owner));
+                continue;
+            }
             let symbol = match function(program, rules, global, definitions.get(id).copied()) {
                 Some(decl) => Symbol::Func(decls.funcs.push(decl)),
                 None => Symbol::Global(decls.globals.push(variable(program, rules, global))),
             };
             symbols.declared.insert(id, symbol);
+        }
+        for (alias, owner) in aliases {
+            symbols.declared.insert(alias, symbols.get(owner));
         }
         for (id, global) in needed() {
             if let (Some(data), Symbol::Global(id)) = (&global.data, symbols.get(id)) {

@@ -12,6 +12,7 @@ use crate::diagnostics::{Code, Fix, nearest_name};
 use crate::dialect::{Feature, Rules, Typing};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, Name};
+use crate::{limits, stack};
 
 /// Looking for a similar name reads every name, so only this many errors get a suggestion.
 const MOST_SUGGESTIONS: usize = 100;
@@ -50,7 +51,7 @@ pub(super) struct Checker<'a> {
     pub defined_tags: FxHashSet<Type>,
     /// How many globals of each name have been renamed to keep them apart.
     pub namesakes: FxHashMap<Box<str>, u32>,
-    /// The functions of a built-in library that are in use, by their names for the linker.
+    /// The library's functions that are in use and not in `linked`, by their names for the linker.
     pub library: FxHashMap<String, GlobalId>,
     pub string_ids: FxHashMap<(&'a [u8], usize), StringId>,
     /// The headers named so far, in a dialect without a preprocessor.
@@ -60,6 +61,13 @@ pub(super) struct Checker<'a> {
     pub va_list: Option<Type>,
     /// Bytes of static data written so far.
     pub data_size: u64,
+    /// Elements that range designators have covered so far.
+    pub range_elements: u64,
+    /// How many expressions and statements enclose the one being checked.
+    depth: u32,
+    /// The error for the first limit passed, and how many diagnostics came before it. The walk
+    /// stops with the current item, and reports nothing later.
+    pub exceeded: Option<(usize, Diagnostic)>,
     pub listing: Option<Listing>,
 }
 
@@ -144,6 +152,9 @@ impl<'a> Checker<'a> {
             calls: Vec::new(),
             va_list: None,
             data_size: 0,
+            range_elements: 0,
+            depth: 0,
+            exceeded: None,
             listing: None,
         }
     }
@@ -191,6 +202,36 @@ impl<'a> Checker<'a> {
     #[cold]
     pub fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> ExprId {
         self.report(Diagnostic::error(code, span, message))
+    }
+
+    /// Reports that a limit is passed, unless one was before.
+    #[cold]
+    pub fn exceed(&mut self, span: Span, message: String) {
+        let reported = self.diagnostics.len();
+        self.exceeded.get_or_insert((reported, Diagnostic::error(Code::Limit, span, message)));
+    }
+
+    /// Runs `walk` one level further down the tree, unless that passes the limit.
+    #[inline(always)]
+    pub fn descend<T>(&mut self, span: Span, walk: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        if self.depth == limits::CHAIN {
+            self.exceed_chain(span);
+            return None;
+        }
+        self.depth += 1;
+        let result = stack::grow(|| walk(self));
+        self.depth -= 1;
+        Some(result)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn exceed_chain(&mut self, span: Span) {
+        let limit = limits::CHAIN;
+        self.exceed(
+            span,
+            format!("more than {limit} operators, `else if`s or labels in one chain"),
+        );
     }
 
     /// Reports that `operand` has the wrong type, as "`demand`, but this is `type`".

@@ -51,7 +51,7 @@ pub(crate) struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Checks a unit. After syntax errors, only the diagnostics are of use.
+/// Checks a unit that was parsed to its end. After syntax errors, only the diagnostics are of use.
 pub(crate) fn check(ast: &Ast, dialect: &Dialect, sources: &SourceMap) -> Checked {
     let mut checker = Checker::new(ast, dialect, sources);
     checker.unit();

@@ -44,7 +44,7 @@ pub(crate) struct Global {
 
 impl Global {
     /// The name for the linker: an asm label, `count.1` for a static local, or else the name.
-    /// No two needed globals share one.
+    /// Only through asm labels can two globals share one.
     pub fn link_name(&self) -> &str {
         self.renamed.as_deref().unwrap_or(&self.name)
     }

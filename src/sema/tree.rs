@@ -381,6 +381,8 @@ pub(crate) struct Body {
 impl Body {
     /// An empty body with room for what so many expressions and statements of syntax usually become.
     pub(super) fn with_room_for((exprs, stmts): (usize, usize)) -> Body {
+        // A body beyond this may be refused before it needs the room.
+        let (exprs, stmts) = (exprs.min(1 << 22), stmts.min(1 << 21));
         Body {
             locals: Arena::with_capacity(stmts / 4),
             exprs: Arena::with_capacity(exprs + exprs / 4),

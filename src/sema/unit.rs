@@ -29,9 +29,6 @@ const NO_RETURN: [&str; 11] = [
 impl Checker<'_> {
     pub fn unit(&mut self) {
         let ast = self.ast;
-        if ast.is_truncated {
-            return;
-        }
         for item in &ast.items {
             if let Item::Function(definition) = item {
                 self.defined_functions.extend(definition.declarator.name.map(|name| name.name));
@@ -51,6 +48,9 @@ impl Checker<'_> {
                 Item::Header(name) => self.headers.push(self.text(name)),
                 Item::Weak(name) => weak_names.push(self.text(name)),
             }
+            if self.exceeded.is_some() {
+                return;
+            }
             if self.frame.statements.is_empty() && !self.frame.body.exprs.is_empty() {
                 self.frame.body = Body::default();
                 self.frame.uses.clear();
@@ -59,8 +59,18 @@ impl Checker<'_> {
         for global in weak_names.iter().filter_map(|name| self.linked.get(name)) {
             self.globals[*global].flags |= GlobalFlags::WEAK;
         }
+        self.step_aside_for_library();
         self.reject_recursion();
         self.entry_point();
+    }
+
+    /// Renames what the program defines under the linker's name of a library function in use, as
+    /// `sqrtl` is that of `sqrt`.
+    fn step_aside_for_library(&mut self) {
+        let clashes = self.library.keys().filter_map(|name| self.linked.get(name.as_str()));
+        for own in clashes.copied().collect::<Vec<_>>() {
+            self.rename_uniquely(own);
+        }
     }
 
     /// Makes sure that the program has a `main`, which first runs what stands at the top level.
@@ -198,20 +208,19 @@ impl Checker<'_> {
                 self.diagnostics.extend(held_errors);
             }
         }
+        if let Some((earlier, error)) = self.exceeded {
+            self.diagnostics.truncate(earlier);
+            self.diagnostics.push(error);
+        }
         let leaves_tree_whole = |code| {
             matches!(code, Code::MissingReturn | Code::DivByZero | Code::Overflow | Code::Uninit)
         };
-        let is_spoiled = self.ast.is_truncated
-            || self
-                .diagnostics
-                .iter()
-                .any(|error| error.is_fatal && !leaves_tree_whole(error.code));
+        let is_spoiled =
+            self.diagnostics.iter().any(|error| error.is_fatal && !leaves_tree_whole(error.code));
         if self.ast.has_damage() {
             self.diagnostics
                 .retain(|it| !self.ast.is_damaged(self.sources.in_file(it.span).before()));
         }
-        // A range of designators checks its value many times.
-        self.diagnostics.dedup();
         let mut refused_types = FxHashSet::default();
         self.diagnostics.retain(|it| {
             it.code != Code::Unsupported

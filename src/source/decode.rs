@@ -4,6 +4,7 @@ use crate::limits;
 
 const CTRL_Z: char = '\x1a';
 const BYTE_ORDER_MARK: char = '\u{feff}';
+const LINE_ENDS: [&str; 3] = ["\n", "\r\n", "\r"];
 
 /// What Windows-1252 has at 0x80 to 0x9f. From there on it is Latin-1.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
@@ -15,7 +16,7 @@ pub enum DecodeError {
     /// They hold zeros, or many control characters.
     #[error("it is a binary file, not source text")]
     Binary,
-    /// There are more than [`limits::FILE_SIZE`].
+    /// There are more than one file may have.
     #[error("it is larger than the limit of {} MiB", limits::FILE_SIZE >> 20)]
     TooLarge,
 }
@@ -46,8 +47,8 @@ enum Encoding {
 pub struct SavedForm {
     encoding: Encoding,
     has_byte_order_mark: bool,
-    /// How each line ends; empty if all end in `\n`.
-    line_ends: Vec<&'static str>,
+    /// How each line ends, as an index of [`LINE_ENDS`]; empty if all end in `\n`.
+    line_ends: Vec<u8>,
     /// The Ctrl-Z at the end, and what follows it.
     trailer: String,
 }
@@ -109,18 +110,17 @@ fn from_mixed_bytes(bytes: &[u8]) -> (String, Encoding) {
     (text, Encoding::Bytes { single_bytes })
 }
 
-fn normalize_line_ends(text: String) -> (String, Vec<&'static str>) {
+fn normalize_line_ends(text: String) -> (String, Vec<u8>) {
     if memchr::memchr(b'\r', text.as_bytes()).is_none() {
         return (text, Vec::new());
     }
     let (mut normal, mut line_ends) = (String::with_capacity(text.len()), Vec::new());
     let mut rest = text.as_str();
     while let Some(at) = memchr::memchr2(b'\r', b'\n', rest.as_bytes()) {
-        let end =
-            ["\r\n", "\r"].into_iter().find(|end| rest[at..].starts_with(end)).unwrap_or("\n");
+        let end = LINE_ENDS.iter().position(|end| rest[at..].starts_with(end)).unwrap_or(0);
         normal.extend([&rest[..at], "\n"]);
-        line_ends.push(end);
-        rest = &rest[at + end.len()..];
+        line_ends.push(end as u8);
+        rest = &rest[at + LINE_ENDS[end].len()..];
     }
     (normal + rest, line_ends)
 }
@@ -132,7 +132,7 @@ impl SavedForm {
         for (index, line) in text.split_inclusive('\n').enumerate() {
             let end = self.line_ends.get(index).or(self.line_ends.last());
             match line.strip_suffix('\n').zip(end) {
-                Some((line, end)) => saved.extend([line, end]),
+                Some((line, &end)) => saved.extend([line, LINE_ENDS[usize::from(end)]]),
                 None => saved.push_str(line),
             }
         }

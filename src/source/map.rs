@@ -19,7 +19,7 @@ fn count_characters(bytes: &[u8]) -> u32 {
 }
 
 /// One file's name and text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     name: String,
     text: Arc<String>,
@@ -33,7 +33,7 @@ pub struct SourceFile {
 }
 
 /// What `#line` or a line marker says of the text from one line on.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct LineMark {
     /// Where that line starts, in bytes from the start of the text.
     offset: u32,
@@ -85,7 +85,7 @@ impl SourceFile {
     }
 
     /// The line in which `offset` of the text lies, from 0.
-    fn line_index(&self, offset: u32) -> usize {
+    pub fn line_index(&self, offset: u32) -> usize {
         self.line_starts().partition_point(|&start| start <= offset) - 1
     }
 
@@ -126,7 +126,7 @@ impl SourceFile {
 
 /// One use of a macro. It owns as many offsets as the macro's body has bytes.
 #[derive(Clone, Copy, Debug)]
-pub struct Expansion {
+pub(crate) struct Expansion {
     /// The macro's name and arguments where it is used, perhaps in another expansion.
     pub call: Span,
     /// The macro's name in its definition.
@@ -139,6 +139,7 @@ pub struct Expansion {
 
 /// A place as people name it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Location<'a> {
     /// The file's name.
     pub file: &'a str,
@@ -149,7 +150,7 @@ pub struct Location<'a> {
 }
 
 /// All the text of one compilation, in one space of offsets.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     files: PrimaryMap<FileId, SourceFile>,
     expansions: Vec<Expansion>,
@@ -169,7 +170,11 @@ impl SourceMap {
     }
 
     /// Adds a system header.
-    pub fn add_system_file(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+    pub(crate) fn add_system_file(
+        &mut self,
+        name: impl Into<String>,
+        text: impl Into<String>,
+    ) -> FileId {
         self.push_file(name.into(), text.into(), true)
     }
 
@@ -209,7 +214,7 @@ impl SourceMap {
     }
 
     /// Records a macro's use, and returns the offset that stands for the start of `body` in it.
-    pub fn add_expansion(&mut self, call: Span, name: Span, body: Span) -> u32 {
+    pub(crate) fn add_expansion(&mut self, call: Span, name: Span, body: Span) -> u32 {
         let after = |last: &Expansion| last.start + (last.body.end - last.body.start) + 1;
         let start = self.expansions.last().map_or(EXPANSION_BASE, after);
         self.expansions.push(Expansion { call, name, body, start });
@@ -228,7 +233,7 @@ impl SourceMap {
     }
 
     /// The innermost expansion in which `offset` lies.
-    pub fn expansion_at(&self, offset: u32) -> Option<&Expansion> {
+    pub(crate) fn expansion_at(&self, offset: u32) -> Option<&Expansion> {
         if offset < EXPANSION_BASE {
             return None;
         }

@@ -5,6 +5,6 @@ mod map;
 mod span;
 
 pub use decode::{DecodeError, Decoded, SavedForm, decode};
-pub(crate) use map::PresumedLine;
-pub use map::{Expansion, FileId, Location, SourceFile, SourceMap};
+pub(crate) use map::{Expansion, PresumedLine};
+pub use map::{FileId, Location, SourceFile, SourceMap};
 pub use span::Span;

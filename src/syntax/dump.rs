@@ -8,6 +8,7 @@ use super::ast::{
 };
 use super::stream::Stream;
 use super::token::Kind;
+use crate::diagnostics::printable;
 use crate::source::{SourceMap, Span};
 
 /// `line:column` of the start of `span`.
@@ -36,13 +37,6 @@ pub(super) fn tokens(stream: &mut Stream<'_, '_>) -> String {
         // Writing to a string cannot fail.
         let _ = writeln!(text, "{place:<7} {kind:<10} {spelling}");
     }
-}
-
-/// `text` with its control characters escaped.
-fn printable(text: &str) -> String {
-    let escape =
-        |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
-    if text.contains(char::is_control) { text.chars().map(escape).collect() } else { text.into() }
 }
 
 /// A part of the tree that takes one line.

@@ -1,6 +1,6 @@
 //! From text to a syntax tree: one lexer, preprocessor and parser for every dialect.
 
-pub mod ast;
+pub(crate) mod ast;
 mod braces;
 mod dump;
 mod lexer;
@@ -17,8 +17,9 @@ pub(crate) mod token;
 
 use std::path::PathBuf;
 
-pub use bumpalo::Bump;
+pub(crate) use bumpalo::Bump;
 pub use options::{MacroFlag, PreprocessOptions};
+#[doc(hidden)]
 pub use preprocess::PrintOptions;
 
 use self::parser::Parser;
@@ -43,6 +44,7 @@ pub struct Dependency {
 /// What a phase made of one file, with all that it has to report.
 #[derive(Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Output<T> {
     /// The result, which is there even after errors.
     pub value: T,
@@ -53,7 +55,7 @@ pub struct Output<T> {
 }
 
 /// Parses `file`, adding the headers that it includes to `sources`.
-pub fn parse<'a>(
+pub(crate) fn parse<'a>(
     arena: &'a Bump,
     sources: &mut SourceMap,
     file: FileId,
@@ -75,6 +77,7 @@ pub fn parse<'a>(
 }
 
 /// Preprocesses `file` as C, and gives the text that `cc -E` would write.
+#[doc(hidden)]
 pub fn preprocess(
     sources: &mut SourceMap,
     file: FileId,
@@ -87,6 +90,7 @@ pub fn preprocess(
 }
 
 /// Lists the tokens of `file` as the parser sees them, each with its place and kind.
+#[doc(hidden)]
 pub fn dump_tokens(
     sources: &mut SourceMap,
     file: FileId,
@@ -100,6 +104,7 @@ pub fn dump_tokens(
 }
 
 /// Outlines the syntax tree of `file`, without what system headers declare.
+#[doc(hidden)]
 pub fn dump_ast(
     sources: &mut SourceMap,
     file: FileId,

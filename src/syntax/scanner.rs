@@ -3,8 +3,6 @@
 //! The scanner reports nothing: whether `@` or a lone quote is an error depends on where the
 //! token ends up.
 
-use std::borrow::Cow;
-
 use super::token::{Flags, Kind};
 use crate::dialect::{Feature, Grammar};
 
@@ -406,7 +404,7 @@ pub(super) fn universal_character(text: &str) -> Option<(char, usize)> {
 
 /// A token's text without its splices, and a word's with its universal names spelt out.
 #[cold]
-pub(super) fn clean(text: &str, kind: Kind) -> Cow<'_, str> {
+pub(super) fn clean(text: &str, kind: Kind) -> String {
     let mut cleaned = String::new();
     let mut at = past_splices(text.as_bytes(), 0);
     while let Some(next) = text[at..].chars().next() {
@@ -415,7 +413,7 @@ pub(super) fn clean(text: &str, kind: Kind) -> Cow<'_, str> {
         cleaned.push(next);
         at = past_splices(text.as_bytes(), at + len);
     }
-    cleaned.into()
+    cleaned
 }
 
 #[cfg(test)]

@@ -75,6 +75,12 @@ impl<'a, 's> Session<'a, 's> {
         self.has_stopped
     }
 
+    /// The error that stopped the reading, unless that was only one error too many.
+    pub(super) fn into_obstacle(mut self) -> Option<Diagnostic> {
+        let has_obstacle = self.has_stopped && self.error_count <= limits::SYNTAX_ERRORS;
+        self.diagnostics.pop_if(|_| has_obstacle)
+    }
+
     pub(super) fn error_count(&self) -> usize {
         self.error_count
     }

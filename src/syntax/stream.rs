@@ -1,6 +1,8 @@
 //! The tokens that the parser sees: preprocessed if the dialect says so, with its keywords
 //! marked and every lexical error reported.
 
+use bumpalo::Bump;
+
 use super::ast::{Ident, Item};
 use super::braces::{Action, Repair};
 use super::preprocess::Preprocessor;
@@ -13,9 +15,16 @@ use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::{Dialect, Feature};
 use crate::source::{FileId, Span};
 
+/// After this many tokens, the whole input is held against the limits before any more is parsed.
+const SURVEY_AFTER: usize = 2_000_000;
+
 pub(super) struct Stream<'a, 's> {
     source: Preprocessor<'a, 's>,
+    file: FileId,
     dialect: &'s Dialect,
+    options: &'s PreprocessOptions,
+    /// How many tokens the parser has asked for.
+    count: usize,
     is_preprocessing: bool,
     /// What each of [`WORDS`] is in this dialect.
     keywords: [Kind; WORDS.len()],
@@ -61,7 +70,10 @@ impl<'a, 's> Stream<'a, 's> {
         }
         Stream {
             source,
+            file,
             dialect,
+            options,
+            count: 0,
             is_preprocessing,
             keywords,
             held: None,
@@ -107,6 +119,10 @@ impl<'a, 's> Stream<'a, 's> {
 
     #[inline(never)]
     pub(super) fn next(&mut self) -> Token {
+        self.count += 1;
+        if self.count == SURVEY_AFTER {
+            self.survey();
+        }
         let token = match self.held {
             Some(_) => self.read(),
             None if self.is_preprocessing => self.source.next(),
@@ -127,6 +143,22 @@ impl<'a, 's> Stream<'a, 's> {
             | Kind::Hash => self.next_from(token),
             _ if is_regular => token,
             _ => self.next_from(token),
+        }
+    }
+
+    /// Reads the input to its end on the side, and stops at once if reading would stop later. The
+    /// tree of all the tokens up to a limit could take gigabytes, only to be thrown away.
+    #[cold]
+    #[inline(never)]
+    fn survey(&mut self) {
+        let (arena, mut sources) = (Bump::new(), self.session().sources.clone());
+        let session = Session::new(&arena, &mut sources);
+        let mut scout = Stream::new(session, self.file, self.dialect, self.options);
+        while scout.read().kind != Kind::End && !scout.session().has_stopped() {}
+        if let Some(error) = scout.into_session().into_obstacle() {
+            // The error may lie in a header or an expansion that only the copy has.
+            *self.session_mut().sources = sources;
+            self.session_mut().stop(error);
         }
     }
 

@@ -21,7 +21,7 @@ int main(void) {
 // testdata/c/constraints.c:2:43: error: a bit-field must be an integer, not `float` [invalid-declaration]
 // testdata/c/constraints.c:3:16: error: static assertion failed: an int is a word [static-assert]
 // testdata/c/constraints.c:4:18: error: `int[2]` has no such element [invalid-initializer]
-// testdata/c/constraints.c:5:10: error: an alignment must be a power of two, and at most 268435456 [invalid-declaration]
+// testdata/c/constraints.c:5:10: error: an alignment must be a power of two [invalid-declaration]
 // testdata/c/constraints.c:9:23: error: `struct bits` has no member `flog` [undeclared]
 // testdata/c/constraints.c:9:23: note: did you mean `flag`?
 // testdata/c/constraints.c:10:14: warning: cannot initialise `int *` with `const int *` [discarded-qualifier]

@@ -154,7 +154,10 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Option<ExprId> {
         let ty = self.library_type(find(name)?);
-        let function = self.implicit_global(name, ty, Span::NONE);
+        let function = match self.linked.get(name).map(|&own| self.globals[own].linkage) {
+            Some(Linkage::Internal) => self.library_global(name, name.into(), ty),
+            _ => self.implicit_global(name, ty, Span::NONE),
+        };
         let place = self.global_place(function, span);
         let callee = self.value_of(place);
         Some(self.call_with(callee, values, span))
@@ -200,14 +203,19 @@ impl<'a> Checker<'a> {
             Type::DOUBLE => format!("{name}l"),
             _ => format!("{}l", &name[..name.len() - 1]),
         };
-        if let Some(&known) = self.library.get(&link_name) {
-            return Some(known);
-        }
         let ty = self.library_type(find(&link_name)?);
+        Some(self.library_global(name, link_name, ty))
+    }
+
+    /// The library's function `link_name`, apart from whatever the program calls so.
+    fn library_global(&mut self, name: &str, link_name: String, ty: Type) -> GlobalId {
+        if let Some(&known) = self.library.get(&link_name) {
+            return known;
+        }
         let global = self.new_global(name, ty, Span::NONE, Linkage::External);
         self.globals[global].renamed = Some(link_name.as_str().into());
         self.library.insert(link_name, global);
-        Some(global)
+        global
     }
 
     /// What to do about a call of an undeclared library function.

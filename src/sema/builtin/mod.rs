@@ -40,13 +40,19 @@ impl<'a> Checker<'a> {
             }
             None if self.rules.tolerates_lax_c => self.known_function(call),
             Some(Binding::Linked(global))
-                if self.rules.has_linkage && self.types.is_function(self.globals[global].ty) =>
+                if self.rules.has_linkage && self.takes_only_integers(self.globals[global].ty) =>
             {
                 self.known_function(call)
             }
             _ => None,
         };
         expansion.map(|result| result.unwrap_or_else(|invalid| invalid))
+    }
+
+    /// Whether `ty` fits a known function. With other parameters, the name is the program's own.
+    fn takes_only_integers(&self, ty: Type) -> bool {
+        let signature = self.types.signature(ty).filter(|_| self.types.is_function(ty));
+        signature.is_some_and(|it| it.parameters.iter().all(|&ty| self.types.is_integer(ty)))
     }
 
     /// A function that has a meaning of its own unless the program defines it.

@@ -90,15 +90,15 @@ impl<'a> Checker<'a> {
 
     fn alignment(&mut self, value: ast::ExprId<'a>) -> Option<u32> {
         let align = self.constant_integer(value, "an alignment").filter(|&align| align != 0)?;
-        let valid = u32::try_from(align)
-            .ok()
-            .filter(|align| align.is_power_of_two() && *align <= limits::ALIGNMENT);
-        if valid.is_none() {
-            let message =
-                format!("an alignment must be a power of two, and at most {}", limits::ALIGNMENT);
-            self.bad_declaration(self.ast[value].span, message);
+        let (span, limit) = (self.ast[value].span, limits::ALIGNMENT);
+        if align > limit.into() {
+            self.exceed(span, format!("this alignment is larger than the limit of {limit} bytes"));
+        } else if align.count_ones() != 1 || align < 0 {
+            self.bad_declaration(span, "an alignment must be a power of two");
+        } else {
+            return Some(align as u32);
         }
-        valid
+        None
     }
 
     fn visibility(&mut self, kind: ast::ExprId<'a>) -> Option<Visibility> {

@@ -2,7 +2,6 @@
 
 use super::attribute::Attributes;
 use super::specifier::{Base, qualifiers};
-use crate::diagnostics::Code;
 use crate::dialect::Feature;
 use crate::limits;
 use crate::sema::scope::Binding;
@@ -118,8 +117,7 @@ impl<'a> Checker<'a> {
         if self.types.size(ty).is_none_or(|size| size <= limits::TYPE_SIZE) {
             return ty;
         }
-        self.error(
-            Code::Limit,
+        self.exceed(
             span,
             format!("this type is larger than the limit of {} bytes", limits::TYPE_SIZE),
         );

@@ -309,7 +309,7 @@ impl<'a> Checker<'a> {
         let statements = self.take_statements(0);
         let block = self.stmt_node(StmtKind::Block(statements), span);
         self.resolve_jumps();
-        if !definition.has_errors {
+        if !definition.has_errors && self.exceeded.is_none() {
             self.check_returns(definition.body, is_main);
         }
         let end = match self.rules.main {

@@ -49,11 +49,15 @@ impl<'a> Checker<'a> {
             TypeSpec::Record(record) => self.record_type(record),
             TypeSpec::Enum(enumeration) => self.enum_type(enumeration),
             TypeSpec::TypeofExpr(operand, is_unqualified) => {
-                let operand = self.unevaluated(|this| this.expr(operand));
+                let (operand, effects) = self.type_operand(operand, |_, _| true);
+                self.frame.pending_lengths.extend(effects);
                 if is_unqualified { self.ty(operand).unqualified() } else { self.ty(operand) }
             }
-            TypeSpec::TypeofType(name, false) => self.type_name(name),
-            TypeSpec::TypeofType(name, true) => self.type_name(name).unqualified(),
+            TypeSpec::TypeofType(name, is_unqualified) => {
+                let ty;
+                (ty, attributes.typedef_align) = self.aligned_type_name(name);
+                if is_unqualified { ty.unqualified() } else { ty }
+            }
             TypeSpec::Atomic(name) => self.type_name(name).with(Qualifiers::ATOMIC),
         };
         let ty = self.qualified(ty, qualifiers(specifiers.qualifiers), specifiers.span);

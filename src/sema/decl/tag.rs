@@ -160,13 +160,12 @@ impl<'a> Checker<'a> {
                 format!("a member cannot have the incomplete type `{}`", self.spell(ty)),
             ),
         };
-        let is_loosened =
-            attributes.typedef_align.is_some_and(|align| align < self.types.align(ty));
         Member {
             key: name.map(|name| name.name),
             width: field.width.and_then(|width| self.bit_width(ty, width, name.is_some())),
-            align: attributes.align.max(attributes.typedef_align),
-            is_packed: attributes.is_packed || is_loosened,
+            align: attributes.align,
+            typedef_align: attributes.typedef_align,
+            is_packed: attributes.is_packed,
             ..Member::plain(name.map(|name| self.text(name).into()), ty, span)
         }
     }
@@ -232,15 +231,9 @@ impl<'a> Checker<'a> {
             (next, least, greatest) = (value + 1, least.min(value), greatest.max(value));
         }
         if fixed.is_none() {
-            let is_packed =
-                self.attributes(Attributes::default(), enumeration.attributes).is_packed;
-            let underlying = self.narrowest(
-                least,
-                greatest,
-                if is_packed { 8 } else { 32 },
-                least < 0,
-                enumeration.span,
-            );
+            let attributes = self.attributes(Attributes::default(), enumeration.attributes);
+            let bits = attributes.mode.unwrap_or(if attributes.is_packed { 8 } else { 32 });
+            let underlying = self.narrowest(least, greatest, bits, least < 0, enumeration.span);
             self.types.complete_enum(ty, underlying);
             enumerators.iter().for_each(|it| self.widen_enumerator(it.name, underlying));
         }

@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         ty: Type,
         init: Option<ast::Initializer<'a>>,
     ) -> (Type, Init) {
-        init.map_or((ty, Init::None), |init| self.initializer(ty, init))
+        init.map_or((ty, Init::None), |init| self.initializer(ty, init, true))
     }
 
     /// Defines a static object of type `ty`, which `init` may have completed.
@@ -119,8 +119,7 @@ impl<'a> Checker<'a> {
                 format!("a variable cannot have the incomplete type `{}`", self.spell(ty)),
             )
         } else if self.types.size(ty) > Some(limits::VARIABLE_SIZE) {
-            self.error(
-                Code::Limit,
+            self.exceed(
                 span,
                 format!(
                     "this variable is larger than the limit of {} bytes",
@@ -177,7 +176,7 @@ impl<'a> Checker<'a> {
                 let limit = limits::GUARDED_VARIABLES;
                 let message =
                     format!("more than {limit} variables with a cleanup or a variable size");
-                self.error(Code::Limit, name.span, message);
+                self.exceed(name.span, message);
             }
             self.frame.jumps.enter_guard(name.span);
         }
@@ -204,7 +203,7 @@ impl<'a> Checker<'a> {
             }
             Some(init) => {
                 let ty = self.known_type(ty, declared.name.span);
-                self.initializer(ty, init)
+                self.initializer(ty, init, false)
             }
             None => {
                 let is_zeroed = if self.types.is_array(ty) {

@@ -135,8 +135,9 @@ impl<'a> Checker<'a> {
         literal: &ast::CompoundLiteral<'a>,
         span: Span,
     ) -> ExprId {
-        let ty = self.type_name(literal.ty);
-        let (ty, init) = self.initializer(ty, ast::Initializer::List(literal.init));
+        let (ty, lengths) = self.type_with_lengths(literal.ty);
+        let is_static = self.frame.function.is_none() && !self.frame.is_unevaluated;
+        let (ty, init) = self.initializer(ty, ast::Initializer::List(literal.init), is_static);
         let ty = self.object_type(ty, span);
         if self.types.size(ty).is_none() {
             return self.error(
@@ -148,9 +149,15 @@ impl<'a> Checker<'a> {
         if ty.is_error() {
             return self.invalid(span);
         }
-        if self.frame.function.is_some() || self.frame.is_unevaluated {
+        if !is_static {
             self.reject_flexible_parts(ty, init);
-            return self.temporary(ty, init, span);
+            let place = self.temporary(ty, init, span);
+            if lengths.is_empty() {
+                return place;
+            }
+            let address = self.address(place, ty, span);
+            let address = self.after(&lengths, address, span);
+            return self.place_at(address, ty);
         }
         let global = self.new_static("literal", ty, span, GlobalFlags::ANONYMOUS);
         self.globals[global].data = Some(self.static_data(ty, init, span));

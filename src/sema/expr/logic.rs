@@ -244,6 +244,8 @@ impl<'a> Checker<'a> {
         if !self.has_truth(self.ty(value)) {
             return self.truth_of(value, "a condition");
         }
+        // A copy of a bit-field would no longer promote by its width.
+        let value = if self.types.is_integer(self.ty(value)) { self.promote(value) } else { value };
         let [tested, then] = self.copies(value, &mut steps);
         let condition = self.convert(tested, Type::BOOL);
         let result = self.conditional(condition, then, otherwise, span);

@@ -15,7 +15,6 @@ use super::*;
 use crate::diagnostics::Code;
 use crate::sema::checker::UNSUPPORTED_VALUE;
 use crate::source::Span;
-use crate::stack;
 use crate::syntax::ast::{self, ExprKind as Syntax, Ident};
 
 impl<'a> Checker<'a> {
@@ -24,7 +23,9 @@ impl<'a> Checker<'a> {
         match kind {
             Syntax::Name(name) => self.name(Ident { name, span }),
             Syntax::Int(literal) => self.int_literal(literal, false, span),
-            _ => stack::grow(|| self.compound_expr(kind, span)),
+            _ => self
+                .descend(span, |this| this.compound_expr(kind, span))
+                .unwrap_or_else(|| self.invalid(span)),
         }
     }
 
@@ -137,11 +138,16 @@ impl<'a> Checker<'a> {
         span: Span,
         make: impl FnOnce(&mut Self, Type) -> ExprId,
     ) -> ExprId {
-        let start = self.frame.pending_lengths.len();
-        let ty = self.type_name(name);
-        let lengths = self.frame.pending_lengths.split_off(start);
+        let (ty, lengths) = self.type_with_lengths(name);
         let value = make(self, ty);
         self.after(&lengths, value, span)
+    }
+
+    /// The type that `name` spells, and the steps that compute the lengths of its variable arrays.
+    fn type_with_lengths(&mut self, name: &'a ast::TypeName<'a>) -> (Type, Vec<ExprId>) {
+        let start = self.frame.pending_lengths.len();
+        let ty = self.type_name(name);
+        (ty, self.frame.pending_lengths.split_off(start))
     }
 
     fn unary(

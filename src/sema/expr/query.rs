@@ -11,24 +11,42 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn size_of_expr(&mut self, operand: ast::ExprId<'a>, span: Span) -> ExprId {
-        let reported = self.diagnostics.len();
-        let checked = self.unevaluated(|this| this.expr(operand));
-        let ty = self.ty(checked);
+        let (checked, effects) = self.type_operand(operand, |types, ty| types.size(ty).is_none());
         if self.bit_field(checked).is_some() {
             return self.error(Code::TypeMismatch, span, "a bit-field has no size in bytes");
         }
-        let is_variable = self.types.size(ty).is_none() && self.types.is_variably_modified(ty);
-        if !is_variable
-            || self.frame.is_unevaluated
-            || !matches!(self.kind(checked), ExprKind::Deref(_))
-        {
-            return self.size_of(ty, span);
+        let size = self.size_of(self.ty(checked), span);
+        self.after(effects.as_slice(), size, span)
+    }
+
+    /// Checks the operand of `sizeof` or `typeof`. If a variable length is part of its type and
+    /// `matters` there, it is evaluated after all (C17 6.5.3.4), so its effects come with it.
+    pub(in crate::sema) fn type_operand(
+        &mut self,
+        operand: ast::ExprId<'a>,
+        matters: fn(&Types, Type) -> bool,
+    ) -> (ExprId, Option<ExprId>) {
+        use ExprKind::{Assign, Block, Builtin, Call, Modify};
+        let (reported, first_node) = (self.diagnostics.len(), self.frame.body.exprs.len());
+        let checked = self.unevaluated(|this| this.expr(operand));
+        let (ty, nodes) = (self.ty(checked), &self.frame.body.exprs);
+        let is_evaluated = self.types.is_variably_modified(ty)
+            && matters(&self.types, ty)
+            && !self.frame.is_unevaluated
+            && !self.frame.is_in_prototype;
+        // Without effects nothing is read, so `p = malloc(sizeof *p)` finds no unassigned `p`.
+        let has_effect = |node: &Expr| {
+            matches!(
+                node.kind,
+                Assign { .. } | Modify { .. } | Call { .. } | Builtin(..) | Block { .. }
+            )
+        };
+        if !is_evaluated || !nodes.values().rev().take(nodes.len() - first_node).any(has_effect) {
+            return (checked, None);
         }
-        // The way to a variable-length array is evaluated after all (C17 6.5.3.4).
         self.diagnostics.truncate(reported);
-        let place = self.expr(operand);
-        let (effects, size) = (self.discard(place, Span::NONE), self.size_of(self.ty(place), span));
-        self.after(&[effects], size, span)
+        let evaluated = self.expr(operand);
+        (evaluated, Some(self.discard(evaluated, Span::NONE)))
     }
 
     /// The size of a type, which for a variable-length array is computed at run time.

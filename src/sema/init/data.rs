@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::diagnostics::Code;
 use crate::sema::constant::{Constant, Evaluated};
 use crate::sema::*;
 use crate::source::Span;
@@ -65,21 +64,18 @@ impl Checker<'_> {
         let extent = last.map_or(0, |part| part.offset + self.size_of_part(part));
         let size = self.types.size(ty).unwrap_or(0).max(extent);
         let mut image = Image::default();
-        self.data_size += extent;
-        if self.data_size > limits::INITIALIZED_DATA {
-            self.data_size = 0;
-            self.error(
-                Code::Limit,
-                span,
-                format!(
-                    "initialised data passes the limit of {} bytes here",
-                    limits::INITIALIZED_DATA
-                ),
-            );
-        } else if !ty.is_error()
+        if self.data_size + extent <= limits::INITIALIZED_DATA
+            && self.exceeded.is_none()
+            && !ty.is_error()
             && let Err(culprit) = self.write_init(&mut image, 0, init)
         {
             self.not_constant(culprit, "the initialiser of a static variable");
+        }
+        // A copy of a read-only record has bytes and no parts.
+        self.data_size += extent.max(image.bytes.len() as u64);
+        if self.data_size > limits::INITIALIZED_DATA {
+            let limit = limits::INITIALIZED_DATA;
+            self.exceed(span, format!("initialised data passes the limit of {limit} bytes here"));
         }
         let relocations = image
             .relocations

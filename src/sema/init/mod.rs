@@ -7,7 +7,8 @@ mod data;
 mod stores;
 
 pub(super) use self::data::is_read_only;
-use self::stores::Stores;
+use self::stores::{Shared, Stores};
+use super::constant::Constant;
 use super::expr::Purpose;
 use super::*;
 use crate::diagnostics::Code;
@@ -35,9 +36,16 @@ struct Abandoned;
 
 impl<'a> Checker<'a> {
     /// Checks the initialiser of an object of type `ty`. Gives that type, with any array's length.
-    pub fn initializer(&mut self, ty: Type, init: Initializer<'a>) -> (Type, Init) {
+    pub fn initializer(
+        &mut self,
+        ty: Type,
+        init: Initializer<'a>,
+        is_static: bool,
+    ) -> (Type, Init) {
         let span = self.initializer_span(init);
-        let is_open_array = matches!(self.types.array(ty), Some((element, Length::Unknown)) if self.types.size(element).is_some());
+        let is_open_array = self.types.array(ty).is_some_and(|(element, length)| {
+            length == Length::Unknown && self.types.size(element).is_some()
+        });
         if ty.is_error() || (self.types.size(ty).is_none() && !is_open_array) {
             self.check_values(init);
             let is_empty = matches!(init, Initializer::List(list) if list.items.is_empty());
@@ -52,6 +60,7 @@ impl<'a> Checker<'a> {
             return (Type::ERROR, Init::Zero);
         }
         let (slot, mut stores) = (Slot { ty, offset: 0, bit_field: None }, Stores::default());
+        stores.is_static = is_static;
         let length = match init {
             Initializer::Expr(value) if !self.types.is_array(ty) => {
                 let value = self.value(value);
@@ -223,7 +232,16 @@ impl<'a> Checker<'a> {
                 {
                     return Ok(slot);
                 }
-                self.error(Code::Limit, span, "this initialiser is larger than the limit");
+                let message = match slot.offset > limits::VARIABLE_SIZE {
+                    true => {
+                        format!("this value lies past the limit of {} bytes", limits::VARIABLE_SIZE)
+                    }
+                    false => format!(
+                        "more than {} values in one initialiser",
+                        limits::INITIALIZER_VALUES
+                    ),
+                };
+                self.exceed(span, message);
                 return Err(Abandoned);
             }
             if cursor.len() == 1 {
@@ -251,7 +269,17 @@ impl<'a> Checker<'a> {
             return self.fill_next(stores, cursor, value, span);
         };
         let (low, high) = self.designate(stores, cursor, first)?;
-        let (depth, reported) = (cursor.len(), self.diagnostics.len());
+        if low < high {
+            self.range_elements += high - low + 1;
+            if self.range_elements > limits::RANGE_ELEMENTS {
+                let limit = limits::RANGE_ELEMENTS;
+                self.exceed(span, format!("more than {limit} elements in range designators"));
+            }
+        }
+        if self.exceeded.is_some() {
+            return Err(Abandoned);
+        }
+        let (depth, mut reported) = (cursor.len(), self.diagnostics.len());
         for position in low..=high {
             cursor.truncate(depth);
             cursor[depth - 1].next = position;
@@ -265,11 +293,13 @@ impl<'a> Checker<'a> {
             let filled = stack::grow(|| self.fill_item(stores, cursor, rest, value));
             stores.is_in_range = was_in_range;
             filled?;
-            if position < high
-                && self.diagnostics[reported..].iter().any(|diagnostic| diagnostic.is_fatal)
-            {
+            // What is wrong with a range's value is said once, for its first element.
+            if position > low {
+                self.diagnostics.truncate(reported);
+            } else if low < high && self.diagnostics[reported..].iter().any(|it| it.is_fatal) {
                 return Err(Abandoned);
             }
+            reported = self.diagnostics.len();
         }
         Ok(())
     }
@@ -371,20 +401,30 @@ impl<'a> Checker<'a> {
 
     /// One more use of a value that a range of elements shares, and that is evaluated only once.
     fn shared_value(&mut self, stores: &mut Stores<'a>, id: ast::ExprId<'a>) -> ExprId {
-        if let Some(&local) = stores.shared.get(&id) {
-            return self.read(local);
+        let is_static = stores.is_static;
+        let shared = stores.shared.entry(id);
+        match *shared.or_insert_with(|| self.share(id, is_static, &mut stores.steps)) {
+            Shared::Constant(ty, bits, span) => self.constant(ty, bits, Origin::Literal, span),
+            Shared::Saved(local) => self.read(local),
+            Shared::Node(node) => node,
         }
+    }
+
+    /// Checks the value of a range, and adds to `steps` what computes it.
+    fn share(&mut self, id: ast::ExprId<'a>, is_static: bool, steps: &mut Vec<ExprId>) -> Shared {
         let expr = self.expr(id);
-        let is_computed = !self.kind(expr).is_place() && !self.ty(expr).is_void();
-        if !is_computed
-            || self.initializer_evaluator().value(expr).is_ok()
-            || self.frame.function.is_none()
-        {
-            return expr;
+        // A string may fill an array rather than decay.
+        if matches!(self.kind(expr), ExprKind::String(_)) {
+            return Shared::Node(expr);
         }
-        let local = self.save(expr, &mut stores.steps);
-        stores.shared.insert(id, local);
-        self.read(local)
+        let value = self.value_of(expr);
+        let Expr { ty, span, .. } = self.frame.body[value];
+        let evaluator = if is_static { self.initializer_evaluator() } else { self.evaluator() };
+        match evaluator.value(value) {
+            Ok(Constant::Bits(bits)) => Shared::Constant(ty, bits, span),
+            Err(_) if !is_static && !ty.is_void() => Shared::Saved(self.save(value, steps)),
+            _ => Shared::Node(value),
+        }
     }
 
     /// Lets an aggregate with no parts take a value that was not in braces, as GCC does.

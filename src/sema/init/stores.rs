@@ -6,7 +6,19 @@ use rustc_hash::FxHashMap;
 
 use super::Slot;
 use crate::sema::*;
+use crate::source::Span;
 use crate::syntax::ast;
+
+/// A value that the elements of a range share.
+#[derive(Clone, Copy)]
+pub(super) enum Shared {
+    /// Each use gets a node of its own, since a conversion rewrites a constant in place.
+    Constant(Type, u128, Span),
+    /// It is computed once, into this variable.
+    Saved(LocalId),
+    /// It runs no code, as a string or an address does not.
+    Node(ExprId),
+}
 
 /// The stores found so far.
 #[derive(Default)]
@@ -19,10 +31,12 @@ pub(super) struct Stores<'a> {
     moved: usize,
     /// How many values and ranges have been visited.
     pub count: usize,
+    /// Whether the object is static, so that no code runs for it.
+    pub is_static: bool,
     /// Whether the current value is for a range of elements.
     pub is_in_range: bool,
-    /// The variable that holds each such value, unless it is constant, and the steps that set them.
-    pub shared: FxHashMap<ast::ExprId<'a>, LocalId>,
+    /// Each such value, and the steps that compute those that are saved.
+    pub shared: FxHashMap<ast::ExprId<'a>, Shared>,
     pub steps: Vec<ExprId>,
     /// The member that each union holds.
     pub union_members: FxHashMap<(u64, Type), u64>,

@@ -48,6 +48,7 @@ pub(in crate::sema) struct Jumps {
     definitions: ArenaMap<LabelId, Site>,
     /// Each mention of a label, with its site if it is a jump.
     mentions: Vec<(LabelId, Ident, Option<Site>)>,
+    computed_gotos: Vec<Site>,
 }
 
 impl Jumps {
@@ -167,6 +168,8 @@ impl<'a> Checker<'a> {
         if !self.types.is_pointer(self.ty(address)) {
             self.wrong_type(address, "`goto *` needs a pointer");
         }
+        let site = self.frame.jumps.site(self.span(address));
+        self.frame.jumps.computed_gotos.push(site);
         StmtKind::ComputedGoto(address)
     }
 
@@ -205,9 +208,16 @@ impl<'a> Checker<'a> {
     pub(in crate::sema) fn resolve_jumps(&mut self) {
         let mut jumps = std::mem::take(&mut self.frame.jumps);
         let is_damaged = self.frame.function.is_some_and(|it| self.is_damaged(it.body_span));
+        // A computed `goto` may lead to any label whose address is taken. Barriers are numbered
+        // so that one holds all these jumps if it holds the first and the last.
+        jumps.computed_gotos.sort_by_key(|site| site.barrier);
+        let extremes =
+            [jumps.computed_gotos.first().copied(), jumps.computed_gotos.last().copied()];
         for (label, name, from) in std::mem::take(&mut jumps.mentions) {
             if let Some(&to) = jumps.definitions.get(label) {
-                self.diagnostics.extend(from.and_then(|from| jumps.obstacle(from, to)));
+                let origins = if from.is_some() { [from, None] } else { extremes };
+                let mut origins = origins.into_iter().flatten();
+                self.diagnostics.extend(origins.find_map(|from| jumps.obstacle(from, to)));
             } else if !is_damaged && self.has(Feature::Goto) {
                 let message = format!("this function has no label `{}`", self.text(name));
                 let defined = jumps

@@ -9,7 +9,6 @@ use super::*;
 use crate::diagnostics::Code;
 use crate::dialect::Feature;
 use crate::source::Span;
-use crate::stack;
 use crate::syntax::ast::{self, StmtKind as Syntax, Storage};
 
 /// The parts of a loop, of whatever spelling.
@@ -23,7 +22,8 @@ struct Loop<'a> {
 impl<'a> Checker<'a> {
     pub fn statement(&mut self, id: ast::StmtId<'a>) {
         let ast::Stmt { kind, span } = self.ast[id];
-        if let Some(kind) = stack::grow(|| self.statement_kind(kind, span)) {
+        let checked = self.descend(span, |this| this.statement_kind(kind, span));
+        if let Some(kind) = checked.unwrap_or_else(|| Some(StmtKind::Expr(self.invalid(span)))) {
             self.emit(kind, span);
         }
     }

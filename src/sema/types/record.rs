@@ -87,6 +87,8 @@ pub(crate) struct Member {
     pub width: Option<u8>,
     /// What `aligned` or `_Alignas` asks for.
     pub align: Option<u32>,
+    /// The alignment that a typedef gives its type, which packing overrides.
+    pub typedef_align: Option<u32>,
     pub is_packed: bool,
     pub span: Span,
 }
@@ -94,7 +96,16 @@ pub(crate) struct Member {
 impl Member {
     /// A member with no key, width or attribute.
     pub fn plain(name: Option<Box<str>>, ty: Type, span: Span) -> Member {
-        Member { key: None, name, ty, width: None, align: None, is_packed: false, span }
+        Member {
+            key: None,
+            name,
+            ty,
+            width: None,
+            align: None,
+            typedef_align: None,
+            is_packed: false,
+            span,
+        }
     }
 }
 
@@ -257,8 +268,13 @@ impl Types {
         ty.is_const() || self.record(ty).is_some_and(|record| record.has_const_field)
     }
 
+    fn natural_align(&self, member: &Member) -> u32 {
+        member.typedef_align.unwrap_or(self.align(member.ty))
+    }
+
     fn member_align(&self, member: &Member, style: RecordStyle) -> u32 {
-        let natural = if member.is_packed || style.is_packed { 1 } else { self.align(member.ty) };
+        let natural =
+            if member.is_packed || style.is_packed { 1 } else { self.natural_align(member) };
         natural.max(member.align.unwrap_or(1)).min(style.max_align.unwrap_or(u32::MAX))
     }
 
@@ -266,9 +282,10 @@ impl Types {
     fn first_bit(&self, member: &Member, align: u32, style: RecordStyle, free: u128) -> u128 {
         let Some(width) = member.width else { return free.next_multiple_of(u128::from(align) * 8) };
         let free = member.align.map_or(free, |_| free.next_multiple_of(u128::from(align) * 8));
-        let unit = u128::from(self.align(member.ty)) * 8;
+        let unit = u128::from(self.natural_align(member)) * 8;
+        let size = u128::from(self.size(member.ty).unwrap_or(0)) * 8;
         let may_straddle = member.is_packed || style.is_packed || style.max_align.is_some();
-        let straddles = free % unit + u128::from(width) > unit;
+        let straddles = free % unit + u128::from(width) > size;
         if width == 0 || (straddles && !may_straddle) { free.next_multiple_of(unit) } else { free }
     }
 }

@@ -125,7 +125,6 @@ pub enum TypeSpec<'a> {
 
 /// A type made of reserved words. The dialect's rules say how wide `Int` and `Float` are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the names are C's")]
 pub enum BasicType {
     Void,
     Bool,

@@ -41,7 +41,6 @@ impl From<Span> for OpSpan {
 
 /// The kinds of expression.
 #[derive(Clone, Copy, Debug)]
-#[allow(missing_docs, reason = "each variant's comment shows its fields")]
 pub enum ExprKind<'a> {
     /// Text that is no expression.
     Error,

@@ -19,7 +19,6 @@ pub struct Stmt<'a> {
 
 /// The kinds of statement.
 #[derive(Clone, Copy, Debug)]
-#[allow(missing_docs, reason = "each variant's comment shows its fields")]
 pub enum StmtKind<'a> {
     /// Text that is no statement.
     Error,
@@ -92,8 +91,6 @@ pub struct Asm<'a> {
     pub outputs: &'a [AsmOperand<'a>],
     /// The operands that it reads.
     pub inputs: &'a [AsmOperand<'a>],
-    /// What else it changes, such as `memory`.
-    pub clobbers: &'a [&'a [u8]],
     /// The labels to which it may jump.
     pub labels: &'a [Ident],
     /// From the keyword to the closing parenthesis.

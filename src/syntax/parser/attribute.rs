@@ -96,13 +96,13 @@ impl<'a> Parser<'a, '_> {
     /// The rest of `asm volatile ("…" : outputs : inputs : clobbers : labels)`.
     pub(super) fn asm(&mut self, keyword: Span) -> &'a Asm<'a> {
         while self.eat(Kind::Volatile) || self.eat(Kind::Inline) || self.eat(Kind::Goto) {}
-        let asm = self.in_parens(|parser| Asm {
-            template: parser.asm_text().unwrap_or_default(),
-            outputs: parser.asm_section(Self::asm_operand),
-            inputs: parser.asm_section(Self::asm_operand),
-            clobbers: parser.asm_section(Self::asm_text),
-            labels: parser.asm_section(|parser| parser.expect_name("a label")),
-            span: keyword,
+        let asm = self.in_parens(|parser| {
+            let template = parser.asm_text().unwrap_or_default();
+            let [outputs, inputs] = [(); 2].map(|()| parser.asm_section(Self::asm_operand));
+            // Any assembly is a barrier, so what it says that it clobbers does not matter.
+            parser.asm_section(Self::asm_text);
+            let labels = parser.asm_section(|parser| parser.expect_name("a label"));
+            Asm { template, outputs, inputs, labels, span: keyword }
         });
         self.keep(Asm { span: self.since(keyword), ..asm })
     }

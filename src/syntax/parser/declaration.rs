@@ -30,7 +30,9 @@ impl<'a> Parser<'a, '_> {
             TypeSpec::Record(_) | TypeSpec::Enum(_) | TypeSpec::Error => true,
             _ => self.has(Feature::FullC),
         };
+        // A name is a declarator even on a line of its own, where it looks like an assignment.
         let lacks_semicolon = self.previous.kind == Kind::CloseBrace
+            && !self.at(Kind::Word)
             && (self.at(Kind::End) || self.at_statement_start());
         if may_be_alone && (self.at(Kind::Semicolon) || lacks_semicolon) {
             return None;

@@ -189,7 +189,7 @@ impl<'a> Parser<'a, '_> {
             pieces.push(self.bump());
         }
         let span = self.since(pieces[0].span);
-        if !self.require(Feature::Text, span, "strings") {
+        if !self.require(Feature::Text, span, "strings") || self.stream.session().has_stopped() {
             return None;
         }
         let encoding = self.joint_encoding(&pieces, span)?;

@@ -52,6 +52,7 @@ impl Preprocessor<'_, '_> {
         });
         match outcome {
             Ok(value) => return value.bits != 0,
+            Err(error) if error.code == Code::Limit => self.session.stop(*error),
             Err(error) if errors == self.session.error_count() => self.session.report(*error),
             Err(_) => {}
         }

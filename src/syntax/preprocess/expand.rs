@@ -279,7 +279,10 @@ impl<'a> Preprocessor<'a, '_> {
                 let argument = &call.arguments[token.name.index()];
                 let is_raw = is_pasted || rest.first().is_some_and(|t| t.kind == Kind::HashHash);
                 let range = if is_raw { &argument.raw } else { &argument.expanded };
-                if self.spend(range.len(), call.span) {
+                let text =
+                    self.arguments[range.clone()].iter().map(|it| self.session.names.text(it.name));
+                let bytes = text.map(str::len).sum();
+                if self.spend(range.len(), call.span) && self.spend_bytes(bytes, call.span) {
                     self.pending.extend_from_slice(&self.arguments[range.clone()]);
                 }
             }

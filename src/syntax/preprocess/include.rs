@@ -151,13 +151,16 @@ impl Headers {
         })
     }
 
-    fn read(&self, path: &Path) -> Result<String, String> {
+    /// The text of a header, or else the kind of error and its reason.
+    fn read(&self, path: &Path) -> Result<String, (Code, String)> {
         let path = self.working_dir.join(path);
         if fs::metadata(&path).is_ok_and(|file| file.len() > limits::FILE_SIZE as u64) {
-            return Err(DecodeError::TooLarge.to_string());
+            return Err((Code::Limit, DecodeError::TooLarge.to_string()));
         }
-        let bytes = fs::read(path).map_err(|error| error.to_string())?;
-        source::decode(bytes).map(|decoded| decoded.text).map_err(|error| error.to_string())
+        let bytes = fs::read(path).map_err(|error| (Code::MissingHeader, error.to_string()))?;
+        source::decode(bytes)
+            .map(|decoded| decoded.text)
+            .map_err(|error| (Code::MissingHeader, error.to_string()))
     }
 }
 
@@ -273,6 +276,10 @@ impl Preprocessor<'_, '_> {
     fn open(&mut self, found: Option<Found>, name: &str, span: Span) {
         let Some(mut found) = found else { return self.session.stop(missing_header(name, span)) };
         found.is_system |= self.file.is_system;
+        self.headers.includes += 1;
+        if self.headers.includes > limits::INCLUDES {
+            return self.session.exceed(span, limits::INCLUDES, "headers included");
+        }
         let headers = &self.headers;
         if !headers.once.is_empty()
             && headers.real_path(&found.path).is_some_and(|path| headers.once.contains(&path))
@@ -284,12 +291,9 @@ impl Preprocessor<'_, '_> {
         if self.headers.guards.get(&id).is_some_and(|&guard| self.is_defined(guard)) {
             return;
         }
-        self.headers.includes += 1;
         self.headers.bytes += self.session.sources.file(id).text().len();
         if self.includers.len() >= limits::INCLUDE_DEPTH {
             self.session.exceed(span, limits::INCLUDE_DEPTH, "headers inside one another");
-        } else if self.headers.includes > limits::INCLUDES {
-            self.session.exceed(span, limits::INCLUDES, "headers included");
         } else if self.headers.bytes > limits::SOURCE_SIZE {
             self.session.exceed(span, limits::SOURCE_SIZE, "bytes in headers");
         } else {
@@ -303,9 +307,9 @@ impl Preprocessor<'_, '_> {
         let text =
             match builtin_text.map_or_else(|| self.headers.read(path), |text| Ok(text.into())) {
                 Ok(text) => text,
-                Err(reason) => {
+                Err((code, reason)) => {
                     let message = format!("cannot read `{name}`: {reason}");
-                    self.session.stop(Diagnostic::error(Code::MissingHeader, span, message));
+                    self.session.stop(Diagnostic::error(code, span, message));
                     return None;
                 }
             };

@@ -28,6 +28,7 @@ use super::scanner::LexRules;
 use super::session::Session;
 use super::token::{Flags, Kind, Token};
 use crate::diagnostics::Code;
+use crate::limits;
 use crate::source::{FileId, Span};
 
 /// What the preprocessor knows of one name.
@@ -59,6 +60,8 @@ pub(super) struct Preprocessor<'a, 's> {
     carried: Flags,
     /// How many arguments are being expanded inside one another.
     argument_depth: u32,
+    /// How many tokens have come from files, to hold against the limit.
+    tokens_read: usize,
     /// How much macros have produced, to hold against the limits.
     tokens_copied: usize,
     bytes_made: usize,
@@ -91,6 +94,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
             arguments: Vec::new(),
             carried: Flags::empty(),
             argument_depth: 0,
+            tokens_read: 0,
             tokens_copied: 0,
             bytes_made: 0,
             counter: 0,
@@ -102,7 +106,17 @@ impl<'a, 's> Preprocessor<'a, 's> {
     /// The next token of the current file, with no preprocessing at all.
     #[inline(always)]
     pub(super) fn lex_inline(&mut self) -> Token {
-        self.lexer.next(&mut self.session.names)
+        let token = self.lexer.next(&mut self.session.names);
+        self.counted(token)
+    }
+
+    #[inline(always)]
+    fn counted(&mut self, token: Token) -> Token {
+        self.tokens_read += 1;
+        if self.tokens_read > limits::TOKENS {
+            self.session.exceed(token.span, limits::TOKENS, "tokens in one file and its headers");
+        }
+        token
     }
 
     /// Like [`Preprocessor::lex_inline`], for where speed matters less than size.
@@ -112,7 +126,8 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     /// Like [`Preprocessor::lex`], unless the line has ended.
     pub(super) fn lex_in_line(&mut self) -> Option<Token> {
-        self.lexer.next_in_line(&mut self.session.names)
+        let token = self.lexer.next_in_line(&mut self.session.names)?;
+        Some(self.counted(token)).filter(|_| !self.session.has_stopped())
     }
 
     /// The first byte of what [`Preprocessor::lex`] would give, or zero at the end.
@@ -196,7 +211,8 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     /// The tokens up to the end of a directive's line.
     fn rest_of_line(&mut self) -> Vec<Token> {
-        std::iter::from_fn(|| self.lex_in_line()).collect()
+        let line = std::iter::from_fn(|| self.lex_in_line()).collect();
+        if self.session.has_stopped() { Vec::new() } else { line }
     }
 
     fn skip_line(&mut self) {

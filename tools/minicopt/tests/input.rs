@@ -7,11 +7,30 @@ use std::process::Command;
 use minicopt_lab::process::{Finished, run};
 use rayon::prelude::*;
 
+const MINICOPT: &str = env!("CARGO_BIN_EXE_minicopt");
+
 /// Runs `minicopt` on a file with this name and content, with no pass but those in `flags`.
 fn minicopt(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Finished {
+    run_beside_header(Command::new(MINICOPT), name, content.as_ref(), b"", flags)
+}
+
+/// Runs `minicopt` on the C in `text`, beside a header `a.h`, within 1 GB of memory.
+fn minicopt_capped(text: impl AsRef<[u8]>, header: impl AsRef<[u8]>) -> Finished {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "ulimit -v 1000000 && exec \"$@\"", "sh", MINICOPT]);
+    run_beside_header(shell, "a.c", text.as_ref(), header.as_ref(), "--dialect=c -std=gnu17")
+}
+
+fn run_beside_header(
+    mut command: Command,
+    name: &str,
+    content: &[u8],
+    header: &[u8],
+    flags: &str,
+) -> Finished {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join(name), content).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_minicopt"));
+    fs::write(folder.path().join("a.h"), header).unwrap();
     command.current_dir(&folder).args([name, "--format=short", "--passes="]);
     let mut ended = run(command.args(flags.split_whitespace()), "").unwrap();
     ended.errors = ended.errors.replace(name, "FILE");
@@ -20,7 +39,11 @@ fn minicopt(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Finished {
 
 #[track_caller]
 fn assert_refused(name: &str, content: impl AsRef<[u8]>, words: &str) {
-    let Finished { status, errors, .. } = minicopt(name, content, "");
+    assert_one_error(minicopt(name, content, ""), words);
+}
+
+#[track_caller]
+fn assert_one_error(Finished { status, errors, .. }: Finished, words: &str) {
     let is_alone = errors.matches("error: ").count() == 1;
     assert!(status == Some(1) && errors.contains(words) && is_alone, "{words}: {errors}");
 }
@@ -39,16 +62,23 @@ fn what_is_no_program_gets_one_clear_error() {
     assert_refused("a.mc", b"\x7fELF\x02\x01\x01\0\0", "it is a binary file");
     assert_refused("a.ml", "print(1); /* and so on", "1:11: error: this comment has no closing");
     assert_refused("a.c", "char *s = \"abc;\n", "this string has no closing");
-    assert_refused(
-        "a.mc",
-        in_main("x =\u{a0}2;"),
-        "no-break space (U+00A0); use an ordinary space",
-    );
+}
+
+#[test]
+fn typographic_characters_are_named_with_their_replacement() {
+    for (body, words) in [
+        ("x =\u{a0}2;", "1:28: error: unexpected no-break space (U+00A0); use an ordinary space"),
+        ("x = 3 – 2;", "en dash (U+2013); use `-`"),
+        ("x = ‘a’;", "left single quotation mark (U+2018); use `'`"),
+        ("x = *“a b”;", "left double quotation mark (U+201C); use `\"`"),
+    ] {
+        assert_refused("a.c", in_main(body), words);
+    }
 }
 
 #[test]
 fn control_characters_never_reach_the_terminal() {
-    let text = "int main() { /* \x1b[2J \u{202e} */ return \x1b\u{9b}; }";
+    let text = "int main() { /* \x1b[2J \u{202e} */ return \x1b\u{9b} \"\u{202e}\"; }";
     for format in ["--format=short", "--format=human", "--emit=tokens"] {
         let Finished { status, output, errors, .. } = minicopt("a\x1b.mc", text, format);
         let shown = output + &errors;
@@ -88,10 +118,26 @@ fn nesting_within_the_limit_works() {
 fn each_limit_is_named() {
     let guarded = repeated(300, |index| format!("int a{index}[x];"));
     let nested_calls = format!("#define F(x) x\nint x = {}1{};", "F(".repeat(300), ")".repeat(300));
+    let wide_macro = format!("#define M ; /*{}*/ ;\n", " ".repeat(1 << 20)) + &"M ".repeat(129);
+    let doubled_string = format!(
+        "#define D(x) x x\nchar *s = {}\"{}\"{};",
+        "D(".repeat(20),
+        "a".repeat(1 << 16),
+        ")".repeat(20)
+    );
+    let copies = repeated(300, |index| format!("struct s a{index} = a;"));
+    let copied_data =
+        "const struct s { char c[1 << 20]; } a = {.c[(1 << 20) - 1] = 1};".to_owned() + &copies;
     for (text, words) in [
         ("#include \"a.c\"".into(), "more than 200 headers inside one another"),
         (nested_calls, "more than 256 macro calls inside one another"),
-        ("char a[1L << 31];".into(), "this variable is larger than the limit"),
+        (wide_macro, "more than 134217728 bytes of text from macros"),
+        (doubled_string, "more than 134217728 bytes of text from macros"),
+        ("char a[1L << 31], b[1L << 31];".into(), "this variable is larger than the limit"),
+        ("int a[] = {[1 << 30] = 1};".into(), "this value lies past the limit"),
+        ("char a[] = {[0 ... 1 << 21] = 1};".into(), "more than 2097152 elements in range"),
+        ("_Alignas(1 << 29) char a;".into(), "this alignment is larger than the limit"),
+        (copied_data, "initialised data passes the limit"),
         ("char (*a)[1L << 62][2];".into(), "this type is larger than the limit"),
         ("char a[1 << 30] = {[1 << 29] = 1};".into(), "initialised data passes the limit"),
         (format!("double d = 0.{};", "1".repeat(20_000)), "more than 20000 characters"),
@@ -104,12 +150,43 @@ fn each_limit_is_named() {
 }
 
 #[test]
+fn headers_have_limits_in_all() {
+    let including =
+        |count, header: &str| minicopt_capped("#include \"a.h\"\n".repeat(count), header);
+    assert_one_error(including(100_001, ""), "more than 100000 headers included");
+    let comment = format!("/*{}*/", " ".repeat(1 << 20));
+    assert_one_error(including(128, &comment), "more than 134217728 bytes in headers");
+    assert_one_error(including(1, &" ".repeat(65 << 20)), "the limit of 64 MiB [limit]");
+}
+
+#[test]
+fn a_range_of_elements_gets_one_warning() {
+    let Finished { status, errors, .. } = minicopt_capped("int *a[] = {[0 ... 99999] = 5};", "");
+    assert!(status == Some(0) && errors.matches("warning: ").count() == 1, "{errors}");
+}
+
+#[test]
 #[ignore = "needs an optimised build"]
-fn large_input_is_refused_or_works() {
+fn large_input_is_refused_in_little_memory() {
     let doubling = repeated(40, |level| format!("#define M{} M{level} M{level}\n", level + 1));
-    assert_refused("a.c", doubling + "#define M0 ;\nM40", "more than 8000000 tokens from macros");
-    assert_refused("a.c", "char a[1 << 23] = {[0 ... 1 << 22] = 1};", "larger than the limit");
-    assert_refused("a.c", vec![b' '; 65 << 20], "larger than the limit of 64 MiB");
+    let sum = "+1".repeat(5_000_000);
+    for (text, words) in [
+        (doubling + "#define M0 a, a, a, a, a, a, a, a,\nint M40", "8000000 tokens from macros"),
+        (format!("int x = 1{sum}"), "more than 10000000 tokens"),
+        (format!("#if 1{sum}"), "more than 10000000 tokens"),
+        (format!("#define F(x)\nF(1{sum}"), "more than 10000000 tokens"),
+        (format!("int f({}", "int,".repeat(5_000_000)), "more than 10000000 tokens"),
+        (in_main(&format!("x = {}x;", "x+".repeat(250_000))), "more than 250000 operators"),
+        ("char a[][3] = {[0 ... 1 << 20] = {1, 2, 3}};".into(), "values in one initialiser"),
+        (" ".repeat(65 << 20), "larger than the limit of 64 MiB"),
+    ] {
+        assert_one_error(minicopt_capped(text, ""), words);
+    }
+}
+
+#[test]
+#[ignore = "needs an optimised build"]
+fn a_million_values_initialise_an_array() {
     let table = repeated(1_000_000, |index| format!("{},", index % 251));
     for storage in ["", "static"] {
         let text = in_main(&format!("{storage} int a[] = {{{table}}}; x = a[999999];"));
@@ -170,6 +247,7 @@ fn assert_all_forms_agree(name: &str, text: &str, flags: &str) -> Finished {
         ("upper case, spaces and accents", format!("Été 2 {}", name.to_uppercase()), text.into());
     let forms = saved_forms(text).into_iter().map(|(form, bytes)| (form, name.to_owned(), bytes));
     for (form, name, bytes) in forms.chain([renamed]) {
+        assert!(bytes != text.as_bytes() || name.starts_with('É'), "{name} cannot show {form}");
         let got = minicopt(&name, bytes, flags);
         let is_same =
             (got.status, &got.output, &got.errors) == (clean.status, &clean.output, &clean.errors);
@@ -203,6 +281,18 @@ fn every_saved_form_gives_the_same_result() {
         if path.starts_with("minic/") {
             let ir = format!("{}; Déjà vu.\n", lowered.output);
             assert_eq!(assert_all_forms_agree("a.ir", &ir, "--run").output, "-10\ntrue\n");
+            let refused = assert_all_forms_agree("a.ir", &format!("{ir}   ?\n"), "");
+            let place = format!("FILE:{}:4: error", ir.lines().count() + 1);
+            assert!(refused.errors.starts_with(&place), "{refused:?}");
         }
     });
+}
+
+#[test]
+fn a_header_may_be_saved_in_any_form() {
+    let header = "// Déjà vu.\n\n#define SEVEN \\\n 7\n_Static_assert(SEVEN == 8);\n";
+    for (form, bytes) in saved_forms(header) {
+        let errors = minicopt_capped("#include \"a.h\"", bytes).errors;
+        assert!(errors.starts_with("a.h:5:16: error: static assertion failed"), "{form}: {errors}");
+    }
 }
