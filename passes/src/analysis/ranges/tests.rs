@@ -1,10 +1,20 @@
 //! Checks the lattice and every transfer function against the evaluator.
 
 use minicopt_core::ir::{BinaryOp, CastOp, Overflow, Predicate, Type, UnaryOp, eval};
+use rayon::prelude::*;
 
 use super::{Range, before_binary};
 
 const I3: Type = Type::Int(3);
+
+/// The kinds of overflow that `op` can have.
+fn overflows(op: BinaryOp) -> &'static [Overflow] {
+    use BinaryOp::*;
+    match op {
+        Add | Sub | Mul => &[Overflow::Wrap, Overflow::Fault, Overflow::Unbounded],
+        _ => &[Overflow::Wrap],
+    }
+}
 
 /// Members, and the range that joining them gives.
 struct Set {
@@ -52,8 +62,8 @@ fn check_pair(ty: Type, a: &Set, b: &Set) {
     let pairs = || a.members.iter().flat_map(|&x| b.members.iter().map(move |&y| (x, y)));
     let context = |what: &dyn std::fmt::Debug| format!("{what:?} {ty} {:?} {:?}", a.range, b.range);
     for &op in BinaryOp::ALL.iter().filter(|op| !op.is_float()) {
-        let has_modes = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul);
-        for &overflow in &[Overflow::Wrap, Overflow::Fault][..1 + usize::from(has_modes)] {
+        let has_modes = overflows(op).len() > 1;
+        for &overflow in overflows(op) {
             let range = Range::binary(op, overflow, ty, a.range, b.range);
             let fits = has_modes && Range::always_fits(op, ty, a.range, b.range);
             let is_sound = |(x, y)| match eval::binary(op, overflow, ty, x, y) {
@@ -68,6 +78,9 @@ fn check_pair(ty: Type, a: &Set, b: &Set) {
         let range = Range::compare(pred, ty, a.range, b.range);
         let is_sound = |(x, y)| holds(range, Type::I1, eval::compare(pred, ty, x, y).into());
         assert!(pairs().all(is_sound), "{}", context(&pred));
+        let satisfying = Range::satisfying(pred, ty, b.range);
+        let is_kept = |(x, y)| !eval::compare(pred, ty, x, y) || holds(satisfying, ty, x);
+        assert!(pairs().all(is_kept), "{}", context(&("satisfying", pred)));
     }
     let (join, meet) = (a.range.join(b.range), a.range.meet(b.range));
     let widened = a.range.widen(b.range, i64::MIN, i64::MAX);
@@ -84,14 +97,16 @@ fn check_pair(ty: Type, a: &Set, b: &Set) {
 /// What a result says of an operand must leave in each operand that gives such a result.
 fn check_backward(ty: Type, result: &Set, other: &Set) {
     for &op in BinaryOp::ALL.iter().filter(|op| !op.is_float()) {
-        for is_left in [true, false] {
-            let before = before_binary(op, Overflow::Wrap, ty, result.range, other.range, is_left);
+        for (&overflow, is_left) in overflows(op).iter().flat_map(|it| [(it, true), (it, false)]) {
+            let before = before_binary(op, overflow, ty, result.range, other.range, is_left);
             let Some(before) = before else { continue };
-            for (x, &y) in (0..=ty.mask()).flat_map(|x| other.members.iter().map(move |y| (x, y))) {
-                let (lhs, rhs) = if is_left { (x, y) } else { (y, x) };
-                let gives = eval::binary(op, Overflow::Wrap, ty, lhs, rhs)
-                    .is_ok_and(|bits| result.members.contains(&bits));
-                assert!(!gives || holds(before, ty, x), "{op:?} {lhs} {rhs} {:?}", result.range);
+            for x in (0..=ty.mask()).filter(|&x| !holds(before, ty, x)) {
+                for &y in &other.members {
+                    let (lhs, rhs) = if is_left { (x, y) } else { (y, x) };
+                    let gives = eval::binary(op, overflow, ty, lhs, rhs)
+                        .is_ok_and(|bits| result.members.contains(&bits));
+                    assert!(!gives, "{op:?} {overflow:?} {lhs} {rhs} {:?}", result.range);
+                }
             }
         }
     }
@@ -107,21 +122,39 @@ fn check_single(ty: Type, set: &Set) {
             assert!(set.members.iter().all(is_sound), "{op:?} {ty} to {to} {:?}", set.range);
         }
     }
-    for op in [UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount, UnaryOp::Freeze] {
+    let swap = ty.bits().is_multiple_of(16).then_some(UnaryOp::Bswap);
+    for op in
+        [UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount, UnaryOp::Freeze].into_iter().chain(swap)
+    {
         let range = set.range.unary(op, ty);
         let is_sound = |&x: &u128| holds(range, ty, eval::unary(op, ty, x));
         assert!(set.members.iter().all(is_sound), "{op:?} {ty} {:?}", set.range);
     }
 }
 
+fn check_unbounded(set: &Set) {
+    for number in set.members.iter().map(|&bits| I3.to_signed(bits) as i64) {
+        assert!(set.range.negated().contains(-number), "{:?}", set.range);
+        assert!(set.range.zeroness().contains(number), "{:?}", set.range);
+        for other in -4..=4 {
+            assert!(set.range.plus(other).contains(number + other), "{other} {:?}", set.range);
+            let is_kept = number == other || set.range.without(other).contains(number);
+            assert!(is_kept, "{other} {:?}", set.range);
+        }
+    }
+}
+
 #[test]
 fn every_operation_is_sound_on_all_ranges_of_three_bits() {
     let sets = all_small_sets();
-    for a in &sets {
+    sets.par_iter().for_each(|a| {
         check_single(I3, a);
-        sets.iter().for_each(|b| check_pair(I3, a, b));
-        sets.iter().step_by(9).for_each(|b| check_backward(I3, a, b));
-    }
+        check_unbounded(a);
+        for b in &sets {
+            check_pair(I3, a, b);
+            check_backward(I3, a, b);
+        }
+    });
 }
 
 #[test]

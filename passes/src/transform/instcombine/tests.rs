@@ -1,13 +1,23 @@
 //! Checks each rule of the table against the evaluator: for every choice of constants, kinds of
-//! overflow and operands at three bits, and on edge values at one bit and the machine's widths.
+//! overflow, known bits, widths of conversions and operands up to three bits, and at four bits if
+//! the pattern has at most two variables. The machine's widths get samples of their edge values.
+//!
+//! Wherever the pattern has a value, the result must have the same, and so no fault. A rule that
+//! never applies, or only where an earlier one does, fails the test.
+//!
+//! The rewrites of floats and addresses, which have no small widths, get edge values.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{BinaryOp, Overflow, UnaryOp};
+use minicopt_core::ir::{BinaryOp, Declarations, Overflow, Predicate, UnaryOp};
+use rayon::prelude::*;
 
 use super::rule::{Head, Mark, NAME_COUNT, Rule, Term};
 use super::*;
+use crate::transform::support::known_bits::possible_bits;
+
+const OVERFLOWS: [Overflow; 3] = [Overflow::Wrap, Overflow::Fault, Overflow::Unbounded];
 
 /// Makes the choices that turn a pattern into a function.
 enum Chooser {
@@ -20,6 +30,10 @@ enum Chooser {
 }
 
 impl Chooser {
+    fn all() -> Chooser {
+        Chooser::All { digits: Vec::new(), next: 0 }
+    }
+
     fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         match self {
             Chooser::All { digits, next } => {
@@ -44,8 +58,14 @@ impl Chooser {
 
 /// Every value of a small type, and the edges of a large one.
 fn samples(ty: Type) -> Vec<u128> {
-    if ty.bits() <= 4 {
+    if ty.bits() <= 5 {
         return (0..=ty.mask()).collect();
+    }
+    if ty.is_float() {
+        let numbers = [0.0, 1.0, 2.0, 0.25, 3.0, 1e-45, 3e38, 5e-324, f64::MAX, f64::NAN];
+        let numbers = numbers.into_iter().chain([f64::INFINITY]).flat_map(|it| [it, -it]);
+        let resize = |it: f64| eval::cast(CastOp::FloatResize, Type::F64, ty, it.to_bits().into());
+        return numbers.flat_map(resize).collect();
     }
     let (width, min, max) = (i128::from(ty.bits()), ty.signed_min(), ty.signed_max());
     let edges = [0, 1, 2, 3, -1, -2, 255, width - 1, width, min, min + 1, max, max / 2 + 1];
@@ -62,7 +82,11 @@ struct Instance<'a> {
     chooser: &'a mut Chooser,
 }
 
-impl Instance<'_> {
+impl<'a> Instance<'a> {
+    fn new(width: u8, masks_values: bool, chooser: &'a mut Chooser) -> Instance<'a> {
+        Instance { func: Function::new(), bound: [None; NAME_COUNT], width, masks_values, chooser }
+    }
+
     fn build(&mut self, term: &Term, ty: Type) -> Option<Value> {
         match term.head {
             Head::Value(name) | Head::Constant(name) => {
@@ -72,7 +96,7 @@ impl Instance<'_> {
                 self.bound[name].filter(|&value| self.func.ty(value) == ty)
             }
             Head::Builtin(_) => self.build(&term.args[0], ty),
-            Head::Operator(operator, mark) => {
+            Head::Operator(operator, _) => {
                 if self.result_type(term).is_some_and(|fixed| fixed != ty) {
                     return None;
                 }
@@ -82,7 +106,7 @@ impl Instance<'_> {
                     let is_condition = operator == Operator::Select && index == 0;
                     args.push(self.build(arg, if is_condition { Type::I1 } else { from })?);
                 }
-                let op = operator.on(self.overflow(operator, mark), &args);
+                let op = operator.on(self.overflow(operator), &args);
                 Some(self.func.push(self.func.entry(), op, ty, Span::NONE))
             }
             literal => Some(self.func.constant(ty, literal.literal(ty)?)),
@@ -97,19 +121,14 @@ impl Instance<'_> {
         if !self.masks_values || !ty.is_int() {
             return param;
         }
-        let mask = self.func.constant(ty, self.chooser.pick(&[ty.mask(), ty.mask() >> 1, 2]));
+        let mask = self.func.constant(ty, self.chooser.pick(&samples(ty)));
         self.func.push(self.func.entry(), Op::wrapping(BinaryOp::And, param, mask), ty, Span::NONE)
     }
 
-    fn overflow(&mut self, operator: Operator, mark: Mark) -> Overflow {
+    fn overflow(&mut self, operator: Operator) -> Overflow {
         use BinaryOp::*;
         match operator {
-            Operator::Binary(Add | Sub | Mul | SDiv | SRem) if mark == Mark::Exact => {
-                Overflow::Fault
-            }
-            Operator::Binary(Add | Sub | Mul) => {
-                self.chooser.pick(&[Overflow::Wrap, Overflow::Fault])
-            }
+            Operator::Binary(Add | Sub | Mul | SDiv | SRem) => self.chooser.pick(&OVERFLOWS),
             _ => Overflow::Wrap,
         }
     }
@@ -137,12 +156,18 @@ impl Instance<'_> {
             Operator::Cmp(_) => self.result_type(&term.args[0]).unwrap_or(Type::Int(self.width)),
             Operator::Cast(CastOp::ZExt | CastOp::SExt) if bits > 1 => {
                 let fixed = self.result_type(&term.args[0]).filter(|from| from.bits() < ty.bits());
-                fixed.unwrap_or(Type::Int(bits.div_ceil(2)))
+                let narrower = if bits <= 5 { (1..bits).collect() } else { vec![1, bits / 2] };
+                fixed.unwrap_or_else(|| Type::Int(self.chooser.pick(&narrower)))
             }
-            Operator::Cast(CastOp::Trunc) if bits < 4 => Type::Int(bits + 1),
+            Operator::Cast(CastOp::Trunc) if bits < 4 => {
+                Type::Int(self.chooser.pick(&[bits + 1, bits + 2]))
+            }
+            Operator::Cast(CastOp::Trunc) if bits == 4 => Type::Int(5),
             Operator::Cast(CastOp::Trunc) if bits <= 64 => Type::Int(bits * 2),
             Operator::Cast(CastOp::PtrToInt) => Type::Ptr,
             Operator::Cast(CastOp::IntToPtr) => Type::I64,
+            Operator::Cast(CastOp::Bitcast) if ty == Type::I32 => Type::F32,
+            Operator::Cast(CastOp::Bitcast) if ty == Type::F32 => Type::I32,
             Operator::Cast(CastOp::Bitcast) if ty == Type::I64 => Type::F64,
             Operator::Cast(CastOp::Bitcast) if ty == Type::F64 => Type::I64,
             Operator::Cast(_) => return None,
@@ -157,22 +182,20 @@ fn evaluate(func: &Function, root: Value, inputs: &[u128]) -> Option<u128> {
     match func.op(root) {
         Op::Const(bits) => Some(bits.get()),
         Op::Param(index) => Some(inputs[index as usize]),
-        op => {
-            let mut known = SmallVec::<[(Value, u128); 3]>::new();
-            for operand in matcher::operands(op) {
-                known.push((operand, evaluate(func, operand, inputs)?));
-            }
-            let lookup = |value| known.iter().find(|k| k.0 == value).map(|k| k.1);
-            eval::instruction(func, root, lookup).expect("only pure instructions").ok()
+        // Unlike the evaluator, a run computes both arms of a selection.
+        Op::Select { cond, then, otherwise } => {
+            let [cond, then, otherwise] =
+                [cond, then, otherwise].map(|it| evaluate(func, it, inputs));
+            then.zip(otherwise).zip(cond).map(|((a, b), cond)| if cond != 0 { a } else { b })
         }
+        _ => eval::instruction(func, root, |operand| evaluate(func, operand, inputs))?.ok(),
     }
 }
 
-/// Tries `rule` on one instance of its pattern, and tells whether it applied.
+/// Tries `rule` on one instance of its pattern, and tells whether it was the first to apply.
 fn check_instance(rule: &Rule, width: u8, chooser: &mut Chooser) -> bool {
     let masks_values = ["nonneg", "clear", "possible"].iter().any(|word| rule.text.contains(word));
-    let bound = [None; NAME_COUNT];
-    let mut instance = Instance { func: Function::new(), bound, width, masks_values, chooser };
+    let mut instance = Instance::new(width, masks_values, chooser);
     let ty = instance.result_type(&rule.pattern).unwrap_or(Type::Int(width));
     let Some(root) = instance.build(&rule.pattern, ty) else { return false };
     let mut func = instance.func;
@@ -180,44 +203,219 @@ fn check_instance(rule: &Rule, width: u8, chooser: &mut Chooser) -> bool {
     let Some(plan) = matcher::apply(rule, combiner.func, &combiner.uses, root) else {
         return false;
     };
-    let rewritten = match combiner.realise(&plan) {
+    let rules = rule::rules_for(Operator::of(combiner.func.op(root)).expect("it matched"));
+    let applies = |it: &&Rule| matcher::apply(it, combiner.func, &combiner.uses, root).is_some();
+    let is_first = rules.iter().find(applies).is_some_and(|first| first.text == rule.text);
+    let rewrite = combiner.realise(&plan);
+    check_rewrite(combiner, root, rewrite, &rule.text);
+    is_first
+}
+
+fn check_rewrite(mut combiner: Combiner<'_>, root: Value, rewrite: Rewrite, name: &str) {
+    let ty = combiner.func.ty(root);
+    let rewritten = match rewrite {
         Rewrite::Value(value) => value,
         Rewrite::Op(op) => combiner.build(op, ty),
         Rewrite::Removed => unreachable!("a rule has a result"),
     };
-    assert_eq!(func.ty(rewritten), ty, "{}", rule.text);
-    let choices: Vec<_> = func.params(func.entry()).iter().map(|&p| samples(func.ty(p))).collect();
-    let mut inputs = Chooser::All { digits: Vec::new(), next: 0 };
-    loop {
-        let values: SmallVec<[u128; 4]> = choices.iter().map(|all| inputs.pick(all)).collect();
-        if let Some(expected) = evaluate(&func, root, &values) {
-            let listing = || func.values().map(|v| (v.index(), func.op(v))).collect::<Vec<_>>();
-            let found = evaluate(&func, rewritten, &values);
-            assert_eq!(found, Some(expected), "{}, {ty}, {values:?}: {:?}", rule.text, listing());
+    let func = &*combiner.func;
+    assert_eq!(func.ty(rewritten), ty, "{name}");
+    // Which NaN an operation gives is left open.
+    let is_nan = |bits| ty.is_float() && eval::compare(Predicate::FNe, ty, bits, bits);
+    for_each_input(func, |values| {
+        if let Some(expected) = evaluate(func, root, values) {
+            let found = evaluate(func, rewritten, values);
+            let agrees = found == Some(expected) || is_nan(expected) && found.is_some_and(is_nan);
+            assert!(agrees, "{name}, {values:?}: {:?}", listing(func));
         }
+    });
+}
+
+/// Visits each choice of arguments for `func`.
+fn for_each_input(func: &Function, mut visit: impl FnMut(&[u128])) {
+    let choices: Vec<_> = func.params(func.entry()).iter().map(|&p| samples(func.ty(p))).collect();
+    let (mut inputs, mut values) = (Chooser::all(), vec![0; choices.len()]);
+    loop {
+        values.iter_mut().zip(&choices).for_each(|(value, all)| *value = inputs.pick(all));
+        visit(&values);
         if !inputs.advance() {
-            return true;
+            return;
         }
     }
 }
 
-#[test]
-fn every_rule_applies_somewhere_and_agrees_with_the_evaluator() {
-    let mut applied: BTreeMap<&str, bool> = BTreeMap::new();
-    let mut random = Chooser::Random(fastrand::Rng::with_seed(1));
-    for rule in rule::all_rules() {
-        let applied = applied.entry(&rule.text).or_default();
-        for width in [1, 2, 3] {
-            let mut all = Chooser::All { digits: Vec::new(), next: 0 };
-            *applied |= check_instance(rule, width, &mut all);
-            while all.advance() {
-                *applied |= check_instance(rule, width, &mut all);
-            }
-        }
-        for width in [8, 32, 64, 128] {
-            *applied |= check_instance(rule, width, &mut random);
+fn listing(func: &Function) -> Vec<(usize, Type, Op)> {
+    func.values().map(|value| (value.index(), func.ty(value), func.op(value))).collect()
+}
+
+/// Adds the values and constants that `term` names to `found`.
+fn collect_names(term: &Term, found: &mut BTreeSet<usize>) {
+    if let Head::Value(name) | Head::Constant(name) = term.head {
+        found.insert(name);
+    }
+    term.args.iter().for_each(|arg| collect_names(arg, found));
+}
+
+/// Tries all small instances of `rule` and some large ones, and tells whether it applied to any.
+fn check_rule(rule: &Rule) -> bool {
+    let mut names = BTreeSet::new();
+    collect_names(&rule.pattern, &mut names);
+    let mut applied = false;
+    for width in 1..=if names.len() <= 2 { 4 } else { 3 } {
+        let mut all = Chooser::all();
+        applied |= check_instance(rule, width, &mut all);
+        while all.advance() {
+            applied |= check_instance(rule, width, &mut all);
         }
     }
-    applied.retain(|_, applied| !*applied);
-    assert!(applied.is_empty(), "these rules never apply: {:#?}", applied.keys());
+    let mut random = Chooser::Random(fastrand::Rng::with_seed(1));
+    for width in [8, 32, 64, 128] {
+        applied |= (0..32).any(|_| check_instance(rule, width, &mut random));
+    }
+    applied
+}
+
+#[test]
+fn every_rule_applies_somewhere_and_agrees_with_the_evaluator() {
+    let rules: Vec<&Rule> = rule::all_rules().collect();
+    let applied = rules.par_iter().filter(|rule| check_rule(rule));
+    let applied: BTreeSet<&str> = applied.map(|rule| rule.text.as_str()).collect();
+    let idle = rules.iter().map(|rule| &rule.text).filter(|text| !applied.contains(text.as_str()));
+    assert_eq!(idle.collect::<Vec<_>>(), [] as [&String; 0], "these rules are never chosen");
+}
+
+/// The guards of many rules rest on this.
+#[test]
+fn no_operation_sets_a_bit_that_is_called_impossible() {
+    let (ty, mut all) = (Type::Int(3), Chooser::all());
+    let mut operators: Vec<Operator> = Vec::new();
+    operators
+        .extend(BinaryOp::ALL.iter().filter(|op| !op.is_float()).map(|&op| Operator::Binary(op)));
+    operators.extend([UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount].map(Operator::Unary));
+    operators.extend([CastOp::ZExt, CastOp::SExt, CastOp::Trunc].map(Operator::Cast));
+    loop {
+        let operator = all.pick(&operators);
+        let leaves = match operator {
+            Operator::Binary(_) => {
+                vec![Head::Value(0), all.pick(&[Head::Value(1), Head::Constant(1)])]
+            }
+            _ => vec![Head::Value(0)],
+        };
+        let args = leaves.into_iter().map(|head| Term { head, type_of: None, args: Vec::new() });
+        let head = Head::Operator(operator, Mark::Any);
+        let term = Term { head, type_of: None, args: args.collect() };
+        let mut instance = Instance::new(3, true, &mut all);
+        let root = instance.build(&term, ty).expect("the types fit");
+        let (func, possible) = (&instance.func, possible_bits(&instance.func, root));
+        for_each_input(func, |values| {
+            let bits = evaluate(func, root, values).unwrap_or(0);
+            assert_eq!(bits & !possible, 0, "{values:?}: {:?}", listing(func));
+        });
+        if !all.advance() {
+            break;
+        }
+    }
+}
+
+/// Tries `simplify` on all that `build` can make, and counts the different rewrites that it found.
+fn check_all(
+    build: impl Fn(&mut Instance<'_>) -> Value,
+    simplify: impl Fn(&mut Combiner<'_>, Op, Type) -> Found,
+) -> usize {
+    let (mut all, mut names) = (Chooser::all(), BTreeSet::new());
+    loop {
+        let mut instance = Instance::new(64, false, &mut all);
+        let root = build(&mut instance);
+        let (op, ty) = (instance.func.op(root), instance.func.ty(root));
+        let mut combiner = Combiner::new(&mut instance.func);
+        if let Some((rewrite, name)) = simplify(&mut combiner, op, ty) {
+            check_rewrite(combiner, root, rewrite, name);
+            names.insert(name);
+        }
+        if !all.advance() {
+            return names.len();
+        }
+    }
+}
+
+impl Instance<'_> {
+    fn variable(&mut self, ty: Type) -> Value {
+        self.leaf(Head::Value(0), ty)
+    }
+
+    fn push(&mut self, op: Op, ty: Type) -> Value {
+        self.func.push(self.func.entry(), op, ty, Span::NONE)
+    }
+
+    fn float_expression(&mut self) -> Value {
+        use BinaryOp::*;
+        let types = [Type::F32, Type::F64, Type::F80];
+        let ty = self.chooser.pick(&types);
+        let lhs = self.variable(ty);
+        let rhs = match self.chooser.pick(&[0, 1, 2]) {
+            0 => self.leaf(Head::Constant(0), ty),
+            1 => {
+                let arg = self.variable(ty);
+                self.push(Op::Unary { op: UnaryOp::FNeg, arg }, ty)
+            }
+            _ => {
+                let between = self.chooser.pick(&types);
+                let arg = self.push(Op::Cast { op: CastOp::FloatResize, arg: lhs }, between);
+                return self.push(Op::Cast { op: CastOp::FloatResize, arg }, ty);
+            }
+        };
+        let op = self.chooser.pick(&[FAdd, FSub, FMul, FDiv]);
+        self.push(Op::wrapping(op, lhs, rhs), ty)
+    }
+
+    fn index_expression(&mut self) -> Value {
+        use BinaryOp::*;
+        let Some(op) = self.chooser.pick(&[None, Some(Add), Some(Mul), Some(Shl)]) else {
+            return self.leaf(Head::Constant(0), Type::I64);
+        };
+        let ty = self.chooser.pick(&[Type::I32, Type::I64]);
+        let (lhs, rhs) = (self.variable(ty), self.leaf(Head::Constant(0), ty));
+        let overflow = self.overflow(Operator::Binary(op));
+        let arg = self.push(Op::Binary { op, overflow, lhs, rhs }, ty);
+        if ty == Type::I64 { arg } else { self.push(Op::Cast { op: CastOp::SExt, arg }, Type::I64) }
+    }
+
+    fn address_expression(&mut self) -> Value {
+        let start = self.variable(Type::Ptr);
+        let mut base = start;
+        if let Some(offset) = self.chooser.pick(&[None, Some(-12)]) {
+            let index = self.func.int(Type::I64, offset);
+            base = self.push(Op::PtrAdd { base, index, scale: 1 }, Type::Ptr);
+        }
+        let (index, scale) = (self.index_expression(), self.chooser.pick(&[1, 12]));
+        let end = self.push(Op::PtrAdd { base, index, scale }, Type::Ptr);
+        match self.chooser.pick(&[0, 1, 2]) {
+            0 => end,
+            1 => self.push(Op::Cmp { pred: Predicate::Ne, lhs: end, rhs: start }, Type::I1),
+            _ => {
+                let number = |arg| self.push(Op::Cast { op: CastOp::PtrToInt, arg }, Type::I64);
+                let [lhs, rhs] = [end, start].map(number);
+                self.push(Op::wrapping(BinaryOp::Sub, lhs, rhs), Type::I64)
+            }
+        }
+    }
+}
+
+/// How many rewrites the file with this `source` has: their names are its only strings.
+fn rewrites_in(source: &str) -> usize {
+    source.matches('"').count() / 2
+}
+
+#[test]
+fn every_rewrite_of_floats_applies_somewhere_and_agrees_with_the_evaluator() {
+    let found = check_all(|it| it.float_expression(), |it, op, ty| it.simplify_float(op, ty));
+    assert_eq!(found, rewrites_in(include_str!("float.rs")));
+}
+
+#[test]
+fn every_rewrite_of_addresses_applies_somewhere_and_agrees_with_the_evaluator() {
+    let decls = Declarations::default();
+    let found =
+        check_all(|it| it.address_expression(), |it, op, _| it.simplify_address(op, &decls));
+    assert_eq!(found, rewrites_in(include_str!("address.rs")));
 }
