@@ -20,6 +20,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let memory = cx.get::<MemorySsa>(func);
     // What each copy reads now: the access of an earlier copy, once it has been forwarded.
     let mut sources: Vec<AccessId> = memory.accesses.keys().collect();
+    let is_restore = |&value: &Value| matches!(func.op(value), Op::StackRestore(_));
+    let restores: Vec<Value> = func.values().filter(is_restore).collect();
     let mut count = 0;
     for (id, read) in memory.accesses.iter() {
         if !reads_in_bulk(func, read) {
@@ -27,8 +29,10 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         }
         let earlier = &memory.accesses.values().as_slice()
             [id.index().saturating_sub(MAX_DISTANCE)..id.index()];
-        let earlier = &earlier
-            [earlier.iter().rposition(|it| it.block != read.block).map_or(0, |at| at + 1)..];
+        // An original may be gone once the stack is cut back, although no access shows it.
+        let restore = restores[..restores.partition_point(|&it| it < read.inst)].last();
+        let is_cut_off = |it: &Access| it.block != read.block || Some(&it.inst) < restore;
+        let earlier = &earlier[earlier.iter().rposition(is_cut_off).map_or(0, |at| at + 1)..];
         let mut forwarder = Forwarder { func, memory: &memory, sources: &mut sources, earlier };
         if forwarder.forward(id).is_some() {
             cx.remark(func.span(read.inst), || "copied from the original".to_owned());

@@ -124,7 +124,10 @@ impl<'a> Idiom<'a> {
         let before_first = arithmetic(BinaryOp::Add, first, -i128::from(pred == Predicate::Sle));
         let end = as_wide(func, block, bound);
         let then = emit(func, block, Op::wrapping(BinaryOp::Sub, end, before_first), Type::I64);
-        let cond = emit(func, block, Op::Cmp { pred, lhs: start, rhs: bound }, Type::I1);
+        // The first test is of the next value, which is zero after the greatest unsigned one.
+        let (ty, one) = (func.ty(start), func.int(func.ty(start), 1));
+        let second = emit(func, block, Op::wrapping(BinaryOp::Add, start, one), ty);
+        let cond = emit(func, block, Op::Cmp { pred, lhs: second, rhs: bound }, Type::I1);
         let otherwise = func.int(Type::I64, 1);
         let count = emit(func, block, Op::Select { cond, then, otherwise }, Type::I64);
         let bytes = func.int(Type::I64, self.element.bytes().into());

@@ -6,6 +6,7 @@
 use minicopt_core::ir::{
     Access, Block, CastOp, Cfg, Declarations, Edge, Function, GlobalId, Op, Type, Value,
 };
+use rustc_hash::FxHashMap;
 
 use super::support::graph;
 use crate::analysis::memory::constant;
@@ -57,7 +58,7 @@ struct Dispatch {
 
 impl Dispatch {
     fn find(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Option<Dispatch> {
-        let Op::Switch { value, .. } = func.op(func.terminator(block)) else { return None };
+        let Op::Switch { value, cases } = func.op(func.terminator(block)) else { return None };
         let own = graph::param_index(func, value).filter(|_| func.block_of(value) == Some(block));
         let ((id, ty), indices) = match own {
             None => lookup(func, value).map(|(table, index)| (table, Indices::One(index)))?,
@@ -70,11 +71,13 @@ impl Dispatch {
             }
         };
         let count = decls.globals[id].size / ty.bytes();
-        if count > GROWTH * func.edges(block).len() as u64 {
+        // A table that is defined elsewhere may have been declared without its size.
+        if !(1..=GROWTH * func.edges(block).len() as u64).contains(&count) {
             return None;
         }
+        let edges: FxHashMap<u128, usize> = func.cases(cases).iter().copied().zip(1..).collect();
         let arm = |index| match constant::read(decls, id, (index * ty.bytes()) as i64, ty)? {
-            Op::Const(bits) => Some(graph::edge_taken(func, block, bits.get())),
+            Op::Const(bits) => Some(edges.get(&bits.get()).copied().unwrap_or(0)),
             _ => None,
         };
         Some(Dispatch { block, indices, arms: (0..count).map(arm).collect::<Option<_>>()? })

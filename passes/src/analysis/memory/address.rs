@@ -57,16 +57,28 @@ struct Term {
     value: Value,
     is_unsigned: bool,
     scale: i64,
+    /// A number that divides the product, even where that has wrapped around.
+    stride: u64,
 }
 
 impl Linear {
     fn scaled(self, factor: i64) -> Option<Linear> {
         let term = match self.term {
-            Some(term) => Some(Term { scale: term.scale.checked_mul(factor)?, ..term }),
+            Some(term) => Some(Term {
+                scale: term.scale.checked_mul(factor)?,
+                stride: term.stride.checked_mul(factor.unsigned_abs())?,
+                ..term
+            }),
             None => None,
         };
         let constant = self.constant.checked_mul(factor)?;
         Some(Linear { term: term.filter(|term| term.scale != 0), constant })
+    }
+
+    /// The same modulo 2⁶⁴, where a multiple of an odd number can be any number.
+    fn wrapped(self) -> Linear {
+        let wrap = |term: Term| Term { stride: 1 << term.stride.trailing_zeros(), ..term };
+        Linear { term: self.term.map(wrap), ..self }
     }
 
     fn plus(self, other: Linear) -> Option<Linear> {
@@ -169,7 +181,7 @@ impl Addresses {
             let outer = self.bases[to.base];
             let blocks = [outer.block, func.block_of(term.value)].into_iter().flatten();
             let block = blocks.max_by_key(|&block| dom.depth(block));
-            let stride = gcd(outer.stride, term.scale.unsigned_abs());
+            let stride = gcd(outer.stride, term.stride);
             self.bases.push(Base { stride, block, ..outer })
         });
         Some(Address { base, offset })
@@ -178,7 +190,7 @@ impl Addresses {
     /// The signed value of `index`, as far as sums and products that cannot wrap show it.
     fn linear(&self, func: &Function, index: Value, depth: u32) -> Linear {
         let whole = |value, is_unsigned| Linear {
-            term: Some(Term { value, is_unsigned, scale: 1 }),
+            term: Some(Term { value, is_unsigned, scale: 1, stride: 1 }),
             constant: 0,
         };
         let number = |number: i128| Some(Linear { term: None, constant: number.try_into().ok()? });
@@ -203,7 +215,8 @@ impl Addresses {
                     BinaryOp::Mul => {
                         let (lhs, rhs) = (part(lhs), part(rhs));
                         let times = |a: Linear, b: Linear| a.scaled(b.as_constant()?);
-                        times(lhs, rhs).or_else(|| times(rhs, lhs))
+                        let product = times(lhs, rhs).or_else(|| times(rhs, lhs));
+                        product.map(|it| if overflow == Overflow::Wrap { it.wrapped() } else { it })
                     }
                     _ => None,
                 }

@@ -129,6 +129,8 @@ pub(crate) struct LibraryFunction {
     pub ambient: Option<Ambient>,
     /// What it computes.
     pub meaning: Meaning,
+    /// Whether it is from `<math.h>`, and so takes a float first.
+    is_mathematical: bool,
 }
 
 impl LibraryFunction {
@@ -164,6 +166,7 @@ pub(crate) fn lookup(
     let is_standard = (call.args.len() == row.roles.len() || has_extra)
         && call.args.iter().zip(row.roles).all(fits)
         && (row.returns == Returns::Other || matches!(func.ty(inst), Type::Ptr | Type::Void))
+        && (!row.is_mathematical || func.ty(call.args[0]).is_float())
         && call.abi().aggregates.is_empty()
         && call.abi().result.is_none();
     is_standard.then_some(row)
@@ -236,22 +239,33 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
         "fwrite" => (&[Reads(Product(1, 2)), Number, Number, Opaque], Other, STREAM),
         "fread" => (&[Receives(Product(1, 2)), Number, Number, Opaque], Other, STREAM),
 
-        "abs" | "labs" | "llabs" | "fabs" | "fabsf" | "floor" | "floorf" | "ceil" | "ceilf"
-        | "trunc" | "round" => (&[Number], Other, None),
+        "abs" | "labs" | "llabs" => (&[Number], Other, None),
         // What glibc's `isdigit` and `toupper` expand to.
         "__ctype_b_loc" | "__ctype_tolower_loc" | "__ctype_toupper_loc" => (&[], Other, None),
-        "copysign" | "fmin" | "fmax" => (&[Number, Number], Other, None),
-        "sqrt" | "sqrtf" | "sqrtl" | "cbrt" | "exp" | "exp2" | "log" | "log2" | "log10" | "sin"
-        | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" => (&[Number], Other, ERRNO),
-        "pow" | "powl" | "fmod" | "atan2" | "hypot" | "ldexp" => (&[Number, Number], Other, ERRNO),
-        "frexp" => (&[Number, Writes(Fixed(4))], Other, ERRNO),
-        "modf" => (&[Number, Writes(Fixed(8))], Other, ERRNO),
 
         "__minicopt_format_i128" => (&[Writes(Length::Some), Number, Number, Number], First, None),
         "__minicopt_scan_i128" => (&[Receives(Fixed(16))], Other, LIBRARY),
+        _ => return mathematical(name),
+    };
+    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::of(name), is_mathematical: false })
+}
+
+/// Programs often give these names to functions of their own, on integers.
+#[rustfmt::skip]
+fn mathematical(name: &str) -> Option<LibraryFunction> {
+    use Role::{Number, Writes};
+    let (roles, sets_errno): (&[Role], _) = match name {
+        "fabs" | "fabsf" | "floor" | "floorf" | "ceil" | "ceilf" | "trunc" | "round" => (&[Number], false),
+        "copysign" | "fmin" | "fmax" => (&[Number, Number], false),
+        "sqrt" | "sqrtf" | "sqrtl" | "cbrt" | "exp" | "exp2" | "log" | "log2" | "log10" | "sin"
+        | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" => (&[Number], true),
+        "pow" | "powl" | "fmod" | "atan2" | "hypot" | "ldexp" => (&[Number, Number], true),
+        "frexp" => (&[Number, Writes(Length::Fixed(4))], true),
+        "modf" => (&[Number, Writes(Length::Fixed(8))], true),
         _ => return None,
     };
-    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::of(name) })
+    let (returns, ambient) = (Returns::Other, sets_errno.then_some(Ambient::Errno));
+    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::Other, is_mathematical: true })
 }
 
 #[cfg(test)]

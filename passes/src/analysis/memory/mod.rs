@@ -36,7 +36,7 @@ mod tests;
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
+use minicopt_core::ir::{Block, Cfg, DomTree, FuncFlags, Function, Op, Type, Value};
 use rustc_hash::FxHashSet;
 
 use self::address::Addresses;
@@ -74,9 +74,16 @@ pub(crate) struct MemorySsa {
 impl Analysis for MemorySsa {
     fn compute(func: &Function, cx: &Context<'_>) -> MemorySsa {
         let mut memory = MemorySsa { contents: Contents::empty(func), ..MemorySsa::default() };
-        let is_data_pointer =
-            |value| func.ty(value) == Type::Ptr && !matches!(func.op(value), Op::FuncAddr(_));
-        if !func.values().any(is_data_pointer) {
+        let is_of_interest = |value| match func.op(value) {
+            // A call of a function that only reads can move, and so is like a load.
+            Op::FuncAddr(id) => {
+                let flags = cx.decls.funcs[id].flags;
+                flags.contains(FuncFlags::WRITES_NOTHING)
+                    && !flags.contains(FuncFlags::READS_NOTHING)
+            }
+            _ => func.ty(value) == Type::Ptr,
+        };
+        if !func.values().any(is_of_interest) {
             return memory;
         }
         let (cfg, dom) = (cx.get::<Cfg>(func), cx.get::<DomTree>(func));
@@ -92,7 +99,7 @@ impl Analysis for MemorySsa {
 }
 
 impl MemorySsa {
-    /// Whether the function has no pointers to data, and so nothing was analysed.
+    /// Whether nothing in the function could be asked about, and so nothing was analysed.
     pub(crate) fn is_empty(&self) -> bool {
         self.first_access.is_empty()
     }
@@ -144,6 +151,10 @@ impl MemorySsa {
                         stack.extend(Some(self.accesses[id].before).filter(|&it| seen.insert(it)));
                     }
                     State::Join(id) if is_in_loop(self.joins[id].block) => {
+                        steps += self.inputs(id).len();
+                        if steps > MAX_INVARIANCE_STEPS {
+                            return false;
+                        }
                         stack.extend(
                             self.inputs(id).iter().flatten().filter(|&&it| seen.insert(it)),
                         );

@@ -16,6 +16,8 @@ func @keep(ptr)
 func @malloc(i64) -> ptr
 func @calloc(i64, i64) -> ptr
 func @free(ptr)
+func @round(i32)
+func @floor(f64) -> f64
 func @strlen(ptr) -> i64
 func @strchr(ptr, i32) -> ptr
 ";
@@ -94,6 +96,13 @@ fn offsets_and_strides_keep_accesses_apart() {
     assert!(!survives("%r = ptradd $x, %i, 8; store %r, i32 1"));
     assert!(survives("%r = ptradd $x, %i, 8; %s = ptradd %r, 4, 1; store %s, i32 1"));
     assert!(!survives("%r = ptradd $x, %i, 8; %s = ptradd %r, 4, 1; store %s, i64 1"));
+}
+
+#[test]
+fn a_function_on_integers_is_not_the_one_from_the_math_library() {
+    let after = |call| loaded(&format!("store @a, i32 7; {call}; %v = load i32, @a"));
+    assert_eq!(after("%r = call @floor(1.5)"), Some(7));
+    assert_eq!(after("call @round(1)"), None);
 }
 
 #[test]

@@ -78,15 +78,13 @@ impl Combiner<'_> {
 
     /// `index` as a value times a constant.
     fn split_factor(&self, index: Value) -> Option<(Value, u32)> {
-        let Op::Binary { op, overflow: Overflow::Wrap | Overflow::Fault, lhs, rhs } =
-            self.func.op(index)
-        else {
-            return None;
-        };
+        let Op::Binary { op, overflow, lhs, rhs } = self.func.op(index) else { return None };
         let constant = u32::try_from(self.func.as_const(rhs)?).ok().filter(|&factor| factor > 0)?;
-        let factor = match op {
-            BinaryOp::Mul => constant,
-            BinaryOp::Shl => 1u32.checked_shl(constant)?,
+        let factor = match (op, overflow) {
+            // Alias analysis takes an offset to be a multiple of its scale. A wrapping product by
+            // a power of two has become a shift, and any other is no multiple of its factor.
+            (BinaryOp::Mul, Overflow::Fault) => constant,
+            (BinaryOp::Shl, _) => 1u32.checked_shl(constant)?,
             _ => return None,
         };
         (self.uses.of(index) == 1).then_some((lhs, factor))
