@@ -51,8 +51,7 @@ pub struct Remark {
 
 /// All that passes have reported through one context.
 #[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Log {
+pub(crate) struct Log {
     /// The findings, whose levels are not settled yet.
     pub findings: Vec<Diagnostic>,
     /// The remarks.
@@ -139,7 +138,7 @@ impl<'a> ModuleContext<'a> {
     }
 
     /// Takes all that was reported since the last call.
-    pub fn take_log(&self) -> Log {
+    pub(crate) fn take_log(&self) -> Log {
         self.log.take()
     }
 }
@@ -185,18 +184,25 @@ impl<'a> Context<'a> {
     }
 
     /// Compacts `func` after `change`, and drops the analyses that are now stale. The manager
-    /// does this after each pass; a pass that works in rounds does it between them.
-    pub fn settle(&self, func: &mut Function, change: Change) {
-        if change != Change::Nothing {
+    /// does this after each pass; a pass that works in rounds does it between them, and reports
+    /// the result in place of `change`, so that the work is not done twice.
+    pub fn settle(&self, func: &mut Function, change: Change) -> Change {
+        if change > Change::Settled {
             func.set_origins(None);
             func.compact();
-            let keeps_graph = change < Change::ControlFlow;
-            self.cache.borrow_mut().retain(|cached| cached.is_of_control_flow && keeps_graph);
-        } else {
-            // A constant that a pass made and did not use is in no analysis's tables.
-            let fits = |it: &Cached| it.is_of_control_flow || it.value_count == func.value_count();
-            self.cache.borrow_mut().retain(fits);
+            return self.forget(change);
         }
+        // A constant that a pass made and did not use is in no analysis's tables.
+        let fits = |it: &Cached| it.is_of_control_flow || it.value_count == func.value_count();
+        self.cache.borrow_mut().retain(fits);
+        change
+    }
+
+    /// Settles a `change` after which the body has been compacted already.
+    pub(crate) fn forget(&self, change: Change) -> Change {
+        let keeps_graph = change < Change::ControlFlow;
+        self.cache.borrow_mut().retain(|cached| cached.is_of_control_flow && keeps_graph);
+        Change::Settled
     }
 }
 

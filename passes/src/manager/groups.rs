@@ -13,7 +13,7 @@ pub struct Group {
 }
 
 /// Every built-in group of transforms.
-pub const GROUPS: &[Group] = &[
+pub(crate) const GROUPS: &[Group] = &[
     Group { name: "O0", summary: "no transforms", steps: &[] },
     Group { name: "O1", summary: "the cheap transforms that work inside one function", steps: O1 },
     Group { name: "O2", summary: "every transform that makes code faster", steps: O2 },

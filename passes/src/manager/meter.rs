@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 /// The payload with which a panic leaves a pass.
 #[derive(Debug)]
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct PassPanic {
     /// The pass that panicked.

@@ -15,9 +15,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use context::Doubt;
-pub use context::{Analysis, Context, Log, ModuleContext, Remark, Settings};
-pub use groups::{GROUPS, Group};
+pub use context::{Analysis, Context, ModuleContext, Remark, Settings};
+pub(crate) use context::{Doubt, Log};
+pub(crate) use groups::GROUPS;
+pub use groups::Group;
 pub(crate) use meter::Meter;
 pub use meter::{PassPanic, Timing};
 pub use observer::{Observer, Step};

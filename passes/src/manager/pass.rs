@@ -11,12 +11,13 @@ use crate::analysis::CallGraph;
 /// What a transform changed, which decides the analyses that survive it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[must_use]
+#[non_exhaustive]
 pub enum Change {
     /// Nothing at all.
     #[default]
     Nothing,
-    /// What a pass over the module changed, if it leaves every body compact.
-    Declarations,
+    /// Something, but the pass has left each body compact and no stale analysis in the cache.
+    Settled,
     /// Instructions, parameters or arguments. The blocks, their order and the targets of their
     /// edges are as they were.
     Instructions,

@@ -190,7 +190,7 @@ impl ModuleRun<'_> {
             if change != Change::Nothing {
                 bodies.iter_mut().for_each(|func| func.set_origins(None));
             }
-            if change > Change::Declarations {
+            if change > Change::Settled {
                 bodies.into_par_iter().for_each(|func| func.compact());
             }
             change != Change::Nothing
@@ -244,8 +244,7 @@ impl FunctionRun<'_> {
                 }
                 _ => unreachable!("only transforms of one function form rows"),
             };
-            cx.settle(func, change);
-            change
+            cx.settle(func, change)
         });
         if change == Change::Nothing {
             self.idle.push(pass.name)

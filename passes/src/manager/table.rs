@@ -6,6 +6,7 @@ use super::{Pass, PassKind};
 use crate::{analysis, check, transform};
 
 /// Every built-in pass.
+#[doc(hidden)]
 #[rustfmt::skip]
 pub const PASSES: &[Pass] = &[
     // Checks of values and control flow.

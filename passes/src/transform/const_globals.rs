@@ -18,7 +18,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         cx.remark(global.span, || format!("`{}` {what}", global.name));
         cx.count(counter, 1);
         global.flags |= flag;
-        change = Change::Declarations;
+        change = Change::Settled;
     }
     change
 }

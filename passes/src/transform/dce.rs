@@ -8,6 +8,7 @@
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Frontiers, Function, Op, Slot, Value};
 
+use super::support::clean_up::drop_unused_slots;
 use super::support::induction::LoopView;
 use super::support::{effects, graph};
 use crate::analysis::{Loops, PostDomTree};
@@ -30,7 +31,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     cx.count("blocks removed", blocks);
     let change =
         Change::Instructions.when(values > 0) | Change::ControlFlow.when(branches + blocks > 0);
-    change | Change::ControlFlow.when(func.remove_unused_slots())
+    drop_unused_slots(func, cx, change)
 }
 
 /// Finds the values that are needed.
@@ -100,16 +101,23 @@ impl<'a> Marker<'a> {
     }
 
     fn propagate(&mut self) {
-        let mut deciders = Vec::new();
-        while !self.pending.is_empty() {
-            while let Some(value) = self.pending.pop() {
-                self.mark_needs_of(value);
-            }
-            let blocks = self.pending_blocks.drain(..);
-            self.dependences.iterated(self.postdom.tree(), blocks, 0, &mut deciders);
-            // The frontier was iterated, so the deciders' own deciders are among them.
-            deciders.iter().for_each(|decider| self.matters[decider.index()] = true);
+        // One query serves all the blocks that the effects need. It is not repeated for the few
+        // that those bring in, since each repeat could find all the same deciders again.
+        self.mark_needs();
+        let (tree, mut deciders) = (self.postdom.tree(), Vec::new());
+        self.dependences.iterated(tree, self.pending_blocks.drain(..), 0, &mut deciders);
+        deciders.iter().for_each(|decider| self.matters[decider.index()] = true);
+        loop {
             deciders.iter().for_each(|&decider| self.mark(self.func.terminator(decider)));
+            self.mark_needs();
+            let Some(block) = self.pending_blocks.pop() else { return };
+            deciders = self.dependences.of(tree, block);
+        }
+    }
+
+    fn mark_needs(&mut self) {
+        while let Some(value) = self.pending.pop() {
+            self.mark_needs_of(value);
         }
     }
 

@@ -1,8 +1,9 @@
 //! `dead-args`: drops the unused parameters of functions whose every call is known.
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{Abi, FuncId, Linkage, Module, Op};
+use minicopt_core::ir::{Abi, FuncId, Module, Op};
 
+use super::support::callers;
 use super::support::use_counts::UseCounts;
 use crate::analysis::CallGraph;
 use crate::manager::{Change, ModuleContext};
@@ -36,7 +37,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         }
         cx.count("parameters removed", indices.len());
     }
-    Change::Declarations
+    Change::Settled
 }
 
 /// For each function that may change its type, the indices of the parameters that it never uses.
@@ -45,8 +46,7 @@ fn unused_params(module: &Module) -> SecondaryMap<FuncId, Vec<usize>> {
     let mut unused = SecondaryMap::new();
     for (id, func) in module.functions() {
         let decl = &module.decls.funcs[id];
-        let is_private =
-            decl.linkage == Linkage::Internal && !decl.is_root() && !graph.is_address_taken(id);
+        let is_private = callers::are_all_known(&module.decls, &graph, id);
         if is_private && decl.signature.abi == *Abi::PLAIN && !decl.signature.params.is_empty() {
             let (uses, params) = (UseCounts::new(func), func.params(func.entry()));
             unused[id] = (0..params.len()).filter(|&index| uses.of(params[index]) == 0).collect();

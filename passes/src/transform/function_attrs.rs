@@ -47,7 +47,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         }
     }
     cx.count("attributes found", count);
-    Change::Declarations.when(count > 0)
+    Change::Settled.when(count > 0)
 }
 
 /// The flags that hold for all of these functions, which may call each other.

@@ -20,7 +20,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let unused = decls.globals.keys().filter(|&id| !used.contains(&Symbol::Global(id)));
     cx.count("globals removed", unused.count());
     module.retain(|symbol| used.contains(&symbol));
-    Change::Declarations
+    Change::Settled
 }
 
 fn used_symbols(module: &Module) -> FxHashSet<Symbol> {

@@ -20,8 +20,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         return Change::Nothing;
     }
     let change = super::load_elim::run(func, cx);
-    cx.settle(func, change);
-    change | number_values(func, cx)
+    cx.settle(func, change) | number_values(func, cx)
 }
 
 /// All of `gvn` but the loads.

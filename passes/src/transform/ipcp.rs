@@ -6,10 +6,10 @@
 //! a recursive function passes on to itself is found.
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{FuncId, Function, Linkage, Module, Op, Value};
+use minicopt_core::ir::{FuncId, Function, Module, Op, Value};
 
-use super::support::graph;
 use super::support::use_counts::UseCounts;
+use super::support::{callers, graph};
 use crate::analysis::CallGraph;
 use crate::manager::{Change, ModuleContext};
 
@@ -43,7 +43,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         }
     }
     cx.count("values made constant", count);
-    Change::Declarations.when(count > 0)
+    Change::Settled.when(count > 0)
 }
 
 /// Rewrites the uses of the values that were `found`, which stay: they are parameters and calls.
@@ -77,10 +77,7 @@ impl Solver {
         for (id, decl) in &module.decls.funcs {
             first_cell[id] = cells.len();
             cells.push(cell(decl.has_final_body()));
-            let knows_callers = decl.linkage == Linkage::Internal
-                && decl.is_defined
-                && !decl.is_root()
-                && !graph.is_address_taken(id);
+            let knows_callers = callers::are_all_known(&module.decls, &graph, id);
             let is_scalar = |index| decl.signature.abi.aggregate(index).is_none();
             let params = 0..decl.signature.params.len();
             cells.extend(params.map(|index| cell(knows_callers && is_scalar(index))));

@@ -33,8 +33,7 @@ pub(super) fn with_preheaders(
         return Change::Nothing;
     }
     let shape = add_preheaders(func, cx, &loops, &cx.get::<Cfg>(func));
-    cx.settle(func, shape);
-    shape | transform(func, cx)
+    cx.settle(func, shape) | transform(func, cx)
 }
 
 fn add_preheaders(func: &mut Function, cx: &Context<'_>, loops: &Loops, cfg: &Cfg) -> Change {

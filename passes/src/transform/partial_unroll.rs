@@ -51,9 +51,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         unroll(func, &mut duplicator, preheader, test, reach);
     }
     duplicator.finish(func);
-    clean_up(func, cx, &[simplify_cfg::run, instcombine::run]);
     cx.count("loops unrolled", chosen.len());
-    Change::ControlFlow
+    clean_up(func, cx, &[simplify_cfg::run, instcombine::run])
 }
 
 /// Whether `inst` takes so long that the test is free.

@@ -39,7 +39,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         count += tables.len();
     }
     cx.count("tables made", count);
-    Change::Declarations.when(count > 0)
+    Change::Settled.when(count > 0)
 }
 
 /// Where a constant goes.

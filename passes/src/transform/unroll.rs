@@ -40,9 +40,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         }
         duplicator.finish(func);
         cx.count("loops unrolled", plans.len());
-        change = Change::ControlFlow;
         // The next level is measured with the counters folded, and its bounds may be constant now.
-        clean_up(func, cx, &[simplify_cfg::run, instcombine::run, simplify_cfg::run]);
+        change = clean_up(func, cx, &[simplify_cfg::run, instcombine::run, simplify_cfg::run]);
     }
     change
 }

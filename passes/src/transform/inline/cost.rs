@@ -1,11 +1,11 @@
 //! Which calls to inline. Sizes are estimates of machine instructions.
 
-use minicopt_core::ir::{FuncFlags, FuncId, Function, Linkage, Op, Value};
+use minicopt_core::ir::{FuncFlags, FuncId, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{CallGraph, Loops};
 use crate::manager::Context;
-use crate::transform::support::{effects, size};
+use crate::transform::support::{callers, effects, size};
 
 /// By how much a call may grow its caller: anywhere, in a loop, and if the author asked for it.
 const GROWTH: u32 = 12;
@@ -142,11 +142,7 @@ pub(super) fn may_be_inlined(func: &Function, graph: &CallGraph, cx: &Context<'_
 
 /// Whether the function `id` goes away once its one call is inlined.
 fn is_only_use(graph: &CallGraph, cx: &Context<'_>, id: FuncId) -> bool {
-    let decl = &cx.decls.funcs[id];
-    decl.linkage == Linkage::Internal
-        && !decl.is_root()
-        && graph.call_count(id) == 1
-        && !graph.is_address_taken(id)
+    graph.call_count(id) == 1 && callers::are_all_known(cx.decls, graph, id)
 }
 
 /// Whether the function calls itself, and does so little else that the calls are most of its cost.

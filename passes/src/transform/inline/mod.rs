@@ -27,12 +27,11 @@ pub(crate) fn run(
     }
     let mut change = inline_chosen(func, graph, cx, |id| module.body(id));
     if cost::is_worth_unrolling(func, graph, cx) {
-        cx.settle(func, change);
+        change = cx.settle(func, change);
         let own = func.clone();
         for _ in 0..cost::RECURSION_LEVELS {
             let level = inline_chosen(func, graph, cx, |id| (id == cx.id).then_some(&own));
-            cx.settle(func, level);
-            change |= level;
+            change |= cx.settle(func, level);
         }
     }
     change
@@ -78,7 +77,11 @@ fn inline_chosen<'a>(
     cx.count("calls inlined", chosen.len());
     if !chosen.is_empty() && cost::may_be_inlined(func, graph, cx) {
         // Callers should see this function's true size, with what the arguments decide folded.
-        clean_up(func, cx, &[simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run]);
+        return clean_up(
+            func,
+            cx,
+            &[simplify_cfg::run, sroa::run, instcombine::run, simplify_cfg::run],
+        );
     }
     Change::ControlFlow.when(!chosen.is_empty())
 }

@@ -14,6 +14,7 @@ use super::survey::byte_count;
 use super::{Bulk, Piece, Survey};
 use crate::analysis::memory::constant;
 use crate::manager::{Change, Context};
+use crate::transform::support::clean_up::drop_unused_slots;
 
 /// Carries out the plans of `survey`.
 pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey) -> Change {
@@ -46,9 +47,8 @@ pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey)
         let mut rewriter = Rewriter { func, survey: &survey, ssa, variables, block, span };
         cfg.reverse_postorder().iter().for_each(|&block| rewriter.block(block));
         rewriter.ssa.finish(func, &cfg, &dom);
-        func.compact();
     }
-    Change::Instructions.when(func.remove_unused_slots() || has_pieces)
+    drop_unused_slots(func, cx, Change::Instructions.when(has_pieces))
 }
 
 /// The value of one piece of a bulk access, with its offset from the start of the access.

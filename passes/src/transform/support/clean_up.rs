@@ -1,4 +1,4 @@
-//! Runs other transforms inside a pass, on the few functions that it has changed.
+//! Tidies up inside a pass, in the few functions that it has changed.
 
 use minicopt_core::ir::Function;
 
@@ -9,10 +9,16 @@ pub(crate) fn clean_up(
     func: &mut Function,
     cx: &Context<'_>,
     passes: &[fn(&mut Function, &Context<'_>) -> Change],
-) {
-    cx.settle(func, Change::ControlFlow);
+) -> Change {
+    let mut settled = cx.settle(func, Change::ControlFlow);
     for pass in passes {
         let change = pass(func, cx);
-        cx.settle(func, change);
+        settled |= cx.settle(func, change);
     }
+    settled
+}
+
+/// Drops the slots that `func` no longer uses after `change`, and gives the whole change.
+pub(crate) fn drop_unused_slots(func: &mut Function, cx: &Context<'_>, change: Change) -> Change {
+    if func.remove_unused_slots() { cx.forget(change) } else { change }
 }

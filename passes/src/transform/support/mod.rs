@@ -2,6 +2,7 @@
 
 pub(super) mod accesses;
 pub(super) mod affine;
+pub(super) mod callers;
 pub(super) mod clean_up;
 pub(super) mod duplicate;
 pub(super) mod effects;
