@@ -9,6 +9,9 @@ pub const SOURCE_SIZE: usize = 128 << 20;
 /// Tokens in a file and the headers that it includes. Memory follows these more than bytes.
 pub const TOKENS: usize = 10_000_000;
 
+/// Different names and literals among those tokens, each of which stays in a table.
+pub const SPELLINGS: usize = 3_000_000;
+
 /// Levels of brackets, blocks, prefix operators and declarators inside one another.
 pub const NESTING: u32 = 4096;
 

@@ -20,6 +20,8 @@ pub(crate) struct Record {
     pub is_union: bool,
     /// In order of declaration, without unnamed bit-fields. Empty while it is incomplete.
     pub fields: IdxRange<Field>,
+    /// Which of its first 16 bytes hold a part of an unnamed bit-field, one bit for each.
+    unnamed_bytes: u16,
     /// Whether some field, however deep, is `const`.
     pub has_const_field: bool,
     /// Whether a union that is a parameter takes any of its members' types.
@@ -131,7 +133,7 @@ impl Types {
     }
 
     /// Calls `visit` with the offset and kind of every scalar in `ty`, as the calling convention
-    /// needs them for small aggregates. A bit-field counts as its bytes.
+    /// needs them for small aggregates. A bit-field, named or not, counts as its bytes.
     pub fn for_each_scalar(&self, ty: Type, mut visit: impl FnMut(u64, Scalar)) {
         let mut pending = vec![(0, ty)];
         // Unions of unions can hold one record at one place exponentially often.
@@ -143,6 +145,8 @@ impl Types {
                 let Some(stride @ 1..) = self.size(element) else { continue };
                 pending.extend((0..count).rev().map(|index| (offset + index * stride, element)));
             } else if let Some(record) = self.record(ty).filter(|_| seen.insert((offset, ty))) {
+                let unnamed = (0..16).filter(|byte| record.unnamed_bytes >> byte & 1 == 1);
+                pending.extend(unnamed.map(|byte| (offset + byte, Type::UCHAR)));
                 for field in self.fields[record.fields.clone()].iter().rev() {
                     let start = offset + field.offset;
                     match field.bit_field {
@@ -162,6 +166,7 @@ impl Types {
             name: tag,
             is_union,
             fields: self.fields.alloc_many([]),
+            unnamed_bytes: 0,
             has_const_field: false,
             is_transparent: false,
         });
@@ -192,7 +197,10 @@ impl Types {
             let start = self.first_bit(&member, align, style, if is_union { 0 } else { end_bit });
             let size = u128::from(self.size(member.ty).unwrap_or(0));
             end_bit = end_bit.max(start + member.width.map_or(size * 8, u128::from));
-            if member.width.is_some() && member.name.is_none() {
+            if let (Some(width), None) = (member.width, &member.name) {
+                for bit in start..(start + u128::from(width)).min(128) {
+                    self.records[id].unnamed_bytes |= 1 << (bit / 8);
+                }
                 continue;
             }
             record_align = record_align.max(align);
@@ -330,6 +338,20 @@ mod tests {
     fn a_zero_width_ends_the_unit_without_aligning_the_struct() {
         let members = [(Type::CHAR, Some(1)), (Type::INT, Some(0)), (Type::CHAR, Some(1))];
         assert_eq!(lay_out(&members, RecordStyle::default()), (5, vec![0, 32]));
+    }
+
+    #[test]
+    fn an_unnamed_bit_field_counts_for_the_calling_convention() {
+        let mut types = Types::default();
+        let ty = types.new_record(None, false);
+        let unnamed =
+            |width| Member { width: Some(width), ..Member::plain(None, Type::INT, Span::NONE) };
+        let float = Member::plain(Some("f".into()), Type::FLOAT, Span::NONE);
+        types.complete_record(ty, vec![float, unnamed(9), unnamed(0)], RecordStyle::default());
+        let mut offsets = Vec::new();
+        types.for_each_scalar(ty, |offset, _| offsets.push(offset));
+        offsets.sort_unstable();
+        assert_eq!(offsets, [0, 4, 5]);
     }
 
     #[test]

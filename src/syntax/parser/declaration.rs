@@ -6,6 +6,7 @@ use super::scope::Binding;
 use super::{List, Parser};
 use crate::diagnostics::Code;
 use crate::dialect::Feature;
+use crate::limits;
 use crate::syntax::ast::{
     Attribute, Declaration, Declarator, Designator, ExprKind, InitDeclarator, InitItem, InitList,
     Initializer, Specifiers, StaticAssert, StmtKind, Storage, TypeSpec,
@@ -139,19 +140,27 @@ impl<'a> Parser<'a, '_> {
             self.skip_balanced();
             return Initializer::Expr(self.add_expr(ExprKind::Error, start));
         }
-        self.initializer()
+        self.initializer(Self::init_list)
     }
 
-    fn initializer(&mut self) -> Initializer<'a> {
+    /// An expression, or what `list` reads.
+    fn initializer(&mut self, list: fn(&mut Self) -> &'a InitList<'a>) -> Initializer<'a> {
         if self.at(Kind::OpenBrace) {
-            Initializer::List(self.init_list())
+            Initializer::List(list(self))
         } else {
             Initializer::Expr(self.assignment())
         }
     }
 
-    /// `{ items }`, with the current token at the brace.
+    /// The outermost `{ items }` of an initialiser, with the current token at the brace.
     pub(super) fn init_list(&mut self) -> &'a InitList<'a> {
+        let outer = std::mem::take(&mut self.initializer_values);
+        let list = self.inner_list();
+        self.initializer_values = outer;
+        list
+    }
+
+    fn inner_list(&mut self) -> &'a InitList<'a> {
         let open = self.bump().span;
         let mut items = List::new();
         self.nested(|parser| {
@@ -163,6 +172,10 @@ impl<'a> Parser<'a, '_> {
             }
         });
         self.close(Kind::CloseBrace, open);
+        if self.stream.session().has_stopped() {
+            // Nothing will read them, and there may be millions.
+            items.truncate(1);
+        }
         let span = self.since(open);
         if items.is_empty() && self.require(Feature::FullC, span, "empty initialisers") {
             self.require_leniency(span, "C17 has no empty initialisers; write `{0}`");
@@ -187,7 +200,13 @@ impl<'a> Parser<'a, '_> {
         if !designators.is_empty() {
             self.require(Feature::FullC, start, "designators");
         }
-        InitItem { designators: self.keep_all(&designators), value: self.initializer() }
+        // The checker counts too, and also what ranges repeat, but needs much more memory for it.
+        self.initializer_values += designators.len() + usize::from(!self.at(Kind::OpenBrace));
+        if self.initializer_values > limits::INITIALIZER_VALUES {
+            self.exceed(limits::INITIALIZER_VALUES, "values in one initialiser");
+        }
+        let value = self.initializer(Self::inner_list);
+        InitItem { designators: self.keep_all(&designators), value }
     }
 
     /// Any number of `.field` and `[index]`.

@@ -57,6 +57,8 @@ pub(super) struct Parser<'a, 's> {
     /// The sizes after the type of the declaration being read: `integer[2][3]`.
     dimensions: &'a [Derived<'a>],
     depth: u32,
+    /// How many values and designators the initialiser being read has so far.
+    initializer_values: usize,
     /// How many `switch`es that the dialect lacks enclose the current token.
     switch_depth: u32,
     is_in_function: bool,
@@ -95,6 +97,7 @@ impl<'a, 's> Parser<'a, 's> {
             integers: Vec::new(),
             dimensions: &[],
             depth: 0,
+            initializer_values: 0,
             switch_depth: 0,
             is_in_function: false,
             is_recovering: false,
@@ -239,8 +242,13 @@ impl<'a, 's> Parser<'a, 's> {
 
     #[cold]
     fn exceed_nesting(&mut self) {
-        let limit = limits::NESTING as usize;
-        self.stream.session_mut().exceed(self.previous.span, limit, "levels of nesting");
+        self.exceed(limits::NESTING as usize, "levels of nesting");
+    }
+
+    /// Reports that there are more than `limit` of `what`, and makes the input seem to end.
+    #[cold]
+    fn exceed(&mut self, limit: usize, what: &str) {
+        self.stream.session_mut().exceed(self.previous.span, limit, what);
         self.lookahead.clear();
         self.token.kind = Kind::End;
     }

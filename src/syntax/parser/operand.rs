@@ -135,11 +135,7 @@ impl<'a> Parser<'a, '_> {
 
     fn new_number(&mut self, token: Token) -> ExprKind<'a> {
         if self.spelling(token).len() > limits::NUMBER_LENGTH {
-            self.stream.session_mut().exceed(
-                token.span,
-                limits::NUMBER_LENGTH,
-                "characters in a number",
-            );
+            self.exceed(limits::NUMBER_LENGTH, "characters in a number");
             return ExprKind::Error;
         }
         let text = literal::without_separators(self.spelling(token), self.arena);

@@ -4,7 +4,7 @@ use super::Preprocessor;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::dialect::Grammar;
 use crate::source::Span;
-use crate::syntax::ast::BinaryOp;
+use crate::syntax::ast::{BinaryOp, Encoding};
 use crate::syntax::literal::{self, LiteralError, Number};
 use crate::syntax::parser::binary_operator;
 use crate::syntax::session::Session;
@@ -187,7 +187,10 @@ impl Evaluator<'_, '_, '_> {
             }
             Kind::Word => Ok(Value::signed(self.has_true && text == "true")),
             Kind::Character => {
-                literal::character(text, &Grammar::C, true).map(|(value, _)| Value::signed(value))
+                literal::character(text, &Grammar::C, true).map(|(bits, encoding)| Value {
+                    bits,
+                    is_unsigned: matches!(encoding, Encoding::Utf16 | Encoding::Utf32),
+                })
             }
             _ => literal::number(
                 literal::without_separators(text, self.session.names.arena),

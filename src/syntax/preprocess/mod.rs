@@ -113,10 +113,20 @@ impl<'a, 's> Preprocessor<'a, 's> {
     #[inline(always)]
     fn counted(&mut self, token: Token) -> Token {
         self.tokens_read += 1;
-        if self.tokens_read > limits::TOKENS {
-            self.session.exceed(token.span, limits::TOKENS, "tokens in one file and its headers");
+        if self.tokens_read > limits::SPELLINGS {
+            self.check_counts(token.span);
         }
         token
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn check_counts(&mut self, span: Span) {
+        if self.tokens_read > limits::TOKENS {
+            self.session.exceed(span, limits::TOKENS, "tokens in one file and its headers");
+        } else if self.session.names.names.count() > limits::SPELLINGS {
+            self.session.exceed(span, limits::SPELLINGS, "different names and literals");
+        }
     }
 
     /// Like [`Preprocessor::lex_inline`], for where speed matters less than size.
