@@ -4,7 +4,7 @@
 //! Calls through pointers are not edges.
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{FuncId, Function, Module, Op, Symbol, Value};
+use minicopt_core::ir::{Declarations, FuncFlags, FuncId, Function, Module, Op, Symbol, Value};
 
 /// The direct calls of a module.
 #[derive(Debug)]
@@ -52,6 +52,25 @@ impl CallGraph {
     /// Whether the address of `id` is used for anything but calls that fit its type.
     pub fn is_address_taken(&self, id: FuncId) -> bool {
         self.is_address_taken[id]
+    }
+
+    /// Whether a run of the whole program may enter `id` by anything but a direct call or its start
+    /// in `main`: through a pointer, from assembly, or before or after `main`.
+    pub(crate) fn is_entered_unseen(&self, decls: &Declarations, id: FuncId) -> bool {
+        let decl = &decls.funcs[id];
+        let unasked = FuncFlags::USED | FuncFlags::CONSTRUCTOR | FuncFlags::DESTRUCTOR;
+        self.is_address_taken(id) || decl.flags.intersects(unasked) || !decl.has_final_body()
+    }
+
+    /// Whether `main` finds the globals as initialised, unless a direct call starts it.
+    pub(crate) fn starts_fresh(&self, decls: &Declarations, main: FuncId) -> bool {
+        !self.is_entered_unseen(decls, main)
+            && !decls.funcs.values().any(|it| it.flags.contains(FuncFlags::CONSTRUCTOR))
+    }
+
+    /// Whether `main` finds the globals as initialised in every run of it.
+    pub(crate) fn runs_first(&self, decls: &Declarations, main: FuncId) -> bool {
+        self.call_count(main) == 0 && self.starts_fresh(decls, main)
     }
 
     /// The defined functions, grouped by mutual recursion, each group after those that it calls.
@@ -145,6 +164,14 @@ impl CallGraph {
         members.reverse();
         members.iter().for_each(|&id| self.component_of[id] = self.components.len() as u32);
         self.components.push(members);
+    }
+}
+
+/// The arguments of `inst`; none unless it is a call.
+pub(crate) fn arguments_of(func: &Function, inst: Value) -> &[Value] {
+    match func.op(inst) {
+        Op::Call { site, .. } => &func.call(site).args,
+        _ => &[],
     }
 }
 

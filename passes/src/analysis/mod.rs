@@ -16,6 +16,7 @@ pub(crate) mod touches;
 mod uses;
 
 pub use call_graph::CallGraph;
+pub(crate) use call_graph::arguments_of;
 pub use liveness::Liveness;
 pub use minicopt_core::ir::{Loop, Loops};
 pub use postdom::PostDomTree;

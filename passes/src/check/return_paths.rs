@@ -29,7 +29,7 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
 /// The tests on a path to `end`, unless every such path is refuted.
 fn path_to(scene: &Scene<'_>, end: Value) -> Option<Vec<EdgeRef>> {
     let (func, cx) = (scene.func, scene.cx);
-    let steps = match Paths::new(func, cx).find(&AnyRun(func), Start::before(end, ())) {
+    let steps = match Paths::new(func, cx).find(&AnyRun, Start::before(end, ())) {
         Verdict::Feasible(steps) => steps,
         Verdict::Undecided => Vec::new(),
         Verdict::Refuted => return None,
@@ -56,22 +56,16 @@ fn explain(scene: &Scene<'_>, end: Value, path: &[EdgeRef]) -> Diagnostic {
 }
 
 /// Asks only whether a run can get to the start of the search.
-struct AnyRun<'a>(&'a Function);
+struct AnyRun;
 
-impl Quest for AnyRun<'_> {
+impl Quest for AnyRun {
     type State = ();
 
     fn before(&self, (): (), _: FuncId, _: Value) -> Turn<()> {
         Turn::Go(())
     }
 
-    fn across(&self, (): (), _: FuncId, edge: EdgeRef) -> Turn<()> {
-        let origins = self.0.origins();
-        if origins.is_some_and(|it| it.is_past_enumerators(edge)) {
-            Turn::Stop
-        } else {
-            Turn::Go(())
-        }
+    fn across(&self, (): (), _: FuncId, _: EdgeRef) -> Turn<()> { Turn::Go(())
     }
 
     fn leave(&self, (): (), _: FuncId, _: Option<(FuncId, Value)>) -> Turn<()> {

@@ -10,7 +10,7 @@
 //! |---|---|
 //! | `frames` | the calls that the search is inside |
 //! | `terms`, `translate` | expressions over values and memory, and the term of each value |
-//! | `facts`, `claims`, `differences` | the demands of one path, and whether they can all hold |
+//! | `facts`, `claims`, `differences`, `remainders` | the demands of one path, and whether they can all hold |
 //! | `undo`, `calls` | what an instruction or an edge makes of the demands behind it |
 //! | `walk` | one breadth-first search, with widening around loops |
 //!

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::frames::{FrameId, Frames};
 use super::terms::{Kind, MEMORY, OBJECT, Term, Terms, any_value};
-use crate::analysis::{Range, Ranges};
+use crate::analysis::{Range, Ranges, arguments_of};
 
 /// How many definitions are looked through at once. The rest wait until the search passes them.
 const MAX_DEPTH: u32 = 12;
@@ -122,11 +122,7 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn arguments(&self, frame: FrameId, call: Value) -> &'a [Value] {
-        let func = self.frames[frame].func;
-        match func.op(call) {
-            Op::Call { site, .. } => &func.call(site).args,
-            _ => &[],
-        }
+        arguments_of(self.frames[frame].func, call)
     }
 
     fn symbol(&mut self, symbol: Symbol) -> Term {

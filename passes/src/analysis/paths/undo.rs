@@ -9,6 +9,7 @@ use super::terms::{Kind, MEMORY, Term, Terms};
 use super::translate::Translator;
 use crate::analysis::memory::constant;
 use crate::analysis::memory::library::{self, Returns};
+use crate::analysis::ranges::edge_condition;
 use crate::analysis::{Loops, Range};
 
 /// Values with the range that each must have.
@@ -16,24 +17,8 @@ pub(super) type Demands = SmallVec<[(Value, Range); 2]>;
 
 /// What `edge` demands, in order to be taken.
 pub(super) fn edge_demands(func: &Function, edge: EdgeRef) -> Demands {
-    match (func.op(func.terminator(edge.from)), edge.index as usize) {
-        (Op::Branch(cond), index) => Demands::from_slice(&[(cond, Range::of_truth(index == 0))]),
-        (Op::Switch { value, cases }, 0) => {
-            let number = |&bits| Range::of_bits(func.ty(value), bits).as_constant();
-            let mut numbers: Vec<i64> = func.cases(cases).iter().filter_map(number).collect();
-            numbers.sort_unstable();
-            let outside = |run: &[i64]| {
-                let below = Range::between(i64::MIN, run[0] - 1);
-                (value, below.join(Range::between(run[run.len() - 1] + 1, i64::MAX)))
-            };
-            numbers.chunk_by(|a, b| a + 1 == *b).map(outside).collect()
-        }
-        (Op::Switch { value, cases }, index) => {
-            let range = Range::of_bits(func.ty(value), func.cases(cases)[index - 1]);
-            Demands::from_slice(&[(value, range)])
-        }
-        _ => Demands::new(),
-    }
+    let Some((value, ranges)) = edge_condition(func, edge) else { return Demands::new() };
+    ranges.into_iter().map(|range| (value, range)).collect()
 }
 
 impl Translator<'_> {
@@ -128,10 +113,13 @@ impl Translator<'_> {
         facts.substitute(&mut self.terms, MEMORY, |terms, term| {
             let Kind::Memory(address, ty) = terms[term].kind else { return Some(term) };
             let Kind::Symbol(Symbol::Global(id)) = terms[address].kind else { return Some(term) };
-            let bytes = cx.decls.globals[id].init.as_ref().map_or(&[][..], |init| &init.bytes);
-            if !ty.is_int() || bytes.is_empty() || cx.decls.globals[id].size != ty.bytes() {
+            let global = &cx.decls.globals[id];
+            let is_given = global.init.as_ref().is_some_and(|init| !init.bytes.is_empty());
+            let is_counter = is_given && ty.is_int() && global.size == ty.bytes();
+            let Some(Op::Const(bits)) = constant::read_initial(global, 0, ty).filter(|_| is_counter)
+            else {
                 return Some(term);
-            }
+            };
             terms.spend(func.value_count() / 16);
             let is_store = |&inst: &Value| {
                 matches!(func.op(inst), Op::Store { addr, .. } if func.op(addr) == Op::GlobalAddr(id))
@@ -139,7 +127,7 @@ impl Translator<'_> {
             let loops = cx.get::<Loops>(func);
             let blocks = func.all_insts().filter(is_store).filter_map(|inst| func.block_of(inst));
             match blocks.map(|block| loops.depth(block)).min() {
-                Some(1..) => terms.of_bits(ty, bytes.iter().rfold(0, |all, &it| all << 8 | u128::from(it))),
+                Some(1..) => terms.of_bits(ty, bits.get()),
                 _ => Some(term),
             }
         })

@@ -24,7 +24,7 @@ mod runs;
 mod solver;
 mod study;
 
-use minicopt_core::ir::{Block, FuncFlags, FuncId, Module, Value};
+use minicopt_core::ir::{Block, FuncId, Module, Value};
 use rustc_hash::FxHashSet;
 
 use self::budget::Budget;
@@ -146,21 +146,15 @@ pub(crate) fn decide(
 
 fn roots(world: &World<'_>) -> Vec<Root> {
     let (decls, graph) = (&world.module.decls, &world.graph);
-    let has_constructor = decls.funcs.values().any(|it| it.flags.contains(FuncFlags::CONSTRUCTOR));
-    let unasked = FuncFlags::USED | FuncFlags::CONSTRUCTOR | FuncFlags::DESTRUCTOR;
     let mut roots = Vec::new();
     for (func, _) in world.module.functions() {
-        let decl = &decls.funcs[func];
-        let is_entered = graph.is_address_taken(func)
-            || decl.flags.intersects(unasked)
-            || !decl.has_final_body();
-        let is_main = decl.name == "main";
-        let is_called = !world.is_whole_program && graph.call_count(func) > 0;
-        if is_main || is_entered || !world.is_whole_program {
-            roots.push(Root {
-                func,
-                is_start: is_main && !is_entered && !is_called && !has_constructor,
-            });
+        let is_main = decls.funcs[func].name == "main";
+        if is_main || graph.is_entered_unseen(decls, func) || !world.is_whole_program {
+            // In a whole program, the calls of `main` are part of the model of its first run.
+            let is_start = is_main
+                && (world.is_whole_program || graph.call_count(func) == 0)
+                && graph.starts_fresh(decls, func);
+            roots.push(Root { func, is_start });
         }
     }
     roots

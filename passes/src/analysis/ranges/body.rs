@@ -22,6 +22,12 @@ pub(crate) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
+    /// `func` with `contents`, and with nothing hidden.
+    #[inline]
+    pub(crate) fn new(func: &'a Function, cfg: &'a Cfg, contents: &'a Contents) -> Body<'a> {
+        Body { func, cfg, contents, hidden: None }
+    }
+
     #[inline]
     pub(crate) fn value_count(&self) -> usize {
         self.contents.value_count()

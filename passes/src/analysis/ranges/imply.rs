@@ -1,7 +1,7 @@
 //! Works backward from a result to the operands: what follows from a test's outcome.
 
-use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Op, Overflow, Predicate, Type, Value};
-use smallvec::SmallVec;
+use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Function, Op, Overflow, Predicate, Type, Value};
+use smallvec::{SmallVec, smallvec};
 
 use super::range::{KnownBits, low_mask};
 use super::view::{are_both_variable, as_signed};
@@ -32,32 +32,36 @@ pub(super) struct Implier<'a, F> {
     pub(super) claims: &'a mut Claims,
 }
 
-/// The value that decides whether `edge` is taken, and the range that it then has.
-pub(super) fn edge_condition(body: &Body<'_>, edge: EdgeRef) -> Option<(Value, Range)> {
-    match body.func.op(body.func.terminator(edge.from)) {
-        Op::Branch(cond) => Some((cond, Range::of_truth(edge.index == 0))),
+/// The value that decides whether `edge` is taken, and ranges that it then lies in, all at once.
+/// The default of a `switch` has one for each run of cases, since a range has only one gap.
+#[inline]
+pub(crate) fn edge_condition(
+    func: &Function,
+    edge: EdgeRef,
+) -> Option<(Value, SmallVec<[Range; 1]>)> {
+    match func.op(func.terminator(edge.from)) {
+        Op::Branch(cond) => Some((cond, smallvec![Range::of_truth(edge.index == 0)])),
         Op::Switch { value, cases } => {
-            let (ty, cases) = (body.ty(value), body.func.cases(cases));
-            let range = match (edge.index as usize).checked_sub(1) {
-                Some(case) => Range::of_bits(ty, cases[case]),
+            let (ty, cases) = (func.ty(value), func.cases(cases));
+            let ranges = match (edge.index as usize).checked_sub(1) {
+                Some(case) => smallvec![Range::of_bits(ty, cases[case])],
                 None => outside_cases(ty, cases),
             };
-            Some((value, range))
+            Some((value, ranges))
         }
         _ => None,
     }
 }
 
-fn outside_cases(ty: Type, cases: &[u128]) -> Range {
+fn outside_cases(ty: Type, cases: &[u128]) -> SmallVec<[Range; 1]> {
     let mut numbers: Vec<i64> =
         cases.iter().filter_map(|&bits| Range::of_bits(ty, bits).as_constant()).collect();
     numbers.sort_unstable();
-    let runs = numbers.chunk_by(|a, b| a + 1 == *b);
     let outside = |run: &[i64]| {
         let below = Range::between(i64::MIN, run[0] - 1);
         below.join(Range::between(run[run.len() - 1] + 1, i64::MAX))
     };
-    runs.map(outside).fold(Range::full(ty), Range::meet)
+    numbers.chunk_by(|a, b| a + 1 == *b).map(outside).collect()
 }
 
 impl<F: Fn(Value) -> Range> Implier<'_, F> {

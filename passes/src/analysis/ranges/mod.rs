@@ -40,7 +40,7 @@ use minicopt_core::ir::{
 pub(crate) use self::body::Body;
 use self::facts::{FactTree, Node, Snapshot};
 use self::forms::Forms;
-pub(crate) use self::imply::{Subject, before_binary};
+pub(crate) use self::imply::{Subject, before_binary, edge_condition};
 pub use self::range::Range;
 use self::solver::Solver;
 use self::view::View;
@@ -230,7 +230,7 @@ impl Ranges {
     /// `func` as this analysis saw it.
     pub(crate) fn body<'a>(&'a self, func: &'a Function) -> Body<'a> {
         let contents = self.memory.as_ref().map_or(&self.no_contents, |memory| memory.contents());
-        Body { func, cfg: &self.cfg, contents, hidden: None }
+        Body::new(func, &self.cfg, contents)
     }
 
     fn look(&self, node: Node, ask: impl FnOnce(View<'_, Snapshot<'_>>) -> Range) -> Range {

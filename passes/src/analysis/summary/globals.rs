@@ -1,20 +1,18 @@
 //! The globals that have their first contents: all when a whole program starts, and always those
 //! that nothing changes.
 
-use minicopt_core::ir::{FuncDecl, FuncFlags, FuncId, Function, Linkage, Op};
+use minicopt_core::ir::{FuncId, Function, Linkage, Op};
 
 use super::Summaries;
 use super::cells::Cell;
+use crate::analysis::memory::constant;
 use crate::analysis::{CallGraph, Range};
 use crate::manager::Context;
 
 impl Summaries<'_> {
     /// Takes the module for the whole program, which starts at `main`.
     pub(crate) fn close_world(&mut self, graph: &CallGraph, main: FuncId) {
-        let is_constructor = |decl: &FuncDecl| decl.flags.contains(FuncFlags::CONSTRUCTOR);
-        let is_first = graph.call_count(main) == 0
-            && !graph.is_address_taken(main)
-            && self.module.is_some_and(|it| !it.decls.funcs.values().any(is_constructor));
+        let is_first = self.module.is_some_and(|it| graph.runs_first(&it.decls, main));
         self.first = is_first.then_some(main);
     }
 
@@ -32,15 +30,12 @@ impl Summaries<'_> {
     pub(crate) fn at_start(&self, cx: &Context<'_>, cell: Cell) -> Option<Range> {
         let id = cell.global()?;
         let global = &cx.decls.globals[id];
-        let init = global.init.as_ref().filter(|init| init.relocations.is_empty())?;
-        let start = u64::try_from(cell.offset).ok()?;
-        let bytes = start..start + cell.ty.bytes();
         let is_known = (self.first == Some(cx.id) || self.is_unchanging(id))
             && global.linkage != Linkage::Weak
-            && cell.ty.is_int()
-            && bytes.end <= global.size;
-        let byte = |at: u64| u128::from(init.bytes.get(at as usize).copied().unwrap_or(0));
-        let bits = bytes.rev().fold(0, |bits, at| bits << 8 | byte(at));
-        is_known.then(|| Range::of_bits(cell.ty, bits & cell.ty.mask()))
+            && cell.ty.is_int();
+        match is_known.then(|| constant::read_initial(global, cell.offset, cell.ty))?? {
+Op::Const(bits) => Some(Range::of_bits(cell.ty, bits.get())),
+            _ => None,
+        }
     }
 }

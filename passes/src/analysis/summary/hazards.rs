@@ -91,8 +91,8 @@ impl Hazards {
         slicer.slice
     }
 
-    /// The hazards of `func` that seem to fault for `arguments` and `cells`. Each function whose slice is
-    /// evaluated takes one unit of `fuel`.
+    /// The hazards of `func` that seem to fault for `arguments` and `cells`. Each function whose
+    /// slice is evaluated takes one unit of `fuel`.
     pub(super) fn suspects(
         &self,
         func: &Function,

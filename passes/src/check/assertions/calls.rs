@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::find::{Assertion, outcomes};
 use crate::analysis::ranges::Premises;
 use crate::analysis::summary::live_exits;
-use crate::analysis::{CallGraph, Range, Ranges};
+use crate::analysis::{CallGraph, Range, Ranges, arguments_of};
 use crate::check::support::Scene;
 use crate::manager::ModuleContext;
 
@@ -159,7 +159,7 @@ impl<'a> Search<'a> {
             return true;
         };
         let leading = with_callers(module, &self.graph, vec![goal.func]);
-        if leading.iter().any(|&id| self.graph.is_address_taken(id)) {
+        if leading.iter().any(|&id| self.graph.is_entered_unseen(&module.decls, id)) {
             return true;
         }
         let cx = self.cx.for_function(&module.decls, main);
@@ -184,11 +184,7 @@ impl<'a> Search<'a> {
 }
 
 fn arguments(func: &Function, ranges: &Ranges, call: Value) -> impl Iterator<Item = Range> {
-    let args = match func.op(call) {
-        Op::Call { site, .. } => &func.call(site).args[..],
-        _ => &[],
-    };
-    args.iter().map(move |&arg| ranges.at(arg, call))
+    arguments_of(func, call).iter().map(move |&arg| ranges.at(arg, call))
 }
 
 /// Whether runs get to `call`, and none gets past it.

@@ -36,7 +36,8 @@ struct Mention {
     is_unsigned: bool,
 }
 
-/// The assertions of `func`. Without any, this costs one scan. Its ranges only count if `trusts_ranges`.
+/// The assertions of `func`. Without any, this costs one scan. Its ranges only count if
+/// `trusts_ranges`.
 pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool) -> Vec<Assertion> {
     let branches = func.origins().map_or(&[][..], |origins| &origins.library_assertions);
     let instructions: Vec<_> =

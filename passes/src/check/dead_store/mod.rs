@@ -13,6 +13,7 @@ use minicopt_core::ir::{Conventions, Function, Op, Value};
 use minicopt_core::source::Span;
 
 use super::support::Scene;
+use crate::analysis::arguments_of;
 use crate::analysis::memory::constant;
 use crate::manager::Context;
 
@@ -99,10 +100,7 @@ impl Stores<'_> {
         const MAX_DISTANCE: usize = 64;
         let func = self.scene.func;
         let earlier = (0..inst.as_u32()).rev().take(MAX_DISTANCE).map(Value::from_u32);
-        earlier.into_iter().any(|call| match func.op(call) {
-            Op::Call { site, .. } => func.call(site).args.iter().any(|&arg| is_old(arg)),
-            _ => false,
-        })
+earlier.flat_map(|call| arguments_of(func, call)).any(|&arg| is_old(arg))
     }
 
     /// Reports that nothing reads what `span` gives to `target`.

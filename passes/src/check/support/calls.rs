@@ -6,6 +6,7 @@ use minicopt_core::ir::{FuncId, Function, Op, Value};
 use minicopt_core::source::Span;
 
 use super::Scene;
+use crate::analysis::arguments_of;
 use crate::analysis::summary::{CallFault, fault_of_call};
 use crate::manager::{Analysis, Context};
 
@@ -43,10 +44,7 @@ impl Scene<'_> {
         place: Span,
     ) -> Diagnostic {
         let (func, cx) = (self.func, self.cx);
-        let args = match func.op(call) {
-            Op::Call { site, .. } => &func.call(site).args[..],
-            _ => &[],
-        };
+        let args = arguments_of(func, call);
         let name = |step: usize| &cx.decls.funcs[trail[step].0].name;
         let subject = if args.is_empty() { "this call makes" } else { "these arguments make" };
         let message = format!("{subject} `{}` {deed}", name(0));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use minicopt_core::ir::origins::Point;
-use minicopt_core::ir::{Function, Op, Value};
+use minicopt_core::ir::{FuncId, Function, Op, Value};
 use smallvec::SmallVec;
 
 use crate::analysis::Ranges;
@@ -30,7 +30,12 @@ impl<'a> Scene<'a> {
         Scene { func, cx, ranges: Arc::clone(&cx.get::<LiteralRanges>(func)) }
     }
 
-    /// The function, with its loads read as copies of what was stored.
+    /// The body of the function `id`: the one at hand, or one that calls certainly run.
+pub(crate) fn function(&self, id: FuncId) -> Option<&'a Function> {
+if id == self.cx.id { Some(self.func) } else { self.cx.summaries.body(id) }
+}
+
+/// The function, with its loads read as copies of what was stored.
     pub(crate) fn body(&self) -> Body<'_> {
         self.ranges.body(self.func)
     }

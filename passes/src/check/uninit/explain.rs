@@ -97,8 +97,7 @@ impl Fault {
                 continue;
             };
             is_in_callee &= id != cx.id;
-            let body = if id == cx.id { Some(func) } else { cx.summaries.body(id) };
-            let Some((span, outcome)) = body.and_then(|body| outcome_in(body, edge)) else {
+            let Some((span, outcome)) = scene.function(id).and_then(|body| outcome_in(body, edge)) else {
                 continue;
             };
             if id == cx.id && skips(edge) {

@@ -3,28 +3,27 @@
 //! The search cannot follow a loop over a literal, and so would take a callee's list of options,
 //! or its format, to be empty.
 
-use minicopt_core::ir::{FuncId, Function, GlobalFlags, Op, Type, Value};
+use minicopt_core::ir::{Function, GlobalFlags, Op, Type, Value};
 
+use crate::analysis::arguments_of;
 use crate::analysis::paths::Step;
-use crate::manager::Context;
+use crate::check::support::Scene;
 
-/// Whether `path`, which starts in `func`, passes a literal to a callee and then tests the
+/// Whether `path`, which starts in the function at hand, passes a literal to a callee and then tests the
 /// characters that a loop there walks over.
-pub(super) fn guesses_at_text(func: &Function, cx: &Context<'_>, path: &[Step]) -> bool {
-    let body = |id: FuncId| if id == cx.id { Some(func) } else { cx.summaries.body(id) };
+pub(super) fn guesses_at_text(scene: &Scene<'_>, path: &[Step]) -> bool {
+let cx = scene.cx;
     let passes_literal = |step: &&Step| {
         let &Step::Call(id, call) = *step else { return false };
-        let Some((caller, Op::Call { site, .. })) = body(id).map(|it| (it, it.op(call))) else {
-            return false;
-        };
-        caller.call(site).args.iter().any(|&arg| match caller.op(source(caller, arg)) {
+        let Some(caller) = scene.function(id) else { return false };
+arguments_of(caller, call).iter().any(|&arg| match caller.op(source(caller, arg)) {
             Op::GlobalAddr(id) => cx.decls.globals[id].flags.contains(GlobalFlags::STRING),
             _ => false,
         })
     };
     path.iter().skip_while(|step| !passes_literal(step)).any(|step| match *step {
         Step::Edge(id, edge) if id != cx.id => {
-            body(id).is_some_and(|callee| tests_walked_byte(callee, callee.terminator(edge.from)))
+            scene.function(id).is_some_and(|callee| tests_walked_byte(callee, callee.terminator(edge.from)))
         }
         _ => false,
     })

@@ -9,6 +9,7 @@ use super::doubts::{Doubt, doubts};
 use super::explain::{Fault, Reader};
 use super::unwritten::Unwritten;
 use super::{MOST_UNDECIDED, UNDECIDED, literals, sweeps};
+use crate::analysis::arguments_of;
 use crate::analysis::memory::{MemorySsa, Object, ObjectKind};
 use crate::analysis::paths::{Paths, Start, Step, Verdict};
 use crate::analysis::touches::{Deed, Touch, Touches};
@@ -57,14 +58,14 @@ impl<'a> ObjectCheck<'a, '_> {
                 continue;
             }
             let paths = paths.get_or_insert_with(|| Paths::new(func, cx));
-            let quest = |seeks_write| Unwritten { cx, func, own: self.touches, seeks_write };
+            let quest = |seeks_write| Unwritten { scene: self.scene, own: self.touches, seeks_write };
             let start = Start {
                 calls: &doubt.calls,
                 not_null: Some(self.object.origin).filter(|_| !self.object.kind.is_on_stack()),
                 ..Start::before(doubt.read.inst, (doubt.read.object, doubt.read.bytes))
             };
             match paths.find(&quest(false), start) {
-                Verdict::Feasible(path) if !literals::guesses_at_text(func, cx, &path) => {
+                Verdict::Feasible(path) if !literals::guesses_at_text(self.scene, &path) => {
                     let write = paths.find(&quest(true), Start { is_blind: true, ..start });
                     return Some(self.describe(touch, &doubt, path, write == Verdict::Refuted));
                 }
@@ -95,12 +96,7 @@ impl<'a> ObjectCheck<'a, '_> {
             }
             _ => (None, (func.span(object.origin), "allocated here, with nothing in it")),
         };
-        let argument = match func.op(touch.inst) {
-            Op::Call { site, .. } => {
-                func.call(site).args.iter().position(|&it| it == touch.pointer)
-            }
-            _ => None,
-        };
+        let argument = arguments_of(func, touch.inst).iter().position(|&it| it == touch.pointer);
         let span = argument.and_then(|index| func.origins()?.operand_span(touch.inst, index));
         let text = match func.op(touch.inst) {
             Op::Load { .. } => quote(cx.sources, func.span(touch.inst)),

@@ -184,9 +184,8 @@ impl Quest for Unassigned<'_, '_> {
     type State = ();
 
     fn before(&self, _: (), id: FuncId, inst: Value) -> Turn<()> {
-        let (func, cx) = (self.scene.func, self.scene.cx);
-        match if id == cx.id { Some(func) } else { cx.summaries.body(id) } {
-            _ if id == cx.id && inst == self.declaration => self.ends(false),
+        match self.scene.function(id) {
+_ if id == self.scene.cx.id && inst == self.declaration => self.ends(false),
             Some(body) if !self.seeks_write && loaded_by(body, inst) == Some(self.global) => {
                 Turn::Stop
             }

@@ -5,15 +5,14 @@ use minicopt_core::ir::{EdgeRef, FuncId, Function, Type, Value};
 use crate::analysis::memory::ObjectId;
 use crate::analysis::paths::{Quest, Turn, is_small};
 use crate::analysis::touches::{Bytes, Deed, Touches};
-use crate::manager::Context;
+use crate::check::support::Scene;
 
 /// A function with no more blocks than this does little but call others.
 const TINY_BLOCKS: usize = 6;
 
 /// Follows some bytes back to where their object starts, through copies and calls.
 pub(super) struct Unwritten<'a> {
-    pub cx: &'a Context<'a>,
-    pub func: &'a Function,
+    pub scene: &'a Scene<'a>,
     pub own: &'a Touches,
     /// Whether it looks for a path with a write instead.
     pub seeks_write: bool,
@@ -23,17 +22,15 @@ type Place = (ObjectId, Bytes);
 
 impl Unwritten<'_> {
     fn touches(&self, func: FuncId) -> Option<&Touches> {
-        if func == self.cx.id { Some(self.own) } else { Touches::of_callee(self.cx, func) }
+        if func == self.scene.cx.id { Some(self.own) } else { Touches::of_callee(self.scene.cx, func) }
     }
 
-    fn body(&self, func: FuncId) -> Option<&Function> {
-        if func == self.cx.id { Some(self.func) } else { self.cx.summaries.body(func) }
-    }
+    
 
     /// Whether a path through `callee` that writes nothing is to be believed. One that has no way
     /// to report a failure is trusted to do its job, unless it is a plain helper.
     fn may_fail(&self, callee: FuncId) -> bool {
-        let decls = self.cx.decls;
+        let decls = self.scene.cx.decls;
         let is_plain = |body: &Function| {
             let mut callees = body.all_insts().filter_map(|inst| decls.direct_callee(body, inst));
             is_small(body)
@@ -41,7 +38,7 @@ impl Unwritten<'_> {
                     || callees.all(|id| !decls.funcs[id].is_defined))
         };
         decls.funcs[callee].signature.result != Type::Void
-            || self.body(callee).is_some_and(is_plain)
+            || self.scene.function(callee).is_some_and(is_plain)
     }
 
     fn ends(&self, is_written: bool) -> Turn<Place> {
@@ -58,7 +55,7 @@ impl Quest for Unwritten<'_> {
             match touch.deed {
                 Deed::Start => return self.ends(false),
                 Deed::Read if !self.seeks_write && bytes.covers(touch.bytes) => return Turn::Stop,
-                _ if !touch.may_write(self.cx, bytes) => {}
+                _ if !touch.may_write(self.scene.cx, bytes) => {}
                 Deed::CopyFrom(source, offset) if touch.bytes.covers(bytes) => {
                     return Turn::Go((source, bytes.shifted(offset)));
                 }
@@ -67,7 +64,7 @@ impl Quest for Unwritten<'_> {
                     return made.map_or(self.ends(true), |it| Turn::Enter((it, bytes)));
                 }
                 Deed::Pass { callee, index } if self.may_fail(callee) => {
-                    let (inner, bytes) = touch.inside(self.cx, callee, bytes);
+                    let (inner, bytes) = touch.inside(self.scene.cx, callee, bytes);
                     return inner
                         .param_object(index)
                         .map_or(self.ends(true), |it| Turn::Enter((it, bytes)));
@@ -79,7 +76,7 @@ impl Quest for Unwritten<'_> {
     }
 
     fn across(&self, (object, bytes): Place, func: FuncId, edge: EdgeRef) -> Turn<Place> {
-        let is_filled = self.touches(func).zip(self.body(func)).is_some_and(|(touches, body)| {
+        let is_filled = self.touches(func).zip(self.scene.function(func)).is_some_and(|(touches, body)| {
             touches.leaves_fill((edge.from, edge.get(body).target), object, bytes)
         });
         if is_filled { self.ends(true) } else { Turn::Go((object, bytes)) }

@@ -96,7 +96,8 @@ impl<'a> Domain<'a> {
         domain
     }
 
-    /// How the bounds of a template in a cell are widened. There are so many relations in the cases that they must go fast.
+    /// How the bounds of a template in a cell are widened. The cases have so many relations that
+    /// those must go fast.
     fn ladder(&self, cell: usize, template: usize) -> Ladder<'_> {
         let is_minor =
             template >= self.pack.symbols.len() && (cell > 0 || self.effort == Effort::Cases);

@@ -12,7 +12,7 @@ use super::paths::Paths;
 use super::shape::is_modelled;
 use super::values::{Kind, Term};
 use super::{Input, Procedure, Relation, Step};
-use crate::analysis::memory::library;
+use crate::analysis::memory::{constant, library};
 use crate::analysis::prover::logic::{Formula, Interval, Linear};
 use crate::analysis::summary::Outcome;
 
@@ -43,12 +43,9 @@ impl<'a> Builder<'a> {
         self.place.globals = Rc::new(vec![unused; world.globals.variables.len()]);
         for number in members(self.procedures.in_use) {
             let variable = world.globals.variables[number];
-            let term = match &world.module.decls.globals[variable.id].init {
-                Some(init) if is_start => {
-                    let bits =
-                        init.bytes.iter().rfold(0, |bits, &byte| bits << 8 | u128::from(byte));
-                    self.constant(variable.ty, bits)
-                }
+            let global = &world.module.decls.globals[variable.id];
+            let term = match constant::read_initial(global, 0, variable.ty) {
+                Some(Op::Const(bits)) if is_start => self.constant(variable.ty, bits.get()),
                 _ => self.any(self.global_kind(number), Some(Input::Global(variable.id))),
             };
             self.set_global(number, term);

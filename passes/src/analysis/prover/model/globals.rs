@@ -7,6 +7,7 @@ use minicopt_core::ir::{
 };
 
 use crate::analysis::CallGraph;
+use crate::analysis::memory::effects::Ambient;
 use crate::analysis::memory::library;
 
 /// A set of variables, one bit for each.
@@ -108,7 +109,8 @@ impl Globals {
             | Op::MemSet { dest: addr, .. } => self.written_through(func, addr),
             Op::Call { callee, site } => match decls.direct_callee(func, inst) {
                 Some(id) if decls.funcs[id].has_final_body() => self.written[id],
-                _ if library::lookup(decls, func, inst).is_some() => {
+                _ if let Some(row) = library::lookup(decls, func, inst)
+ && row.ambient != Some(Ambient::Everything) => {
                     let pointers =
                         func.call(site).args.iter().filter(|&&it| func.ty(it) == Type::Ptr);
                     pointers.fold(0, |mask, &it| mask | self.written_through(func, it))

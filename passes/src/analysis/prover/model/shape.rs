@@ -16,6 +16,7 @@ use super::globals::{Globals, Mask};
 use super::values::is_unsigned;
 use crate::analysis::memory::MemorySsa;
 use crate::analysis::prover::{Claim, Goal};
+use crate::analysis::ranges::Body;
 use crate::analysis::{CallGraph, Loop, Loops};
 use crate::manager::ModuleContext;
 
@@ -90,7 +91,10 @@ impl<'a> Shape<'a> {
         let cx = world.cx.for_function(&world.module.decls, id);
         let memory = cx.get::<MemorySsa>(func);
         let none = BitVec::repeat(false, memory.contents().value_count());
-        let is_global_load = |&inst: &Value| matches!(func.op(inst), Op::Load { addr, .. } if world.globals.at(func, addr).is_some());
+        let is_global_load = |&inst: &Value| match func.op(inst) {
+Op::Load { addr, .. } => world.globals.at(func, addr).is_some(),
+_ => false,
+};
         let mut shape = Shape {
             id,
             func,
@@ -118,19 +122,23 @@ impl<'a> Shape<'a> {
         shape
     }
 
+    fn body(&self) -> Body<'_> {
+        Body::new(self.func, &self.cfg, self.memory.contents())
+    }
+
     pub fn op(&self, value: Value) -> Op {
         match self.global_loads.contains(&value) {
             true => self.func.op(value),
-            false => self.memory.contents().op(self.func, value),
+            false => self.body().op(value),
         }
     }
 
     pub fn ty(&self, value: Value) -> Type {
-        self.memory.contents().ty(self.func, value)
+        self.body().ty(value)
     }
 
     pub fn block_of(&self, value: Value) -> Option<Block> {
-        self.memory.contents().block_of(self.func, value)
+        self.body().block_of(value)
     }
 
     pub fn is_needed(&self, value: Value) -> bool {
@@ -144,20 +152,12 @@ impl<'a> Shape<'a> {
 
     /// The needed parameters of `block`, with those that stand for memory.
     pub fn params(&self, block: Block) -> impl Iterator<Item = Value> {
-        let all = self.func.params(block).iter().chain(self.memory.contents().merges(block));
-        all.copied().filter(|&param| self.is_needed(param))
+        self.body().params(block).filter(|&param| self.is_needed(param))
     }
 
     /// What `edge` passes to `param`, if that is known.
     pub fn argument(&self, param: Value, edge: EdgeRef) -> Option<Value> {
-        let (contents, data) = (self.memory.contents(), edge.get(self.func));
-        match self.op(param) {
-            Op::Param(index) if !contents.is_virtual(param) => Some(data.args[index as usize]),
-            _ => {
-                let position = self.cfg.preds(data.target).binary_search(&edge).ok()?;
-                *contents.merge_args(param).get(position)?
-            }
-        }
+        self.body().argument(param, edge)
     }
 
     fn find_needed(&mut self, world: &World<'_>) {

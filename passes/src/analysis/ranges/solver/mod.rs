@@ -255,10 +255,16 @@ impl<'a> Solver<'a> {
     /// Learns the condition of `edge` and passes its arguments, unless it cannot be taken.
     fn take(&mut self, edge: EdgeRef) -> bool {
         let is_ignored = self.premises.is_literal && self.is_circumstance(edge.from);
-        if let Some((selector, range)) = edge_condition(&self.body, edge).filter(|_| !is_ignored)
-            && !self.assume(selector, range)
+        if let Some((selector, ranges)) =
+            edge_condition(self.body.func, edge).filter(|_| !is_ignored)
         {
-            return false;
+            let range = match ranges[..] {
+                [only] => only,
+                _ => ranges.into_iter().fold(Range::full(self.body.ty(selector)), Range::meet),
+            };
+            if !self.assume(selector, range) {
+                return false;
+            }
         }
         let start = self.argument_starts[self.body.cfg.edge_number(edge)] as usize;
         for (index, param) in self.body.params(edge.get(self.body.func).target).enumerate() {

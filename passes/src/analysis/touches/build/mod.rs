@@ -12,6 +12,7 @@ use super::{Bytes, Deed, Touch, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
 use crate::analysis::memory::library;
 use crate::analysis::memory::{Action, Extent, MemorySsa, ObjectId, ObjectKind};
+use crate::analysis::summary::live_exits;
 use crate::analysis::{Loop, Loops, Ranges};
 use crate::manager::{Analysis, Context};
 
@@ -67,19 +68,12 @@ impl Analysis for Touches {
             return Touches::default();
         }
         let (dom, ranges) = (&*cx.get::<DomTree>(func), &*cx.get::<Ranges>(func));
-        let before_exits = exits(func, ranges).reduce(|a, b| dom.common_dominator(a, b));
+        let exits = live_exits(func, ranges).filter_map(|exit| func.block_of(exit));
+        let before_exits = exits.reduce(|a, b| dom.common_dominator(a, b));
         let (touches, at) = (Touches::default(), (Value::new(0), func.entry()));
         let (memory, loops) = (&*memory, cx.get::<Loops>(func));
         Builder { func, cx, memory, dom, ranges, loops, before_exits, progress, touches, at }.run()
     }
-}
-
-/// The blocks from which a run may return.
-fn exits<'a>(func: &'a Function, ranges: &'a Ranges) -> impl Iterator<Item = Block> + 'a {
-    func.blocks().filter(|&block| {
-        let exit = func.terminator(block);
-        matches!(func.op(exit), Op::Return(_) | Op::FallOff) && ranges.is_reached(exit)
-    })
 }
 
 impl Builder<'_> {
@@ -118,7 +112,7 @@ impl Builder<'_> {
         let (func, objects) = (self.func, &self.memory.objects);
         (self.cx.decl().signature.result == Type::Ptr).then_some(())?;
         let mut made = None;
-        for exit in exits(func, self.ranges).map(|block| func.terminator(block)) {
+        for exit in live_exits(func, self.ranges) {
             let Op::Return(Some(result)) = func.op(exit) else { return None };
             let id = objects.of(result);
             if id != ObjectId::NOWHERE {

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Call, FuncFlags, FuncId, Function, Op, Type, Value};
+use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use super::Machine;
 use super::budget::Luxury;
 use super::pass::{Certainty, Pass, PassKind};
+use crate::analysis::Range;
 use crate::analysis::memory::{Extent, MemorySummary, Outline, library, summary};
 use crate::analysis::ranges::Premises;
 use crate::check::memory::domain::{Bounds, Cell, Content, Home, Linear, Passed, State};
@@ -97,7 +99,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The text of the argument at `index` of the call at hand.
-    pub(super) fn argument_span(&self, index: usize) -> minicopt_core::source::Span {
+    pub(super) fn argument_span(&self, index: usize) -> Span {
         let (func, inst) = (self.func(), self.frame().inst);
         func.origins().and_then(|it| it.operand_span(inst, index)).unwrap_or(func.span(inst))
     }
@@ -252,7 +254,7 @@ impl<'a> Machine<'a> {
         let result = self.result_of(id, func.ty(inst));
         self.define(inst, result);
         id.and_then(|id| cx.summaries.outcome(id)).is_none_or(|outcome| {
-            let is_met = |(index, range): &(usize, crate::analysis::Range)| {
+            let is_met = |(index, range): &(usize, Range)| {
                 let value = state.facts.bounds(&self.atoms, &args[*index]).as_constant();
                 value.is_none_or(|value| range.contains(value))
             };

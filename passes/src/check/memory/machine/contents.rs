@@ -2,10 +2,11 @@
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{
-    Access, FuncFlags, Function, GlobalFlags, GlobalId, Op, Symbol, Type, Value,
+    Access, GlobalFlags, GlobalId, Op, Symbol, Type, Value,
 };
 
 use super::Machine;
+use crate::analysis::CallGraph;
 use crate::analysis::memory::constant;
 use crate::check::memory::domain::{Bounds, Cell, Content, Death, Home, Linear, Place, State};
 use crate::check::memory::fault::Use;
@@ -21,12 +22,8 @@ impl Machine<'_> {
     /// What is known when the function being checked starts: in `main`, what globals hold.
     pub(super) fn state_at_start(&mut self) -> State {
         let (mut state, cx) = (State::default(), self.scene.cx);
-        let runs_earlier =
-            || cx.decls.funcs.values().any(|it| it.flags.contains(FuncFlags::CONSTRUCTOR));
-        let names_it =
-            |(_, func): (_, &Function)| func.values().any(|it| func.op(it) == Op::FuncAddr(cx.id));
-        let is_called = || cx.summaries.module().is_none_or(|it| it.functions().any(names_it));
-        if cx.decl().name != "main" || runs_earlier() || is_called() {
+        let runs_first = |module| CallGraph::new(module).runs_first(cx.decls, cx.id);
+if cx.decl().name != "main" || !cx.summaries.module().is_some_and(runs_first) {
             return state;
         }
         let variables = cx.decls.globals.iter().filter(|(_, global)| {

@@ -5,7 +5,7 @@ use minicopt_core::ir::{Call, Type};
 use super::Machine;
 use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Returns, Role};
 use crate::check::memory::domain::{
-    Bounds, Cell, Content, Death, Home, Linear, Object, Relation, State,
+    Atom, Bounds, Cell, Content, Death, Home, Linear, Object, Relation, State,
 };
 use crate::check::memory::fault::{Problem, Use};
 
@@ -232,7 +232,7 @@ impl Machine<'_> {
         &mut self,
         state: &mut State,
         old: Linear,
-        successor: crate::check::memory::domain::Atom,
+        successor: Atom,
         size: Option<Linear>,
     ) {
         let moved = state.copies(&old, &successor.into(), Cell::ENDLESS / 2);
