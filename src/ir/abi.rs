@@ -7,6 +7,7 @@ use super::Type;
 
 /// The kind of register that carries eight bytes of an aggregate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Eightbyte {
     /// A general register.
     Integer,
@@ -16,6 +17,7 @@ pub enum Eightbyte {
 
 /// Where an aggregate travels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Passing {
     /// On the stack, or through a hidden pointer as a result.
     Memory,
@@ -27,6 +29,7 @@ pub enum Passing {
 
 /// The layout of an aggregate that is passed or returned by value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Aggregate {
     /// Its size in bytes.
     pub size: u64,
@@ -38,6 +41,7 @@ pub struct Aggregate {
 
 /// What a call or a function needs to say beyond the types of its values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Abi {
     /// The `ptr` arguments that stand for aggregates, by ascending index. The callee's
     /// parameter points to a copy of its own.
@@ -62,6 +66,7 @@ impl Abi {
 
 /// The type of a function.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Signature {
     /// The types of the named parameters, which are also those of the entry block.
     pub params: Vec<Type>,

@@ -1,5 +1,7 @@
 //! Source types as IR types, and how the System V convention passes them.
 
+use rustc_hash::FxHashSet;
+
 use super::Unit;
 use crate::dialect::Rules;
 use crate::ir::{Abi, Aggregate, Eightbyte, Passing, Signature, Type};
@@ -86,26 +88,73 @@ pub(super) fn classify(types: &Types, ty: sema::Type) -> Aggregate {
 }
 
 fn classify_small(types: &Types, ty: sema::Type) -> Passing {
-    let mut classes = [None; 2];
-    let (mut has_x87, mut is_misaligned) = (false, false);
-    types.for_each_scalar(ty, |offset, scalar| {
-        let ty = scalar_type(scalar);
-        let bytes = ty.bytes().next_power_of_two();
-        is_misaligned |= offset % bytes != 0;
-        let covered = classes.iter_mut().skip(offset as usize / 8).take(bytes.div_ceil(8) as usize);
-        for class in covered {
-            match ty {
-                Type::F80 => has_x87 = true,
-                Type::F32 | Type::F64 => *class = class.or(Some(Eightbyte::Sse)),
-                _ => *class = Some(Eightbyte::Integer),
+    let mut contents = Contents::default();
+    contents.add(types, ty);
+    match contents.passing() {
+        Passing::Registers(_) if contents.has_x87 && has_x87_clash(types, ty) => Passing::Memory,
+        passing => passing,
+    }
+}
+
+/// The scalars in at most sixteen bytes, whatever their order.
+#[derive(Default)]
+struct Contents {
+    classes: [Option<Eightbyte>; 2],
+    has_x87: bool,
+    is_misaligned: bool,
+}
+
+impl Contents {
+    /// Adds those of a `ty` at offset 0.
+    fn add(&mut self, types: &Types, ty: sema::Type) {
+        types.for_each_scalar(ty, |offset, scalar| {
+            let ty = scalar_type(scalar);
+            let bytes = ty.bytes().next_power_of_two();
+            self.is_misaligned |= offset % bytes != 0;
+            let later = self.classes.iter_mut().skip(offset as usize / 8);
+            for class in later.take(bytes.div_ceil(8) as usize) {
+                match ty {
+                    Type::F80 => self.has_x87 = true,
+                    Type::F32 | Type::F64 => *class = class.or(Some(Eightbyte::Sse)),
+                    _ => *class = Some(Eightbyte::Integer),
+                }
+            }
+        });
+    }
+
+    fn passing(&self) -> Passing {
+        match self.classes {
+            _ if self.is_misaligned => Passing::Memory,
+            [None, None] if self.has_x87 => Passing::X87,
+            // Only integers in both halves outrank a `long double` that shares a union with them.
+            classes if self.has_x87 && classes != [Some(Eightbyte::Integer); 2] => Passing::Memory,
+            classes => Passing::Registers(classes),
+        }
+    }
+}
+
+/// Whether a `long double` in `ty` meets a float, or ends a union half covered, before integers
+/// outrank it. The ABI merges a union's members in order, and memory is then final.
+fn has_x87_clash(types: &Types, ty: sema::Type) -> bool {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        if types.size(ty) != Some(16) || !seen.insert(ty) {
+            continue;
+        }
+        pending.extend(types.array(ty).map(|(element, _)| element));
+        let Some(record) = types.record(ty) else { continue };
+        let members = record.fields.clone().map(|field| types.field(field).ty);
+        pending.extend(members.clone());
+        let mut merged = Contents::default();
+        for member in members.filter(|_| record.is_union) {
+            merged.add(types, member);
+            if merged.has_x87 && merged.classes.contains(&Some(Eightbyte::Sse)) {
+                return true;
             }
         }
-    });
-    match classes {
-        _ if is_misaligned => Passing::Memory,
-        [None, None] if has_x87 => Passing::X87,
-        // Only integers in both halves outrank a `long double` that shares a union with them.
-        _ if has_x87 && classes != [Some(Eightbyte::Integer); 2] => Passing::Memory,
-        _ => Passing::Registers(classes),
+        if merged.passing() == Passing::Memory {
+            return true;
+        }
     }
+    false
 }

@@ -2,6 +2,7 @@
 //!
 //! LLVM leaves the System V classification to its front end. So an aggregate that travels in
 //! registers is split into one scalar for each, and one that travels on the stack is `byval`.
+//! An `i1` is a `_Bool`, whose other bits only `zeroext` clears.
 
 use super::function::Writer;
 use super::syntax::Spelled;
@@ -55,6 +56,7 @@ impl Route {
             }]
         };
         match self {
+            Route::Direct(Type::I1) => vec![Part { ty: Type::I1, attributes: " zeroext".into() }],
             Route::Direct(ty) => vec![plain(ty)],
             Route::Split(layout) => pieces(layout).into_iter().map(|(_, ty)| plain(ty)).collect(),
             Route::Stack(layout) => pointer("byval", layout.size, layout.align.max(8)),
@@ -100,7 +102,12 @@ impl Prototype {
         }
     }
 
-    pub fn result_type(&self) -> String {
+    /// What stands before the function's name.
+    pub fn result_declaration(&self) -> String {
+        if self.result == Type::I1 { "zeroext i1".into() } else { self.result_type() }
+    }
+
+    fn result_type(&self) -> String {
         let Some(layout) = self.split_result() else { return Spelled(self.result).to_string() };
         let types: Vec<_> = pieces(layout).iter().map(|&(_, ty)| Spelled(ty).to_string()).collect();
         format!("{{ {} }}", types.join(", "))
@@ -230,7 +237,8 @@ impl Writer<'_> {
         let returns_twice = matches!(func.op(self.original(callee)), Op::FuncAddr(id)
             if self.decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE));
         let text = format!(
-            "call {result_type}{} {}({}){}",
+            "call {}{} {}({}){}",
+            prototype.result_declaration(),
             variadic_type.unwrap_or_default(),
             self.value(callee),
             args.join(", "),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::syntax::{linkage, quoted, symbol_name};
-use crate::codegen::x86::abi::variable_alignment;
+use crate::codegen::x86::abi::global_alignment;
 use crate::ir::{Declarations, FuncFlags, Global, GlobalFlags, Initializer, Linkage, Relocation};
 
 pub(super) fn globals(out: &mut String, decls: &Declarations) {
@@ -57,10 +57,7 @@ fn define(out: &mut String, decls: &Declarations, global: &Global) {
         linkage(global.linkage, global.init.is_some(), is_hidden),
         word(has(GlobalFlags::THREAD_LOCAL), "thread_local "),
         if has(GlobalFlags::CONSTANT) { "constant" } else { "global" },
-        match global.init.is_some() && !has(GlobalFlags::STRING) {
-            true => variable_alignment(global.size, global.align, global.element_size),
-            false => global.align,
-        }
+        global_alignment(global)
     );
 }
 

@@ -39,7 +39,9 @@ pub(super) fn print(module: Module) -> String {
             Some(mut func) => {
                 function::split_parallel_edges(&mut func);
                 let (params, body) = Writer::new(&decls, &func, &prototype, &mut intrinsics).body();
-                out += &format!("define {} {{\n{body}}}\n", heading(decl, &prototype, params));
+                // Without `uwtable`, a function that cannot throw gets no unwind table.
+                let heading = heading(decl, &prototype, params);
+                out += &format!("define {heading} uwtable {{\n{body}}}\n");
             }
             None => {
                 let params = prototype.parts().map(|part| part.declaration()).collect();
@@ -60,7 +62,7 @@ fn heading(decl: &FuncDecl, prototype: &Prototype, mut params: Vec<String>) -> S
     format!(
         "{}{} {}({}){attributes}",
         linkage(decl.linkage, decl.is_defined, is_hidden),
-        prototype.result_type(),
+        prototype.result_declaration(),
         symbol_name(&decl.name),
         params.join(", ")
     )

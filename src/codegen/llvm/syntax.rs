@@ -2,17 +2,19 @@
 
 use std::fmt::{self, Write};
 
+use crate::codegen::x86::library::is_routine;
 use crate::ir::{Declarations, Linkage, Type};
 
-/// What LLVM's back end may call of its own accord.
-const IMPLICITLY_CALLED: [&str; 4] = ["memcpy", "memmove", "memset", "memcmp"];
+/// What LLVM's back end may call of its own accord, beyond what ours does.
+const IMPLICITLY_CALLED: [&str; 3] = ["memmove", "memcmp", "bcmp"];
 
 /// Renames the private symbols that LLVM would take for its own.
 pub(super) fn avoid_reserved_names(decls: &mut Declarations) {
     let funcs = decls.funcs.values_mut().map(|func| (&mut func.name, func.linkage));
     let globals = decls.globals.values_mut().map(|global| (&mut global.name, global.linkage));
     for (name, _) in funcs.chain(globals).filter(|&(_, linkage)| linkage == Linkage::Internal) {
-        if IMPLICITLY_CALLED.contains(&name.as_str()) || name.starts_with("llvm.") {
+        let is_called = is_routine(name) || IMPLICITLY_CALLED.contains(&name.as_str());
+        if is_called || name.starts_with("llvm.") {
             name.insert_str(0, ".own.");
         }
     }

@@ -38,7 +38,10 @@ pub(super) fn expand(mut module: Module, sources: &SourceMap) -> Result<Module, 
 /// A `main` without a result exits with 0, not with whatever a register holds.
 fn give_main_a_status(module: &mut Module) {
     let Module { decls, bodies } = module;
-    let is_void = |&id: &_| decls.funcs[id].signature.result == Type::Void;
+    let is_void = |&id: &_| {
+        let signature = &decls.funcs[id].signature;
+        signature.result == Type::Void && signature.abi.result.is_none()
+    };
     let Some(id) = decls.func_named("main").filter(is_void) else { return };
     let Some(main) = &mut bodies[id] else { return };
     decls.funcs[id].signature.result = Type::I32;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::machine::Reg;
-use crate::ir::{Abi, Aggregate, Eightbyte, Passing, Type};
+use crate::ir::{Abi, Aggregate, Eightbyte, Global, GlobalFlags, Passing, Type};
 
 pub(super) const INTEGER_ARGUMENTS: [Reg; 6] =
     [Reg::RDI, Reg::RSI, Reg::RDX, Reg::RCX, Reg::general(8), Reg::general(9)];
@@ -22,6 +22,15 @@ pub(super) const RED_ZONE: u64 = 128;
 /// The alignment of a variable. Other code may count on 16 for an array of at least that size.
 pub(in crate::codegen) fn variable_alignment(size: u64, align: u32, element_size: u64) -> u32 {
     if element_size > 0 && size >= 16 { align.max(16) } else { align }
+}
+
+/// The alignment of a global. No other code counts on that of a string literal, and a global that
+/// is defined elsewhere is only trusted to have what its type asks for.
+pub(in crate::codegen) fn global_alignment(global: &Global) -> u32 {
+    match global.init.is_some() && !global.flags.contains(GlobalFlags::STRING) {
+        true => variable_alignment(global.size, global.align, global.element_size),
+        false => global.align,
+    }
 }
 
 /// The register of each eightbyte that travels in one.

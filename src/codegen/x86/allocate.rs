@@ -50,7 +50,7 @@ pub(super) fn allocate(
     };
     BUFFERS.with_borrow_mut(|buffers| {
         if is_too_large(&steps, is_quick) {
-            buffers.output = allocate_in_slots(&steps);
+            buffers.output = allocate_in_slots(&steps, needs.is_reentered);
         } else {
             regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
                 .map_err(|error| Trouble::Allocation(error.to_string()))?;

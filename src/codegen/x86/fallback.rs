@@ -1,4 +1,4 @@
-//! A register allocator of last resort, which keeps every value in a spill slot of its own.
+//! A register allocator of last resort, which keeps every value in a spill slot.
 //!
 //! `regalloc2` does work for each value in each block that it lives through, which is quadratic
 //! for a generated function with thousands of both. This takes linear time.
@@ -52,17 +52,71 @@ fn total_lifetime(steps: &Steps) -> usize {
     spans.into_iter().map(lifetime).sum()
 }
 
-pub(super) fn allocate_in_slots(steps: &Steps) -> Output {
-    let mut output = Output { num_spillslots: steps.vreg_count, ..Output::default() };
+/// The spill slot of each value.
+struct Homes {
+    slots: Vec<usize>,
+    count: usize,
+}
+
+impl Homes {
+    /// Values that never leave their block take turns, or a huge function would overflow the stack.
+    /// A call that returns twice may need them again, so then each slot serves one.
+    fn new(steps: &Steps, is_reentered: bool) -> Homes {
+        const NEVER: usize = usize::MAX;
+        let operands = |step: usize| part(&steps.operands, &steps.steps[step].operands);
+        let mut last_steps = vec![NEVER; steps.vreg_count];
+        for step in (0..steps.steps.len()).filter(|_| !is_reentered) {
+            operands(step).iter().for_each(|operand| last_steps[operand.vreg().vreg()] = step);
+        }
+        steps.passed.iter().for_each(|vreg| last_steps[vreg.vreg()] = NEVER);
+
+        let (mut homes, mut free) =
+            (Homes { slots: vec![0; steps.vreg_count], count: 0 }, Vec::new());
+        for block in &steps.blocks {
+            let range = block.steps.start as usize..block.steps.end as usize;
+            part(&steps.passed, &block.params).iter().for_each(|&param| homes.give(param, None));
+            for step in range.clone() {
+                for operand in operands(step).iter().filter(|it| it.kind() == OperandKind::Def) {
+                    let last = &mut last_steps[operand.vreg().vreg()];
+                    if !range.contains(last) {
+                        *last = NEVER;
+                    }
+                    homes.give(operand.vreg(), if *last == NEVER { None } else { free.pop() });
+                }
+                for vreg in operands(step).iter().map(|operand| operand.vreg().vreg()) {
+                    if last_steps[vreg] == step {
+                        last_steps[vreg] = NEVER;
+                        free.push(homes.slots[vreg]);
+                    }
+                }
+            }
+        }
+        homes
+    }
+
+    /// Gives `vreg` this slot, or else a new one.
+    fn give(&mut self, vreg: VReg, slot: Option<usize>) {
+        self.slots[vreg.vreg()] = slot.unwrap_or(self.count);
+        self.count += usize::from(slot.is_none());
+    }
+
+    fn of(&self, vreg: VReg) -> Allocation {
+        slot(self.slots[vreg.vreg()])
+    }
+}
+
+pub(super) fn allocate_in_slots(steps: &Steps, is_reentered: bool) -> Output {
+    let homes = Homes::new(steps, is_reentered);
+    let mut output = Output { num_spillslots: homes.count, ..Output::default() };
     for block in (0..steps.blocks.len()).map(Block::new) {
         let last = steps.block_insns(block).last();
         for step in steps.block_insns(block).iter() {
             if let (true, &[next]) = (step == last, steps.block_succs(block)) {
                 let pairs =
                     steps.branch_blockparams(block, step, 0).iter().zip(steps.block_params(next));
-                pass_arguments(pairs, ProgPoint::before(step), steps.vreg_count, &mut output);
+                pass_arguments(pairs, ProgPoint::before(step), &homes, &mut output);
             }
-            give_registers(steps, step, &mut output);
+            give_registers(steps, step, &homes, &mut output);
         }
     }
     output
@@ -77,7 +131,7 @@ fn volatile(class: RegClass) -> impl Iterator<Item = PReg> {
 }
 
 /// Loads what `step` reads, and stores what it writes.
-fn give_registers(steps: &Steps, step: Inst, output: &mut Output) {
+fn give_registers(steps: &Steps, step: Inst, homes: &Homes, output: &mut Output) {
     let (operands, first) = (steps.inst_operands(step), output.allocs.len());
     output.inst_alloc_offsets.push(first as u32);
     let fixed = operands.iter().filter_map(|operand| match operand.constraint() {
@@ -86,7 +140,7 @@ fn give_registers(steps: &Steps, step: Inst, output: &mut Output) {
     });
     let mut taken: PRegSet = fixed.collect();
     for operand in operands {
-        let home = slot(operand.vreg().vreg());
+        let home = homes.of(operand.vreg());
         let place = match operand.constraint() {
             OperandConstraint::Any => home,
             OperandConstraint::FixedReg(reg) => Allocation::reg(reg),
@@ -106,27 +160,27 @@ fn give_registers(steps: &Steps, step: Inst, output: &mut Output) {
     // What a branch writes is only scratch.
     for (operand, &from) in operands.iter().zip(&output.allocs[first..]) {
         if operand.kind() == OperandKind::Def && !steps.is_branch(step) {
-            output.edits.push((
-                ProgPoint::after(step),
-                Edit::Move { from, to: slot(operand.vreg().vreg()) },
-            ));
+            output
+                .edits
+                .push((ProgPoint::after(step), Edit::Move { from, to: homes.of(operand.vreg()) }));
         }
     }
 }
 
-/// Copies each argument to its parameter, all at once, by way of the slots from `spare` on.
+/// Copies each argument to its parameter, all at once, by way of the slots past the homes.
 fn pass_arguments<'a>(
     pairs: impl Iterator<Item = (&'a VReg, &'a VReg)> + Clone,
     at: ProgPoint,
-    spare: usize,
+    homes: &Homes,
     output: &mut Output,
 ) {
-    let out = pairs.clone().zip(spare..).map(|((arg, _), spare)| (arg.class(), arg.vreg(), spare));
-    let back = pairs.zip(spare..).map(|((_, param), spare)| (param.class(), spare, param.vreg()));
+    output.num_spillslots = output.num_spillslots.max(homes.count + pairs.clone().count());
+    let pairs = pairs.zip((homes.count..).map(slot));
+    let out = pairs.clone().map(|((&arg, _), spare)| (arg.class(), homes.of(arg), spare));
+    let back = pairs.map(|((_, &param), spare)| (param.class(), spare, homes.of(param)));
     for (class, from, to) in out.chain(back) {
         let reg = Allocation::reg(volatile(class).next().expect("each class has registers"));
-        output.edits.push((at, Edit::Move { from: slot(from), to: reg }));
-        output.edits.push((at, Edit::Move { from: reg, to: slot(to) }));
-        output.num_spillslots = output.num_spillslots.max(to + 1);
+        output.edits.push((at, Edit::Move { from, to: reg }));
+        output.edits.push((at, Edit::Move { from: reg, to }));
     }
 }

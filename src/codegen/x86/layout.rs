@@ -156,7 +156,7 @@ impl Layout<'_> {
             }
             has_frame = framing != Framing::Outside;
             if self.is_aligned[block.index()] {
-                insts.push(Inst::note(Note::Align { bytes: 16, most: 10 }));
+                insts.push(Inst::note(Note::Align { most: 10 }));
             }
             insts.push(Inst::note(Note::Label(block)));
             insts.extend_from_slice(self.insts(block));

@@ -10,7 +10,7 @@ mod frame;
 mod graph;
 mod layout;
 mod legalize;
-mod library;
+pub(super) mod library;
 mod machine;
 mod moves;
 mod output;
@@ -57,7 +57,6 @@ struct Linking {
 /// Why a function has no code.
 enum Trouble {
     FrameTooLarge,
-
     /// The allocator or its checker has found a fault of ours.
     Allocation(String),
 }

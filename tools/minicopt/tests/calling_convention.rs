@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::fs;
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use minicopt_lab::process;
 
@@ -30,6 +30,16 @@ const SCALARS: [&str; 16] = [
 const FIRST_UNPROMOTED: usize = 8;
 const RECORDS: usize = 40;
 const FUNCTIONS: usize = 60;
+
+/// Records that chance rarely makes, each with a member `m` of the given type.
+const AWKWARD: [(&str, &str); 6] = [
+    ("union { long double x; double d; __int128 m; }", "__int128"),
+    ("union { __int128 m; double d; long double x; }", "__int128"),
+    ("union { union { long double x; long n; } inner[1]; __int128 m; }", "__int128"),
+    ("union { long double x; struct { float f; int i; long n; } s; __int128 m; }", "__int128"),
+    ("struct { float m; int : 0; float next; }", "float"),
+    ("struct { float m; int rest[]; }", "float"),
+];
 
 /// A type, and the scalars in it that carry a value, each with its path and type.
 #[derive(Clone)]
@@ -145,6 +155,10 @@ fn check_seed(seed: u64, level: &str, is_through_llvm: bool) -> Result<()> {
     let mut generator = Generator::new(seed);
     (0..RECORDS).try_for_each(|number| generator.record(number))?;
     (0..FUNCTIONS).try_for_each(|number| generator.function(number))?;
+    check_calls(generator, level, is_through_llvm).with_context(|| format!("with seed {seed}"))
+}
+
+fn check_calls(generator: Generator, level: &str, is_through_llvm: bool) -> Result<()> {
     let Generator { header, callee, caller, .. } = generator;
     let folder = tempfile::tempdir()?;
     let main = format!(
@@ -167,10 +181,7 @@ fn check_seed(seed: u64, level: &str, is_through_llvm: bool) -> Result<()> {
             run(minicopt, &["-w", "--verify-each", level, ours, "theirs.o", "-o", "both"])?;
         }
         let line = run(&folder.path().join("both").to_string_lossy(), &[])?;
-        assert_eq!(
-            line, "0",
-            "a value is wrong on that line, with seed {seed} and our {ours} at {level}"
-        );
+        ensure!(line == "0", "a value is wrong on line {line}, with our {ours} at {level}");
     }
     Ok(())
 }
@@ -178,6 +189,18 @@ fn check_seed(seed: u64, level: &str, is_through_llvm: bool) -> Result<()> {
 #[test]
 fn calls_cross_between_us_and_cc() -> Result<()> {
     check_seed(0, "-O0", false)
+}
+
+#[test]
+fn awkward_records_cross_between_us_and_cc() -> Result<()> {
+    let mut generator = Generator::new(0);
+    for (number, (record, member)) in AWKWARD.into_iter().enumerate() {
+        writeln!(generator.header, "typedef {record} r{number};")?;
+        let leaves = vec![(".m".into(), member)];
+        generator.shapes.push(Shape { name: format!("r{number}"), leaves });
+    }
+    (0..FUNCTIONS / 3).try_for_each(|number| generator.function(number))?;
+    check_calls(generator, "-O0", false)
 }
 
 #[test]

@@ -125,6 +125,20 @@ fn the_unwinder_walks_every_kind_of_frame() -> Result<()> {
 }
 
 #[test]
+fn an_object_links_to_the_same_code_as_the_assembly() -> Result<()> {
+    let folder = Folder::with(&[("nested.c", NESTED), ("library.c", LIBRARY)])?;
+    let code = |extension| {
+        for name in ["nested", "library"] {
+            folder.run(MINICOPT, &format!("-O2 -w -fPIC {name}.c -o {name}.{extension}"))?;
+        }
+        folder.run("cc", &format!("nested.{extension} library.{extension} -o linked"))?;
+        folder.run("objdump", "--disassemble --section=.text linked")
+    };
+    assert_eq!(code("o")?, code("s")?);
+    Ok(())
+}
+
+#[test]
 #[ignore = "needs gdb"]
 fn gdb_shows_a_backtrace_with_lines() -> Result<()> {
     let folder =
@@ -188,5 +202,20 @@ fn a_huge_function_compiles_and_runs() -> Result<()> {
     folder.run("cc", "huge.c -o theirs")?;
     folder.run(MINICOPT, "-w huge.c -o ours")?;
     assert_eq!(folder.run("ours", "")?, folder.run("theirs", "")?);
+    Ok(())
+}
+
+/// That allocator would fill the stack in a few calls if each value had a slot of its own.
+#[test]
+fn a_huge_function_can_recurse() -> Result<()> {
+    let source = format!(
+        "int printf(const char *, ...); int total;
+        int count(int depth) {{ {} return depth ? count(depth - 1) + 1 : 0; }}
+        int main(void) {{ int calls = count(1000); printf(\"%d %d\", calls, total); }}",
+        "if (depth & 1) total++;\n".repeat(6000)
+    );
+    let folder = Folder::with(&[("huge.c", &source)])?;
+    folder.run(MINICOPT, "-w huge.c -o huge")?;
+    assert_eq!(folder.run("huge", "")?, "1000 3000000");
     Ok(())
 }

@@ -4,7 +4,7 @@
 //! Szymanski, "Assembling Code for Machines with Span-Dependent Instructions" (1978).
 
 use super::encode::{Encoder, Fixup};
-use super::{Code, Cond, Datum, Label, Note, Opcode, Unwind};
+use super::{CODE_ALIGNMENT, Code, Cond, Datum, Label, Note, Opcode, Unwind};
 use crate::source::Span;
 
 /// After this many rounds every jump is made long, so that no chain of jumps that each push
@@ -30,7 +30,6 @@ const NOPS: [&[u8]; 11] = [
 #[derive(Debug, Default)]
 pub(crate) struct Assembled {
     pub bytes: Vec<u8>,
-    pub alignment: u32,
     pub fixups: Vec<Fixup>,
     pub data: Vec<Datum>,
     /// Where each label is.
@@ -52,8 +51,8 @@ impl Gap {
         match self {
             Gap::Jump { is_long: false, .. } => 2,
             Gap::Jump { cond, .. } => 5 + u32::from(cond.is_some()),
-            Gap::Note(Note::Align { bytes, most }) => {
-                let padding = offset.next_multiple_of(bytes.into()) - offset;
+            Gap::Note(Note::Align { most }) => {
+                let padding = offset.next_multiple_of(CODE_ALIGNMENT) - offset;
                 if padding <= most.into() { padding } else { 0 }
             }
             Gap::Note(_) => 0,
@@ -75,8 +74,7 @@ pub(crate) fn assemble(code: Code) -> Assembled {
         }
     }
     let labels = relax(&mut gaps, code.label_count);
-    let alignment = code.alignment();
-    let mut out = Assembled { alignment, data: code.data, labels, ..Assembled::default() };
+    let mut out = Assembled { data: code.data, labels, ..Assembled::default() };
     out.join(fixed, &gaps);
     out
 }
@@ -144,14 +142,13 @@ impl Assembled {
             }
             Gap::Note(Note::Unwind(rule)) => self.unwind.push((offset, rule)),
             Gap::Note(Note::Source(span)) => self.sources.push((offset, span)),
-            Gap::Note(_) => {
-                let mut left = size as usize;
-                while left > 0 {
-                    let nop = NOPS[left.min(NOPS.len()) - 1];
-                    self.bytes.extend(nop);
-                    left -= nop.len();
-                }
-            }
+            Gap::Note(_) => self.bytes.extend(padding(size as usize)),
         }
     }
+}
+
+/// `size` bytes of instructions that do nothing.
+pub(crate) fn padding(size: usize) -> impl Iterator<Item = u8> {
+    let nop = move |done: usize| NOPS[(size - done).min(NOPS.len()) - 1];
+    (0..size).step_by(NOPS.len()).flat_map(nop).copied()
 }

@@ -118,9 +118,9 @@ pub(crate) enum Unwind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Note {
     Label(Label),
-    /// Pads to a multiple of `bytes`, unless that takes more than `most`.
+    /// Pads to a multiple of [`CODE_ALIGNMENT`](super::CODE_ALIGNMENT), by at most this much or
+    /// not at all.
     Align {
-        bytes: u8,
         most: u8,
     },
     Unwind(Unwind),

@@ -8,11 +8,14 @@ mod print;
 #[cfg(test)]
 mod tests;
 
-pub(super) use assemble::{Assembled, assemble};
+pub(super) use assemble::{Assembled, assemble, padding};
 pub(super) use encode::Reference;
 pub(super) use inst::{Alu, Cond, Inst, Note, Opcode, Shift, Size, Sse, Unary, Unwind, X87};
 pub(super) use operand::{Area, Base, Label, Mem, Operand, Reg, Via};
 pub(super) use print::{Names, Printed};
+
+/// What the start of a function is a multiple of, and that of a loop if it is cheap.
+pub(super) const CODE_ALIGNMENT: u32 = 16;
 
 /// Read-only data that belongs to one function.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,15 +43,4 @@ pub(super) struct Code {
     pub(super) data: Vec<Datum>,
     /// A bound on the numbers of labels.
     pub(super) label_count: u32,
-}
-
-impl Code {
-    /// The alignment that the function's start needs for the alignments in it to hold.
-    pub(super) fn alignment(&self) -> u32 {
-        let asked = self.insts.iter().filter_map(|inst| match inst.op {
-            Opcode::Note(Note::Align { bytes, .. }) => Some(u32::from(bytes)),
-            _ => None,
-        });
-        asked.fold(16, u32::max)
-    }
 }

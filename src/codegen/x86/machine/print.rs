@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Base, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, Unwind, Via};
+use super::{
+    Base, CODE_ALIGNMENT, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, Unwind, Via,
+};
 use crate::ir::Symbol;
 
 /// How one function's code spells what it refers to.
@@ -124,7 +126,7 @@ impl Display for Printed<'_, &Inst> {
 fn directive(note: Note, names: &dyn Names, f: &mut Formatter<'_>) -> fmt::Result {
     match note {
         Note::Label(label) => write!(f, "{}:", Printed(label, names)),
-        Note::Align { bytes, most } => write!(f, "\t.p2align {},,{most}", bytes.ilog2()),
+        Note::Align { most } => write!(f, "\t.p2align {},,{most}", CODE_ALIGNMENT.ilog2()),
         Note::Unwind(Unwind::Unchanged(reg)) => {
             f.write_str("\t.cfi_restore ")?;
             register(reg, Size::Quad, f)

@@ -187,7 +187,7 @@ fn jumps_are_as_short_as_the_assembler_makes_them() {
 fn padding_matches_the_assembler() {
     let padded = |count| {
         let filler = std::iter::repeat_n(Inst::bare(Opcode::Ret), count);
-        filler.chain([10, 15].map(|most| Inst::note(Note::Align { bytes: 16, most })))
+        filler.chain([10, 15].map(|most| Inst::note(Note::Align { most })))
     };
     assert_same_as_gnu((5..=16).flat_map(padded).collect(), 0);
 }

@@ -7,9 +7,12 @@ use object::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{HOOKS, Section, alignment, dwarf, stored_size};
+use super::{HOOKS, Section, dwarf, stored_size};
 use crate::codegen::Options;
-use crate::codegen::x86::machine::{Assembled, Datum, Reference, Via, assemble};
+use crate::codegen::x86::abi::global_alignment;
+use crate::codegen::x86::machine::{
+    Assembled, CODE_ALIGNMENT, Datum, Reference, Via, assemble, padding,
+};
 use crate::codegen::x86::{Target, compile_module};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::ir::{FuncId, Global, Initializer, Linkage, Module, Symbol};
@@ -40,12 +43,12 @@ pub(crate) fn object(
     )
 }
 
-/// The file is built in memory, with every zero of a global that is not all zeros.
+/// The file is built in memory, with all padding and every zero of a global that is not all zeros.
 fn check_size(target: &Target<'_>) -> Result<(), Diagnostic> {
     let mut total = 0_u64;
     for (_, global, init) in target.defined_globals() {
         if !matches!(Section::of(global, init), Section::Zeros | Section::ThreadZeros) {
-            total = total.saturating_add(global.size);
+            total = total.next_multiple_of(global_alignment(global).into()) + global.size;
         }
         if total > limits::VARIABLE_SIZE {
             let message = format!("with `{}`, the initialised data exceeds 2 GiB", global.name);
@@ -77,8 +80,12 @@ impl<'a> Writer<'a> {
         // A relocation is written once its symbol is known to be defined.
         let mut placed = Vec::with_capacity(functions.len());
         for (id, mut code) in functions {
+            let end = self.object.section(self.text).data().len();
+            let gap: Vec<_> =
+                padding(end.next_multiple_of(CODE_ALIGNMENT as usize) - end).collect();
+            self.object.append_section_data(self.text, &gap, 1);
             let start =
-                self.object.append_section_data(self.text, &code.bytes, code.alignment.into());
+                self.object.append_section_data(self.text, &code.bytes, CODE_ALIGNMENT.into());
             let size = std::mem::take(&mut code.bytes).len() as u64;
             self.define(Symbol::Func(id), self.text, start, size);
             placed.push(dwarf::Placed { id, start, size, code });
@@ -169,7 +176,7 @@ impl<'a> Writer<'a> {
             Section::ThreadData => StandardSection::Tls,
             Section::ThreadZeros => StandardSection::UninitializedTls,
         });
-        let (size, align) = (stored_size(global), alignment(global).into());
+        let (size, align) = (stored_size(global), global_alignment(global).into());
         let start = if self.object.section(section).is_bss() {
             self.object.append_section_bss(section, size, align)
         } else {

@@ -7,7 +7,6 @@ mod text;
 pub(crate) use self::elf::object;
 pub(crate) use self::text::{assembly, listings};
 use super::Target;
-use super::abi::variable_alignment;
 use crate::ir::{FuncFlags, FuncId, Global, GlobalFlags, GlobalId, Initializer, Symbol};
 
 /// Where a global goes.
@@ -58,13 +57,6 @@ impl Target<'_> {
     /// The name of the first source file.
     fn unit_name(&self) -> &str {
         self.sources.files().find(|(_, file)| !file.is_system()).map_or("", |(_, file)| file.name())
-    }
-}
-
-fn alignment(global: &Global) -> u32 {
-    match global.flags.contains(GlobalFlags::STRING) {
-        true => global.align,
-        false => variable_alignment(global.size, global.align, global.element_size),
     }
 }
 

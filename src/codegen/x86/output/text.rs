@@ -5,9 +5,12 @@ use std::fmt::{self, Display, Formatter};
 use cranelift_entity::EntityRef;
 use indexmap::IndexSet;
 
-use super::{HOOKS, Section, alignment, stored_size};
+use super::{HOOKS, Section, stored_size};
 use crate::codegen::Options;
-use crate::codegen::x86::machine::{Base, Code, Datum, Names, Note, Opcode, Operand, Printed};
+use crate::codegen::x86::abi::global_alignment;
+use crate::codegen::x86::machine::{
+    Base, CODE_ALIGNMENT, Code, Datum, Names, Note, Opcode, Operand, Printed,
+};
 use crate::codegen::x86::{Target, compile_module};
 use crate::diagnostics::{self, Diagnostic, printable};
 use crate::ir::{FuncId, Global, Initializer, Linkage, Module, Symbol};
@@ -51,14 +54,23 @@ pub(crate) fn listings(
     })
 }
 
-/// The assembler reads quotes and backslashes in a name in one way where it is defined and in
-/// another where it is used, so such a name has no safe spelling.
+/// Whether the assembler takes `name` for one symbol, and the same one wherever it stands.
+fn has_spelling(name: &str) -> bool {
+    /// How the names of registers, our labels, sections and the assembler's operators start.
+    const RESERVED: &str = "% .L .text .data .bss .rodata .tdata .tbss .init_array .fini_array \
+        .eh_frame .debug_ .note. .sizeof. .startof.";
+    // Quotes do not hide these from the part that reads an operand.
+    let is_unsafe = |c: char| c.is_control() || matches!(c, '"' | '\\' | '@' | ',' | ';');
+    let is_reserved =
+        name.starts_with(['%', '.']) && RESERVED.split(' ').any(|start| name.starts_with(start));
+    !(matches!(name, "" | ".") || name.contains(is_unsafe) || is_reserved)
+}
+
 fn check_names(target: &Target<'_>) -> Result<(), Diagnostic> {
     let funcs = target.decls.funcs.values().map(|func| (&func.name, func.span));
     let mut names =
         funcs.chain(target.decls.globals.values().map(|global| (&global.name, global.span)));
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '"' | '\\');
-    match names.find(|(name, _)| name.is_empty() || name.contains(is_unsafe)) {
+    match names.find(|(name, _)| !has_spelling(name)) {
         Some((name, span)) => {
             let message =
                 format!("assembly has no spelling for the name `{}`", name.escape_debug());
@@ -176,7 +188,7 @@ impl<'a, 'f> Writer<'a, 'f> {
 
     fn function(&mut self, id: FuncId, code: &Code) -> fmt::Result {
         let name = self.name(Symbol::Func(id));
-        writeln!(self.out, "\n\t.text\n\t.p2align {}", code.alignment().ilog2())?;
+        writeln!(self.out, "\n\t.text\n\t.p2align {}", CODE_ALIGNMENT.ilog2())?;
         self.visibility(Symbol::Func(id))?;
         writeln!(self.out, "\t.type\t{name}, @function\n{name}:\n\t.cfi_startproc")?;
         self.code(id, code)?;
@@ -245,7 +257,7 @@ impl<'a, 'f> Writer<'a, 'f> {
             Section::ThreadZeros => ".section .tbss,\"awT\",@nobits",
         };
         let name = self.name(symbol);
-        writeln!(self.out, "\n\t{section}\n\t.p2align {}", alignment(global).ilog2())?;
+        writeln!(self.out, "\n\t{section}\n\t.p2align {}", global_alignment(global).ilog2())?;
         self.visibility(symbol)?;
         writeln!(self.out, "\t.type\t{name}, @object\n\t.size\t{name}, {}\n{name}:", global.size)?;
         let mut offset = 0;

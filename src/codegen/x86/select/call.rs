@@ -86,6 +86,10 @@ impl<'a> Selector<'a> {
             let (arg, to) = (self.survey[arg].original, Mem::at(Reg::RSP).plus(offset as i32));
             match call.abi().aggregate(index) {
                 Some(layout) => self.push_aggregate(to, arg, layout),
+                None if self.ty(arg) == Type::I1 => {
+                    let truth = self.passed_parts(arg)[0];
+                    self.out.perform(Opcode::Mov, Size::Long, to, truth);
+                }
                 None => self.store_value(to, arg),
             }
         }
@@ -108,13 +112,16 @@ impl<'a> Selector<'a> {
         pinned
     }
 
-    pub(super) fn scalar_halves(&mut self, value: Value, halves: Halves, pinned: &mut Pinned) {
-        let parts = match self.ty(value) {
-            // Other compilers take a `_Bool` to be 0 or 1.
+    /// `value` as another function expects it: an `i1` is a `_Bool`, which must be 0 or 1.
+    fn passed_parts(&mut self, value: Value) -> Parts {
+        match self.ty(value) {
             Type::I1 => Parts::from_slice(&[self.extended(value, false, Size::Long)]),
             _ => self.parts(value),
-        };
-        pinned.extend(parts.into_iter().zip(halves.into_iter().flatten()));
+        }
+    }
+
+    pub(super) fn scalar_halves(&mut self, value: Value, halves: Halves, pinned: &mut Pinned) {
+        pinned.extend(self.passed_parts(value).into_iter().zip(halves.into_iter().flatten()));
     }
 
     pub(super) fn load_halves(

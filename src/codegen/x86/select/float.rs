@@ -94,11 +94,16 @@ impl Selector<'_> {
             }
             _ => {
                 let reg = self.reg(arg);
-                let class = if to.is_float() { RegClass::Float } else { RegClass::Int };
-                let (src, (result, dst)) = (self.out.read(reg), self.out.write(class));
-                self.out.single(Inst::new(Opcode::MovBits, size, dst, src));
-                result
+                self.move_bits(reg, to)
             }
         }
+    }
+
+    /// The bits of `reg` as a `to`, which lives in the other kind of register.
+    pub(super) fn move_bits(&mut self, reg: Reg, to: Type) -> Reg {
+        let class = if to.is_float() { RegClass::Float } else { RegClass::Int };
+        let (src, (result, dst)) = (self.out.read(reg), self.out.write(class));
+        self.out.single(Inst::new(Opcode::MovBits, working_size(to), dst, src));
+        result
     }
 }

@@ -88,24 +88,25 @@ impl Selector<'_> {
 
     /// Loads one to eight bytes, and none beyond them, for the register `like`.
     pub(super) fn load_bytes(&mut self, from: Mem, size: u64, like: Reg) -> Reg {
-        if like.is_xmm() {
-            return self.load(if size < 8 { Type::F32 } else { Type::F64 }, from);
+        if like.is_xmm() && matches!(size, 4 | 8) {
+            return self.load(if size == 4 { Type::F32 } else { Type::F64 }, from);
         }
         let (width, offsets) = cover(size, 8);
         let first = self.load(integer_of(width), from);
-        offsets.skip(1).fold(first, |so_far, offset| {
+        let bits = offsets.skip(1).fold(first, |so_far, offset| {
             let piece = self.load(integer_of(width), from.plus(offset));
             let piece = self.shift_by(Shift::Shl, Size::Quad, piece, offset as u32 * 8);
             self.out.alu(Alu::Or, Size::Quad, so_far, piece)
-        })
+        });
+        if like.is_xmm() { self.move_bits(bits, Type::F64) } else { bits }
     }
 
     /// Stores the low one to eight bytes of `reg`, which came from the register `like`.
     pub(super) fn store_bytes(&mut self, to: Mem, size: u64, reg: Reg, like: Reg) {
-        if like.is_xmm() {
-            let size = if size < 8 { Size::Long } else { Size::Quad };
-            return self.out.perform(Opcode::MovFloat, size, to, reg);
+        if like.is_xmm() && matches!(size, 4 | 8) {
+            return self.out.perform(Opcode::MovFloat, Size::holding(size as u32 * 8), to, reg);
         }
+        let reg = if like.is_xmm() { self.move_bits(reg, Type::I64) } else { reg };
         let (width, offsets) = cover(size, 8);
         for offset in offsets {
             let piece = self.shift_by(Shift::Shr, Size::Quad, reg, offset as u32 * 8);
