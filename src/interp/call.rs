@@ -9,7 +9,7 @@ use super::code::Program;
 use super::datum::{Datum, Register};
 use super::fault::{FaultKind, Result, stack_overflow};
 use super::machine::{Frame, Machine, Site};
-use super::memory::{Memory, Origin, system_has};
+use super::memory::{Memory, Origin};
 use crate::ir::{Abi, Call, FuncId, Type, Value};
 use crate::{limits, stack};
 
@@ -69,8 +69,12 @@ impl Machine<'_> {
     /// Calls the function at `address` for the host or the library, and waits for its result.
     pub(super) fn call_back(&mut self, address: u64, args: &[Datum], ty: Type) -> Result<Datum> {
         let id = self.function_at(address)?;
-        if self.callbacks == limits::RUN_CALLBACKS {
-            return Err(stack_overflow());
+        // The host's call of `main` is one of those counted.
+        if self.callbacks > limits::RUN_CALLBACKS {
+            let most = limits::RUN_CALLBACKS;
+            return Err(FaultKind::StackOverflow.stop(format!(
+                "stack overflow: more than {most} calls from the library are under way"
+            )));
         }
         let (pc, base, spare) = (self.pc, self.base, self.next_base() - 2);
         if self.module.body(id).is_none() {
@@ -79,6 +83,7 @@ impl Machine<'_> {
             self.callbacks -= 1;
             return result;
         }
+        self.make_room(0)?;
         // This frame only keeps the caller on the call stack.
         self.frames.push(Frame { resume: pc + 1, base, result: 0, height: self.memory.height() });
         if let Err(stop) = self.enter(id, args, Abi::PLAIN, Program::HALT, spare - base) {
@@ -127,6 +132,9 @@ impl Machine<'_> {
             let area = self.spill(args, abi, signature.params.len())?;
             let depth = self.frames.len() + 1;
             while self.variadics.pop_if(|&mut (other, _)| other >= depth).is_some() {}
+            if !self.memory.headroom.reserve_one(&mut self.variadics) {
+                return Err(stack_overflow());
+            }
             self.variadics.push((depth, area));
         }
         self.frames.push(Frame { resume, base: self.base, result, height });
@@ -136,21 +144,20 @@ impl Machine<'_> {
 
     /// Makes sure of `count` registers and one more frame.
     fn make_room(&mut self, count: usize) -> Result<()> {
-        if self.frames.len() >= limits::RUN_CALL_DEPTH {
+        let (depth, headroom) = (self.frames.len(), &mut self.memory.headroom);
+        // The host's call of `main` takes two frames. The handlers stop at the capacity, so that
+        // must not pass the limit.
+        let wanted = (2 * depth + 64).min(limits::RUN_CALL_DEPTH + 1);
+        let has_frame = depth < self.frames.capacity()
+            || depth < wanted && headroom.reserve(&mut self.frames, wanted);
+        if !has_frame {
             return Err(stack_overflow());
         }
-        if self.frames.len() + 1 >= self.frames.capacity() {
-            // The handlers stop at the capacity, so that must not pass the limit.
-            let wanted = (2 * self.frames.len() + 64).min(limits::RUN_CALL_DEPTH);
-            self.frames.reserve_exact(wanted - self.frames.len());
-        }
         if count > self.registers.len() {
-            let most = limits::RUN_VALUES as usize / size_of::<Register>();
-            let wanted = (2 * count).min(most);
-            if count > wanted || !system_has((wanted * size_of::<Register>()) as u64) {
+            let wanted = (2 * count).min(limits::RUN_VALUES as usize / size_of::<Register>());
+            if count > wanted || !headroom.reserve(&mut self.registers, wanted) {
                 return Err(stack_overflow());
             }
-            self.registers.reserve_exact(wanted - self.registers.len());
             self.registers.resize(wanted, Register::default());
         }
         Ok(())

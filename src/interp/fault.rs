@@ -6,6 +6,7 @@ use super::FAULT_STATUS;
 use super::memory::BadAccess;
 use crate::diagnostics::Diagnostic;
 use crate::ir::{FuncId, Value};
+use crate::limits;
 
 /// Why a run was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -121,8 +122,18 @@ pub(super) enum Stop {
 
 pub(super) type Result<T> = std::result::Result<T, Box<Stop>>;
 
+#[cold]
 pub(super) fn stack_overflow() -> Box<Stop> {
     FaultKind::StackOverflow.stop("stack overflow")
+}
+
+/// The heap has no room for `size` bytes.
+#[cold]
+pub(super) fn out_of_memory(size: u64) -> Box<Stop> {
+    FaultKind::OutOfMemory.stop(format!(
+        "out of memory: no room for {size} more bytes within {} MiB and what the system has",
+        limits::RUN_HEAP >> 20
+    ))
 }
 
 impl From<BadAccess> for Box<Stop> {

@@ -41,7 +41,7 @@ pub(super) struct Machine<'a> {
     pub library: Library<'a>,
     /// How many calls that the library made are under way.
     pub callbacks: u32,
-    /// For the depth of each variadic call, the `va_list` that its `va_start` gives.
+    /// For the depth of each variadic call, the address of its further arguments.
     pub variadics: Vec<(usize, u64)>,
     observer: &'a mut dyn FnMut(Event),
 }
@@ -118,6 +118,7 @@ impl<'a> Machine<'a> {
     }
 
     fn run_exit_handlers(&mut self) -> Result<()> {
+        self.library.forget_jump_targets();
         while let Some(handler) = self.library.exit_handlers.pop() {
             self.call_back(handler, &[], Type::Void)?;
         }

@@ -94,6 +94,7 @@ pub struct Captured {
 /// a call when it returns, and one that faults never.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Event {
     /// The function.
     pub func: FuncId,
@@ -116,6 +117,7 @@ pub fn capture(module: &Module, options: &Options, input: &[u8]) -> Captured {
 }
 
 /// As [`capture`], and tells `observer` of each instruction and block parameter. This is slower.
+#[doc(hidden)]
 pub fn observe(
     module: &Module,
     options: &Options,
@@ -150,6 +152,7 @@ fn execute(
         Err(fault) => return Ok(Outcome::from(*fault)),
     };
     let program = decode::program(module, addresses, mode, options.max_steps.is_some());
+    // Built anew, the streams are borrowed no longer than `program`.
     let Streams { input, output, errors } = streams;
     let streams = Streams { input, output, errors };
     Machine::new(module, &program, memory, options, streams, observer).run()

@@ -260,8 +260,7 @@ fn endless_recursion_overflows_only_the_program_s_stack() {
     let direct = "func @main() {\nentry:\n  call @main()\n  return\n}";
     let through_the_library = "func @bsearch(ptr, ptr, i64, i64, ptr) -> ptr
 func @main() {\nentry:\n  %found = call @bsearch(null, null, 1, 1, @main)\n  return\n}";
-    for (text, depth) in [(direct, crate::limits::RUN_CALL_DEPTH - 1), (through_the_library, 1000)]
-    {
+    for (text, depth) in [(direct, crate::limits::RUN_CALL_DEPTH), (through_the_library, 1001)] {
         let fault = capture(&module(text), &Options::default(), b"").outcome.fault.unwrap();
         assert_eq!((fault.kind, fault.stack.len()), (FaultKind::StackOverflow, depth));
     }

@@ -31,7 +31,7 @@ pub(super) fn program(
     mode: Mode,
     counts_steps: bool,
 ) -> Program {
-    let routine = |decl: &FuncDecl| library::find(&decl.name).filter(|_| !decl.is_defined);
+    let routine = |decl: &FuncDecl| if decl.is_defined { None } else { library::find(&decl.name) };
     let mut program = Program {
         code: vec![Inst::new(Opcode::Halt, 0, 0, 0)],
         sources: vec![None],

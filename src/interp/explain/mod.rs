@@ -5,7 +5,7 @@ mod access;
 use super::CallFrame;
 use super::fault::{Fault, FaultKind, Stop};
 use super::machine::{Machine, Site};
-use super::memory::Origin;
+use super::memory::{Memory, Origin};
 use crate::diagnostics::{Code, Diagnostic, Label};
 use crate::ir::{Op, Value};
 use crate::limits;
@@ -24,7 +24,7 @@ fn source_name(name: &str) -> &str {
 }
 
 impl Machine<'_> {
-    pub(super) fn explain(&self, stop: Stop) -> Fault {
+    pub(super) fn explain(&mut self, stop: Stop) -> Fault {
         let (kind, mut diagnostic) = match stop {
             Stop::Access(access) => self.bad_access(access),
             Stop::Free(address) => self.bad_free(address),
@@ -36,6 +36,8 @@ impl Machine<'_> {
             Stop::Fault(kind, message) => self.error(kind, message),
             stop => unreachable!("{stop:?} is no fault"),
         };
+        // A deep stack takes memory to describe, and the run may have used up the system's.
+        (self.memory, self.registers) = (Memory::new(), Vec::new());
         let callers = self.frames.iter().rev().filter_map(|frame| frame.resume.checked_sub(1));
         let places = std::iter::once(self.pc).chain(callers);
         let stack: Vec<_> = places.filter_map(|pc| self.program.sources[pc as usize]).collect();
@@ -44,7 +46,7 @@ impl Machine<'_> {
             FaultKind::NoMain => diagnostic.code = Code::InvalidMain,
             FaultKind::Undefined => diagnostic.code = Code::UndefinedSymbol,
             FaultKind::StackOverflow => diagnostic.notes.push(format!(
-                "the limits are {} calls, {} MiB of their values and {} MiB of local objects",
+                "the limits are {} calls, {} MiB of their values, {} MiB of local objects and what the system has",
                 limits::RUN_CALL_DEPTH,
                 limits::RUN_VALUES >> 20,
                 limits::RUN_STACK >> 20

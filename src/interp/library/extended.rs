@@ -54,31 +54,41 @@ impl Precise {
         FloatConvert::<Extended>::convert(self.0, &mut false).value.to_bits()
     }
 
-    pub fn to_f64(self) -> f64 {
+    fn to_f64(self) -> f64 {
         f64::from_bits(FloatConvert::<Double>::convert(self.0, &mut false).value.to_bits() as u64)
     }
 
-    fn is_ordinary(self) -> bool {
+    pub(super) fn is_ordinary(self) -> bool {
         self.0.is_finite_non_zero()
     }
 
-    fn is_positive(self) -> bool {
+    pub(super) fn is_positive(self) -> bool {
         self.is_ordinary() && !self.0.is_negative()
     }
 
-    fn abs(self) -> Precise {
+    pub(super) fn abs(self) -> Precise {
         Precise(self.0.abs())
     }
 
-    fn signed_as(self, other: Precise) -> Precise {
+    pub(super) fn signed_as(self, other: Precise) -> Precise {
         Precise(self.0.copy_sign(other.0))
+    }
+
+    /// A NaN without the sign that the processor gives it, as some of glibc's functions return.
+    pub(super) fn or_plain_nan(self) -> Precise {
+        if self.0.is_nan() { self.abs() } else { self }
+    }
+
+    /// A NaN that comes from one of `operands` is that operand.
+    pub(super) fn or_nan_among(self, operands: &[Precise]) -> Precise {
+        operands.iter().copied().find(|it| it.0.is_nan() && self.0.is_nan()).unwrap_or(self)
     }
 
     fn scaled(self, power: i32) -> Precise {
         Precise(self.0.scalbn(power))
     }
 
-    fn nearest_whole(self) -> Precise {
+    pub(super) fn nearest_whole(self) -> Precise {
         Precise(self.0.round_to_integral(Round::NearestTiesToEven).value)
     }
 
@@ -87,12 +97,26 @@ impl Precise {
         Precise((-a.0).mul_add(b.0, self.0).value)
     }
 
-    fn on_host(self, function: fn(f64) -> f64) -> Precise {
-        function(self.to_f64()).into()
+    pub(super) fn on_host(self, function: fn(f64) -> f64) -> Precise {
+        function(self.stand_in()).into()
+    }
+
+    /// The nearest `double`, unless that is a zero, an infinity or a whole number and this is
+    /// not. So it has the same special cases.
+    fn stand_in(self) -> f64 {
+        let near = self.to_f64();
+        let is_whole = self.nearest_whole() == self;
+        match near {
+            _ if !self.is_ordinary() => near,
+            _ if near.is_infinite() => f64::MAX.copysign(near),
+            _ if is_whole || near.fract() != 0.0 => near,
+            _ if self > near.into() => near.next_up(),
+            _ => near.next_down(),
+        }
     }
 }
 
-fn one() -> Precise {
+pub(super) fn one() -> Precise {
     1.into()
 }
 
@@ -101,13 +125,13 @@ fn ln_2() -> Precise {
 }
 
 /// π/2, and what that lacks.
-fn half_pi() -> [Precise; 2] {
+pub(super) fn half_pi() -> [Precise; 2] {
     [0x3fff_921f_b544_42d1_8469_898c_c517_01b8, 0x3f8c_cd12_9024_e088_a67c_c740_20bb_ea64]
         .map(|bits| Precise(Quad::from_bits(bits)))
 }
 
 /// The sum of a series, given its first term and how term `n` follows from the one before.
-fn series(first: Precise, next: impl Fn(Precise, i32) -> Precise) -> Precise {
+pub(super) fn series(first: Precise, next: impl Fn(Precise, i32) -> Precise) -> Precise {
     let (mut sum, mut term) = (first, first);
     for n in 1..200 {
         term = next(term, n);
@@ -145,7 +169,7 @@ pub(super) fn cbrt(x: Precise) -> Precise {
 pub(super) fn hypot(x: Precise, y: Precise) -> Precise {
     let larger = if x.abs() > y.abs() { x } else { y };
     if !x.0.is_finite() || !y.0.is_finite() || !larger.is_ordinary() {
-        return x.to_f64().hypot(y.to_f64()).into();
+        return x.stand_in().hypot(y.stand_in()).into();
     }
     let [x, y] = [x, y].map(|leg| leg.scaled(-larger.0.ilogb()));
     sqrt(x * x + y * y).scaled(larger.0.ilogb())
@@ -171,14 +195,24 @@ pub(super) fn log(x: Precise) -> Precise {
     log1p(x.scaled(-power) - 1) + ln_2() * power
 }
 
+pub(super) fn log_to_base(x: Precise, base: i32) -> Precise {
+    (log(x) / log(base.into())).or_plain_nan()
+}
+
 pub(super) fn log1p(x: Precise) -> Precise {
     if x.abs() < 0.5.into() { odd_series(x / (x + 2), 1) * 2 } else { log(x + 1) }
 }
 
 pub(super) fn pow(x: Precise, y: Precise) -> Precise {
     let is_whole = |number: Precise| number.nearest_whole() == number;
-    if !x.is_ordinary() || !y.is_ordinary() || (!x.is_positive() && !is_whole(y)) {
-        return x.to_f64().powf(y.to_f64()).into();
+    if x.is_ordinary() && y.is_ordinary() && !x.is_positive() && !is_whole(y) {
+        return x.on_host(f64::sqrt);
+    }
+    if !x.is_ordinary() || !y.is_ordinary() {
+        // All that counts of an ordinary power here is its sign, and whether it is odd.
+        let is_odd = is_whole(y) && !is_whole(y / 2);
+        let small = Precise::from(if is_odd { 1 } else { 2 }).signed_as(y);
+        return x.stand_in().powf(if y.is_ordinary() { small } else { y }.to_f64()).into();
     }
     if is_whole(y) && y.abs() < 1024.into() {
         let count = y.abs().to_f64() as u32;
@@ -230,8 +264,16 @@ pub(super) fn atan2(y: Precise, x: Precise) -> Precise {
 }
 
 /// The other leg of a right triangle whose hypotenuse is 1.
-pub(super) fn other_leg(x: Precise) -> Precise {
+fn other_leg(x: Precise) -> Precise {
     sqrt((one() - x) * (one() + x))
+}
+
+pub(super) fn asin(x: Precise) -> Precise {
+    atan2(x, other_leg(x)).or_plain_nan()
+}
+
+pub(super) fn acos(x: Precise) -> Precise {
+    atan2(other_leg(x), x).or_plain_nan()
 }
 
 pub(super) fn sinh(x: Precise) -> Precise {
@@ -261,5 +303,5 @@ pub(super) fn acosh(x: Precise) -> Precise {
 }
 
 pub(super) fn atanh(x: Precise) -> Precise {
-    log1p(x * 2 / (one() - x)) / 2
+    if x.abs() > one() { (-f64::NAN).into() } else { log1p(x * 2 / (one() - x)) / 2 }
 }

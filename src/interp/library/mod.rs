@@ -4,19 +4,23 @@
 mod ctype;
 mod extended;
 mod float_text;
+mod format;
 mod jump;
 mod math;
 mod number;
 mod printf;
 mod random;
 mod scanf;
+mod special;
 mod stdio;
 mod stdlib;
 mod streams;
 mod string;
 mod support;
+mod text;
 mod time;
 
+use std::borrow::Cow;
 use std::io;
 
 use self::random::{AdditiveGenerator, SplitMix};
@@ -31,9 +35,12 @@ use crate::ir::{FuncId, Symbol, Type};
 /// The variables that the library defines, all pointers.
 pub(super) const VARIABLES: [&str; 4] = ["stdin", "stdout", "stderr", "environ"];
 
-const ERANGE: i32 = 34;
+const EBADF: i32 = 9;
+const ENOMEM: i32 = 12;
 const EINVAL: i32 = 22;
 const EDOM: i32 = 33;
+const ERANGE: i32 = 34;
+const EILSEQ: i32 = 84;
 /// `EOF`, and the result of many other failures.
 const FAILED: u128 = u128::MAX;
 
@@ -156,13 +163,13 @@ pub(super) struct Library<'a> {
     rand: AdditiveGenerator,
     jump_targets: Vec<jump::Target>,
     /// The objects that are made when they are first needed, by their purpose.
-    statics: Vec<(&'static str, u64)>,
+    statics: Vec<(Cow<'static, str>, u64)>,
     /// The address of the first of the three `FILE`s, which take a byte each.
     files: u64,
     /// Where `strtok` goes on.
     next_token: u64,
-    /// The address of each string of the environment.
-    environment: Vec<u64>,
+    /// The address of `environ`.
+    environment: u64,
     started: std::time::Instant,
 }
 
@@ -177,9 +184,14 @@ impl<'a> Library<'a> {
             statics: Vec::new(),
             files: 0,
             next_token: 0,
-            environment: Vec::new(),
+            environment: 0,
             started: std::time::Instant::now(),
         }
+    }
+
+    /// No `longjmp` may lead back into the calls that `exit` has left under way.
+    pub fn forget_jump_targets(&mut self) {
+        self.jump_targets.clear();
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -191,15 +203,19 @@ impl Machine<'_> {
     /// Sets the library's variables, and gives the arguments of `main`.
     pub(super) fn start_library(&mut self) -> Result<[Datum; 3]> {
         let (options, module) = (self.options, self.module);
-        let (argv, _) = self.string_array(&options.args)?;
-        let (environ, environment) = self.string_array(&options.environment)?;
-        self.library.environment = environment;
+        let argv = self.string_array(&options.args)?;
+        let environ = self.string_array(&options.environment)?;
+        self.library.environment =
+            self.memory.allocate_with(&environ.to_le_bytes(), Origin::Library)?;
         let files = self.memory.allocate(3, 1, Origin::Library)?;
         self.library.files = files;
         for (id, global) in module.decls.globals.iter().filter(|(_, it)| it.init.is_none()) {
             if let Some(index) = VARIABLES.iter().position(|&name| name == global.name) {
-                let value = if global.name == "environ" { environ } else { files + index as u64 };
                 let address = self.program.addresses.of(Symbol::Global(id));
+                let mut value = files + index as u64;
+                if global.name == "environ" {
+                    (value, self.library.environment) = (environ, address);
+                }
                 self.memory.store(address, Datum::pointer(value))?;
             }
         }
@@ -207,12 +223,12 @@ impl Machine<'_> {
         Ok([argc, Datum::pointer(argv), Datum::pointer(environ)])
     }
 
-    /// Makes an array of strings that a null pointer ends, and gives their addresses too.
-    fn string_array(&mut self, strings: &[Vec<u8>]) -> Result<(u64, Vec<u64>)> {
+    /// Makes an array of strings that a null pointer ends.
+    fn string_array(&mut self, strings: &[Vec<u8>]) -> Result<u64> {
         let place = |text: &Vec<u8>| self.memory.allocate_with(&terminated(text), Origin::Library);
         let addresses = strings.iter().map(place).collect::<Result<Vec<_>>>()?;
         let bytes: Vec<_> = addresses.iter().chain(&[0]).flat_map(|it| it.to_le_bytes()).collect();
-        Ok((self.memory.allocate_with(&bytes, Origin::Library)?, addresses))
+        self.memory.allocate_with(&bytes, Origin::Library)
     }
 
     pub(super) fn call_library(&mut self, id: FuncId, args: &[Datum], ty: Type) -> Result<Datum> {
@@ -234,9 +250,10 @@ impl Machine<'_> {
     /// The library's object for `purpose`, which starts as `contents` gives it.
     fn static_object(
         &mut self,
-        purpose: &'static str,
+        purpose: impl Into<Cow<'static, str>>,
         contents: impl FnOnce(&mut Self) -> Result<Vec<u8>>,
     ) -> Result<u64> {
+        let purpose = purpose.into();
         if let Some(&(_, address)) = self.library.statics.iter().find(|it| it.0 == purpose) {
             return Ok(address);
         }
@@ -257,6 +274,17 @@ impl Machine<'_> {
     fn set_errno(&mut self, code: i32) -> Result<()> {
         let address = self.errno_address()?;
         Ok(self.memory.write(address, &code.to_le_bytes())?)
+    }
+
+    /// Sets `errno`, and gives the result with which most functions fail.
+    fn fail(&mut self, code: i32) -> Result<u128> {
+        self.set_errno(code).map(|()| FAILED)
+    }
+
+    /// The words for what `errno` holds.
+    fn error_reason(&mut self) -> Result<Vec<u8>> {
+        let errno = self.errno_address()?;
+        Ok(string::error_text(self.memory.load(errno, Type::I32)?.bits as i32).into())
     }
 
     /// The string that the argument at `index` points to.

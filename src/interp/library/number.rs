@@ -4,8 +4,13 @@ use rustc_apfloat::ieee::{Double, Single, X87DoubleExtended as Extended};
 use rustc_apfloat::{Float, Round, Status};
 
 use super::ctype::is_space;
-use super::printf::Cursor;
+use super::format::Cursor;
 use crate::ir::Type;
+
+/// No float, nor any number halfway between two, has so many significant digits.
+const EXACT_DIGITS: usize = 12_000;
+/// A power of two or ten that is beyond every float.
+const HUGE_POWER: i64 = 20_000;
 
 /// A number at the start of some text.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,20 +79,40 @@ pub(super) fn float(text: &[u8], ty: Type) -> Parsed {
     })
 }
 
+/// The quiet NaN that `tag` selects, which is the usual one unless all of `tag` is a number.
+pub(super) fn nan<F: Float>(tag: &[u8]) -> F {
+    let payload = integer(tag, 0, false);
+    let is_number = payload.length == tag.len() && tag.first().is_some_and(u8::is_ascii_digit);
+    F::qnan(is_number.then_some(payload.bits))
+}
+
+/// An infinity or a NaN at the start of `text`, and its length.
+fn named_float<F: Float>(text: &[u8]) -> Option<(F, usize)> {
+    if !starts_with_word(text, b"nan") {
+        let word = [&b"infinity"[..], b"inf"].into_iter().find(|it| starts_with_word(text, it))?;
+        return Some((F::INFINITY, word.len()));
+    }
+    let rest = text[3..].strip_prefix(b"(").unwrap_or_default();
+    let inside = rest.iter().take_while(|&&it| it.is_ascii_alphanumeric() || it == b'_').count();
+    let is_closed = rest.get(inside) == Some(&b')');
+    Some(if is_closed { (nan(&rest[..inside]), inside + 5) } else { (F::NAN, 3) })
+}
+
+/// Digits that round as those of `significand` do, and how far to the right its point lies from
+/// their start. They are few, since exact conversion takes quadratic time.
+fn shortened(significand: &[u8]) -> (String, i64) {
+    let whole = significand.iter().take_while(|&&byte| byte != b'.').count();
+    let digits = significand.iter().filter(|&&byte| byte != b'.').map(|&byte| char::from(byte));
+    let zeros = digits.clone().take_while(|&digit| digit == '0').count();
+    let mut rest = digits.skip(zeros);
+    let mut kept: String = rest.by_ref().take(EXACT_DIGITS).collect();
+    kept.extend(rest.find(|&digit| digit != '0'));
+    (kept, whole as i64 - zeros as i64)
+}
+
 fn unsigned_float<F: Float>(text: &[u8]) -> Option<Parsed> {
-    let words: [(&[u8], _); 3] =
-        [(b"infinity", F::INFINITY), (b"inf", F::INFINITY), (b"nan", F::NAN)];
-    if let Some((word, value)) = words.into_iter().find(|(word, _)| starts_with_word(text, word)) {
-        let rest =
-            text[word.len()..].strip_prefix(b"(").filter(|_| value.is_nan()).unwrap_or_default();
-        let inside =
-            rest.iter().take_while(|&&it| it.is_ascii_alphanumeric() || it == b'_').count();
-        let payload = if rest.get(inside) == Some(&b')') { inside + 2 } else { 0 };
-        return Some(Parsed {
-            bits: value.to_bits(),
-            length: word.len() + payload,
-            is_out_of_range: false,
-        });
+    if let Some((value, length)) = named_float::<F>(text) {
+        return Some(Parsed { bits: value.to_bits(), length, is_out_of_range: false });
     }
     let significand = |text: &[u8], radix| {
         let whole = digits(text, radix);
@@ -95,15 +120,16 @@ fn unsigned_float<F: Float>(text: &[u8]) -> Option<Parsed> {
         (whole + fraction.unwrap_or(0) > 0).then(|| whole + fraction.map_or(0, |count| count + 1))
     };
     let hexadecimal = starts_with_word(text, b"0x").then(|| significand(&text[2..], 16)).flatten();
-    let (end, marker) = match hexadecimal {
-        Some(length) => (length + 2, 'p'),
-        None => (significand(text, 10)?, 'e'),
+    let (prefix, end, marker, scale) = match hexadecimal {
+        Some(length) => ("0x", length + 2, 'p', 4),
+        None => ("", significand(text, 10)?, 'e', 1),
     };
     let has_marker = starts_with_word(&text[end..], &[marker as u8])
         && text.get(end + 1).is_some_and(|&byte| !is_space(byte));
     let exponent = if has_marker { integer(&text[end + 1..], 10, true) } else { Parsed::default() };
-    let power = (exponent.bits as i64).clamp(-1 << 24, 1 << 24);
-    let written = format!("{}{marker}{power}", text[..end].escape_ascii());
+    let (kept, point) = shortened(&text[prefix.len()..end]);
+    let power = (exponent.bits as i64).saturating_add(point * scale).clamp(-HUGE_POWER, HUGE_POWER);
+    let written = format!("{prefix}0.{kept}{marker}{power}");
     let value = F::from_str_r(&written, Round::NearestTiesToEven).ok()?;
     let range = Status::OVERFLOW | Status::UNDERFLOW;
     Some(Parsed {

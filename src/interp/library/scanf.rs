@@ -1,13 +1,14 @@
 //! The formats of the `scanf` family. As C says, they look only one byte ahead.
 
 use super::ctype::is_space;
-use super::printf::{Cursor, Operands, unknown_conversion};
-use super::{FAILED, number, terminated};
+use super::format::{Cursor, Operands, is_float_letter, unfinished_conversion, unknown_conversion};
+use super::number::{self, Parsed};
+use super::text::Text;
+use super::{EILSEQ, ERANGE, FAILED};
 use crate::interp::datum::Datum;
-use crate::interp::fault::Result;
+use crate::interp::fault::{Result, Stop};
 use crate::interp::machine::Machine;
 use crate::ir::Type;
-use crate::limits;
 
 /// Bytes that can be read one at a time.
 pub(super) trait Source {
@@ -39,14 +40,16 @@ impl Source for &[u8] {
 struct Field<'a> {
     source: &'a mut dyn Source,
     width: usize,
-    text: Vec<u8>,
+    text: Text,
+    /// Why the text could grow no further.
+    overflow: Option<Box<Stop>>,
 }
 
 impl Field<'_> {
     fn take(&mut self, accepts: &dyn Fn(u8) -> bool) -> bool {
         let byte = (self.text.len() < self.width).then(|| self.source.next_if(accepts)).flatten();
-        self.text.extend(byte);
-        byte.is_some()
+        let Some(byte) = byte else { return false };
+        self.text.append(&[byte]).map_err(|stop| self.overflow = Some(stop)).is_ok()
     }
 
     /// Gives whether it took any.
@@ -63,7 +66,15 @@ impl Field<'_> {
         self.take_all(&|byte| char::from(byte).is_digit(radix))
     }
 
-    fn integer(&mut self, radix: u32) {
+    /// Whether `word` is next. As glibc does, this also takes the first byte that differs.
+    fn word(&mut self, word: &[u8]) -> bool {
+        word.iter().all(|letter| {
+            self.take(&|_| true)
+                && self.text.last().is_some_and(|it| it.eq_ignore_ascii_case(letter))
+        })
+    }
+
+    fn integer(&mut self, radix: u32, is_signed: bool) -> Parsed {
         self.one_of(b"+-");
         let has_zero = matches!(radix, 0 | 16) && self.one_of(b"0");
         let found = match radix {
@@ -73,36 +84,114 @@ impl Field<'_> {
             radix => radix,
         };
         self.digits(found);
+        number::integer(&self.text, radix, is_signed)
     }
 
-    fn float(&mut self) {
+    /// Gives whether the text may be a float.
+    fn float(&mut self) -> bool {
         self.one_of(b"+-");
-        for word in [&b"infinity"[..], b"nan"] {
-            if word.iter().take_while(|&&letter| self.one_of(&[letter])).count() > 0 {
-                return;
-            }
+        if self.one_of(b"n") {
+            return self.word(b"an");
+        }
+        if self.one_of(b"i") {
+            return self.word(b"nf") && (!self.one_of(b"i") || self.word(b"nity"));
         }
         let has_zero = self.one_of(b"0");
-        let (radix, marker) = if has_zero && self.one_of(b"x") { (16, b"p") } else { (10, b"e") };
+        let has_prefix = has_zero && self.text.len() + 1 < self.width && self.one_of(b"x");
+        let (radix, marker) = if has_prefix { (16, b"p") } else { (10, b"e") };
         let has_digits = self.digits(radix) | (self.one_of(b".") && self.digits(radix));
-        if (has_zero || has_digits) && self.one_of(marker) {
+        if (has_digits || has_zero && radix == 10) && self.one_of(marker) {
             self.one_of(b"+-");
             self.digits(10);
         }
+        radix == 10 || !matches!(self.text.last(), Some(b'x' | b'X'))
+    }
+
+    /// Reads the field of `conversion`. Gives none if the text does not match.
+    fn read(&mut self, conversion: &Conversion, format: &mut Cursor<'_>) -> Result<Option<Item>> {
+        let &Conversion { letter, int, float, .. } = conversion;
+        let scalar = |ty, parsed: Parsed| (parsed.length > 0).then_some(Item::Number(ty, parsed));
+        let item = match letter {
+            b'c' => self.take_all(&|_| true).then_some(Item::Characters),
+            b's' => self.take_all(&|byte| !is_space(byte)).then_some(Item::Characters),
+            b'[' => {
+                let set = scan_set(format)?;
+                self.take_all(&|byte| set[usize::from(byte)]).then_some(Item::Characters)
+            }
+            b'd' | b'u' => scalar(int, self.integer(10, letter == b'd')),
+            b'i' => scalar(int, self.integer(0, true)),
+            b'o' => scalar(int, self.integer(8, false)),
+            b'x' | b'X' => scalar(int, self.integer(16, false)),
+            b'p' if self.one_of(b"(") => {
+                let is_null = b"nil)".iter().all(|&letter| self.one_of(&[letter]));
+                is_null.then_some(Item::Number(Type::Ptr, Parsed::default()))
+            }
+            b'p' => scalar(Type::Ptr, self.integer(16, false)),
+            _ if !is_float_letter(letter) => return unknown_conversion(letter),
+            _ if self.float() => scalar(float, number::float(&self.text, float)),
+            _ => None,
+        };
+        self.overflow.take().map_or(Ok(item), Err)
     }
 }
 
-/// What a conversion stores.
+/// What a conversion has found.
 enum Item {
-    Scalar(Datum),
-    Bytes(Vec<u8>),
+    Number(Type, Parsed),
+    /// The field's text itself.
+    Characters,
+}
+
+/// All that follows a `%`, but for the members of a set.
+struct Conversion {
+    position: Option<usize>,
+    is_kept: bool,
+    width: usize,
+    /// Whether the characters go to a new block, whose address is stored.
+    allocates: bool,
+    letter: u8,
+    int: Type,
+    float: Type,
+}
+
+impl Conversion {
+    fn parse(format: &mut Cursor<'_>) -> Result<Conversion> {
+        let (position, mut is_kept) = (format.position(), true);
+        while let Some(flag) = format.0.next_if(&|byte| b"*'I".contains(&byte)) {
+            is_kept &= flag != b'*';
+        }
+        let (width, allocates) = (format.number().filter(|&width| width > 0), format.eat(b"m"));
+        let (letter, int, float) = format.letter()?;
+        let width = width.unwrap_or(if letter == b'c' { 1 } else { usize::MAX });
+        Ok(Conversion { position, is_kept, width, allocates, letter, int, float })
+    }
+
+    fn is_wide(&self) -> bool {
+        self.int == Type::I64
+    }
+
+    fn store_characters(&self, m: &mut Machine<'_>, mut target: u64, text: &[u8]) -> Result<()> {
+        let (unit, is_string) = (if self.is_wide() { 4 } else { 1 }, self.letter != b'c');
+        let size = unit * (text.len() as u64 + u64::from(is_string));
+        if self.allocates {
+            let block = m.reallocate(0, size)?;
+            m.memory.store(target, Datum::pointer(block))?;
+            target = block;
+        }
+        m.memory.fill(target, Datum::new(Type::I8, 0), size)?;
+        if !self.is_wide() {
+            return Ok(m.memory.write(target, text)?);
+        }
+        let mut places = text.iter().zip(0..);
+        Ok(places.try_for_each(|(&byte, index)| m.memory.write(target + unit * index, &[byte]))?)
+    }
 }
 
 /// The bytes that a `%[` conversion accepts.
 fn scan_set(format: &mut Cursor<'_>) -> Result<[bool; 256]> {
     let is_negated = format.eat(b"^");
     let Some(end) = format.0.iter().skip(1).position(|&byte| byte == b']') else {
-        return unknown_conversion(None);
+        return unfinished_conversion();
     };
     let (members, mut set) = (&format.0[..=end], [is_negated; 256]);
     for (index, &byte) in members.iter().enumerate() {
@@ -116,42 +205,6 @@ fn scan_set(format: &mut Cursor<'_>) -> Result<[bool; 256]> {
     Ok(set)
 }
 
-/// Reads the field of the conversion `letter`. Gives none if the text does not match.
-fn convert(
-    field: &mut Field<'_>,
-    format: &mut Cursor<'_>,
-    letter: Option<u8>,
-    (int, float): (Type, Type),
-) -> Result<Option<Item>> {
-    let scalar = |ty, parsed: number::Parsed| {
-        (parsed.length > 0).then(|| Item::Scalar(Datum::new(ty, parsed.bits)))
-    };
-    let string = |field: &mut Field<'_>, accepts: &dyn Fn(u8) -> bool| {
-        field.take_all(accepts).then(|| Item::Bytes(terminated(&field.text)))
-    };
-    let radix = match letter {
-        Some(b'd' | b'u') => 10,
-        Some(b'i') => 0,
-        Some(b'o') => 8,
-        Some(b'x' | b'X' | b'p') => 16,
-        Some(b'c') => {
-            return Ok(field.take_all(&|_| true).then(|| Item::Bytes(field.text.clone())));
-        }
-        Some(b's') => return Ok(string(field, &|byte| !is_space(byte))),
-        Some(b'[') => {
-            return scan_set(format).map(|set| string(field, &|byte| set[usize::from(byte)]));
-        }
-        Some(letter) if b"aefg".contains(&letter.to_ascii_lowercase()) => {
-            field.float();
-            return Ok(scalar(float, number::float(&field.text, float)));
-        }
-        letter => return unknown_conversion(letter),
-    };
-    field.integer(radix);
-    let parsed = number::integer(&field.text, radix, matches!(letter, Some(b'd' | b'i')));
-    Ok(scalar(if letter == Some(b'p') { Type::Ptr } else { int }, parsed))
-}
-
 /// Skips white space, and gives how much.
 pub(super) fn skip_space(source: &mut dyn Source) -> usize {
     std::iter::from_fn(|| source.next_if(&is_space)).count()
@@ -163,47 +216,56 @@ pub(super) fn scan(
     string: Option<u64>,
     mut operands: Operands<'_>,
 ) -> Result<u128> {
-    let string = string.map(|address| m.memory.string(address).map(<[u8]>::to_vec)).transpose()?;
-    let (mut string, format) = (string.as_deref(), operands.format(m)?);
+    let length = string.map_or(Ok(0), |address| m.memory.string(address).map(<[u8]>::len))?;
+    let format = operands.format(m)?;
     let (mut format, mut consumed, mut assigned) = (Cursor(&format), 0, 0);
     while let Some(byte) = format.next() {
-        let source: &mut dyn Source = match &mut string {
-            Some(string) => string,
+        let mut rest = string.map(|address| &m.memory.peek(address)[consumed..length]);
+        let source: &mut dyn Source = match &mut rest {
+            Some(rest) => rest,
             None => &mut m.library.streams,
         };
-        let is_literal = byte != b'%' || format.eat(b"%");
-        let is_kept = !is_literal && !format.eat(b"*");
-        let (width, types, letter) = match is_literal {
-            true => (None, (Type::Void, Type::Void), None),
-            false => (format.number().filter(|&width| width > 0), format.length(), format.next()),
-        };
-        if is_space(byte) || byte == b'%' && !matches!(letter, Some(b'c' | b'[' | b'n')) {
+        let conversion = (byte == b'%').then(|| Conversion::parse(&mut format)).transpose()?;
+        let letter = conversion.as_ref().map(|it| it.letter);
+        if is_space(byte) || !matches!(letter, None | Some(b'c' | b'[' | b'n')) {
             consumed += skip_space(source);
         }
-        let item = match letter {
-            _ if is_space(byte) => continue,
-            Some(b'n') => Some(Item::Scalar(Datum::new(types.0, consumed as u128))),
-            _ if source.peek().is_none() && assigned == 0 => return Ok(FAILED),
-            _ if is_literal => source.next_if(&|next| next == byte).map(|_| {
-                consumed += 1;
-                Item::Bytes(Vec::new())
-            }),
-            _ => {
-                let most = if letter == Some(b'c') { 1 } else { limits::RUN_TEXT as usize };
-                let mut field = Field { source, width: width.unwrap_or(most), text: Vec::new() };
-                let item = convert(&mut field, &mut format, letter, types)?;
-                consumed += field.text.len();
-                item
-            }
+        if is_space(byte) {
+            continue;
+        }
+        if letter != Some(b'n') && source.peek().is_none() && assigned == 0 {
+            return Ok(FAILED);
+        }
+        let Some(conversion) = conversion.filter(|it| it.letter != b'%') else {
+            let Some(_) = source.next_if(&|next| next == byte) else { break };
+            consumed += 1;
+            continue;
         };
-        let Some(item) = item else { break };
-        if is_kept {
-            let target = operands.next(m, Type::Ptr)? as u64;
-            match item {
-                Item::Scalar(datum) => m.memory.store(target, datum)?,
-                Item::Bytes(bytes) => m.memory.write(target, &bytes)?,
+        let (width, text) = (conversion.width, Text::default());
+        let mut field = Field { source, width, text, overflow: None };
+        let item = match conversion.letter {
+            b'n' => Some(Item::Number(
+                conversion.int,
+                Parsed { bits: consumed as u128, ..Parsed::default() },
+            )),
+            _ => field.read(&conversion, &mut format)?,
+        };
+        let (Some(item), text) = (item, field.text) else { break };
+        consumed += text.len();
+        match item {
+            Item::Number(_, parsed) if parsed.is_out_of_range => m.set_errno(ERANGE)?,
+            Item::Characters if conversion.is_wide() && !text.is_ascii() => {
+                return m.set_errno(EILSEQ).map(|()| assigned);
             }
-            assigned += u128::from(letter != Some(b'n'));
+            _ => {}
+        }
+        if conversion.is_kept {
+            let target = operands.get(m, conversion.position, Type::Ptr)? as u64;
+            match item {
+                Item::Number(ty, parsed) => m.memory.store(target, Datum::new(ty, parsed.bits))?,
+                Item::Characters => conversion.store_characters(m, target, &text)?,
+            }
+            assigned += u128::from(conversion.letter != b'n');
         }
     }
     Ok(assigned)

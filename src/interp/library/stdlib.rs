@@ -3,17 +3,20 @@
 use super::ctype::is_space;
 use super::number::{self, Parsed};
 use super::random::AdditiveGenerator;
-use super::{Args, EINVAL, ERANGE, FAILED, Table};
+use super::{Args, EINVAL, ENOMEM, ERANGE, FAILED, Table};
 use crate::interp::datum::Datum;
-use crate::interp::fault::{FaultKind, Result, Stop};
+use crate::interp::fault::{FaultKind, Result, Stop, out_of_memory};
 use crate::interp::machine::Machine;
 use crate::ir::Type;
 use crate::limits;
 
-const ENOMEM: i32 = 12;
 /// No system grants a request this large, so the program is ready for a null pointer.
 const HOPELESS: u64 = 1 << 40;
 
+/// The categories of `setlocale`.
+const LOCALE_CATEGORIES: i32 = 13;
+/// The most bytes of a failed assertion's text that are shown.
+const LONGEST_CONDITION: u64 = 1 << 16;
 /// C promises 32.
 const MOST_EXIT_HANDLERS: usize = 1 << 16;
 
@@ -51,17 +54,16 @@ pub(super) const FUNCTIONS: Table = &[
         Ok(0)
     }),
     ("__assert_fail", |m, args| {
-        let condition = String::from_utf8_lossy(m.text(args, 0)?);
+        let condition =
+            String::from_utf8_lossy(m.memory.until(args.word(0)?, 0, LONGEST_CONDITION)?);
         Err(FaultKind::AssertionFailed.stop(format!("assertion failed: `{condition}`")))
     }),
     ("__errno_location", |m, _| m.errno_address().map(u128::from)),
-    ("getenv", |m, args| {
-        let name = [m.text(args, 0)?, b"="].concat();
-        let mut entries = m.options.environment.iter().zip(&m.library.environment);
-        let found = entries.find(|(entry, _)| entry.starts_with(&name));
-        Ok(found.map_or(0, |(_, &address)| u128::from(address) + name.len() as u128))
-    }),
+    ("getenv", |m, args| variable(m, m.text(args, 0)?).map(u128::from)),
     ("setlocale", |m, args| {
+        if !(0..LOCALE_CATEGORIES).contains(&args.int(0)?) {
+            return m.set_errno(EINVAL).map(|()| 0);
+        }
         let name = if args.word(1)? == 0 { &[] } else { m.text(args, 1)? };
         if matches!(name, b"" | b"C" | b"POSIX") { m.static_string("C") } else { Ok(0) }
     }),
@@ -74,7 +76,8 @@ pub(super) const FUNCTIONS: Table = &[
         });
         conventions.map(u128::from)
     }),
-    ("abs labs llabs imaxabs", |_, args| Ok(args.wide(0)?.unsigned_abs())),
+    ("abs", |_, args| magnitude(args.int(0)?.into(), Type::I32)),
+    ("labs llabs imaxabs", |_, args| magnitude(args.wide(0)?, Type::I64)),
     ("div", |m, args| divide(m, args, Type::I32)),
     ("ldiv lldiv", |m, args| divide(m, args, Type::I64)),
     ("atoi atol atoll", |m, args| parse(m, args, 0, |text| number::integer(text, 10, true))),
@@ -107,13 +110,12 @@ impl Machine<'_> {
         if old == 0 {
             return self.new_block(size, 16);
         }
-        let kept = self.memory.block_size(old)?.min(size);
-        let new = if size == 0 { 0 } else { self.new_block(size, 16)? };
-        if new != 0 || size == 0 {
-            self.memory.copy(new, old, kept)?;
-            self.memory.free(old, self.pc)?;
+        self.memory.block_size(old)?;
+        match size {
+            0 => self.memory.free(old, self.pc).map(|()| 0),
+            HOPELESS.. => self.set_errno(ENOMEM).map(|()| 0),
+            _ => self.memory.move_block(old, size, self.pc),
         }
-        Ok(new)
     }
 
     /// A pointer or size in memory, which must be assigned.
@@ -127,6 +129,29 @@ impl Machine<'_> {
         let unassigned = || FaultKind::Unassigned.stop("the comparison gives an unassigned value");
         result.assigned().map(|order| order as i32).ok_or_else(unassigned)
     }
+}
+
+/// The address of the value that `environ` has for `name`, or null.
+fn variable(m: &Machine<'_>, name: &[u8]) -> Result<u64> {
+    let mut place = m.load_word(m.library.environment)?;
+    while place != 0
+        && !name.is_empty()
+        && let entry @ 1.. = m.load_word(place)?
+    {
+        if m.memory.string(entry)?.strip_prefix(name).is_some_and(|rest| rest.starts_with(b"=")) {
+            return Ok(entry + name.len() as u64 + 1);
+        }
+        place += 8;
+    }
+    Ok(0)
+}
+
+fn magnitude(number: i128, ty: Type) -> Result<u128> {
+    if number == ty.signed_min() {
+        let message = format!("signed overflow: -({number}) does not fit in {} bits", ty.bits());
+        return Err(FaultKind::Overflow.stop(message));
+    }
+    Ok(number.unsigned_abs())
 }
 
 /// The first argument points to room for the quotient and the remainder.
@@ -175,7 +200,12 @@ fn sort(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
     let (base, count, size, comparison) =
         (args.word(0)?, args.word(1)?, args.word(2)?, args.word(3)?);
     let total = count.saturating_mul(size);
-    m.memory.copy(base, base, total)?;
+    m.memory.check_writable(base, total)?;
+    // A number for each element, and the merge's copy of half of them.
+    let scratch = count.min(total) * 6;
+    if !m.memory.headroom.claim(scratch) {
+        return Err(out_of_memory(scratch));
+    }
     let element = |number: u32| base + u64::from(number) * size;
     let mut order: Vec<u32> = (0..count.min(total) as u32).collect();
     merge_sort(&mut order, &mut |a, b| Ok(m.order(comparison, element(a), element(b))? <= 0))?;

@@ -1,5 +1,7 @@
 //! `string.h` and `strings.h`.
 
+use std::ops::RangeInclusive;
+
 use super::{Args, Table, terminated};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
@@ -7,6 +9,8 @@ use crate::interp::machine::Machine;
 use crate::ir::Type;
 
 const ALL: u64 = u64::MAX;
+/// The codes that Linux has words for.
+const KNOWN_ERRORS: RangeInclusive<i32> = 0..=133;
 
 pub(super) const FUNCTIONS: Table = &[
     ("memcpy memmove", |m, args| copy(m, args).map(|(dest, _)| dest.into())),
@@ -32,10 +36,11 @@ pub(super) const FUNCTIONS: Table = &[
     ("strcat", |m, args| concatenate(m, args, ALL)),
     ("strncat", |m, args| concatenate(m, args, args.word(2)?)),
     ("strncpy", |m, args| {
-        let (dest, size) = (args.word(0)?, args.word(2)?);
-        let text = m.memory.until(args.word(1)?, 0, size)?.to_vec();
-        fill(m, dest, Datum::new(Type::I8, 0), size)?;
-        m.memory.write(dest, &text)?;
+        let (dest, source, size) = (args.word(0)?, args.word(1)?, args.word(2)?);
+        let length = m.memory.until(source, 0, size)?.len() as u64;
+        m.memory.check_writable(dest, size)?;
+        m.memory.copy(dest, source, length)?;
+        fill(m, dest.wrapping_add(length), Datum::new(Type::I8, 0), size - length)?;
         Ok(dest.into())
     }),
     ("strdup", |m, args| duplicate(m, args, ALL)),
@@ -51,9 +56,10 @@ pub(super) const FUNCTIONS: Table = &[
         at(args, (byte == wanted).then_some(offset))
     }),
     ("strrchr", |m, args| {
-        at(args, memchr::memrchr(args.int(1)? as u8, &terminated(m.text(args, 0)?)))
+        let (text, wanted) = (m.text(args, 0)?, args.int(1)? as u8);
+        at(args, if wanted == 0 { Some(text.len()) } else { memchr::memrchr(wanted, text) })
     }),
-    ("strstr", |m, args| at(args, memchr::memmem::find(m.text(args, 0)?, m.text(args, 1)?))),
+    ("strstr", |m, args| at(args, search(m, args.word(0)?, m.text(args, 1)?)?)),
     ("strspn", |m, args| Ok(span(m, args.word(0)?, args, true)?.0 as u128)),
     ("strcspn", |m, args| Ok(span(m, args.word(0)?, args, false)?.0 as u128)),
     ("strpbrk", |m, args| {
@@ -73,8 +79,13 @@ pub(super) const FUNCTIONS: Table = &[
         Ok(token.into())
     }),
     ("strerror", |m, args| {
+        let (code, text) = (args.int(0)?, error_text(args.int(0)?));
+        if KNOWN_ERRORS.contains(&code) {
+            let bytes = terminated(text.as_bytes());
+            return m.static_object(text, |_| Ok(bytes)).map(u128::from);
+        }
         let buffer = m.static_object("strerror", |_| Ok(vec![0; 128]))?;
-        m.memory.write(buffer, &terminated(error_text(args.int(0)?).as_bytes()))?;
+        m.memory.write_string(buffer, text.as_bytes())?;
         Ok(buffer.into())
     }),
     ("ffs ffsl ffsll", |_, args| Ok(((args.word(0)?.trailing_zeros() + 1) % 65).into())),
@@ -122,9 +133,10 @@ fn compare(
 
 /// Copies `most` bytes of the second string to `offset` in the first, and gives where they end.
 fn append(m: &mut Machine<'_>, args: Args<'_>, offset: usize, most: u64) -> Result<usize> {
-    let text = terminated(m.memory.until(args.word(1)?, 0, most)?);
-    m.memory.write(args.word(0)?.wrapping_add(offset as u64), &text)?;
-    Ok(offset + text.len() - 1)
+    let (dest, source) = (args.word(0)?.wrapping_add(offset as u64), args.word(1)?);
+    let length = m.memory.until(source, 0, most)?.len();
+    m.memory.copy_string(dest, source, length as u64)?;
+    Ok(offset + length)
 }
 
 fn concatenate(m: &mut Machine<'_>, args: Args<'_>, most: u64) -> Result<u128> {
@@ -133,10 +145,26 @@ fn concatenate(m: &mut Machine<'_>, args: Args<'_>, most: u64) -> Result<u128> {
 }
 
 fn duplicate(m: &mut Machine<'_>, args: Args<'_>, most: u64) -> Result<u128> {
-    let text = terminated(m.memory.until(args.word(0)?, 0, most)?);
-    let block = m.reallocate(0, text.len() as u64)?;
-    m.memory.write(block, &text)?;
+    let length = m.memory.until(args.word(0)?, 0, most)?.len() as u64;
+    let block = m.reallocate(0, length + 1)?;
+    m.memory.copy_string(block, args.word(0)?, length)?;
     Ok(block.into())
+}
+
+/// The offset of `needle` in the string at `start`. This looks at ever longer stretches, so that
+/// finding each match in turn takes linear time.
+fn search(m: &Machine<'_>, start: u64, needle: &[u8]) -> Result<Option<usize>> {
+    let (all, mut reach) = (m.memory.peek(start), 2 * needle.len() + 64);
+    loop {
+        let stretch = &all[..all.len().min(reach)];
+        let length = memchr::memchr(0, stretch).unwrap_or(stretch.len());
+        let found = memchr::memmem::find(&stretch[..length], needle);
+        if found.is_some() || length < reach {
+            m.memory.inspect(start, found.map_or(length + 1, |at| at + needle.len()) as u64)?;
+            return Ok(found);
+        }
+        reach *= 2;
+    }
 }
 
 /// The offset and value of the first byte of a string that is `wanted`, or of its terminator.

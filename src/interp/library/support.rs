@@ -6,6 +6,7 @@ use std::io;
 use super::printf::Style;
 use super::scanf::{Source, skip_space};
 use super::streams::Stream;
+use super::text::Text;
 use super::{Args, FAILED, Library, Table, float_text};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
@@ -35,7 +36,7 @@ impl Library<'_> {
 /// Takes a buffer, a number, the least count of digits unless that is negative, and the byte
 /// that stands for a positive sign. Gives the text.
 fn format_wide(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
-    let (buffer, number, mut text) = (args.word(0)?, args.wide(1)?, Vec::new());
+    let (buffer, number, mut text) = (args.word(0)?, args.wide(1)?, Text::default());
     let sign = match args.int(3)? as u8 {
         b'+' => "+",
         b' ' => " ",
@@ -48,9 +49,8 @@ fn format_wide(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
         b'd',
         number < 0,
         number.unsigned_abs(),
-    );
-    text.push(0);
-    m.memory.write(buffer, &text)?;
+    )?;
+    m.memory.write_string(buffer, &text)?;
     Ok(buffer.into())
 }
 

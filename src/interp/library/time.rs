@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use super::Table;
+use super::{EINVAL, Table};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
 use crate::interp::machine::Machine;
@@ -18,7 +18,12 @@ pub(super) const FUNCTIONS: Table = &[
     ("difftime", |_, args| Ok((args.wide(0)?.wrapping_sub(args.wide(1)?) as f64).to_bits().into())),
     ("clock", |m, _| Ok(m.library.started.elapsed().as_micros())),
     ("clock_gettime", |m, args| {
-        let now = if args.int(0)? == 0 { since_epoch() } else { m.library.started.elapsed() };
+        let now = match args.int(0)? {
+            // `CLOCK_REALTIME`, its coarse and alarm forms, and `CLOCK_TAI`.
+            0 | 5 | 8 | 11 => since_epoch(),
+            1..=9 => m.library.started.elapsed(),
+            _ => return m.fail(EINVAL),
+        };
         store_pair(m, args.word(1)?, now.as_secs(), now.subsec_nanos())
     }),
     ("gettimeofday", |m, args| {

@@ -42,7 +42,7 @@ impl Object {
     }
 
     /// The mask, which is made if there is none.
-    fn mask(&mut self) -> &mut [u8] {
+    pub(super) fn mask(&mut self) -> &mut [u8] {
         self.assigned.resize(self.bytes.len(), 0xff);
         &mut self.assigned
     }
@@ -112,6 +112,29 @@ impl Memory {
         self.objects[entry].bytes[range.clone()].copy_from_slice(bytes);
         self.objects[entry].mark_assigned(range);
         Ok(())
+    }
+
+    /// Checks that `size` bytes may be written.
+    pub fn check_writable(&self, address: u64, size: u64) -> Access<()> {
+        self.locate(address, size, Purpose::Write).map(drop)
+    }
+
+    /// Writes `text` and a terminator.
+    pub fn write_string(&mut self, address: u64, text: &[u8]) -> Access<()> {
+        self.terminate(address, text.len() as u64)?;
+        self.write(address, text)
+    }
+
+    /// Copies `length` bytes, and puts a terminator after them.
+    pub fn copy_string(&mut self, dest: u64, source: u64, length: u64) -> Access<()> {
+        self.check_writable(dest, length + 1)?;
+        self.copy(dest, source, length)?;
+        self.terminate(dest, length)
+    }
+
+    fn terminate(&mut self, address: u64, length: u64) -> Access<()> {
+        self.check_writable(address, length + 1)?;
+        self.write(address + length, &[0])
     }
 
     /// Sets `size` bytes to `byte`, an `i8`.

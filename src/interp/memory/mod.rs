@@ -6,17 +6,22 @@
 //! still names its object, and one to a dead object misses whatever reuses the entry.
 
 mod access;
+mod headroom;
 
 use std::collections::VecDeque;
+use std::mem::take;
 
 pub(super) use self::access::{BadAccess, Purpose};
-use super::fault::{FaultKind, Result, Stop, stack_overflow};
+use self::headroom::Headroom;
+use super::fault::{Result, Stop, out_of_memory, stack_overflow};
 use crate::ir::{FuncId, GlobalId, Slot};
 use crate::limits;
 
-const WINDOW_BITS: u32 = 39;
+const WINDOW_BITS: u32 = 37;
 /// The bytes of the table that an object is charged beside its own.
 const OVERHEAD: u64 = 64;
+// Each object that the limits allow needs a window, and no address has its top bit set.
+const _: () = assert!((limits::RUN_HEAP + limits::RUN_STACK) / OVERHEAD < 1 << (63 - WINDOW_BITS));
 /// From this size on, zeros come from fresh pages, which cost nothing until they are touched.
 const LARGE: usize = 1 << 16;
 /// The most bytes that a dead object keeps for the next one in its entry.
@@ -56,6 +61,12 @@ pub(super) struct Object {
 }
 
 impl Object {
+    /// The greatest size that its buffers hold without growing.
+    #[inline]
+    fn room(&self) -> u64 {
+        self.bytes.capacity().min(self.assigned.capacity()) as u64
+    }
+
     fn start(&mut self) {
         let size = self.size as usize;
         if self.bytes.len() != size {
@@ -73,53 +84,44 @@ impl Object {
 }
 
 fn refill(bytes: &mut Vec<u8>, size: usize, byte: u8) {
-    bytes.clear();
-    if size >= LARGE { *bytes = vec![byte; size] } else { bytes.resize(size, byte) }
+    if size >= LARGE {
+        // There may be no room for the old bytes beside the new.
+        *bytes = Vec::new();
+        *bytes = vec![byte; size];
+    } else {
+        bytes.clear();
+        bytes.resize(size, byte);
+    }
 }
 
 /// The stack, or the heap with the globals.
 #[derive(Debug)]
 struct Region {
-    /// The entries of dead objects, oldest first.
+    /// The entries of dead objects, with the latest at the back.
     dead: VecDeque<u32>,
-    /// How many of them are not reused, so that a fault can still describe them.
+    /// How many of the latest are not reused, so that a fault can still describe them.
     remembered: usize,
     used: u64,
-    /// How much the system has been seen to have room for.
-    granted: u64,
     limit: u64,
 }
 
 impl Region {
     fn new(remembered: usize, limit: u64) -> Region {
-        Region { dead: VecDeque::new(), remembered, used: 0, granted: 1 << 24, limit }
+        Region { dead: VecDeque::new(), remembered, used: 0, limit }
     }
 
-    /// Charges an object of `size` bytes, if there is room.
+    /// Whether an object of `size` bytes is within the limits, once `freed` bytes are given back.
     #[inline]
-    fn charge(&mut self, size: u64) -> bool {
-        let used = self.used.saturating_add(size).saturating_add(OVERHEAD);
-        let fits = size <= limits::VARIABLE_SIZE && (used <= self.granted || self.extend(used));
-        self.used = if fits { used } else { self.used };
-        fits
+    fn has_room(&self, size: u64, freed: u64) -> bool {
+        size <= limits::VARIABLE_SIZE && self.used - freed + size + OVERHEAD <= self.limit
     }
 
-    #[cold]
-    fn extend(&mut self, used: u64) -> bool {
-        let wanted = used.saturating_add(self.used / 4).min(self.limit);
-        // Each byte has a mask, and the table may double.
-        let fits = used <= wanted && system_has(2 * (wanted - self.used) + self.used);
-        self.granted = if fits { wanted } else { self.granted };
-        fits
+    /// Where in `dead` the entry to reuse stands. It is the latest that need not be remembered, so
+    /// that a loop goes round few entries, and grows the buffers of few.
+    #[inline]
+    fn reusable(&self) -> Option<usize> {
+        self.dead.len().checked_sub(self.remembered + 1)
     }
-}
-
-/// Whether `bytes` more could be allocated. Finding out by failing would end the process.
-pub(super) fn system_has(bytes: u64) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let has_room = probe.try_reserve_exact(bytes as usize).is_ok();
-    std::hint::black_box(probe);
-    has_room
 }
 
 #[derive(Debug)]
@@ -130,6 +132,7 @@ pub(super) struct Memory {
     stack: Region,
     heap: Region,
     scatter: u64,
+    pub headroom: Headroom,
 }
 
 #[inline(always)]
@@ -145,6 +148,7 @@ impl Memory {
             stack: Region::new(1 << 8, limits::RUN_STACK),
             heap: Region::new(1 << 13, limits::RUN_HEAP),
             scatter: 0,
+            headroom: Headroom::new(),
         }
     }
 
@@ -154,12 +158,41 @@ impl Memory {
         self.objects.get(entry(address))
     }
 
-    /// Makes an unassigned object in `entry`, or else in a new one.
-    fn create(&mut self, entry: Option<u32>, size: u64, align: u32, origin: Origin) -> u64 {
-        let entry = entry.map_or(self.objects.len(), |entry| entry as usize);
-        if entry == self.objects.len() {
-            self.objects.push(Object::default());
+    /// The lists of entries grow with the table, so that ending an object cannot fail.
+    #[cold]
+    fn grow_table(&mut self) -> bool {
+        let capacity = 2 * self.objects.len();
+        let mut grow = |dead: &mut VecDeque<u32>| {
+            self.headroom.claim((capacity * size_of::<u32>()) as u64)
+                && dead.try_reserve_exact(capacity - dead.len()).is_ok()
+        };
+        grow(&mut self.stack.dead)
+            && grow(&mut self.heap.dead)
+            && self.headroom.reserve(&mut self.locals, capacity)
+            && self.headroom.reserve(&mut self.objects, capacity)
+    }
+
+    /// Makes an unassigned object on the stack or in the heap, if there is room.
+    #[inline]
+    fn create(&mut self, is_local: bool, size: u64, align: u32, origin: Origin) -> Option<u64> {
+        if self.objects.len() == self.objects.capacity() && !self.grow_table() {
+            return None;
         }
+        let region = if is_local { &mut self.stack } else { &mut self.heap };
+        let reusable = region.reusable();
+        let kept = reusable.map_or(0, |at| self.objects[region.dead[at] as usize].room());
+        // Each byte has a mask.
+        if !region.has_room(size, 0) || size > kept && !self.headroom.claim(2 * size + OVERHEAD) {
+            return None;
+        }
+        region.used += size + OVERHEAD;
+        let entry = match reusable.and_then(|at| region.dead.swap_remove_front(at)) {
+            Some(entry) => entry as usize,
+            None => {
+                self.objects.push(Object::default());
+                self.objects.len() - 1
+            }
+        };
         // Multiples of the golden ratio keep well apart.
         self.scatter = self.scatter.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let place = (1 << (WINDOW_BITS - 2)) + (self.scatter >> (65 - WINDOW_BITS));
@@ -167,17 +200,13 @@ impl Memory {
         object.address = (entry as u64) << WINDOW_BITS | place & !(u64::from(align.max(16)) - 1);
         (object.size, object.origin) = (size as u32, origin);
         object.start();
-        object.address
+        Some(object.address)
     }
 
-    fn reusable(region: &mut Region) -> Option<u32> {
-        if region.dead.len() > region.remembered { region.dead.pop_front() } else { None }
-    }
-
-    fn retire(objects: &mut [Object], region: &mut Region, entry: u32) {
-        let object = &mut objects[entry as usize];
+    fn retire(object: &mut Object, entry: u32, region: &mut Region, headroom: &mut Headroom) {
         object.end();
         if object.size as usize > KEPT {
+            headroom.release(2 * object.room());
             (object.bytes, object.assigned) = Default::default();
         }
         region.used -= u64::from(object.size) + OVERHEAD;
@@ -186,14 +215,7 @@ impl Memory {
 
     /// Makes an unassigned object that lives until it is freed.
     pub fn allocate(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
-        if !self.heap.charge(size) {
-            return Err(FaultKind::OutOfMemory.stop(format!(
-                "out of memory: no room for {size} more bytes within {} MiB and what the system has",
-                self.heap.limit >> 20
-            )));
-        }
-        let entry = Memory::reusable(&mut self.heap);
-        Ok(self.create(entry, size, align, origin))
+        self.create(false, size, align, origin).ok_or_else(|| out_of_memory(size))
     }
 
     /// Makes a block for `malloc`, which was called at the place `pc` of the code.
@@ -223,18 +245,48 @@ impl Memory {
     /// Frees the block at `address`, at the place `pc` of the code.
     pub fn free(&mut self, address: u64, pc: u32) -> Result<()> {
         self.block_size(address)?;
-        self.objects[entry(address)].freed_at = pc;
-        Memory::retire(&mut self.objects, &mut self.heap, entry(address) as u32);
+        let object = &mut self.objects[entry(address)];
+        object.freed_at = pc;
+        Memory::retire(object, entry(address) as u32, &mut self.heap, &mut self.headroom);
         Ok(())
+    }
+
+    /// Moves the block at `old` to a new one of `size` bytes, at the place `pc` of the code.
+    pub fn move_block(&mut self, old: u64, size: u64, pc: u32) -> Result<u64> {
+        let old_size = self.block_size(old)?;
+        if old_size <= KEPT as u64 || size.abs_diff(old_size) > old_size / 8 {
+            let new = self.allocate_block(size, 16, pc)?;
+            self.copy(new, old, old_size.min(size))?;
+            return self.free(old, pc).map(|()| new);
+        }
+        // Programs grow arrays by one element at a time, so the bytes themselves must not move.
+        let (length, object) = (size as usize, &mut self.objects[entry(old)]);
+        let fits = self.heap.has_room(size, old_size + OVERHEAD)
+            && [&mut object.bytes, &mut object.assigned].into_iter().all(|list| {
+                length <= list.capacity() || self.headroom.reserve(list, length + length / 8)
+            });
+        if !fits {
+            return Err(out_of_memory(size));
+        }
+        object.mask();
+        let (mut bytes, mut assigned) = (take(&mut object.bytes), take(&mut object.assigned));
+        for list in [&mut bytes, &mut assigned] {
+            list.resize(length, 0);
+            if list.capacity() > 2 * length {
+                list.shrink_to_fit();
+            }
+        }
+        self.free(old, pc)?;
+        let new = self.allocate_block(0, 16, pc)?;
+        let object = &mut self.objects[entry(new)];
+        (object.bytes, object.assigned, object.size) = (bytes, assigned, size as u32);
+        self.heap.used += size;
+        Ok(new)
     }
 
     /// Makes an unassigned object on the stack.
     pub fn push(&mut self, size: u64, align: u32, origin: Origin) -> Result<u64> {
-        if !self.stack.charge(size) {
-            return Err(stack_overflow());
-        }
-        let reused = Memory::reusable(&mut self.stack);
-        let address = self.create(reused, size, align, origin);
+        let address = self.create(true, size, align, origin).ok_or_else(stack_overflow)?;
         self.locals.push(entry(address) as u32);
         Ok(address)
     }
@@ -250,7 +302,8 @@ impl Memory {
         while self.height() > height
             && let Some(entry) = self.locals.pop()
         {
-            Memory::retire(&mut self.objects, &mut self.stack, entry);
+            let object = &mut self.objects[entry as usize];
+            Memory::retire(object, entry, &mut self.stack, &mut self.headroom);
         }
     }
 
