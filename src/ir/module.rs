@@ -8,6 +8,7 @@ use crate::source::Span;
 
 /// Who else can see a function or global.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Linkage {
     /// Only this module.
     Internal,
@@ -161,6 +162,7 @@ impl Symbol {
 
 /// Eight bytes of a global that hold an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Relocation {
     /// Where they start in the global.
     pub offset: u64,
@@ -168,6 +170,13 @@ pub struct Relocation {
     pub target: Symbol,
     /// What is added to that address.
     pub addend: i64,
+}
+
+impl Relocation {
+    /// The address of `target` plus `addend`, at `offset`.
+    pub fn new(offset: u64, target: Symbol, addend: i64) -> Relocation {
+        Relocation { offset, target, addend }
+    }
 }
 
 /// What a global holds when the program starts.
@@ -265,6 +274,7 @@ impl Declarations {
     }
 
     /// Marks the calls in `func` as loose that do not fit the function that they name.
+    #[doc(hidden)]
     pub fn loosen_unfitting_calls(&self, func: &mut Function) {
         for inst in func.values() {
             if let Op::Call { callee, site } = func.op(inst)

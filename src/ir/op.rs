@@ -183,7 +183,7 @@ named_enum! {
         Plain "plain",
         /// It happens exactly as written.
         Volatile "volatile",
-        /// It is indivisible and sequentially consistent.
+        /// It is indivisible and sequentially consistent. It has at most eight bytes, aligned so.
         Atomic "atomic",
     }
 }
@@ -338,9 +338,9 @@ pub enum Op {
     /// through the result does, unless it lies in the object that `base` came from.
     PtrAdd { base: Value, index: Value, scale: u32 },
 
-    /// Reads the result's type from memory, at any alignment.
+    /// Reads the result's type from memory, at any alignment unless it is atomic.
     Load { addr: Value, access: Access },
-    /// Writes `value` to memory, at any alignment.
+    /// Writes `value` to memory, at any alignment unless it is atomic.
     Store { addr: Value, value: Value, access: Access },
     /// Copies `size` bytes, an `i64`. The two ranges are the same or do not overlap.
     MemCopy { dest: Value, src: Value, size: Value },

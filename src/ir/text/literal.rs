@@ -36,6 +36,13 @@ fn float_text(ty: Type, bits: u128) -> String {
 
 /// The bits of the number `text` as a `ty`, if it is well formed and fits, signed or unsigned.
 pub(super) fn parse_constant(ty: Type, text: &str) -> Option<u128> {
+    // Rust's own parsers also take a plus sign, and more words than `inf`.
+    let unsigned = text.strip_prefix("0x").or(text.strip_prefix('-')).unwrap_or(text);
+    let is_hexadecimal = text.starts_with("0x") && !unsigned.starts_with('+');
+    if !is_hexadecimal && unsigned != "inf" && !unsigned.starts_with(|it: char| it.is_ascii_digit())
+    {
+        return None;
+    }
     if let Some(digits) = text.strip_prefix("0x") {
         return u128::from_str_radix(digits, 16).ok().filter(|&bits| bits <= ty.mask());
     }
@@ -51,7 +58,7 @@ pub(super) fn parse_constant(ty: Type, text: &str) -> Option<u128> {
 fn parse_float(ty: Type, text: &str) -> Option<u128> {
     /// Exact conversion takes quadratic time, and 21 digits tell all values apart.
     const LONGEST: usize = 100;
-    let double = text.parse::<f64>().ok().filter(|number| !number.is_nan())?;
+    let double = text.parse::<f64>().ok()?;
     match ty {
         Type::F32 => Some(text.parse::<f32>().ok()?.to_bits().into()),
         Type::F64 => Some(double.to_bits().into()),
@@ -68,6 +75,7 @@ pub(super) fn parse_type(word: &str) -> Option<Type> {
         "f32" => Type::F32,
         "f64" => Type::F64,
         "f80" => Type::F80,
+        _ if word.starts_with("i0") => return None,
         _ => Type::Int(word.strip_prefix('i')?.parse().ok().filter(|n| (1..=128).contains(n))?),
     })
 }

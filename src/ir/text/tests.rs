@@ -10,6 +10,7 @@ global @text size 8 align 1 element 1 internal constant string = "a\n\"\\\00\ff"
 global @"odd name" size 4 align 4 weak thread_local = i32 -7
 global @table size 48 align 8 element 8 = i64 [1, 2], zero 8, @text + -1, @main
 global @zeros size 4096 align 16 = zero
+global @sparse size 4096 align 4 = zero 256, i32 [1, 0, 256], zero 1000, i32 2, @text
 global @elsewhere size 0 align 1
 
 func @printf(ptr, ...) -> i32

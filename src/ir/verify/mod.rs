@@ -14,16 +14,17 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::source::Span;
 
-/// Every breach of the IR's rules in `module`, whose bodies are compact.
+/// The first breaches of the IR's rules in `module`, whose bodies are compact.
 pub fn module(module: &Module) -> Vec<Diagnostic> {
     let mut errors = decl::check(module);
     if errors.is_empty() {
-        errors.extend(module.functions().flat_map(|(id, func)| function(&module.decls, id, func)));
+        let found = module.functions().flat_map(|(id, func)| function(&module.decls, id, func));
+        errors.extend(found.take(limits::SYNTAX_ERRORS));
     }
     errors
 }
 
-/// Every breach of the IR's rules in `func`, the compact body of the function `id`.
+/// The first breaches of the IR's rules in `func`, the compact body of the function `id`.
 pub fn function(decls: &Declarations, id: FuncId, func: &Function) -> Vec<Diagnostic> {
     let mut verifier = Verifier { decls, id, func, errors: Vec::new() };
     verifier.check_structure();

@@ -21,6 +21,8 @@ fn each_rule_has_its_message() {
         ("%x = fadd %n, 1|return %x", "expected a float, but `%n` has type `i32`"),
         ("%x = zext %n to i32|return %x", "`zext` cannot convert `i32` to `i32`"),
         ("load i1, null|return 0", "memory holds no `i1`"),
+        ("load.atomic i128, null|return 0", "`i128` cannot be atomic"),
+        ("store.atomic null, f80 1|return 0", "`f80` cannot be atomic"),
         ("va_start null|return 0", "`va_start` needs a function with `...`"),
         ("call @f(1, true, 3)|return 0", "`@f` takes 2 arguments, but gets 3"),
         ("call @f(%c, %c)|return 0", "argument 1 of `@f`: expected `i32`, but `%c` has type `i1`"),

@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 use super::decl::check_abi;
 use super::{Verdict, Verifier, count, error, require};
 use crate::ir::text::{block_name, constant_text};
-use crate::ir::{BinaryOp, Call, CastOp, Edge, Op, Overflow, Predicate, Type, UnaryOp, Value};
+use crate::ir::{
+    Access, BinaryOp, Call, CastOp, Edge, Op, Overflow, Predicate, Type, UnaryOp, Value,
+};
 use crate::source::Span;
 
 impl Verifier<'_> {
@@ -48,14 +50,14 @@ impl Verifier<'_> {
                 self.one_of(index, "`i64` or `i128`", |ty| matches!(ty, Type::I64 | Type::I128))?;
                 self.all(&[(base, Ptr)], Ptr)?
             }
-            Op::Load { addr, .. } => {
-                require(ty.is_storable() && ty != Void, || format!("memory holds no `{ty}`"))?;
+            Op::Load { addr, access } => {
+                require(ty.is_storable(), || format!("memory holds no `{ty}`"))?;
+                check_access(access, ty)?;
                 self.all(&[(addr, Ptr)], ty)?
             }
-            Op::Store { addr, value, .. } => {
-                self.one_of(value, "a type that memory holds", |it| {
-                    it.is_storable() && it != Void
-                })?;
+            Op::Store { addr, value, access } => {
+                let ty = self.one_of(value, "a type that memory holds", Type::is_storable)?;
+                check_access(access, ty)?;
                 self.all(&[(addr, Ptr)], Void)?
             }
             Op::MemCopy { dest, src, size } => {
@@ -227,6 +229,10 @@ impl Verifier<'_> {
             (Some(value), result) => self.expect(value, result),
         }
     }
+}
+
+fn check_access(access: Access, ty: Type) -> Verdict {
+    require(access != Access::Atomic || ty.bytes() <= 8, || format!("`{ty}` cannot be atomic"))
 }
 
 fn check_cast(op: CastOp, from: Type, to: Type) -> Verdict {

@@ -145,7 +145,8 @@ impl<'a> Cursor<'a> {
     /// A decimal number that stands for `what`.
     pub(super) fn number<T: FromStr>(&mut self, what: &str) -> Parsed<T> {
         let start = *self;
-        self.number_text().parse().or_else(|_| start.expected(what))
+        let number = Some(self.number_text()).filter(|text| !text.starts_with('+'));
+        number.and_then(|text| text.parse().ok()).map_or_else(|| start.expected(what), Ok)
     }
 
     /// Takes the type of a value, if one follows.

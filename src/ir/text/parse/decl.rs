@@ -13,8 +13,8 @@ use crate::ir::{
 use crate::limits;
 use crate::source::Span;
 
-const LINKAGES: [(&str, Linkage); 4] = [
-    ("external", Linkage::External),
+/// The last is only for functions.
+const LINKAGES: [(&str, Linkage); 3] = [
     ("internal", Linkage::Internal),
     ("weak", Linkage::Weak),
     ("inline_only", Linkage::InlineOnly),
@@ -36,7 +36,7 @@ impl<'a> Parser<'a> {
         })?;
         let result = if line.eat("->") { line.result_type()? } else { Type::Void };
         let mut decl = FuncDecl { span, ..FuncDecl::new(name, Signature { params, result, abi }) };
-        decl.flags = attributes(line, Some(&mut decl.linkage))?;
+        (decl.flags, decl.linkage) = attributes(line, &LINKAGES)?;
         Ok((self.module.decls.funcs.push(decl), starts))
     }
 
@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
         let (name, span) = self.declare(line, Symbol::Global(id))?;
         let (size, align, element_size) = layout(line)?;
         let mut global = Global { span, element_size, ..Global::new(name, size, align) };
-        global.flags = attributes(line, Some(&mut global.linkage))?;
+        (global.flags, global.linkage) = attributes(line, &LINKAGES[..2])?;
         Ok(self.module.decls.globals.push(global))
     }
 
@@ -56,10 +56,10 @@ impl<'a> Parser<'a> {
         line: &mut Cursor<'a>,
     ) -> Parsed<Initializer> {
         let size = self.module.decls.globals[id].size;
-        let (mut init, mut at) = (Initializer::default(), 0u64);
+        let (mut relocations, mut pieces, mut at, mut stored) = (Vec::new(), Vec::new(), 0u64, 0);
         loop {
             let start = *line;
-            let (bytes, length) = self.item(line, at, &mut init.relocations)?;
+            let (bytes, length) = self.item(line, at, &mut relocations)?;
             let Some(end) = at.checked_add(length).filter(|&end| end <= size) else {
                 return fail(
                     line.since(start),
@@ -67,15 +67,20 @@ impl<'a> Parser<'a> {
                 );
             };
             if !bytes.is_empty() {
-                self.reserve(end - init.bytes.len() as u64, line.since(start))?;
-                init.bytes.resize(at as usize, 0);
-                init.bytes.extend(bytes);
+                self.reserve(end - stored, line.since(start))?;
+                pieces.push((at as usize, bytes));
+                stored = end;
             }
             at = end;
             if !line.eat(",") {
-                return line.expect_end().map(|()| init);
+                break;
             }
         }
+        line.expect_end()?;
+        // Allocated once, the zeros between the pieces cost nothing until they are touched.
+        let mut bytes = vec![0; stored as usize];
+        pieces.iter().for_each(|(at, piece)| bytes[*at..][..piece.len()].copy_from_slice(piece));
+        Ok(Initializer { bytes, relocations })
     }
 
     /// Reads the part of an initialiser at `offset`. Gives the bytes to store and its length.
@@ -91,7 +96,7 @@ impl<'a> Parser<'a> {
         if line.sees("@") {
             let target = self.symbol(line)?;
             let addend = if line.eat("+") { line.number("an offset")? } else { 0 };
-            relocations.push(Relocation { offset, target, addend });
+            relocations.push(Relocation::new(offset, target, addend));
             return Ok((Vec::new(), 8));
         }
         let bytes = if line.sees("\"") { line.string()? } else { numbers(line)? };
@@ -112,9 +117,13 @@ impl<'a> Parser<'a> {
 
 /// Reads `i32 5` or `i32 [1, 2]`.
 fn numbers(line: &mut Cursor<'_>) -> Parsed<Vec<u8>> {
+    let start = *line;
     let Some(ty) = line.eat_type() else {
         return line.expected("a string, a type, an address or `zero`");
     };
+    if !ty.is_storable() {
+        return fail(line.since(start), format!("memory holds no `{ty}`"));
+    }
     let mut bytes = Vec::new();
     let mut element = |line: &mut Cursor<'_>| {
         let length = ty.bytes().next_power_of_two() as usize;
@@ -140,34 +149,48 @@ pub(super) fn constant(line: &mut Cursor<'_>, ty: Type) -> Parsed<u128> {
 
 /// Reads a size, an alignment and, if there is one, an element's size.
 pub(super) fn layout(line: &mut Cursor<'_>) -> Parsed<(u64, u32, u64)> {
-    line.expect_word("size")?;
-    let size = line.number("a size in bytes")?;
-    line.expect_word("align")?;
-    let align = line.number("an alignment in bytes")?;
+    let (size, align) = size_and_alignment(line)?;
     let element = if line.eat_word("element") { line.number("a size in bytes")? } else { 0 };
     Ok((size, align, element))
 }
 
-/// Reads flags and, where there is room for one, a linkage, in any order.
+fn size_and_alignment(line: &mut Cursor<'_>) -> Parsed<(u64, u32)> {
+    let mut bytes = |word, what, most: u64| {
+        line.expect_word(word)?;
+        let start = *line;
+        let count: u128 = line.number(&format!("{what} in bytes"))?;
+        if count > most.into() {
+            let message = format!("{what} must be at most {most} bytes");
+            return Err(Box::new(Diagnostic::error(Code::Limit, line.since(start), message)));
+        }
+        Ok(count as u64)
+    };
+    let size = bytes("size", "a size", limits::OBJECT_SIZE)?;
+    Ok((size, bytes("align", "an alignment", limits::ALIGNMENT.into())? as u32))
+}
+
+/// Reads flags and at most one of `linkages`, in any order.
 pub(super) fn attributes<F: Flags>(
     line: &mut Cursor<'_>,
-    mut linkage: Option<&mut Linkage>,
-) -> Parsed<F> {
-    let mut flags = F::empty();
+    linkages: &[(&str, Linkage)],
+) -> Parsed<(F, Linkage)> {
+    let (mut flags, mut linkage) = (F::empty(), None);
     while !line.peek_word().is_empty() {
         let (span, word) = (line.span(), line.word());
-        let stated = LINKAGES.iter().find(|(name, _)| *name == word);
-        if let (Some(linkage), Some(&(_, stated))) = (&mut linkage, stated) {
-            **linkage = stated;
-        } else if let Some(flag) = F::from_name(&word.to_ascii_uppercase()) {
+        let flag = F::from_name(&word.to_ascii_uppercase()).filter(|_| flag_word(word) == word);
+        if let Some(&(_, stated)) = linkages.iter().find(|(name, _)| *name == word) {
+            if let Some((first, _)) = linkage.replace((word, stated)) {
+                return fail(span, format!("`{word}` cannot follow `{first}`"));
+            }
+        } else if let Some(flag) = flag {
             flags.insert(flag);
         } else {
             let known = F::FLAGS.iter().map(|flag| flag_word(flag.name()));
-            let known = known.chain(LINKAGES.map(|(name, _)| name.to_owned()));
+            let known = known.chain(linkages.iter().map(|&(name, _)| name.to_owned()));
             return Err(suggest(error(span, format!("unknown attribute `{word}`")), word, known));
         }
     }
-    Ok(flags)
+    Ok((flags, linkage.map_or(Linkage::External, |(_, stated)| stated)))
 }
 
 /// Reads parameters or arguments in brackets, each by `item`, and gives how they travel.
@@ -202,7 +225,7 @@ fn aggregate(line: &mut Cursor<'_>) -> Parsed<Aggregate> {
         _ => None,
     };
     line.expect("(")?;
-    let (size, align, _) = layout(line)?;
+    let (size, align) = size_and_alignment(line)?;
     let passing = if line.eat_word("memory") {
         Passing::Memory
     } else if line.eat_word("x87") {

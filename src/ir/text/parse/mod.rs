@@ -93,7 +93,9 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn declarations<'l>(&mut self, mut lines: &'l [Cursor<'a>]) -> Vec<Definition<'a, 'l>> {
         let mut definitions = Vec::new();
-        while let Some((&first, rest)) = lines.split_first() {
+        while let Some((&first, rest)) = lines.split_first()
+            && self.errors.len() < limits::SYNTAX_ERRORS
+        {
             let starts_declaration = |line: &Cursor<'_>| {
                 let mut line = *line;
                 matches!(line.word(), "func" | "global") && line.sees("@")
@@ -116,7 +118,7 @@ impl<'a> Parser<'a> {
     ) -> Parsed<Option<Definition<'a, 'l>>> {
         let mut definition = None;
         if line.eat_word("conventions") {
-            self.module.decls.conventions = decl::attributes(&mut line, None)?;
+            (self.module.decls.conventions, _) = decl::attributes(&mut line, &[])?;
         } else if line.eat_word("global") {
             let id = self.global(&mut line)?;
             definition = line.eat("=").then_some(Definition::Initializer(id, line));
@@ -239,7 +241,10 @@ fn undefined(
 
 /// Adds the `known` word that `word` may be a typo of.
 fn suggest(error: Diagnostic, word: &str, known: impl Iterator<Item = String>) -> Box<Diagnostic> {
-    let known: Vec<String> = known.collect();
+    /// Each error compares with all names, and nobody types a function that has more.
+    const MOST_NAMES: usize = 2000;
+    let is_small = known.size_hint().0 <= MOST_NAMES;
+    let known: Vec<String> = if is_small { known.collect() } else { Vec::new() };
     Box::new(match nearest_name(word, known.iter().map(String::as_str)) {
         Some(nearest) => error.with_help(format!("did you mean `{nearest}`?")),
         None => error,

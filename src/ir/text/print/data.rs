@@ -4,6 +4,9 @@ use super::Writer;
 use crate::ir::text::literal::{constant_text, write_string};
 use crate::ir::{Global, GlobalFlags, GlobalId, Initializer, Relocation, Symbol, Type};
 
+/// From this many zeros on, only their number is written.
+const LONG_GAP: usize = 256;
+
 /// One part of an initialiser.
 enum Item<'a> {
     Bytes(&'a [u8]),
@@ -72,25 +75,36 @@ fn unit(global: &Global) -> usize {
     1 << around_addresses.chain(sizes).fold(0, |all, size| all | size).trailing_zeros()
 }
 
-/// Cuts an initialiser at its addresses. The text does not show how many zeros are stored.
+/// Cuts an initialiser at its addresses and its long gaps. The text does not show how many zeros
+/// are stored.
 fn items(init: &Initializer, unit: usize) -> Vec<Item<'_>> {
-    let without_last_zeros = |start: u64, end: u64| {
-        let clamp = |offset: u64| init.bytes.len().min(offset as usize);
-        let bytes = init.bytes.get(clamp(start)..clamp(end)).unwrap_or_default();
-        bytes.iter().rposition(|&byte| byte != 0).map(|last| &bytes[..=last])
-    };
     let (mut items, mut at) = (Vec::new(), 0);
-    for relocation in &init.relocations {
-        if let Some(bytes) = without_last_zeros(at, relocation.offset) {
+    for relocation in init.relocations.iter().map(Some).chain([None]) {
+        let end = relocation.map_or(u64::MAX, |it| it.offset);
+        let stored = &init.bytes[..init.bytes.len().min(end as usize)];
+        while let Some(rest) = stored.get(at as usize..)
+            && let Some(first) = rest.iter().position(|&byte| byte != 0)
+        {
+            let gap = if first < LONG_GAP { 0 } else { first - first % unit };
+            let bytes = up_to_gap(&rest[gap..]);
+            items.extend((gap > 0).then_some(Item::Zeros(gap as u64)));
             items.push(Item::Bytes(bytes));
-            at += bytes.len().next_multiple_of(unit) as u64;
+            at += (gap + bytes.len().next_multiple_of(unit)) as u64;
         }
-        if at < relocation.offset {
-            items.push(Item::Zeros(relocation.offset - at));
+        if let Some(relocation) = relocation {
+            items.extend((at < end).then(|| Item::Zeros(end - at)));
+            items.push(Item::Address(relocation));
+            at = end.saturating_add(8);
         }
-        items.push(Item::Address(relocation));
-        at = relocation.offset.saturating_add(8);
     }
-    items.extend(without_last_zeros(at, u64::MAX).map(Item::Bytes));
     items
+}
+
+/// `bytes` without the zeros at their end, and without all from their first long gap on.
+fn up_to_gap(bytes: &[u8]) -> &[u8] {
+    let mut end = 0;
+    while let Some(zeros) = bytes[end..].iter().take(LONG_GAP).position(|&byte| byte != 0) {
+        end += zeros + 1;
+    }
+    &bytes[..end]
 }
