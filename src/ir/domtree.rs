@@ -37,6 +37,7 @@ impl DomTree {
     }
 
     /// The dominator tree of any graph with `count` nodes, such as a reversed one.
+    #[doc(hidden)]
     pub fn of_graph<S: Iterator<Item = Block>, P: Iterator<Item = Block>>(
         count: usize,
         root: Block,

@@ -208,6 +208,7 @@ impl Function {
     }
 
     /// Takes the instructions from `index` on out of `block`.
+    #[doc(hidden)]
     pub fn split_off_insts(&mut self, block: Block, index: usize) -> Vec<Value> {
         self.blocks[block].insts.drain(index..).collect()
     }
@@ -331,6 +332,7 @@ impl Function {
     }
 
     /// Sets or drops the tables that map the body to its source.
+    #[doc(hidden)]
     pub fn set_origins(&mut self, origins: Option<Origins>) {
         self.origins = origins.map(Box::new);
     }

@@ -37,6 +37,7 @@ impl Frontiers {
     }
 
     /// Indexes the join edges of the graph with `count` nodes that `dom` was built from.
+    #[doc(hidden)]
     pub fn of_graph<S: Iterator<Item = Block>>(
         count: usize,
         dom: &DomTree,

@@ -28,6 +28,7 @@ impl Edge {
 
 /// The part of a call that does not fit in an [`Op`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Call {
     /// The arguments.
     pub args: SmallVec<[Value; 4]>,
@@ -155,6 +156,7 @@ impl Function {
     }
 
     /// The constants and fixed addresses that a compact body uses. It numbers them last.
+    #[doc(hidden)]
     pub fn floating_ops(&self) -> impl Iterator<Item = Op> + '_ {
         self.values.values().rev().map(|data| data.op).take_while(|op| op.is_floating())
     }
@@ -309,6 +311,7 @@ impl Function {
     }
 
     /// How the body maps to its source; gone once a transform has run, and absent for IR text.
+    #[doc(hidden)]
     pub fn origins(&self) -> Option<&Origins> {
         self.origins.as_deref()
     }

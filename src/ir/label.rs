@@ -23,6 +23,7 @@ impl Stem {
 
 /// A stem and a number that tells its bearers apart: `sum`, `sum.2`, or `7` for a temporary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Label {
     /// The word.
     pub stem: Stem,

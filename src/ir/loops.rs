@@ -40,6 +40,7 @@ const NONE: u32 = u32::MAX;
 
 impl Loops {
     /// The empty forest, if `func` has no cycle. That needs no dominator tree.
+    #[doc(hidden)]
     pub fn if_acyclic(func: &Function, cfg: &Cfg) -> Option<Loops> {
         if cfg.reverse_postorder().iter().any(|&block| is_header(cfg, block)) {
             return None;

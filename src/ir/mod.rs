@@ -20,6 +20,7 @@ mod link;
 mod loops;
 mod module;
 mod op;
+#[doc(hidden)]
 pub mod origins;
 mod ssa;
 pub mod text;
