@@ -4,4 +4,4 @@
   # pre-commit's own Rust support cannot install from a workspace whose root is a library.
   language: system
   entry: minicopt -fsyntax-only --deny=warnings
-  files: \.(c|mc|ml|ens)$
+  files: \.(c|mc|ml|ens|pcc|minic|minic128|minilang)$

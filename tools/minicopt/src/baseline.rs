@@ -10,10 +10,10 @@ use minicopt_core::source::{self, SourceMap};
 use serde::{Deserialize, Serialize};
 
 use crate::args::Flags;
-use crate::config::{normalized, relative};
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::{self, Destination};
+use crate::paths::{normalized, relative};
 
 /// The version of the file's format.
 const VERSION: u32 = 1;
@@ -37,7 +37,7 @@ impl Likeness {
             .map(|at| relative(&normalized(Path::new(at.file)), folder));
         let line = sources.file_of(finding.span).map(|id| sources.file(id)).map(|file| {
             let offset = sources.in_file(finding.span).start - file.start();
-            let index = file.line_starts().partition_point(|&start| start <= offset) - 1;
+            let index = file.line_index(offset);
             let rest =
                 file.text()[file.line_starts()[index] as usize..].trim_start_matches([' ', '\t']);
             let line = rest[..rest.floor_char_boundary(LONGEST)].lines().next().unwrap_or_default();

@@ -13,33 +13,47 @@ use crate::emit::{self, Subject};
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::link::{foreign_files, link};
-use crate::options::{Options, Product, named_after};
+use crate::options::{Options, Product};
 use crate::output::Destination;
 use crate::program::Program;
 use crate::session::Session;
 use crate::watch::Watcher;
-use crate::{Personality, interpret, statistics};
+use crate::{Personality, crash, interpret, statistics};
 
 /// Does all that the command line asks. The result is the exit status of a run, if there was one.
 pub(crate) fn run(session: &mut Session<'_>) -> Result<Option<u8>, Failure> {
     let options = session.options;
     let read = |(path, language)| Input::read(path, language, &options.cc, options);
     let mut inputs = options.cc.sources().map(read).collect::<Result<Vec<_>, _>>()?;
-    let mut destinations = options.cc.files().map(|path| options.destination(path));
-    destinations.try_for_each(|destination| destination.protect(options.cc.files()))?;
+    // Under `-c`, an object among the inputs is only for a linker, and gets no output.
+    let named = if options.is_per_file() {
+        options.cc.compiled()
+    } else {
+        options.cc.files().take(1).collect()
+    };
+    named.into_iter().try_for_each(|path| options.destination(path).protect(options.cc.files()))?;
     session.threads.start_for(inputs.iter().map(Input::size).sum());
 
     let files_per_program = if are_one_program(&inputs, options) { inputs.len().max(1) } else { 1 };
     let is_alone = inputs.len() == files_per_program;
     let mut build = Build { session, options, is_alone, products: Vec::new(), run_status: None };
-    inputs.chunks_mut(files_per_program).try_for_each(|inputs| build.program(inputs))?;
+    for inputs in inputs.chunks_mut(files_per_program) {
+        match inputs {
+            &mut [Input { path, .. }] => crash::working_on(path, || build.program(inputs))?,
+            _ => build.program(inputs)?,
+        }
+    }
+    options.note_idle_flags();
     build.finish()
 }
 
 fn are_one_program(inputs: &[Input<'_>], options: &Options) -> bool {
     match options.product {
         _ if options.flags.run => true,
-        _ if options.personality == Personality::Cc || options.is_per_file() => false,
+        _ if options.is_per_file() => false,
+        Product::Nothing | Product::Emit(Emit::Exe) if options.personality == Personality::Cc => {
+            false
+        }
         Product::Nothing => !options.cc.is_syntax_only && inputs.iter().all(Input::has_linkage),
         product => product.needs_ir(),
     }
@@ -142,18 +156,10 @@ impl Build<'_, '_> {
     /// Writes the rule for `make`, or makes it the product.
     fn dependencies(&mut self, sources: &[&Path], headers: &[Dependency]) -> Result<(), Failure> {
         let (options, flags) = (self.options, &self.options.cc.dependencies);
-        let output = options.flags.output.as_ref().filter(|_| !flags.are_only_output);
-        let object = output.filter(|_| options.product.needs_ir()).cloned();
-        let rule =
-            flags.rule(&object.unwrap_or_else(|| named_after(sources[0], "o")), sources, headers);
-        let path = match (&flags.file, output) {
-            (Some(path), _) => path.clone(),
-            _ if flags.are_only_output => {
-                self.products.push(rule.into_bytes());
-                return Ok(());
-            }
-            (None, Some(output)) => output.with_extension("d"),
-            (None, None) => named_after(sources[0], "d"),
+        let rule = flags.rule(&options.make_target(sources[0]), sources, headers);
+        let Some(path) = options.rule_file(sources[0]) else {
+            self.products.push(rule.into_bytes());
+            return Ok(());
         };
         let destination = Destination::named(&path);
         destination

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use glob::{MatchOptions, Pattern};
+use glob::{MatchOptions, Pattern, PatternError};
 use minicopt_core::diagnostics::{Code, Level};
 use minicopt_core::dialect::Dialect;
 use minicopt_core::source;
@@ -15,6 +15,7 @@ use toml::Spanned;
 
 use crate::args::codes_named;
 use crate::failure::Failure;
+use crate::paths::{normalized, relative};
 
 const FILE_NAME: &str = "minicopt.toml";
 const KEYS: [&str; 8] = [
@@ -46,18 +47,34 @@ struct Written {
     levels: BTreeMap<Word, Word>,
 }
 
+/// A pattern, read as in `.gitignore`.
+#[derive(Clone, Debug)]
+struct Files {
+    pattern: Pattern,
+    /// Whether it has a slash before its end. If not, it fits a name at any depth.
+    is_anchored: bool,
+}
+
+impl Files {
+    fn new(text: &str) -> Result<Files, PatternError> {
+        let text = text.trim_end_matches('/');
+        let pattern = Pattern::new(text.trim_start_matches("./").trim_start_matches('/'))?;
+        Ok(Files { pattern, is_anchored: text.contains('/') })
+    }
+}
+
 /// The settings of one file. The default is what holds where there is none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Config {
     /// The folder that paths and patterns start from.
     root: PathBuf,
     dialect: Option<String>,
-    dialects: Vec<(Pattern, String)>,
+    dialects: Vec<(Files, String)>,
     pub(crate) extensions: bool,
     pub(crate) whole_program: bool,
     include: Vec<PathBuf>,
     define: Vec<String>,
-    exclude: Vec<Pattern>,
+    exclude: Vec<Files>,
     /// In the order written. No code stands for all warnings.
     pub(crate) levels: Vec<(Option<Code>, Level)>,
 }
@@ -92,8 +109,7 @@ impl Config {
         let dialect =
             |word: &Word| one_of("dialect", word, &Dialect::NAMES).map(|_| word.get_ref().clone());
         let pattern = |word: &Word| {
-            let text = word.get_ref().trim_start_matches("./").trim_end_matches('/');
-            Pattern::new(text)
+            Files::new(word.get_ref())
                 .map_err(|error| (word.span().start, format!("bad pattern: {}", error.msg)))
         };
         let level = |(name, level): (Word, Word)| {
@@ -139,7 +155,7 @@ impl Config {
     /// Whether a pattern with the extension of `path` gives it a dialect.
     pub(crate) fn singles_out(&self, path: &Path) -> bool {
         let has_extension =
-            |files: &Pattern| Path::new(files.as_str()).extension() == path.extension();
+            |files: &Files| Path::new(files.pattern.as_str()).extension() == path.extension();
         let mut patterns = self.dialects.iter().map(|(files, _)| files);
         path.extension().is_some() && patterns.any(|it| has_extension(it) && self.covers(it, path))
     }
@@ -151,36 +167,28 @@ impl Config {
     /// Adds the folders and macros, so that those of the command line win.
     pub(crate) fn add_to(&self, options: &mut PreprocessOptions) {
         options.include_dirs.extend_from_slice(&self.include);
-        options.macros.splice(..0, self.define.iter().cloned().map(MacroFlag::Define));
+        fn name(definition: &str) -> Option<&str> {
+            definition.split(['=', '(']).next()
+        }
+        let is_redefined = |own: &str| {
+            options
+                .macros
+                .iter()
+                .any(|it| matches!(it, MacroFlag::Define(it) if name(it) == name(own)))
+        };
+        let kept: Vec<_> = self.define.iter().filter(|it| !is_redefined(it)).cloned().collect();
+        options.macros.splice(..0, kept.into_iter().map(MacroFlag::Define));
     }
 
-    /// Whether `pattern` fits `path` or a folder around it. As in `.gitignore`, one without a
-    /// slash fits at any depth.
-    fn covers(&self, pattern: &Pattern, path: &Path) -> bool {
+    /// Whether `path`, or a folder around it, is among `files`.
+    fn covers(&self, files: &Files, path: &Path) -> bool {
         let path = normalized(path);
         let Ok(below) = path.strip_prefix(&self.root) else { return false };
         let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-        let fits = |part: &Path| pattern.matches_path_with(part, options);
-        match pattern.as_str().contains('/') {
+        let fits = |part: &Path| files.pattern.matches_path_with(part, options);
+        match files.is_anchored {
             true => below.ancestors().any(fits),
             false => below.iter().any(|name| fits(Path::new(name))),
         }
     }
-}
-
-/// `path` from the root of the file system, without `.` and `..`.
-pub(crate) fn normalized(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in std::path::absolute(path).unwrap_or_default().components() {
-        if component == Component::ParentDir { _ = normal.pop() } else { normal.push(component) }
-    }
-    normal
-}
-
-/// The way to `path` from `folder`. Both are normalized.
-pub(crate) fn relative(path: &Path, folder: &Path) -> PathBuf {
-    let shared = path.iter().zip(folder).take_while(|(a, b)| a == b).count();
-    let up = folder.iter().skip(shared).map(|_| Component::ParentDir.as_os_str());
-    let way: PathBuf = up.chain(path.iter().skip(shared)).collect();
-    if way.as_os_str().is_empty() { ".".into() } else { way }
 }

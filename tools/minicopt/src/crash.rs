@@ -1,16 +1,28 @@
 //! Turns a panic into a report that someone can act on.
 
-use std::io::Write;
 use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use minicopt_core::diagnostics::printable;
-use minicopt_passes::manager::PassPanic;
+use minicopt_passes::manager::{PassPanic, Registry};
 
 use crate::failure::status;
+use crate::output;
+
+/// Which of several files was being worked on at the first panic.
+static GUILTY_FILE: OnceLock<PathBuf> = OnceLock::new();
+
+/// Does `work` on `file`, which is named should that panic.
+pub(crate) fn working_on<T>(file: &Path, work: impl FnOnce() -> T) -> T {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        _ = GUILTY_FILE.set(file.to_owned());
+        panic::resume_unwind(payload)
+    })
+}
 
 /// Runs `command`. If it panics, says where, and how to make a reproducer.
-pub(crate) fn guard(command: impl FnOnce() -> u8) -> u8 {
+pub(crate) fn guard(registry: &Registry, command: impl FnOnce() -> u8) -> u8 {
     static FIRST_PANIC: OnceLock<String> = OnceLock::new();
     let default_hook = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
@@ -22,24 +34,60 @@ pub(crate) fn guard(command: impl FnOnce() -> u8) -> u8 {
     }));
     panic::catch_unwind(AssertUnwindSafe(command)).unwrap_or_else(|payload| {
         let message = FIRST_PANIC.get().map_or("a panic", String::as_str);
-        _ = std::io::stderr()
-            .write_all(printable(&describe(message, payload.downcast_ref())).as_bytes());
+        let file = GUILTY_FILE.get().map(PathBuf::as_path);
+        output::tell(
+            printable(&describe(message, file, payload.downcast_ref(), registry)).as_bytes(),
+        );
         status::CRASH
     })
 }
 
-fn describe(message: &str, culprit: Option<&PassPanic>) -> String {
+fn describe(
+    message: &str,
+    file: Option<&Path>,
+    culprit: Option<&PassPanic>,
+    registry: &Registry,
+) -> String {
     let mut text = format!("minicopt: internal error: {message}\n");
+    text.extend(file.map(|file| format!("note: while working on `{}`\n", file.display())));
     if let Some(PassPanic { pass, function, .. }) = culprit {
         let place = function
             .as_ref()
             .map_or("the module".to_owned(), |name| format!("the function `{name}`"));
         text += &format!("note: in the pass `{pass}`, on {place}\n");
-        text += "note: for a reproducer, add `--dump-dir=DIR`: the last file there is the pass's input\n";
-    } else {
-        text += "note: for a reproducer, keep this command and its input; `-E` folds C's headers into one file\n";
     }
+    // The first step is saved only once the checks are done.
+    let pass = culprit.and_then(|it| registry.pass(it.pass));
+    text += if pass.is_some_and(|it| !it.kind.is_check()) {
+        "note: for a reproducer, add `--dump-dir=DIR`: the last file there is the pass's input\n"
+    } else {
+        "note: for a reproducer, keep this command and its input; `-E` folds C's headers into one file\n"
+    };
     text + "note: this is a bug in minicopt "
         + env!("CARGO_PKG_VERSION")
         + ", not in your program\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use minicopt_passes::manager::{Pass, PassKind};
+
+    use super::*;
+    use crate::Unit;
+
+    #[test]
+    fn a_report_names_the_pass_the_function_and_a_reproducer() {
+        for (kind, advice) in [
+            (PassKind::Function(|_, _| panic!()), "`--dump-dir=DIR`"),
+            (PassKind::Check(|_, _| panic!()), "keep this command"),
+        ] {
+            let registry = Registry::new().with_pass(Pass::new("faulty", kind, ""));
+            let mut unit = Unit::from_source("a.c", "void victim(void) {}").unwrap();
+            let run = AssertUnwindSafe(|| unit.run_passes("faulty", &registry));
+            let payload = panic::catch_unwind(run).unwrap_err();
+            let report = describe("", None, payload.downcast_ref(), &registry);
+            assert!(report.contains("in the pass `faulty`, on the function `victim`"), "{report}");
+            assert!(report.contains(advice), "{report}");
+        }
+    }
 }

@@ -1,9 +1,12 @@
 //! The rule for `make` that says which headers a file includes: `-M` and its family.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use minicopt_core::syntax::Dependency;
 use rustc_hash::FxHashSet;
+
+use crate::paths::is_dash;
 
 /// What the `-M` flags ask for.
 #[derive(Clone, Debug, Default)]
@@ -25,21 +28,35 @@ pub(crate) struct DependencyFlags {
 impl DependencyFlags {
     /// The rule by which `object`, unless a flag names another target, depends on its sources.
     pub(crate) fn rule(&self, object: &Path, sources: &[&Path], headers: &[Dependency]) -> String {
-        let name = |path: &Path| quote(&path.strip_prefix(".").unwrap_or(path).to_string_lossy());
         let mut seen = FxHashSet::default();
         let headers = headers
             .iter()
             .filter(|it| !(it.is_system && self.skip_system) && seen.insert(&it.path));
         let headers: Vec<_> = headers.map(|header| name(&header.path)).collect();
-        let sources = sources.iter().filter(|&&path| path != Path::new("-")).map(|path| name(path));
+        let sources = sources.iter().filter(|path| !is_dash(path)).map(|path| name(path));
         let needs: Vec<_> = sources.chain(headers.iter().cloned()).collect();
-        let target = if self.targets.is_empty() { name(object) } else { self.targets.join(" ") };
-        let mut rule = format!("{target}: {}\n", needs.join(" \\\n "));
+        let mut rule = format!("{}: {}\n", self.target(object), needs.join(" \\\n "));
         if self.have_phony_targets {
             rule.extend(headers.iter().map(|header| format!("{header}:\n")));
         }
         rule
     }
+
+    /// The flags that make the system's `cc` write the same rule to `file`.
+    pub(crate) fn for_cc(&self, object: &Path, file: PathBuf) -> Vec<OsString> {
+        let kind = if self.skip_system { "-MMD" } else { "-MD" };
+        let flags =
+            [kind.into(), "-MT".into(), self.target(object).into(), "-MF".into(), file.into()];
+        flags.into_iter().chain(self.have_phony_targets.then(|| "-MP".into())).collect()
+    }
+
+    fn target(&self, object: &Path) -> String {
+        if self.targets.is_empty() { name(object) } else { self.targets.join(" ") }
+    }
+}
+
+fn name(path: &Path) -> String {
+    quote(&path.strip_prefix(".").unwrap_or(path).to_string_lossy())
 }
 
 /// `name` as one word of a makefile.

@@ -1,9 +1,11 @@
 //! The ways in which the command fails, apart from faults in the program that it is given.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use minicopt_core::diagnostics::{nearest_name, printable};
+
+use crate::output::{self, stdout_failure};
 
 /// The exit statuses.
 pub(crate) mod status {
@@ -68,15 +70,20 @@ impl Failure {
     pub(crate) fn report(&self, command: &str) -> u8 {
         let status = match self {
             Failure::ClosedPipe => return status::SUCCESS,
-            Failure::Arguments(error) => {
+            Failure::Arguments(error) if error.use_stderr() => {
                 _ = error.print();
-                return if error.use_stderr() { status::MISUSE } else { status::SUCCESS };
+                return status::MISUSE;
+            }
+            Failure::Arguments(help) => {
+                return help
+                    .print()
+                    .map_or_else(|it| stdout_failure(it).report(command), |()| status::SUCCESS);
             }
             Failure::Usage(_) | Failure::Io { .. } => status::MISUSE,
             Failure::Toolchain(_) => status::INVALID,
             Failure::BrokenIr(_) => status::CRASH,
         };
-        _ = writeln!(io::stderr(), "{command}: error: {}", printable(&self.to_string()));
+        output::tell(format!("{command}: error: {}\n", printable(&self.to_string())));
         status
     }
 }

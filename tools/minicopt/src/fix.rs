@@ -2,73 +2,124 @@
 
 use std::fs;
 use std::ops::Range;
+use std::os::unix::fs::{MetadataExt, chown};
+use std::path::Path;
 
 use minicopt_core::diagnostics::{Edit, Fix, printable};
-use minicopt_core::source;
+use minicopt_core::source::{self, Decoded};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use similar::TextDiff;
 
+use crate::crash;
 use crate::failure::Failure;
 use crate::input::read_bytes;
 use crate::options::Options;
 use crate::output::{self, Destination};
 use crate::program::Program;
 use crate::project::Member;
+use crate::session::Session;
 
 /// One repair may uncover another, but not for ever.
 const MOST_ROUNDS: usize = 100;
 
-/// Repairs the file `member`, but not its headers.
-pub(crate) fn repair(member: &Member, options: &Options) -> Result<(), Failure> {
-    let path = &member.path;
-    // The check that follows says why such a file is no text.
-    let Ok(original) = source::decode(read_bytes(path)?) else { return Ok(()) };
-    let check = |text: &str| {
-        Ok::<_, Failure>(Program::checked(member.input(text.into(), options)?, options).0)
-    };
-    let is_valid = |it: &Program| it.verdict.diagnostics.iter().all(|it| !it.is_fatal);
-    let (mut text, mut total) = (original.text.clone(), 0);
-    let mut program = check(&text)?;
-    for _ in 0..MOST_ROUNDS {
-        let (repaired, count) = apply_safe_fixes(&program, &text);
-        if count == 0 {
-            break;
-        }
-        let next = check(&repaired)?;
-        if is_valid(&program) && !is_valid(&next) {
-            break;
-        }
-        (text, program, total) = (repaired, next, total + count);
-    }
+/// The replacements of one fix, by place.
+type Edits<'a> = Vec<(Range<usize>, &'a str)>;
 
-    let name = path.display().to_string();
-    if options.flags.diff {
-        let diff = TextDiff::from_lines(&original.text, &text)
-            .unified_diff()
-            .header(&name, &name)
-            .to_string();
-        return output::print(printable(&diff).as_bytes());
-    } else if total > 0 {
-        Destination::File(path.clone()).create(|draft| {
-            let permissions = fs::metadata(path).map_err(Failure::reading(path))?.permissions();
-            let written = fs::write(draft, original.form.encode(&text));
-            written
-                .and_then(|()| fs::set_permissions(draft, permissions))
-                .map_err(Failure::writing(path))
-        })?;
-        output::tell(format!(
-            "{}: made {total} repair{}\n",
-            printable(&name),
-            if total == 1 { "" } else { "s" }
-        ));
+/// A file before and after its repairs.
+struct Repaired {
+    original: Decoded,
+    text: String,
+    count: usize,
+}
+
+/// Repairs the files `members`, but not their headers.
+pub(crate) fn repair(session: &mut Session<'_>, members: &[Member]) -> Result<(), Failure> {
+    let options = session.options;
+    session.threads.start();
+    // A project may compile one file several times.
+    let mut seen = FxHashSet::default();
+    let members: Vec<_> = members.iter().filter(|it| seen.insert(&it.path)).collect();
+    let work = |it: &&Member| crash::working_on(&it.path, || repaired(it, options));
+    let outcomes: Vec<_> = members.par_iter().with_max_len(1).map(work).collect();
+    for (member, outcome) in members.into_iter().zip(outcomes) {
+        match outcome? {
+            Some(repaired) if options.flags.diff => repaired.print_diff(&member.path)?,
+            Some(repaired) => repaired.save(&member.path)?,
+            None => {}
+        }
     }
     Ok(())
 }
 
+/// The repairs of `member`, if it has any.
+fn repaired(member: &Member, options: &Options) -> Result<Option<Repaired>, Failure> {
+    // The check that follows says why such a file is no text.
+    let Ok(original) = source::decode(read_bytes(&member.path)?) else { return Ok(None) };
+    let check = |text: &str| {
+        Ok::<_, Failure>(Program::checked(member.input(text.into(), options)?, options).0)
+    };
+    let (mut text, mut total) = (original.text.clone(), 0);
+    let mut program = check(&text)?;
+    for _ in 0..MOST_ROUNDS {
+        let fixes = safe_fixes(&program);
+        let (mut accepted, mut last_good) = (Vec::new(), None);
+        // A repair that would make a valid program invalid is found by halving, and left out.
+        let mut pending = Vec::from_iter((!fixes.is_empty()).then_some(&fixes[..]));
+        while let Some(some) = pending.pop() {
+            let repaired = apply(&text, accepted.iter().copied().chain(some));
+            let next = check(&repaired)?;
+            if is_invalid(&program) || !is_invalid(&next) {
+                accepted.extend(some);
+                last_good = Some((repaired, next));
+            } else if some.len() > 1 {
+                let (first, second) = some.split_at(some.len() / 2);
+                pending.extend([second, first]);
+            }
+        }
+        total += accepted.len();
+        let Some(next) = last_good else { break };
+        (text, program) = next;
+    }
+    // `--fix` goes on to report the errors themselves.
+    if options.flags.diff && program.module.is_none() {
+        output::note(&format!("`{}` has errors, so it was not checked", member.path.display()));
+    }
+    Ok((total > 0).then_some(Repaired { original, text, count: total }))
+}
+
+impl Repaired {
+    fn print_diff(&self, path: &Path) -> Result<(), Failure> {
+        let name = path.display().to_string();
+        let diff = TextDiff::from_lines(&self.original.text, &self.text);
+        output::print(printable(&diff.unified_diff().header(&name, &name).to_string()).as_bytes())
+    }
+
+    fn save(&self, path: &Path) -> Result<(), Failure> {
+        let name = path.display().to_string();
+        let old = fs::metadata(path).map_err(Failure::reading(path))?;
+        let is_changed =
+            source::decode(read_bytes(path)?).ok().is_none_or(|now| now.text != self.original.text);
+        if is_changed || old.permissions().readonly() {
+            let why = if is_changed { "has changed meanwhile" } else { "is read-only" };
+            output::note(&format!("`{name}` {why}, and was not repaired"));
+            return Ok(());
+        }
+        Destination::File(path.to_owned()).create(|draft| {
+            let failure = Failure::writing(path);
+            fs::write(draft, self.original.form.encode(&self.text)).map_err(&failure)?;
+            // Only root may give a file away, and only root needs to.
+            _ = chown(draft, Some(old.uid()), Some(old.gid()));
+            fs::set_permissions(draft, old.permissions()).map_err(failure)
+        })?;
+        let noun = if self.count == 1 { "repair" } else { "repairs" };
+        output::tell(format!("{}: made {} {noun}\n", printable(&name), self.count));
+        Ok(())
+    }
+}
+
 /// The edits of `fix`, if all are in the program's own file and none in a macro.
-pub(crate) fn own_edits<'a>(
-    program: &Program,
-    fix: &'a Fix,
-) -> Option<Vec<(Range<usize>, &'a str)>> {
+pub(crate) fn own_edits<'a>(program: &Program, fix: &'a Fix) -> Option<Edits<'a>> {
     let place = |edit: &'a Edit| {
         Some((
             program.own_range(edit.span).filter(|_| !edit.span.is_from_macro())?,
@@ -80,23 +131,34 @@ pub(crate) fn own_edits<'a>(
     Some(edits)
 }
 
-/// `text` after the safe fixes of `program`, and their number. Of two that overlap, the later waits.
-fn apply_safe_fixes(program: &Program, text: &str) -> (String, usize) {
+fn is_invalid(program: &Program) -> bool {
+    program.verdict.diagnostics.iter().any(|it| it.is_fatal)
+}
+
+/// The safe fixes of `program`, by place. Of two that overlap, the later waits for the next round.
+fn safe_fixes(program: &Program) -> Vec<Edits<'_>> {
     let fixes = program.verdict.diagnostics.iter().filter_map(|it| it.fix.as_ref());
     let mut fixes: Vec<_> =
         fixes.filter(|it| it.is_safe).filter_map(|it| own_edits(program, it)).collect();
     fixes.sort_by_key(|edits| edits.first().map(|(range, _)| range.start));
     fixes.dedup();
-    let (mut repaired, mut end, mut count) = (String::new(), 0, 0);
-    for edits in fixes {
-        if edits.first().is_none_or(|(range, _)| range.start < end) {
-            continue;
+    let mut end = 0;
+    fixes.retain(|edits| {
+        let is_free = edits.first().is_some_and(|(range, _)| end <= range.start);
+        if let Some((last, _)) = edits.last().filter(|_| is_free) {
+            end = last.end;
         }
-        for (range, replacement) in edits {
-            repaired.extend([&text[end..range.start], replacement]);
-            end = range.end;
-        }
-        count += 1;
+        is_free
+    });
+    fixes
+}
+
+/// `text` after `fixes`, which are in order and apart.
+fn apply<'a>(text: &str, fixes: impl Iterator<Item = &'a Edits<'a>>) -> String {
+    let (mut repaired, mut end) = (String::new(), 0);
+    for (range, replacement) in fixes.flatten() {
+        repaired.extend([&text[end..range.start], replacement]);
+        end = range.end;
     }
-    (repaired + &text[end..], count)
+    repaired + &text[end..]
 }

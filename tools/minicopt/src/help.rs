@@ -25,7 +25,8 @@ pub(crate) fn answer(
         (Some(Query::Version), _) => output::print(format!("{VERSION}\n"))?,
         (Some(Query::Machine), _) => output::print("x86_64-linux-gnu\n")?,
         (Some(Query::Toolchain(flag)), _) => toolchain::run("the query", [flag])?,
-        (_, Some(name)) => output::print(explain::page(code_named(name)?))?,
+        (_, Some(None)) => output::print(explain::index())?,
+        (_, Some(Some(name))) => output::print(explain::page(code_named(name)?))?,
         _ if args.flags.man_page => output::print(man_page(personality.name())?)?,
         _ if let Some(shell) = args.flags.completions => {
             output::print(completions(shell, personality.name()))?

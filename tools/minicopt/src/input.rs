@@ -15,6 +15,7 @@ use crate::args::{CcFlags, Language};
 use crate::config::Config;
 use crate::failure::Failure;
 use crate::options::Options;
+use crate::paths::{has_extension, is_dash};
 
 /// The name of IR text for `--dialect`, and its extension.
 const IR: &str = "ir";
@@ -52,14 +53,11 @@ impl<'a> Input<'a> {
         cc: &CcFlags,
         options: &Options,
     ) -> Result<Input<'a>, Failure> {
-        let name =
-            if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
+        let name = if is_dash(path) { "<stdin>".to_owned() } else { path.display().to_string() };
         let text = decode(&name, bytes);
         // What a build system compiles must depend on its command line alone.
         let is_building = options.personality == Personality::Cc && !options.flags.check;
         let config = if is_building { Config::default() } else { Config::governing(path)? };
-        let has_extension =
-            |wanted| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
 
         let is_c = language.is_some()
             || options.personality == Personality::Cc
@@ -77,7 +75,7 @@ impl<'a> Input<'a> {
         let mut preprocess = cc.preprocess.clone();
         config.add_to(&mut preprocess);
         preprocess.is_preprocessed |=
-            language.map_or(has_extension("i"), |it| it == Language::Preprocessed);
+            language.map_or(has_extension(path, &["i"]), |it| it == Language::Preprocessed);
         Ok(Input { path, name, text, dialect, is_guess, preprocess, config })
     }
 
@@ -104,9 +102,19 @@ impl<'a> Input<'a> {
     }
 }
 
+/// The extensions that show a file to be a program.
+pub(crate) fn program_extensions() -> Vec<&'static str> {
+    Dialect::NAMES.into_iter().chain(["mc", "ml"]).collect()
+}
+
+/// Whether the file `name` holds IR.
+pub(crate) fn is_ir(name: &str) -> bool {
+    has_extension(Path::new(name), &[IR])
+}
+
 /// The contents of `path`, where `-` is standard input.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Failure> {
-    let bytes = if path == Path::new("-") { read_bounded(io::stdin(), 0) } else { read_file(path) };
+    let bytes = if is_dash(path) { read_bounded(io::stdin(), 0) } else { read_file(path) };
     bytes.map_err(Failure::reading(path))
 }
 
@@ -124,7 +132,8 @@ fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
+/// The text of the file `name`, or why it has none.
+pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
     let code = if bytes.len() > limits::FILE_SIZE { Code::Limit } else { Code::InvalidCharacter };
     let refuse = |reason| {
         Box::new(Diagnostic::error(code, Span::NONE, format!("cannot use `{name}`: {reason}")))
@@ -146,7 +155,7 @@ fn choose(
     text: &str,
     configured: Option<&str>,
 ) -> Result<(Option<Dialect>, bool), Failure> {
-    if Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case(IR)) {
+    if is_ir(name) {
         return Ok((None, false));
     }
     let choice = dialect::choose(name, text, configured)
@@ -154,7 +163,13 @@ fn choose(
     Ok((Some(choice.dialect), choice.is_guess))
 }
 
-fn adjust(mut dialect: Dialect, text: &str, cc: &CcFlags, has_extensions: bool) -> Dialect {
+/// `dialect` as the flags and the habits of `text` change it.
+pub(crate) fn adjust(
+    mut dialect: Dialect,
+    text: &str,
+    cc: &CcFlags,
+    has_extensions: bool,
+) -> Dialect {
     let may_choose = dialect.grammar.has(Feature::FullC) && cc.preprocess.standard.is_none();
     if cc.is_lax || (may_choose && dialect::is_written_for_cc(text)) {
         dialect.relax();

@@ -36,6 +36,7 @@ mod link;
 mod lsp;
 mod options;
 mod output;
+mod paths;
 mod program;
 mod project;
 mod report;
@@ -83,7 +84,7 @@ impl Personality {
 ///
 /// It takes over the panic hook and the calling thread's `rayon` pool, so call it once, from `main`.
 pub fn main(personality: Personality, registry: &Registry) -> ExitCode {
-    let status = crash::guard(|| {
+    let status = crash::guard(registry, || {
         run(personality, registry).unwrap_or_else(|failure| failure.report(personality.name()))
     });
     ExitCode::from(status)
@@ -96,17 +97,19 @@ fn run(personality: Personality, registry: &Registry) -> Result<u8, Failure> {
     }
     let options = Options::new(args, personality, registry)?;
     let mut session = Session::new(&options);
-    if options.flags.lsp {
-        return lsp::serve(&mut session);
-    }
     let members = project::members(&options)?;
-    if options.flags.fix || options.flags.diff {
-        members.iter().try_for_each(|member| fix::repair(member, &options))?;
+    if options.flags.lsp {
+        return Ok(lsp::serve(&mut session, &members));
     }
-    let outcome = match () {
-        () if options.flags.diff => return Ok(failure::status::SUCCESS),
-        () if project::is_asked_for(&options) => project::check(&mut session, &members),
-        () => build::run(&mut session),
+    if options.flags.fix || options.flags.diff {
+        fix::repair(&mut session, &members)?;
+    }
+    let outcome = if options.flags.diff {
+        return Ok(failure::status::SUCCESS);
+    } else if project::is_asked_for(&options) {
+        project::check(&mut session, &members)
+    } else {
+        build::run(&mut session)
     };
     session.finish(outcome)
 }

@@ -3,10 +3,14 @@
 use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::dialect::{self, Dialect, UnknownDialect};
 use minicopt_core::ir::{self, Module};
-use minicopt_core::source::SourceMap;
+use minicopt_core::source::{FileId, SourceMap};
 use minicopt_core::syntax::PreprocessOptions;
 use minicopt_core::{codegen, frontend, interp};
 use minicopt_passes::manager::{BrokenIr, Pipeline, PipelineError, Registry, Runner, Settings};
+use rustc_hash::FxHashSet;
+
+use crate::args::CcFlags;
+use crate::input;
 
 /// Why a [`Unit`] cannot do what it is asked.
 #[derive(Debug, thiserror::Error)]
@@ -41,10 +45,18 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// Lowers `text`, in the dialect that it and the file's `name` point to. Faults in the program
-    /// are no failure: they are its [`diagnostics`](Unit::diagnostics).
+    /// Reads `text` as the command reads a file of this `name`, which may also hold IR. Faults in
+    /// the program are no failure: they are its [`diagnostics`](Unit::diagnostics).
     pub fn from_source(name: &str, text: &str) -> Result<Unit, Error> {
-        let dialect = dialect::choose(name, text, None)?.dialect;
+        if input::is_ir(name) {
+            return Ok(Unit::read(name, text, Settings::default(), |sources, file| {
+                ir::text::parse(sources.file(file))
+                    .map_or_else(|errors| (None, errors), |module| (Some(module), Vec::new()))
+            }));
+        }
+        let decoded = input::decode(name, text.into()).unwrap_or_default();
+        let dialect = dialect::choose(name, &decoded, None)?.dialect;
+        let dialect = input::adjust(dialect, &decoded, &CcFlags::default(), false);
         Ok(Unit::in_dialect(name, text, &dialect, &PreprocessOptions::default()))
     }
 
@@ -55,12 +67,29 @@ impl Unit {
         dialect: &Dialect,
         options: &PreprocessOptions,
     ) -> Unit {
-        let (mut sources, mut settings) = (SourceMap::new(), Settings::default());
+        let mut settings = Settings::default();
         (settings.levels, settings.whole_program) =
             (dialect.rules.levels.clone(), dialect.rules.is_whole_program);
-        let file = sources.add_file(name, text);
-        let frontend::Compilation { module, mut diagnostics, .. } =
-            frontend::compile(&mut sources, file, dialect, options);
+        Unit::read(name, text, settings, |sources, file| {
+            let compiled = frontend::compile(sources, file, dialect, options);
+            (compiled.module, compiled.diagnostics)
+        })
+    }
+
+    fn read(
+        name: &str,
+        text: &str,
+        settings: Settings,
+        lower: impl FnOnce(&mut SourceMap, FileId) -> (Option<Module>, Vec<Diagnostic>),
+    ) -> Unit {
+        let mut sources = SourceMap::new();
+        let (module, mut diagnostics) = match input::decode(name, text.into()) {
+            Ok(text) => {
+                let file = sources.add_file(name, text);
+                lower(&mut sources, file)
+            }
+            Err(error) => (None, vec![*error]),
+        };
         settings.levels.settle(&mut diagnostics, &sources);
         Unit { settings, sources, module, diagnostics, is_transformed: false }
     }
@@ -82,7 +111,12 @@ impl Unit {
         }
         let Some(module) = &mut self.module else { return Ok(()) };
         let mut runner = Runner::new(&self.sources, &self.settings);
-        self.diagnostics.extend(runner.check(&pipeline, module));
+        let mut findings = runner.check(&pipeline, module);
+        // A check may have run before.
+        let known: FxHashSet<_> =
+            self.diagnostics.iter().map(|it| (it.span, &it.message)).collect();
+        findings.retain(|it| !known.contains(&(it.span, &it.message)));
+        self.diagnostics.extend(findings);
         self.settings.levels.settle(&mut self.diagnostics, &self.sources);
         if pipeline.has_transform() && !self.diagnostics.iter().any(Diagnostic::is_error) {
             self.is_transformed = true;
@@ -133,4 +167,30 @@ impl Unit {
 
 fn invalid(error: Diagnostic) -> Error {
     Error::Invalid(Box::new(error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_is_read_as_the_command_reads_it() {
+        for (name, text) in [
+            ("a.txt", "\u{feff}// dialect: pcc\r\nint main(void) { return 3; }\r\n"),
+            ("a.c", "#include <stddef.h>\nmain() { return 3; }"),
+            ("a.ir", "func @main() -> i32 {\nentry:\n  return i32 3\n}\n"),
+        ] {
+            let run = Unit::from_source(name, text).and_then(|unit| unit.interpret(b""));
+            assert_eq!(run.unwrap().outcome.status, 3, "{name}");
+        }
+    }
+
+    #[test]
+    fn a_second_check_repeats_no_finding() {
+        let mut unit = Unit::from_source("a.mc", "int main() { int x; return 0; }").unwrap();
+        for passes in ["check", "check,O2"] {
+            unit.run_passes(passes, &Registry::new()).unwrap();
+            assert_eq!(unit.diagnostics().len(), 1);
+        }
+    }
 }

@@ -5,8 +5,9 @@ use std::fs;
 
 use crate::args::Operand;
 use crate::failure::Failure;
-use crate::options::{Options, named_after};
+use crate::options::Options;
 use crate::output::{self, Destination};
+use crate::paths::named_after;
 use crate::toolchain;
 
 /// Links `objects`, which take the places of the source files among the operands.
@@ -49,6 +50,11 @@ pub(crate) fn foreign_files(options: &Options, stage: &str) -> Result<(), Failur
         let Operand::Foreign(path, language) = operand else { continue };
         options.destination(path).create(|draft| {
             let mut args = options.cc.for_foreign.clone();
+            let rule = &options.cc.dependencies;
+            if let Some(file) = options.rule_file(path).filter(|_| rule.are_wanted) {
+                Destination::named(&file).protect(options.cc.files())?;
+                args.extend(rule.for_cc(&options.make_target(path), file));
+            }
             args.extend(toolchain::foreign_file(path, *language));
             toolchain::run(
                 "assembling",

@@ -1,6 +1,8 @@
 //! What a command line means.
 
+use std::collections::BTreeSet;
 use std::io::IsTerminal;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use minicopt_core::codegen;
@@ -13,7 +15,9 @@ use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags};
 use crate::baseline::Baseline;
 use crate::config::Config;
 use crate::failure::Failure;
-use crate::output::Destination;
+use crate::input::program_extensions;
+use crate::output::{self, Destination};
+use crate::paths::{has_extension, is_dash, named_after};
 
 /// The one thing that the command is to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,25 +95,35 @@ impl Options {
             || flags.output.is_some()
             || self.is_per_file()
             || flags.preprocess_only;
-        let only_checks = self.product == Product::Nothing && !flags.run;
+        let only_checks = self.only_checks();
         let is_repairing = flags.fix || flags.diff;
         let mistake = if flags.lsp {
             (files > 0 || !only_checks || is_repairing)
                 .then_some("`--lsp` gets its files from the editor")?
         } else if !only_checks && (is_repairing || flags.write_baseline.is_some()) {
             "`--fix`, `--diff` and `--write-baseline` only go with checking"
-        } else if is_repairing && self.cc.files().any(|path| path == Path::new("-")) {
+        } else if is_repairing && self.cc.files().any(is_dash) {
             "`--fix` and `--diff` need a file, not standard input"
         } else if flags.project.is_some() {
             let does_more = files > 0 || writes || flags.run || flags.level.is_some();
             does_more.then_some("`-p` only checks the project's own files")?
         } else if files == 0 {
             "no input files; `--help` shows examples"
+        } else if self.cc.sources().next().is_none() && !self.can_be_left_to_cc() {
+            "objects and assembly can only be linked, which takes `-o FILE`"
+        } else if flags.format.takes_stdout() && self.links_to(&["json", "jsonl", "sarif"]) {
+            "`-o` would get an executable; findings go to standard output, which `>` redirects"
+        } else if self.links_to(&program_extensions())
+            && flags.output.as_deref().is_some_and(is_plain_file)
+        {
+            "`-o` would put an executable in place of a source file"
         } else if !flags.run && !flags.program_args.is_empty() {
             "arguments after `--` are for the program, and need `--run`"
+        } else if flags.run && self.cc.files().skip(1).any(is_mere_word) {
+            "an input is no file; arguments for the program go after `--`"
         } else if flags.emit.is_some() && (flags.preprocess_only || self.is_per_file()) {
             "`--emit` cannot be combined with `-E`, `-S` or `-c`"
-        } else if self.is_per_file() && flags.output.is_some() && self.compiled_files() > 1 {
+        } else if self.is_per_file() && flags.output.is_some() && self.cc.compiled().len() > 1 {
             "`-o` names one file, but `-S` and `-c` write one for each input"
         } else if flags.run && (self.is_per_file() || self.cc.sources().count() < files) {
             "`--run` needs the whole program as source or IR"
@@ -119,14 +133,40 @@ impl Options {
         Some(mistake.to_owned())
     }
 
-    fn compiled_files(&self) -> usize {
-        use crate::args::Operand::{Foreign, Source};
-        self.cc.operands.iter().filter(|it| matches!(it, Source(..) | Foreign(..))).count()
+    /// Says which of the flags that watch the pipeline will have nothing to show.
+    pub(crate) fn note_idle_flags(&self) {
+        let watched = self.print_before.names().chain(self.print_after.names());
+        for name in watched.filter(|name| !self.pipeline.contains(name)).collect::<BTreeSet<_>>() {
+            output::note(&format!("`{name}` is not in the pipeline"));
+        }
+        let Flags { print_changed, print_after_all, remarks, .. } = self.flags;
+        if (print_changed || print_after_all || remarks) && !self.pipeline.has_transform() {
+            output::note("the pipeline has no transform to watch; add `-O2` or `--passes=`");
+        }
+    }
+
+    /// Whether the product makes sense without a file that minicopt compiles.
+    fn can_be_left_to_cc(&self) -> bool {
+        self.personality == Personality::Cc
+            || self.is_per_file()
+            || matches!(self.product, Product::Preprocessed | Product::Emit(Emit::Exe))
+    }
+
+    /// Whether an executable is to be written to a file with one of these extensions.
+    fn links_to(&self, extensions: &[&str]) -> bool {
+        let is_named_so = |path: &PathBuf| has_extension(path, extensions);
+        self.product == Product::Emit(Emit::Exe)
+            && self.flags.output.as_ref().is_some_and(is_named_so)
     }
 
     /// Whether `--function` lets the function with this name be shown.
     pub(crate) fn shows(&self, function: &str) -> bool {
         self.flags.function.as_ref().is_none_or(|wanted| wanted == function)
+    }
+
+    /// Whether findings are all that is asked for.
+    pub(crate) fn only_checks(&self) -> bool {
+        self.product == Product::Nothing && !self.flags.run
     }
 
     /// Whether every check runs.
@@ -158,6 +198,22 @@ impl Options {
             Product::Emit(Emit::Obj) if !is_piped() => Destination::File(named_after(source, "o")),
             Product::Emit(Emit::Exe) if !is_piped() => Destination::File("a.out".into()),
             _ => Destination::Stdout,
+        }
+    }
+
+    /// The file that the rule of the `-M` flags is to make from `source`.
+    pub(crate) fn make_target(&self, source: &Path) -> PathBuf {
+        let object = self.flags.output.clone().filter(|_| self.product.needs_ir());
+        object.unwrap_or_else(|| named_after(source, "o"))
+    }
+
+    /// Where that rule goes, unless it is the product.
+    pub(crate) fn rule_file(&self, source: &Path) -> Option<PathBuf> {
+        match (&self.cc.dependencies.file, &self.flags.output) {
+            (Some(path), _) => Some(path.clone()),
+            _ if self.product == Product::Dependencies => None,
+            (None, Some(output)) => Some(output.with_extension("d")),
+            (None, None) => Some(named_after(source, "d")),
         }
     }
 
@@ -193,9 +249,14 @@ impl Options {
     }
 }
 
-/// The file in the current directory that has the stem of `source` and this extension.
-pub(crate) fn named_after(source: &Path, extension: &str) -> PathBuf {
-    Path::new(source.file_name().unwrap_or_default()).with_extension(extension)
+/// Whether `path` is no file, and does not look like one.
+fn is_mere_word(path: &Path) -> bool {
+    path.extension().is_none() && !is_dash(path) && !path.exists()
+}
+
+/// Whether `path` exists, and is no executable from an earlier build.
+fn is_plain_file(path: &Path) -> bool {
+    path.metadata().is_ok_and(|it| it.mode() & 0o111 == 0)
 }
 
 /// The checks if they are due, then the `-O` level, then `--passes`.

@@ -5,7 +5,10 @@ use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use minicopt_core::diagnostics::printable;
+
 use crate::failure::Failure;
+use crate::paths::is_dash;
 use crate::scratch::Scratch;
 
 /// Where a result goes.
@@ -18,11 +21,7 @@ pub(crate) enum Destination {
 impl Destination {
     /// The file `path`, where `-` is standard output.
     pub(crate) fn named(path: &Path) -> Destination {
-        if path == Path::new("-") {
-            Destination::Stdout
-        } else {
-            Destination::File(path.to_owned())
-        }
+        if is_dash(path) { Destination::Stdout } else { Destination::File(path.to_owned()) }
     }
 
     /// Fails if the destination is one of `inputs`, under whatever name.
@@ -31,6 +30,7 @@ impl Destination {
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(), Failure> {
         let identity = |path: &Path| {
+            let path = if is_dash(path) { Path::new("/dev/stdin") } else { path };
             let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
             Some((metadata.dev(), metadata.ino()))
         };
@@ -112,6 +112,11 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
 /// What it means that standard output gave `error`.
 pub(crate) fn stdout_failure(error: io::Error) -> Failure {
     Failure::writing(Path::new("<stdout>"))(error)
+}
+
+/// Points out something that is no error.
+pub(crate) fn note(text: &str) {
+    tell(format!("minicopt: note: {}\n", printable(text)));
 }
 
 /// Writes to standard error. If that fails, there is nowhere to say so.

@@ -60,9 +60,15 @@ impl Program {
     pub(crate) fn compile(inputs: &mut [Input<'_>], options: &Options) -> Program {
         let mut program = Program::new(inputs, options);
         let modules: Vec<_> = inputs.iter_mut().map(|input| program.lower(input)).collect();
-        program.module = modules.into_iter().collect::<Option<Vec<_>>>().and_then(|mut modules| {
-            if modules.len() == 1 { modules.pop() } else { program.accept(ir::link(modules)) }
-        });
+        let Some(modules) = modules.into_iter().collect() else { return program };
+        let mut linked = ir::link(modules);
+        if let Err([first, ..]) = linked.as_mut().map_err(Vec::as_mut_slice)
+            && options.only_checks()
+        {
+            let note = "C files are checked as one program; `-fsyntax-only` checks each on its own";
+            first.notes.push(note.to_owned());
+        }
+        program.module = program.accept(linked);
         program
     }
 

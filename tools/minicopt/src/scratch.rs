@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::{flag, low_level};
 use tempfile::TempDir;
 
@@ -39,13 +39,22 @@ struct Signals {
 
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
     let signals = Signals { may_stop: Arc::new(AtomicBool::new(true)), pending: Arc::default() };
-    for signal in [SIGINT, SIGTERM] {
+    let ignored = ignored_signals();
+    let is_obeyed = |signal: &i32| ignored >> (signal - 1) & 1 == 0;
+    for signal in [SIGHUP, SIGINT, SIGTERM, SIGXFSZ].into_iter().filter(is_obeyed) {
         // Without a handler the signal still stops the process, only less tidily.
         _ = flag::register_conditional_default(signal, signals.may_stop.clone());
         _ = flag::register_usize(signal, signals.pending.clone(), signal as usize);
     }
     signals
 });
+
+/// The mask of the signals that our parent wants ignored, as `nohup` and a script's `&` do.
+fn ignored_signals() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0)
+}
 
 /// Holds back the signals that ask the process to stop. Only the main thread makes these.
 struct Delay {

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
+use indexmap::IndexSet;
 use minicopt_core::diagnostics::printable;
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
-use minicopt_passes::manager::{Registry, Report};
+use minicopt_passes::manager::{Registry, Remark, Report};
 
-use crate::options::{Options, Product};
+use crate::options::Options;
 use crate::output;
 
 /// The counters and times of all programs.
@@ -71,8 +72,7 @@ impl Statistics {
             self.write_times(&mut text);
         }
         let count = |name| self.counters.get(&(Registry::CHECK, name)).copied().unwrap_or(0);
-        let only_checks = options.product == Product::Nothing && !flags.run;
-        if only_checks && count("assertions checked") > 0 {
+        if options.only_checks() && count("assertions checked") > 0 {
             let noun = if count("assertions checked") == 1 { "assertion" } else { "assertions" };
             _ = writeln!(
                 text,
@@ -98,19 +98,13 @@ impl Statistics {
     }
 }
 
-/// Writes what the transforms said that they did.
+/// Writes what the transforms said that they did, each line once.
 pub(crate) fn print_remarks(report: &Report, sources: &SourceMap) {
-    let mut text = String::new();
-    for (pass, remark) in &report.remarks {
-        let place = sources
-            .location(remark.span)
-            .map(|at| format!("{}:{}:{}", at.file, at.line, at.column));
-        _ = writeln!(
-            text,
-            "{}: remark: {} [{pass}]",
-            place.as_deref().unwrap_or("minicopt"),
-            remark.message
-        );
-    }
-    output::tell(printable(&text).as_bytes());
+    let line = |(pass, remark): &(_, Remark)| {
+        let place = sources.location(remark.span);
+        let place = place.map(|at| format!("{}:{}:{}", at.file, at.line, at.column));
+        format!("{}: remark: {} [{pass}]\n", place.as_deref().unwrap_or("minicopt"), remark.message)
+    };
+    let lines: IndexSet<_> = report.remarks.iter().map(line).collect();
+    output::tell(printable(&String::from_iter(lines)).as_bytes());
 }

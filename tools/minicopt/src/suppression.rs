@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::args::code_named;
 
 const MARK: &str = "minicopt:";
+/// How comments start and end, in the dialects and in IR.
+const COMMENTS: [(&str, &str); 3] = [("//", "\n"), ("/*", "*/"), (";", "\n")];
 
 /// One code of one comment.
 struct Suppression {
@@ -58,18 +60,25 @@ pub(crate) fn apply(
             return true;
         };
         let offset = sources.in_file(finding.span).start - sources.file(id).start();
-        let mut scopes = [Some(line_of(sources.file(id), offset as usize)), None].into_iter();
+        let mut scopes = [Some(sources.file(id).line_index(offset)), None].into_iter();
         !scopes.any(|line| {
             allowed.get_mut(&(id, line, finding.code)).map(|it| it.is_used = true).is_some()
         })
     };
     diagnostics.retain(|finding| is_kept(finding, &mut allowed));
+    let mut conditional = FxHashMap::default();
     for (&(id, line, code), Suppression { span, is_used }) in &allowed {
         if !is_used
             && complete.contains(&id)
             && levels.is_on(code)
             && code != Code::UnusedSuppression
         {
+            let lines =
+                conditional.entry(id).or_insert_with(|| conditional_lines(sources.file(id)));
+            // Another configuration may need it.
+            if line.is_some_and(|line| lines.get(line) == Some(&true)) {
+                continue;
+            }
             let place = if line.is_some() { "on that line" } else { "in this file" };
             let message = format!("there is no `{code}` finding {place} to allow");
             complaints.push(Diagnostic::finding(Code::UnusedSuppression, *span, message));
@@ -79,32 +88,56 @@ pub(crate) fn apply(
     levels.settle(diagnostics, sources);
 }
 
-fn line_of(file: &SourceFile, offset: usize) -> usize {
-    file.line_starts().partition_point(|&start| start as usize <= offset) - 1
+/// For each line of `file`, whether it stands between an `#if` and its `#endif`.
+fn conditional_lines(file: &SourceFile) -> Vec<bool> {
+    let mut depth = 0_usize;
+    let is_inside = |line: &str| {
+        let directive = line.trim_start().strip_prefix('#').unwrap_or_default().trim_start();
+        depth += usize::from(directive.starts_with("if"));
+        depth = depth.saturating_sub(directive.starts_with("endif").into());
+        depth > 0
+    };
+    file.text().lines().map(is_inside).collect()
+}
+
+/// `text` from its first code on.
+fn after_comments(mut text: &str) -> &str {
+    /// Keeps a file of nothing but suppressions from taking quadratic time.
+    const MOST_COMMENTS: usize = 1000;
+    for _ in 0..MOST_COMMENTS {
+        let Some(&(opening, end)) = COMMENTS.iter().find(|it| text.starts_with(it.0)) else {
+            break;
+        };
+        text = text[opening.len()..].split_once(end).map_or("", |(_, rest)| rest.trim_start());
+    }
+    text
 }
 
 /// If the [`MARK`] at `at` starts a suppression, the line that it is for and where its codes are.
 fn parse(file: &SourceFile, at: usize) -> Option<(Option<usize>, Vec<Range<usize>>)> {
     const LONGEST_LIST: usize = 1000;
-    let (text, own_line) = (file.text(), line_of(file, at));
+    let (text, own_line) = (file.text(), file.line_index(at as u32));
     let rest = text[at + MARK.len()..].trim_start_matches(' ');
     let for_file = rest.strip_prefix("allow-file(");
     let list = for_file.or(rest.strip_prefix("allow("))?;
     let length = list.bytes().take(LONGEST_LIST).position(|byte| byte == b')' || byte == b'\n')?;
 
-    let before = text[file.line_starts()[own_line] as usize..at].trim_end();
-    let code = ["//", "/*", ";"].iter().find_map(|opening| before.strip_suffix(opening))?;
+    let line_start = file.line_starts()[own_line] as usize;
+    let before = text[line_start..at].trim_end();
+    let code = COMMENTS.iter().find_map(|(opening, _)| before.strip_suffix(opening))?;
     let quotes =
         code.replace("\\\\", "").replace("\\\"", "").replace("'\"'", "").matches('"').count();
     if quotes % 2 == 1 {
         return None;
     }
-    // A comment on a line of its own is for the next line that has code.
-    let has_code = |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with("//");
-    let below =
-        || text[at..].lines().skip(1).take(LONGEST_LIST).position(has_code).map_or(1, |it| it + 1);
-    let line =
-        for_file.is_none().then(|| own_line + if code.trim().is_empty() { below() } else { 0 });
+    // A comment with no code before it is for the next code.
+    let line = for_file.is_none().then(|| match code.trim() {
+        "" => {
+            let rest = after_comments(&text[line_start + code.len()..]);
+            file.line_index((text.len() - rest.len()) as u32)
+        }
+        _ => own_line,
+    });
 
     let mut start = text.len() - list.len();
     let names = list[..length].split(',').map(|word| {

@@ -1,6 +1,5 @@
 //! The flags that show the IR between passes.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -36,11 +35,6 @@ impl<'a> Watcher<'a> {
             if names().all(|known| known != name) {
                 return Err(Failure::unknown("function", name, names()));
             }
-        }
-        let watched = options.print_before.names().chain(options.print_after.names());
-        for name in watched.filter(|name| !options.pipeline.contains(name)).collect::<BTreeSet<_>>()
-        {
-            output::tell(format!("minicopt: note: `{name}` is not in the pipeline\n"));
         }
         let is_recorded = options.product == Product::Emit(Emit::Html);
         let recording = is_recorded.then(|| Recording::new(module, flags.function.clone()));

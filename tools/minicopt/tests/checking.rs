@@ -49,7 +49,20 @@ fn a_folder_is_checked_file_by_file_under_the_nearest_settings() {
     );
     assert_says(&minicopt(&folder, "a.mc"), 1, "error[dead-store]");
     assert_says(&minicopt(&folder, "src/vendor/c.mc --warn=dead-store"), 0, "warning[dead-store]");
-    assert_eq!(found(&folder, "src/f.c -DZERO=2 --allow=macro-redefined"), [""; 0]);
+    assert_eq!(found(&folder, "src/f.c -DZERO=2"), [""; 0]);
+    assert_says(&minicopt(&folder, "src/vendor"), 0, "excludes every program in `src/vendor`");
+}
+
+#[test]
+fn a_leading_slash_anchors_a_pattern() {
+    for settings in ["exclude = ['/old']", "exclude = ['./old/']"] {
+        let folder = folder(&[
+            ("minicopt.toml", settings),
+            ("old/a.mc", WASTEFUL),
+            ("b/old/c.mc", WASTEFUL),
+        ]);
+        assert_eq!(found(&folder, "."), ["b/old/c.mc:2 dead-store"]);
+    }
 }
 
 #[test]
@@ -97,6 +110,24 @@ int f(int n) {
 }
 
 #[test]
+fn a_comment_reaches_past_comments_and_may_serve_another_configuration() {
+    let text = "\
+int f(int n) {
+    /* minicopt: allow(dead-store) */
+    /* Why it stays,
+       at length. */
+    n = 1;
+    /* minicopt: allow(dead-store) */ n = 2;
+#ifdef OTHER
+    int m = 3; // minicopt: allow(dead-store)
+#endif
+    return 0; // minicopt: allow(dead-store)
+}
+";
+    assert_eq!(found(&folder(&[("a.c", text)]), "a.c"), ["a.c:10 unused-suppression"]);
+}
+
+#[test]
 fn a_baseline_hides_old_findings_after_their_lines_move() {
     let folder = folder(&[("src/a.mc", WASTEFUL)]);
     assert_says(
@@ -141,12 +172,22 @@ int f(int n) {
     let folder = folder(&[]);
     let path = folder.path().join("a.c");
     fs::write(&path, saved(before)).unwrap();
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
     assert!(minicopt(&folder, "a.c --fix --diff").output.contains("\n+    return n;\n"));
     assert_eq!(fs::read(&path).unwrap(), saved(before));
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o440)).unwrap();
+    assert_says(&minicopt(&folder, "a.c --fix"), 1, "is read-only");
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
     assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 5 repairs");
     assert_eq!(fs::read(&path).unwrap(), saved(&after));
     assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_repair_that_would_break_the_program_holds_up_no_other() {
+    let text = "int f(int n) { int a; __auto_type x = 5; int b; x = n; return x; }";
+    let folder = folder(&[("a.c", text), ("b.c", "int x = y;")]);
+    assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 2 repairs");
+    assert_says(&minicopt(&folder, "b.c --diff"), 0, "`b.c` has errors");
 }
 
 #[test]
@@ -203,6 +244,14 @@ fn json_has_places_paths_and_repairs() {
     );
     assert_eq!(doubt["fingerprint"], records(&folder.path().join("moved"))[1]["fingerprint"]);
     assert_ne!(doubt["fingerprint"], unused["fingerprint"]);
+}
+
+#[test]
+fn no_edit_is_aimed_at_the_file_that_a_line_directive_names() {
+    let folder = folder(&[("a.c", "#line 7 \"grammar.y\"\nvoid f(void) { int spare; }\n")]);
+    let record: Value =
+        serde_json::from_str(&minicopt(&folder, "a.c --format=json").output).unwrap();
+    assert_eq!((&record["file"], &record["fix"]), (&json!("grammar.y"), &Value::Null));
 }
 
 #[test]

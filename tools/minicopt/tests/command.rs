@@ -3,8 +3,9 @@
 mod support;
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use minicopt_lab::process::run;
 use support::{WASTEFUL, assert_says, command, folder, minicopt};
@@ -23,6 +24,14 @@ fn wrong_calls_have_status_two() {
         ("a.mc -o no/such/folder.ir", "cannot write `no/such/folder.ir`"),
         ("a.mc -o /dev/full --emit=ir", "no space left"),
         ("a.mc --emit=ir -o a.mc", "would overwrite the input"),
+        ("-o a.mc b.mc", "in place of a source file"),
+        ("a.mc --format=sarif -o a.sarif", "findings go to standard output"),
+        ("a.mc -fix", "did you mean `--fix`?"),
+        ("a.mc -opt-bisect-limit=1", "did you mean `--opt-bisect-limit`?"),
+        ("a.mc --fix --write-baseline old.json", "cannot be used with"),
+        ("a.mc --run 12", "go after `--`"),
+        ("a.o", "can only be linked"),
+        ("--explain warnings", "one code is needed"),
     ] {
         assert_says(&minicopt(&folder, line), 2, words);
     }
@@ -90,6 +99,53 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 #[test]
+fn a_full_disk_is_an_error_for_every_output() {
+    let folder = folder(&[("a.mc", WASTEFUL), ("b.mc", "int main() { print(1); return 0; }")]);
+    for line in ["--help", "a.mc -O2", "a.mc --format=json", "a.mc --diff", "b.mc --run"] {
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        let ended = command(folder.path(), line).stdout(full).output().unwrap();
+        let is_told = String::from_utf8_lossy(&ended.stderr).contains("no space left");
+        assert!(ended.status.code() == Some(2) && is_told, "{line}: {ended:?}");
+    }
+}
+
+#[test]
+fn an_interrupt_leaves_no_temporary_file() {
+    // In place of a linker, this starts the output, interrupts its caller and fails.
+    let linker = "for output; do :; done; echo half > $output; kill -INT $PPID; exit 1";
+    for (disposition, signal) in [("--default-signal", Some(2)), ("--ignore-signal", None)] {
+        let folder = folder(&[("a.mc", WASTEFUL), ("linker", linker)]);
+        let mut command = Command::new("env");
+        command.arg(format!("{disposition}=INT")).arg(env!("CARGO_BIN_EXE_minicopt"));
+        command.args(["a.mc", "-o", "a"]).env("CC", "sh linker").env("TMPDIR", folder.path());
+        assert_eq!(command.current_dir(&folder).output().unwrap().status.signal(), signal);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    }
+}
+
+#[test]
+fn a_watch_that_would_show_nothing_says_so() {
+    let folder = folder(&[("a.mc", WASTEFUL)]);
+    assert_says(&minicopt(&folder, "a.mc --print-after-all"), 0, "no transform to watch");
+}
+
+#[test]
+fn a_file_behind_standard_input_is_not_overwritten() {
+    let folder = folder(&[("a.mc", WASTEFUL)]);
+    let file = fs::File::open(folder.path().join("a.mc")).unwrap();
+    let ended = command(folder.path(), "- --emit=ir -o a.mc").stdin(file).output().unwrap();
+    assert_eq!(ended.status.code(), Some(2));
+    assert_eq!(fs::read_to_string(folder.path().join("a.mc")).unwrap(), WASTEFUL);
+}
+
+#[test]
+fn assembly_gets_its_rule_for_make_too() {
+    let folder = folder(&[("a.S", "#include \"a.h\"\n"), ("a.h", "")]);
+    assert_says(&minicopt(&folder, "-c a.S -MMD -o b.o"), 0, "");
+    assert_eq!(fs::read_to_string(folder.path().join("b.d")).unwrap(), "b.o: a.S a.h\n");
+}
+
+#[test]
 fn several_files_make_one_program() {
     let folder = folder(&[
         (
@@ -100,6 +156,10 @@ fn several_files_make_one_program() {
     ]);
     assert_eq!(minicopt(&folder, "main.c next.c -O2 --run").status, Some(32));
     assert_says(&minicopt(&folder, "main.c next.c next.c --run"), 1, "`next`");
+    let mut cc = Command::new(env!("CARGO_BIN_EXE_minicopt-cc"));
+    let joined = run(cc.args(["main.c", "next.c", "--emit=ir"]).current_dir(&folder), "").unwrap();
+    assert_eq!(joined.output, minicopt(&folder, "main.c next.c --emit=ir").output);
+    assert_says(&minicopt(&folder, "next.c next.c"), 1, "`-fsyntax-only` checks each");
 }
 
 #[test]
@@ -152,4 +212,5 @@ fn each_explained_example_has_its_fault_and_each_repair_has_none() {
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     assert!(minicopt(&folder(&[]), "--explain uninit").output.contains("int total = 0;"));
+    assert!(minicopt(&folder(&[]), "--explain").output.contains("\ndead-store "));
 }

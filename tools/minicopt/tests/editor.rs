@@ -93,6 +93,79 @@ fn every_half_typed_program_is_answered() -> Result<()> {
     editor.stop()
 }
 
+/// What the server says to `messages`, which are all sent at once.
+fn replies(flags: &[&str], messages: &[String]) -> Result<Vec<Value>> {
+    let frames = messages.iter().map(|it| format!("Content-Length: {}\r\n\r\n{it}", it.len()));
+    let ended =
+        process::run(Command::new(MINICOPT).arg("--lsp").args(flags), &frames.collect::<String>())?;
+    assert_eq!(ended.status, Some(0), "{ended:?}");
+    let bodies = ended.output.split("Content-Length").filter_map(|it| it.split_once("\r\n\r\n"));
+    bodies.map(|(_, body)| Ok(serde_json::from_str(body)?)).collect()
+}
+
+fn request(method: &str, parameters: Value) -> String {
+    json!({"id": 1, "method": method, "params": parameters}).to_string()
+}
+
+#[test]
+fn odd_messages_do_not_end_the_session() -> Result<()> {
+    let hover = || request("textDocument/hover", json!([1]));
+    let replies = replies(
+        &[],
+        &[
+            hover(),
+            request("initialize", Value::Null),
+            "{not json".to_owned(),
+            r#"{"method": "textDocument/didOpen", "params": "\ud800"}"#.to_owned(),
+            hover(),
+            request("initialize", Value::Null),
+            request("shutdown", Value::Null),
+            hover(),
+        ],
+    )?;
+    let codes: Vec<_> = replies.iter().map(|it| it["error"]["code"].as_i64()).collect();
+    assert_eq!(codes, [Some(-32002), None, None, Some(-32600), None, Some(-32600)]);
+    Ok(())
+}
+
+#[test]
+fn versions_that_are_out_of_date_are_not_checked() -> Result<()> {
+    const VERSIONS: usize = 200;
+    let change = |version| {
+        let file = json!({"uri": URI, "version": version});
+        let change = json!({"textDocument": file, "contentChanges": [{"text": PROGRAM}]});
+        json!({"method": "textDocument/didChange", "params": change}).to_string()
+    };
+    let mut messages = vec![request("initialize", Value::Null)];
+    messages.extend((1..=VERSIONS).map(change));
+    messages.extend([request("textDocument/hover", at("sum")), request("shutdown", Value::Null)]);
+    let replies = replies(&[], &messages)?;
+    let checked: Vec<_> =
+        replies.iter().filter_map(|it| it["params"]["version"].as_u64()).collect();
+    assert!(checked.len() < VERSIONS && checked.last() == Some(&(VERSIONS as u64)), "{checked:?}");
+    Ok(())
+}
+
+#[test]
+fn a_file_of_a_project_has_its_own_flags() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let database = json!([{"directory": ".", "file": "a.c", "command": "cc -DZERO=0 a.c"}]);
+    fs::write(folder.path().join("compile_commands.json"), database.to_string())?;
+    fs::write(folder.path().join("a.c"), "")?;
+    let place = folder.path().display().to_string();
+    let file =
+        json!({"uri": format!("file://{place}/a.c"), "text": "int f(int n) { return n / ZERO; }"});
+    let messages = [
+        request("initialize", Value::Null),
+        json!({"method": "textDocument/didOpen", "params": {"textDocument": file}}).to_string(),
+        request("textDocument/hover", Value::Null),
+        request("shutdown", Value::Null),
+    ];
+    let replies = replies(&["-p", &place], &messages)?;
+    assert_eq!(replies[1]["params"]["diagnostics"][0]["code"], "div-by-zero");
+    Ok(())
+}
+
 #[test]
 #[ignore = "needs nvim"]
 fn neovim_opens_edits_fixes_and_hovers() -> Result<()> {

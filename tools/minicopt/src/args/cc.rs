@@ -171,10 +171,10 @@ pub(crate) struct CcFlags {
 
 impl CcFlags {
     /// Splits `args` into `cc`'s flags and files, and the rest. `takes_value` knows the flags that
-    /// start with `--`, by their bare names.
+    /// start with `--`, by their bare names, and gives nothing for any other name.
     pub(crate) fn extract(
         args: Vec<OsString>,
-        takes_value: impl Fn(&str) -> bool,
+        takes_value: impl Fn(&str) -> Option<bool>,
     ) -> Result<(CcFlags, Vec<OsString>), Failure> {
         let mut reader = Reader::new(args);
         while let Some(arg) = reader.pending.pop_if(|arg| arg != "--") {
@@ -191,7 +191,7 @@ impl CcFlags {
         let mut reader = Reader::new(super::response::expand(args)?);
         while let Some(arg) = reader.pending.pop() {
             // No code is generated, so a flag that we would refuse can do no harm.
-            _ = reader.read(arg, |_| false);
+            _ = reader.read(arg, |_| None);
         }
         Ok(reader.flags)
     }
@@ -202,6 +202,12 @@ impl CcFlags {
             Operand::Source(path, language) => Some((path.as_path(), *language)),
             _ => None,
         })
+    }
+
+    /// The files that minicopt or the system's `cc` compiles.
+    pub(crate) fn compiled(&self) -> Vec<&Path> {
+        let operands = self.operands.iter().filter(|it| !matches!(it, Operand::Object(_)));
+        operands.filter_map(Operand::path).collect()
     }
 
     /// Whether some file to compile is a folder.
@@ -229,7 +235,11 @@ impl Reader {
         Reader { pending: args, flags: CcFlags::default(), rest: Vec::new(), language: None }
     }
 
-    fn read(&mut self, arg: OsString, takes_value: impl Fn(&str) -> bool) -> Result<(), Failure> {
+    fn read(
+        &mut self,
+        arg: OsString,
+        takes_value: impl Fn(&str) -> Option<bool>,
+    ) -> Result<(), Failure> {
         let text = arg.to_string_lossy().into_owned();
         if text == "-" || !text.starts_with('-') {
             self.flags.operands.push(Operand::file(arg.into(), self.language));
@@ -242,10 +252,17 @@ impl Reader {
                 flag,
                 value.ok_or_else(|| Failure::usage(format!("`{flag}` needs a value")))?,
             )?;
+        } else if let Some(name) =
+            text[1..].split('=').next().filter(|it| takes_value(it).is_some())
+        {
+            // `-fix` would pass for a flag of `cc`'s, and `-opt-bisect-limit=1` for `-o FILE`.
+            return Err(Failure::usage(format!(
+                "there is no flag `-{name}`; did you mean `--{name}`?"
+            )));
         } else if !self.switch(&text) && !self.family(&text)? {
             self.rest.push(arg);
             if matches!(text.as_str(), "-o" | "-j" | "-p")
-                || text.strip_prefix("--").is_some_and(takes_value)
+                || text.strip_prefix("--").and_then(takes_value) == Some(true)
             {
                 self.rest.extend(self.pending.pop());
             }
@@ -410,7 +427,8 @@ mod tests {
 
     fn extract(line: &str) -> Result<(CcFlags, Vec<OsString>), String> {
         let args = line.split(' ').map(OsString::from).collect();
-        CcFlags::extract(args, |name| name == "dialect").map_err(|failure| failure.to_string())
+        CcFlags::extract(args, |name| (name == "dialect").then_some(true))
+            .map_err(|failure| failure.to_string())
     }
 
     #[test]

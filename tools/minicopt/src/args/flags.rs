@@ -69,7 +69,7 @@ pub(crate) struct Flags {
     /// Stop a run after N steps
     #[arg(long, value_name = "N", help_heading = WHAT)]
     pub(crate) max_steps: Option<u64>,
-    /// Check each C file of a compile_commands.json
+    /// Check each C file of a compile_commands.json, or give --lsp their flags
     #[arg(short, long, value_name = "FILE", help_heading = WHAT)]
     pub(crate) project: Option<PathBuf>,
     /// Use N threads [default: one for each core]
@@ -114,11 +114,11 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "FILE", help_heading = FINDINGS)]
     pub(crate) baseline: Option<PathBuf>,
     /// Accept today's findings, by listing them in FILE
-    #[arg(long, value_name = "FILE", conflicts_with = "baseline", help_heading = FINDINGS)]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "fix", "diff"], help_heading = FINDINGS)]
     pub(crate) write_baseline: Option<PathBuf>,
-    /// Say why a code matters, with an example and its repair
+    /// Say why a code matters, with an example and its repair; alone, list the codes
     #[arg(long, value_name = "CODE", help_heading = FINDINGS)]
-    pub(crate) explain: Option<String>,
+    pub(crate) explain: Option<Option<String>>,
     /// When to use colour
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = FINDINGS)]
     pub(crate) color: ColorChoice,

@@ -9,6 +9,7 @@ mod response;
 
 use std::ffi::OsString;
 
+use clap::error::ContextKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use minicopt_core::diagnostics::{Code, Level, Levels};
 
@@ -37,11 +38,15 @@ impl Args {
         let command = Flags::command().name(personality.name());
         let takes_value = |name: &str| {
             let is_it = |arg: &&clap::Arg| arg.get_long() == Some(name);
-            command.get_arguments().find(is_it).is_some_and(|arg| arg.get_action().takes_values())
+            command.get_arguments().find(is_it).map(|arg| arg.get_action().takes_values())
         };
         let (cc, rest) = CcFlags::extract(response::expand(args)?, takes_value)?;
-        let matches =
-            command.try_get_matches_from([personality.name().into()].into_iter().chain(rest))?;
+        let words = [personality.name().into()].into_iter().chain(rest);
+        let matches = command.try_get_matches_from(words).map_err(|mut error| {
+            // It would advise `-- --flag`, which here is an argument for the program.
+            error.remove(ContextKind::Suggested);
+            error
+        })?;
         Ok(Args {
             flags: Flags::from_arg_matches(&matches)?,
             cc,
@@ -98,13 +103,15 @@ impl LevelFlags {
 
 /// The one code that `name` stands for, or none if it stands for all warnings.
 pub(crate) fn codes_named(name: &str) -> Result<Option<Code>, Failure> {
-    (name != WARNINGS).then(|| code_named(name)).transpose()
+    let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
+    let code = || Code::from_name(name).ok_or_else(|| Failure::unknown("code", name, known));
+    (name != WARNINGS).then(code).transpose()
 }
 
 /// The code that the user means by `name`.
 pub(crate) fn code_named(name: &str) -> Result<Code, Failure> {
-    let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
-    Code::from_name(name).ok_or_else(|| Failure::unknown("code", name, known))
+    codes_named(name)?
+        .ok_or_else(|| Failure::usage(format!("one code is needed here, not `{WARNINGS}`")))
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ pub(super) fn annotate(sources: &SourceMap, notes: &[RangeNote]) -> String {
     for note in notes.iter().filter(|note| !sources.is_system(note.span)) {
         let Some(id) = sources.file_of(note.span) else { continue };
         let offset = sources.in_file(note.span).start - sources.file(id).start();
-        let line = sources.file(id).line_starts().partition_point(|&start| start <= offset) - 1;
+        let line = sources.file(id).line_index(offset);
         let texts = files.entry(id).or_default().entry(line).or_default();
         if !texts.contains(&note.text.as_str()) {
             texts.push(&note.text);

@@ -51,6 +51,11 @@ fn compose(code: Code, show: impl Fn(&str, &str) -> String) -> String {
     text
 }
 
+/// A line for each code.
+pub(crate) fn index() -> String {
+    Code::ALL.iter().map(|code| format!("{:<21} {}\n", code.name(), code.summary())).collect()
+}
+
 /// The explanation for a terminal.
 pub(crate) fn page(code: Code) -> String {
     let indented = |_: &str, text: &str| text.lines().map(|line| format!("    {line}\n")).collect();

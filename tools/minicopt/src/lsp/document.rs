@@ -1,7 +1,7 @@
 //! What the server can say of one version of one open file.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::frontend::{self, NameInfo};
@@ -10,11 +10,11 @@ use minicopt_passes::manager::Runner;
 use serde_json::{Value, json};
 
 use super::position::{Encoding, Lines, Position};
-use crate::config::normalized;
 use crate::failure::Failure;
-use crate::input::Input;
 use crate::options::Options;
+use crate::paths::normalized;
 use crate::program::Program;
+use crate::project::Member;
 use crate::{fix, uri};
 
 /// The codes of text that an editor may show faded.
@@ -22,7 +22,7 @@ const NEEDLESS: [Code; 3] = [Code::Unreachable, Code::UnusedVariable, Code::Unus
 
 pub(super) struct Document<'a> {
     uri: String,
-    path: PathBuf,
+    member: Member,
     /// With `\n` for each line end, which moves no position.
     text: String,
     program: Program,
@@ -35,16 +35,20 @@ impl<'a> Document<'a> {
     pub(super) fn new(
         uri: &str,
         text: &str,
+        project: &[Member],
         options: &'a Options,
         encoding: Encoding,
     ) -> Result<Document<'a>, Failure> {
         let path = uri::to_path(uri);
-        let input = Input::new(&path, text.into(), None, &options.cc, options)?;
-        let is_excluded = input.config.excludes(&path);
+        let real_path = path.canonicalize().unwrap_or_default();
+        let listed = project.iter().find(|it| normalized(&it.path) == real_path);
+        let member = listed.cloned().unwrap_or(Member::plain(path));
+        let input = member.input(text.into(), options)?;
+        let is_excluded = input.config.excludes(&member.path);
         let (mut program, _) = Program::checked(input, options);
         program.verdict.diagnostics.retain(|_| !is_excluded);
         let text = source::decode(text.into()).map(|it| it.text).unwrap_or_default();
-        Ok(Document { uri: uri.to_owned(), path, text, program, options, encoding })
+        Ok(Document { uri: uri.to_owned(), member, text, program, options, encoding })
     }
 
     fn lines(&self) -> Lines<'_> {
@@ -143,8 +147,7 @@ impl<'a> Document<'a> {
     /// The file comes first in both source maps, so its spans are the same in each.
     fn name_at(&self, position: Position) -> Option<(NameInfo, SourceMap)> {
         let (options, mut sources) = (self.options, SourceMap::new());
-        let mut input =
-            Input::new(&self.path, self.text.clone().into(), None, &options.cc, options).ok()?;
+        let mut input = self.member.input(self.text.clone().into(), options).ok()?;
         let file = input.add_to(&mut sources).ok()?;
         let offset = sources.file(file).start() + self.lines().offset(position) as u32;
         let name = frontend::name_at(

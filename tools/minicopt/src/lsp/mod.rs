@@ -4,69 +4,63 @@
 
 mod document;
 mod position;
+mod wire;
 
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::document::Document;
 use self::position::{Encoding, Position};
-use crate::failure::{Failure, status};
+use self::wire::send;
+use crate::failure::status;
 use crate::options::Options;
+use crate::project::Member;
 use crate::session::Session;
 
 /// The protocol's number for sending the whole text with each change.
 const FULL_SYNC: u32 = 1;
 
-/// Serves one client, and gives the exit status.
-pub(crate) fn serve(session: &mut Session<'_>) -> Result<u8, Failure> {
+/// Serves one client, and gives the exit status. `project` has the files with flags of their own.
+pub(crate) fn serve(session: &mut Session<'_>, project: &[Member]) -> u8 {
     session.threads.start();
-    let broken = |error: &dyn ToString| {
-        Failure::usage(format!("the editor broke the protocol: {}", error.to_string()))
+    let inbox = wire::listen();
+    let mut server = Server {
+        options: session.options,
+        project,
+        phase: Phase::Starting,
+        encoding: Encoding::Utf16Units,
+        files: BTreeMap::new(),
     };
-    let (connection, threads) = Connection::stdio();
-    let (id, parameters) = connection.initialize_start().map_err(|it| broken(&it))?;
-    let encoding = Encoding::wanted_by(&parameters["capabilities"]);
-    let answer = json!({
-        "serverInfo": {"name": "minicopt", "version": env!("CARGO_PKG_VERSION")},
-        "capabilities": {
-            "positionEncoding": encoding,
-            "textDocumentSync": {"openClose": true, "change": FULL_SYNC, "save": true},
-            "codeActionProvider": {"codeActionKinds": ["quickfix"]},
-            "definitionProvider": true,
-            "hoverProvider": true,
-        },
-    });
-    connection.initialize_finish(id, answer).map_err(|it| broken(&it))?;
-
-    let mut server =
-        Server { connection, options: session.options, encoding, files: BTreeMap::new() };
-    let mut exit_status = status::INVALID;
-    while let Ok(message) = server.connection.receiver.recv() {
-        match message {
-            Message::Request(request) if request.method == "shutdown" => {
-                exit_status = status::SUCCESS;
-                server.send(Response::new_ok(request.id, ()));
-            }
-            Message::Request(request) => server.answer(request),
-            Message::Notification(notification) => server.take(notification),
-            Message::Response(_) => {}
-        }
-        if server.connection.receiver.is_empty() {
+    loop {
+        let next = inbox.try_recv().or_else(|_| {
             server.check_changed();
+            inbox.recv()
+        });
+        match next {
+            Ok(Message::Request(request)) => server.answer(request),
+            Ok(Message::Notification(it)) if it.method != "exit" => server.take(it),
+            Ok(Message::Response(_)) => {}
+            _ if server.phase == Phase::ShutDown => return status::SUCCESS,
+            _ => return status::INVALID,
         }
     }
-    drop(server);
-    threads.join().map_err(|it| broken(&it))?;
-    Ok(exit_status)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Starting,
+    Serving,
+    ShutDown,
 }
 
 struct Server<'a> {
-    connection: Connection,
     options: &'a Options,
+    project: &'a [Member],
+    phase: Phase,
     encoding: Encoding,
     /// The open files, by URI.
     files: BTreeMap<String, OpenFile<'a>>,
@@ -81,30 +75,33 @@ struct OpenFile<'a> {
 }
 
 impl Server<'_> {
-    fn send(&self, message: impl Into<Message>) {
-        // If the client is gone, the loop ends at its next read.
-        _ = self.connection.sender.send(message.into());
-    }
-
-    fn publish(&self, uri: &str, version: &Value, diagnostics: &[Value]) {
-        let mut parameters = json!({"uri": uri, "diagnostics": diagnostics});
-        if version.is_number() {
-            parameters["version"] = version.clone();
-        }
-        self.send(Notification::new("textDocument/publishDiagnostics".to_owned(), parameters));
+    /// Takes note of what the client can do, and says what the server can.
+    fn initialize(&mut self, capabilities: &Value) -> Value {
+        (self.phase, self.encoding) = (Phase::Serving, Encoding::wanted_by(capabilities));
+        json!({
+            "serverInfo": {"name": "minicopt", "version": env!("CARGO_PKG_VERSION")},
+            "capabilities": {
+                "positionEncoding": self.encoding,
+                "textDocumentSync": {"openClose": true, "change": FULL_SYNC, "save": true},
+                "codeActionProvider": {"codeActionKinds": ["quickfix"]},
+                "definitionProvider": true,
+                "hoverProvider": true,
+            },
+        })
     }
 
     fn take(&mut self, Notification { method, params }: Notification) {
         let file = &params["textDocument"];
         let uri = file["uri"].as_str().unwrap_or_default();
         let text = match method.as_str() {
+            _ if self.phase != Phase::Serving => None,
             "textDocument/didOpen" => file["text"].as_str(),
             "textDocument/didChange" => params["contentChanges"]
                 .as_array()
                 .and_then(|changes| changes.last()?["text"].as_str()),
             "textDocument/didClose" => {
                 self.files.remove(uri);
-                return self.publish(uri, &Value::Null, &[]);
+                return publish(uri, &Value::Null, &[]);
             }
             // What was saved may be a header or the settings of another open file.
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
@@ -122,27 +119,52 @@ impl Server<'_> {
     }
 
     fn check_changed(&mut self) {
-        let mut files = std::mem::take(&mut self.files);
-        for (uri, file) in files.iter_mut().filter(|(_, file)| file.is_changed) {
-            let document =
-                contained(|| Document::new(uri, &file.text, self.options, self.encoding));
-            let document = document.and_then(|it| it.map_err(|failure| failure.to_string()));
-            let diagnostics = document.as_ref().map(Document::diagnostics).unwrap_or_else(|message| {
-                let start = Position { line: 0, character: 0 };
-                vec![json!({"range": {"start": start, "end": start}, "severity": 1, "source": "minicopt", "message": message})]
+        for (uri, file) in self.files.iter_mut().filter(|(_, file)| file.is_changed) {
+            let checked = contained(|| {
+                let document =
+                    Document::new(uri, &file.text, self.project, self.options, self.encoding);
+                document.map(|it| (it.diagnostics(), it)).map_err(|failure| failure.to_string())
             });
-            self.publish(uri, &file.version, &diagnostics);
-            (file.document, file.is_changed) = (document.ok(), false);
+            let (diagnostics, document) = match checked.flatten() {
+                Ok((diagnostics, document)) => (diagnostics, Some(document)),
+                Err(message) => (vec![at_start(&message)], None),
+            };
+            publish(uri, &file.version, &diagnostics);
+            (file.document, file.is_changed) = (document, false);
         }
-        self.files = files;
     }
 
     fn answer(&mut self, Request { id, method, params }: Request) {
+        let refusal = |code, why: &str| Err((code, format!("`{method}` {why}")));
+        let result = match (self.phase, method.as_str()) {
+            (Phase::Starting, "initialize") => Ok(self.initialize(&params["capabilities"])),
+            (Phase::Starting, _) => refusal(ErrorCode::ServerNotInitialized, "comes too early"),
+            (Phase::ShutDown, _) | (_, "initialize") => {
+                refusal(ErrorCode::InvalidRequest, "comes too late")
+            }
+            (_, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                self.files.clear();
+                Ok(Value::Null)
+            }
+            _ => match self.about_file(&method, &params) {
+                Some(result) => result.map_err(|apology| (ErrorCode::InternalError, apology)),
+                None => refusal(ErrorCode::MethodNotFound, "is not among minicopt's methods"),
+            },
+        };
+        send(match result {
+            Ok(result) => Response::new_ok(id, result),
+            Err((code, message)) => Response::new_err(id, code as i32, message),
+        });
+    }
+
+    /// The answer to a question about an open file, if `method` is one.
+    fn about_file(&mut self, method: &str, params: &Value) -> Option<Result<Value, String>> {
         self.check_changed();
         let file = params["textDocument"]["uri"].as_str().and_then(|uri| self.files.get(uri));
         let document = file.and_then(|file| file.document.as_ref());
         let position = |value: &Value| Position::deserialize(value).ok();
-        let result = match method.as_str() {
+        let result = match method {
             "textDocument/hover" => contained(|| document?.hover(position(&params["position"])?)),
             "textDocument/definition" => {
                 contained(|| document?.definition(position(&params["position"])?))
@@ -151,16 +173,24 @@ impl Server<'_> {
                 let range = &params["range"];
                 Some(document?.quick_fixes(position(&range["start"])?..position(&range["end"])?))
             }),
-            _ => {
-                let message = format!("minicopt does not answer `{method}`");
-                return self.send(Response::new_err(id, ErrorCode::MethodNotFound as i32, message));
-            }
+            _ => return None,
         };
-        self.send(match result {
-            Ok(result) => Response::new_ok(id, result),
-            Err(message) => Response::new_err(id, ErrorCode::InternalError as i32, message),
-        });
+        Some(result.map(Option::unwrap_or_default))
     }
+}
+
+fn publish(uri: &str, version: &Value, diagnostics: &[Value]) {
+    let mut parameters = json!({"uri": uri, "diagnostics": diagnostics});
+    if version.is_number() {
+        parameters["version"] = version.clone();
+    }
+    send(Notification::new("textDocument/publishDiagnostics".to_owned(), parameters));
+}
+
+/// An error that is about the whole file.
+fn at_start(message: &str) -> Value {
+    let start = Position { line: 0, character: 0 };
+    json!({"range": {"start": start, "end": start}, "severity": 1, "source": "minicopt", "message": message})
 }
 
 /// Keeps a bug that one text meets from ending the editor's session.

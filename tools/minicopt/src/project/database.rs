@@ -78,6 +78,10 @@ impl Entry {
             .iter_mut()
             .filter(is_beside)
             .for_each(|file| *file = self.resolve(file));
+        theirs.quote_dirs.extend_from_slice(&ours.quote_dirs);
+        theirs.after_dirs.extend_from_slice(&ours.after_dirs);
+        theirs.forced_includes.extend_from_slice(&ours.forced_includes);
+        theirs.standard = ours.standard.clone().or(theirs.standard.take());
         theirs.include_dirs.extend_from_slice(&ours.include_dirs);
         theirs.system_dirs.extend_from_slice(&ours.system_dirs);
         theirs.macros.extend_from_slice(&ours.macros);

@@ -1,46 +1,51 @@
 //! The programs in a folder.
 
+use std::collections::hash_map::Entry;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use minicopt_core::dialect::Dialect;
+use rustc_hash::FxHashMap;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::config::Config;
 use crate::failure::Failure;
+use crate::input::program_extensions;
+use crate::output;
+use crate::paths::has_extension;
 
 /// The files at any depth in `folder` that their extension or `minicopt.toml` shows to be
 /// programs, in the order of their names. Hidden and excluded ones are left out.
 pub(super) fn programs(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     let is_shown =
         |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
+    let (extensions, mut configs) = (program_extensions(), FxHashMap::default());
     let (mut found, mut has_excluded) = (Vec::new(), false);
     for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown) {
-        let unreadable = |error: walkdir::Error| {
-            let path = error.path().unwrap_or(folder).to_owned();
-            Failure::reading(&path)(
-                error.into_io_error().unwrap_or(std::io::ErrorKind::Other.into()),
-            )
-        };
-        let path = entry.map_err(unreadable)?.into_path();
-        if !path.is_file() {
+        let path = entry.as_ref().map_or_else(|it| it.path().unwrap_or(folder), DirEntry::path);
+        if entry.as_ref().is_ok_and(|it| it.file_type().is_dir()) {
             continue;
         }
-        let config = Config::governing(&path)?;
-        let extension = path.extension().unwrap_or_default();
-        let mut known = Dialect::NAMES.into_iter().chain(["mc", "ml"]);
-        if known.any(|it| extension.eq_ignore_ascii_case(it)) || config.singles_out(&path) {
-            has_excluded |= config.excludes(&path);
-            found.extend(
-                (!config.excludes(&path))
-                    .then(|| path.strip_prefix(".").unwrap_or(&path).to_owned()),
-            );
+        let path = path.strip_prefix(".").unwrap_or(path).to_owned();
+        let config: &Config = match configs.entry(path.with_file_name("")) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Config::governing(&path)?),
+        };
+        let is_program = || has_extension(&path, &extensions) || config.singles_out(&path);
+        match entry {
+            Ok(_) if !is_program() || !path.is_file() => {}
+            _ if config.excludes(&path) => has_excluded = true,
+            Ok(_) => found.push(path),
+            Err(error) => {
+                let error = error.into_io_error().unwrap_or(ErrorKind::Other.into());
+                return Err(Failure::reading(&path)(error));
+            }
         }
     }
+    let name = folder.display().to_string();
     if found.is_empty() && !has_excluded {
-        return Err(Failure::usage(format!(
-            "the directory `{}` holds no program",
-            folder.display()
-        )));
+        return Err(Failure::usage(format!("the directory `{name}` holds no program")));
+    } else if found.is_empty() {
+        output::note(&format!("minicopt.toml excludes every program in `{name}`"));
     }
     Ok(found)
 }

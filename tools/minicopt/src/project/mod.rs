@@ -10,13 +10,15 @@ use rayon::prelude::*;
 
 use crate::args::{CcFlags, Language};
 use crate::config::Config;
+use crate::crash;
 use crate::failure::{Failure, status};
 use crate::input::{Input, read_bytes};
-use crate::options::{Options, Product};
+use crate::options::Options;
 use crate::program::Program;
 use crate::session::Session;
 
 /// A file to check.
+#[derive(Clone)]
 pub(crate) struct Member {
     pub(crate) path: PathBuf,
     language: Option<Language>,
@@ -25,6 +27,11 @@ pub(crate) struct Member {
 }
 
 impl Member {
+    /// A file that has only the flags of the command line.
+    pub(crate) fn plain(path: PathBuf) -> Member {
+        Member { path, language: None, cc: None }
+    }
+
     /// The file, if it held `bytes`.
     pub(crate) fn input(&self, bytes: Vec<u8>, options: &Options) -> Result<Input<'_>, Failure> {
         let cc = self.cc.as_ref().unwrap_or(&options.cc);
@@ -34,8 +41,7 @@ impl Member {
 
 /// Whether the command line asks to check a project or a folder.
 pub(crate) fn is_asked_for(options: &Options) -> bool {
-    let only_checks = options.product == Product::Nothing && !options.flags.run;
-    options.flags.project.is_some() || (only_checks && options.cc.has_folder())
+    options.flags.project.is_some() || (options.only_checks() && options.cc.has_folder())
 }
 
 /// The files that the command line names, and those that it leads to and that are not excluded.
@@ -65,7 +71,8 @@ pub(crate) fn check(session: &mut Session<'_>, members: &[Member]) -> Result<Opt
     let (options, reporter) = (session.options, &session.reporter);
     let check = |member: &Member| {
         let input = member.input(read_bytes(&member.path)?, options)?;
-        let (program, report) = Program::checked(input, options);
+        let (program, report) =
+            crash::working_on(&member.path, || Program::checked(input, options));
         Ok((reporter.render(&program.sources, &program.verdict.diagnostics), report))
     };
     let outcomes = members.par_iter().with_max_len(1).map(check).inspect(|_| bar.inc(1));

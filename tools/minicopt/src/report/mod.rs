@@ -30,12 +30,13 @@ struct Identity {
     place: Option<(String, u32, u32)>,
     code: Code,
     message: String,
+    /// Files that share a header may have different levels.
+    is_error: bool,
 }
 
 /// A diagnostic as text, which outlives its sources.
 pub(crate) struct Rendered {
     identity: Identity,
-    is_error: bool,
     text: String,
 }
 
@@ -91,9 +92,9 @@ impl Reporter {
                 Format::Sarif => sarif::result(&records(diagnostic)).to_string(),
                 Format::Github => github::annotation(&records(diagnostic)),
             };
-            let identity =
-                Identity { place, code: diagnostic.code, message: diagnostic.message.clone() };
-            Rendered { identity, is_error: diagnostic.is_error(), text }
+            let (code, message) = (diagnostic.code, diagnostic.message.clone());
+            let identity = Identity { place, code, message, is_error: diagnostic.is_error() };
+            Rendered { identity, text }
         };
         diagnostics.iter().map(render).collect()
     }
@@ -101,8 +102,8 @@ impl Reporter {
     /// The second half of [`Reporter::report`].
     pub(crate) fn write(&mut self, rendered: Vec<Rendered>) -> Result<(), Failure> {
         let mut all = String::new();
-        for Rendered { identity, is_error, text } in rendered {
-            self.has_errors |= is_error;
+        for Rendered { identity, text } in rendered {
+            self.has_errors |= identity.is_error;
             match self.seen.insert(identity) {
                 true if self.format == Format::Sarif => self.held.push(text),
                 true => all += &text,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::baseline::Likeness;
-use crate::config::normalized;
+use crate::paths::normalized;
 
 /// One line of `--format=json`.
 #[derive(Serialize)]
@@ -68,6 +68,15 @@ impl<'a> Region<'a> {
         let (file, line, column) = (start.file, start.line, start.column);
         Some(Region { file, line, column, end_line: end.line, end_column: end.column })
     }
+
+    /// Whether this is where the text of `span` stands, with no macro or `#line` in between.
+    fn can_be_edited(&self, span: Span, sources: &SourceMap) -> bool {
+        let file = sources.file_of(span).filter(|_| !span.is_from_macro());
+        file.map(|id| sources.file(id)).is_some_and(|file| {
+            let line = file.line_index(span.start - file.start()) + 1;
+            (file.name(), line) == (self.file, self.line as usize)
+        })
+    }
 }
 
 impl<'a> Record<'a> {
@@ -93,7 +102,7 @@ impl<'a> Record<'a> {
         };
         let fix = fix.and_then(|fix| {
             let edits = fix.edits.into_iter().map(|edit| {
-                let region = region(edit.span).filter(|_| !edit.span.is_from_macro())?;
+                let region = region(edit.span).filter(|it| it.can_be_edited(edit.span, sources))?;
                 Some(Replacement { region, text: edit.text })
             });
             Some(Repair {

@@ -64,9 +64,10 @@ pub(super) fn result(record: &Record<'_>) -> Value {
     result
 }
 
-/// Square brackets would start a link.
+/// Square brackets would start a link, and braces a placeholder.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace('[', "\\[").replace(']', "\\]")})
+    let text = text.replace('[', "\\[").replace(']', "\\]");
+    json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
 fn fix(repair: &Repair<'_>) -> Value {
