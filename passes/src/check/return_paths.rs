@@ -65,7 +65,8 @@ impl Quest for AnyRun {
         Turn::Go(())
     }
 
-    fn across(&self, (): (), _: FuncId, _: EdgeRef) -> Turn<()> { Turn::Go(())
+    fn across(&self, (): (), _: FuncId, _: EdgeRef) -> Turn<()> {
+        Turn::Go(())
     }
 
     fn leave(&self, (): (), _: FuncId, _: Option<(FuncId, Value)>) -> Turn<()> {

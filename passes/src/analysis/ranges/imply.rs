@@ -1,6 +1,8 @@
 //! Works backward from a result to the operands: what follows from a test's outcome.
 
-use minicopt_core::ir::{BinaryOp, CastOp, EdgeRef, Function, Op, Overflow, Predicate, Type, Value};
+use minicopt_core::ir::{
+    BinaryOp, CastOp, EdgeRef, Function, Op, Overflow, Predicate, Type, Value,
+};
 use smallvec::{SmallVec, smallvec};
 
 use super::range::{KnownBits, low_mask};

@@ -34,7 +34,7 @@ impl Summaries<'_> {
             && global.linkage != Linkage::Weak
             && cell.ty.is_int();
         match is_known.then(|| constant::read_initial(global, cell.offset, cell.ty))?? {
-Op::Const(bits) => Some(Range::of_bits(cell.ty, bits.get())),
+            Op::Const(bits) => Some(Range::of_bits(cell.ty, bits.get())),
             _ => None,
         }
     }

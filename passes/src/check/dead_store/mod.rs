@@ -100,7 +100,7 @@ impl Stores<'_> {
         const MAX_DISTANCE: usize = 64;
         let func = self.scene.func;
         let earlier = (0..inst.as_u32()).rev().take(MAX_DISTANCE).map(Value::from_u32);
-earlier.flat_map(|call| arguments_of(func, call)).any(|&arg| is_old(arg))
+        earlier.flat_map(|call| arguments_of(func, call)).any(|&arg| is_old(arg))
     }
 
     /// Reports that nothing reads what `span` gives to `target`.

@@ -31,11 +31,11 @@ impl<'a> Scene<'a> {
     }
 
     /// The body of the function `id`: the one at hand, or one that calls certainly run.
-pub(crate) fn function(&self, id: FuncId) -> Option<&'a Function> {
-if id == self.cx.id { Some(self.func) } else { self.cx.summaries.body(id) }
-}
+    pub(crate) fn function(&self, id: FuncId) -> Option<&'a Function> {
+        if id == self.cx.id { Some(self.func) } else { self.cx.summaries.body(id) }
+    }
 
-/// The function, with its loads read as copies of what was stored.
+    /// The function, with its loads read as copies of what was stored.
     pub(crate) fn body(&self) -> Body<'_> {
         self.ranges.body(self.func)
     }

@@ -97,7 +97,8 @@ impl Fault {
                 continue;
             };
             is_in_callee &= id != cx.id;
-            let Some((span, outcome)) = scene.function(id).and_then(|body| outcome_in(body, edge)) else {
+            let Some((span, outcome)) = scene.function(id).and_then(|body| outcome_in(body, edge))
+            else {
                 continue;
             };
             if id == cx.id && skips(edge) {

@@ -12,19 +12,19 @@ use crate::check::support::Scene;
 /// Whether `path`, which starts in the function at hand, passes a literal to a callee and then tests the
 /// characters that a loop there walks over.
 pub(super) fn guesses_at_text(scene: &Scene<'_>, path: &[Step]) -> bool {
-let cx = scene.cx;
+    let cx = scene.cx;
     let passes_literal = |step: &&Step| {
         let &Step::Call(id, call) = *step else { return false };
         let Some(caller) = scene.function(id) else { return false };
-arguments_of(caller, call).iter().any(|&arg| match caller.op(source(caller, arg)) {
+        arguments_of(caller, call).iter().any(|&arg| match caller.op(source(caller, arg)) {
             Op::GlobalAddr(id) => cx.decls.globals[id].flags.contains(GlobalFlags::STRING),
             _ => false,
         })
     };
     path.iter().skip_while(|step| !passes_literal(step)).any(|step| match *step {
-        Step::Edge(id, edge) if id != cx.id => {
-            scene.function(id).is_some_and(|callee| tests_walked_byte(callee, callee.terminator(edge.from)))
-        }
+        Step::Edge(id, edge) if id != cx.id => scene
+            .function(id)
+            .is_some_and(|callee| tests_walked_byte(callee, callee.terminator(edge.from))),
         _ => false,
     })
 }

@@ -58,7 +58,8 @@ impl<'a> ObjectCheck<'a, '_> {
                 continue;
             }
             let paths = paths.get_or_insert_with(|| Paths::new(func, cx));
-            let quest = |seeks_write| Unwritten { scene: self.scene, own: self.touches, seeks_write };
+            let quest =
+                |seeks_write| Unwritten { scene: self.scene, own: self.touches, seeks_write };
             let start = Start {
                 calls: &doubt.calls,
                 not_null: Some(self.object.origin).filter(|_| !self.object.kind.is_on_stack()),

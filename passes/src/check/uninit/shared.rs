@@ -185,7 +185,7 @@ impl Quest for Unassigned<'_, '_> {
 
     fn before(&self, _: (), id: FuncId, inst: Value) -> Turn<()> {
         match self.scene.function(id) {
-_ if id == self.scene.cx.id && inst == self.declaration => self.ends(false),
+            _ if id == self.scene.cx.id && inst == self.declaration => self.ends(false),
             Some(body) if !self.seeks_write && loaded_by(body, inst) == Some(self.global) => {
                 Turn::Stop
             }

@@ -22,10 +22,12 @@ type Place = (ObjectId, Bytes);
 
 impl Unwritten<'_> {
     fn touches(&self, func: FuncId) -> Option<&Touches> {
-        if func == self.scene.cx.id { Some(self.own) } else { Touches::of_callee(self.scene.cx, func) }
+        if func == self.scene.cx.id {
+            Some(self.own)
+        } else {
+            Touches::of_callee(self.scene.cx, func)
+        }
     }
-
-    
 
     /// Whether a path through `callee` that writes nothing is to be believed. One that has no way
     /// to report a failure is trusted to do its job, unless it is a plain helper.
@@ -76,9 +78,10 @@ impl Quest for Unwritten<'_> {
     }
 
     fn across(&self, (object, bytes): Place, func: FuncId, edge: EdgeRef) -> Turn<Place> {
-        let is_filled = self.touches(func).zip(self.scene.function(func)).is_some_and(|(touches, body)| {
-            touches.leaves_fill((edge.from, edge.get(body).target), object, bytes)
-        });
+        let is_filled =
+            self.touches(func).zip(self.scene.function(func)).is_some_and(|(touches, body)| {
+                touches.leaves_fill((edge.from, edge.get(body).target), object, bytes)
+            });
         if is_filled { self.ends(true) } else { Turn::Go((object, bytes)) }
     }
 

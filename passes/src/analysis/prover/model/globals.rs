@@ -110,7 +110,8 @@ impl Globals {
             Op::Call { callee, site } => match decls.direct_callee(func, inst) {
                 Some(id) if decls.funcs[id].has_final_body() => self.written[id],
                 _ if let Some(row) = library::lookup(decls, func, inst)
- && row.ambient != Some(Ambient::Everything) => {
+                    && row.ambient != Some(Ambient::Everything) =>
+                {
                     let pointers =
                         func.call(site).args.iter().filter(|&&it| func.ty(it) == Type::Ptr);
                     pointers.fold(0, |mask, &it| mask | self.written_through(func, it))

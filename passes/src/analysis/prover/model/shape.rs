@@ -92,9 +92,9 @@ impl<'a> Shape<'a> {
         let memory = cx.get::<MemorySsa>(func);
         let none = BitVec::repeat(false, memory.contents().value_count());
         let is_global_load = |&inst: &Value| match func.op(inst) {
-Op::Load { addr, .. } => world.globals.at(func, addr).is_some(),
-_ => false,
-};
+            Op::Load { addr, .. } => world.globals.at(func, addr).is_some(),
+            _ => false,
+        };
         let mut shape = Shape {
             id,
             func,

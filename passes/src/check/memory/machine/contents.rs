@@ -1,9 +1,7 @@
 //! Reads and writes memory.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{
-    Access, GlobalFlags, GlobalId, Op, Symbol, Type, Value,
-};
+use minicopt_core::ir::{Access, GlobalFlags, GlobalId, Op, Symbol, Type, Value};
 
 use super::Machine;
 use crate::analysis::CallGraph;
@@ -23,7 +21,7 @@ impl Machine<'_> {
     pub(super) fn state_at_start(&mut self) -> State {
         let (mut state, cx) = (State::default(), self.scene.cx);
         let runs_first = |module| CallGraph::new(module).runs_first(cx.decls, cx.id);
-if cx.decl().name != "main" || !cx.summaries.module().is_some_and(runs_first) {
+        if cx.decl().name != "main" || !cx.summaries.module().is_some_and(runs_first) {
             return state;
         }
         let variables = cx.decls.globals.iter().filter(|(_, global)| {
