@@ -59,7 +59,7 @@ impl Meter<'_> {
         let (output, errors) = (self.scratch.join("output"), self.scratch.join("errors"));
         let (mut runs, mut cpu, mut wall, mut peak) = (0.0, 0.0, 0.0, 0);
         while wall < LEAST_SECONDS {
-            command.stdin(Stdio::null()).stdout(File::create(&output)?);
+            command.current_dir(self.scratch).stdin(Stdio::null()).stdout(File::create(&output)?);
             command.stderr(File::create(&errors)?);
             let start = Instant::now();
             let ended =
@@ -82,7 +82,7 @@ impl Meter<'_> {
         valgrind.args([
             "--tool=callgrind",
             "--trace-children=yes",
-            "--callgrind-out-file=/dev/null",
+            "--callgrind-out-file=profile",
         ]);
         let cost = self.time(valgrind.arg(command.get_program()).args(command.get_args()))?;
         let report = fs::read_to_string(self.scratch.join("errors"))?;

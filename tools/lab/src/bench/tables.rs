@@ -21,6 +21,8 @@ const BESIDE_PEER: [&str; 5] =
 const SCALAR_PASSES: &str =
     "-passes=sroa,sccp,simplifycfg,instsimplify,gvn,loop-mssa(licm),dse,adce";
 const OUR_SCALAR_PASSES: &str = "--passes=sroa,sccp,simplify-cfg,instcombine,gvn,licm,dse,dce";
+/// Not `/dev/null`: tcc unlinks its output first, and so as root would replace the device.
+const TO_OBJECT: &str = "-w -c -o out.o";
 const TEN_LINES: &str = "int gcd(int a, int b) {\n    while (b != 0) {\n        int rest = a % b;\n        \
     a = b;\n        b = rest;\n    }\n    return a;\n}\n\nint main(void) { return gcd(12, 18); }\n";
 
@@ -52,7 +54,7 @@ impl Bench<'_> {
         let (program, flags) = peer.split_once(' ').unwrap_or((peer, ""));
         let [ours, theirs] = self.meter.compare([ours, command(program, flags, file)])?;
         let ratio = format!("{:.2}", ours.cpu / theirs.cpu);
-        let peer = peer.replace(" -o /dev/null", "");
+        let peer = peer.replace(TO_OBJECT, "-w -c");
         Ok(vec![work.to_owned(), describe(&ours), format!("`{peer}`"), describe(&theirs), ratio])
     }
 
@@ -78,7 +80,7 @@ impl Bench<'_> {
         let mut lower = command("clang-19", "-w -c -emit-llvm -Xclang -disable-O0-optnone", sqlite);
         process::succeed(lower.arg("-o").arg(&bitcode))?;
         let small = self.save("small.c", TEN_LINES)?;
-        let object = |flags: &str| format!("{flags} -w -c -o /dev/null");
+        let object = |flags: &str| format!("{flags} {TO_OBJECT}");
         let [o0, o2] = ["-O0", "-O2"].map(object);
         let [clang_o0, clang_o2, tcc] = ["clang-19 -O0", "clang-19 -O2", "tcc"].map(object);
         let scalar = self.ours(&format!("-w -fsyntax-only {OUR_SCALAR_PASSES}"), sqlite);
@@ -168,7 +170,7 @@ impl Bench<'_> {
             let small = self.save("small.c", &program(size))?;
             let large = self.save("large.c", &program(10 * size))?;
             let mut row = vec![format!("{name}, from {size}")];
-            for flags in ["", "-O2 -w -c -o /dev/null"] {
+            for flags in ["", &format!("-O2 {TO_OBJECT}")] {
                 let [small, large] =
                     self.meter.compare([&small, &large].map(|it| self.ours(flags, it)))?;
                 let (time, memory) = (large.cpu / small.cpu, large.megabytes / small.megabytes);
