@@ -5,6 +5,8 @@
 //! checks and its summary, and are then dropped. A whole program is first summarised like that,
 //! and then checked callers first, so that each function is judged for the arguments that it gets.
 
+use std::sync::Arc;
+
 use minicopt_core::diagnostics::Level;
 use minicopt_core::ir::{FuncId, Function, Module};
 use minicopt_core::source::SourceMap;
@@ -77,7 +79,7 @@ pub(crate) struct Sweep<'a> {
     sources: &'a SourceMap,
     settings: &'a Settings,
     meter: &'a Meter,
-    graph: CallGraph,
+    graph: Arc<CallGraph>,
 }
 
 impl<'a> Sweep<'a> {
@@ -87,7 +89,7 @@ impl<'a> Sweep<'a> {
         settings: &'a Settings,
         meter: &'a Meter,
     ) -> Sweep<'a> {
-        Sweep { module, sources, settings, meter, graph: CallGraph::new(module) }
+        Sweep { module, sources, settings, meter, graph: Arc::new(CallGraph::new(module)) }
     }
 
     /// Gives the summaries, and what `visit` gave for each function.
@@ -95,7 +97,7 @@ impl<'a> Sweep<'a> {
         &self,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
     ) -> (Summaries<'a>, Vec<R>) {
-        let mut summaries = Summaries::new(self.module);
+        let mut summaries = Summaries::new(self.module, self.graph.clone());
         let main =
             self.module.decls.func_named("main").filter(|&id| self.module.body(id).is_some());
         let results = match main.filter(|_| self.settings.whole_program) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use memchr::memmem;
 use minicopt_core::diagnostics::{Code, Diagnostic, Levels};
 use minicopt_core::source::{FileId, SourceFile, SourceMap, Span};
 use rustc_hash::FxHashMap;
@@ -38,7 +39,7 @@ pub(crate) fn apply(
         let span = |at: Range<usize>| {
             Span::new(file.start() + at.start as u32, file.start() + at.end as u32)
         };
-        for (at, _) in file.text().match_indices(MARK) {
+        for at in memmem::find_iter(file.text().as_bytes(), MARK) {
             let Some((line, names)) = parse(file, at) else { continue };
             for name in names {
                 let span = span(name.clone());

@@ -1,6 +1,9 @@
 //! What the rest of a path demands of the state at one place: a range for each of some terms.
 
+use std::rc::Rc;
+
 use minicopt_core::ir::{BinaryOp, CastOp, Overflow};
+use smallvec::SmallVec;
 
 use super::claims::Adder;
 use super::terms::{Kind, Mask, Term, Terms};
@@ -22,7 +25,8 @@ pub(super) struct Conflict(pub Vec<Site>);
 /// Demands that all hold. A term may have several, since one range has only one gap.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Facts {
-    list: Vec<Fact>,
+    /// Shared, since most paths go a long way without a change.
+    list: Rc<Vec<Fact>>,
     mentions: Mask,
 }
 
@@ -48,11 +52,18 @@ impl Facts {
 
     /// Whether each of `weaker` follows from one of these.
     pub(super) fn imply(&self, weaker: &Facts) -> bool {
-        weaker.iter().all(|fact| self.have(fact.term, fact.range))
+        Rc::ptr_eq(&self.list, &weaker.list)
+            || weaker.iter().all(|fact| self.have(fact.term, fact.range))
     }
 
     fn have(&self, term: Term, range: Range) -> bool {
-        self.on(term).any(|own| own.is_within(&range)) || self.all_on(term).is_within(&range)
+        let mut count = 0;
+        self.on(term).inspect(|_| count += 1).any(|own| own.is_within(&range))
+            || match count {
+                0 => range == Range::ANY,
+                1 => false,
+                _ => self.all_on(term).is_within(&range),
+            }
     }
 
     fn on(&self, term: Term) -> impl Iterator<Item = Range> {
@@ -69,8 +80,9 @@ impl Facts {
         let Fact { term, range, .. } = fact;
         let is_news = !terms[term].range.is_within(&range) && !self.have(term, range);
         if is_news {
-            self.list.retain(|it| it.term != term || !range.is_within(&it.range));
-            self.list.push(fact);
+            let list = Rc::make_mut(&mut self.list);
+            list.retain(|it| it.term != term || !range.is_within(&it.range));
+            list.push(fact);
             self.mentions |= terms[term].mentions;
         }
         is_news
@@ -144,9 +156,12 @@ impl Facts {
             }
             _ => terms[term].range,
         };
-        let narrow = |range: Range| self.on(term).fold(range, Range::meet);
-        // A gap that the first round had no room for may lie at an end by the second.
-        narrow(narrow(computed))
+        let meet = |(range, count), own| (Range::meet(range, own), count + 1);
+        match self.on(term).fold((computed, 0), meet) {
+            (range, 0 | 1) => range,
+            // A gap that the first round had no room for may lie at an end by the second.
+            (range, _) => self.on(term).fold(range, Range::meet),
+        }
     }
 
     /// Applies `replace` inside each term that `mask` covers, as [`Terms::rewrite`] does. A
@@ -160,9 +175,14 @@ impl Facts {
         if self.mentions & mask == 0 {
             return Ok(());
         }
-        let mut changed = Vec::new();
-        self.list.retain(|&fact| {
-            let new = terms.rewrite(fact.term, mask, &mut replace);
+        let rewrite = |fact: &Fact| terms.rewrite(fact.term, mask, &mut replace);
+        let rewritten: SmallVec<[Option<Term>; 16]> = self.iter().map(rewrite).collect();
+        if self.iter().zip(&rewritten).all(|(fact, &new)| new == Some(fact.term)) {
+            return Ok(());
+        }
+        let (mut rewritten, mut changed) = (rewritten.into_iter(), Vec::new());
+        Rc::make_mut(&mut self.list).retain(|&fact| {
+            let new = rewritten.next().flatten();
             changed.extend(new.filter(|&new| new != fact.term).map(|term| Fact { term, ..fact }));
             new == Some(fact.term)
         });
@@ -174,7 +194,7 @@ impl Facts {
     /// rounds come to an end. A bound that moved goes on to the next limit.
     pub(super) fn widen(&mut self, terms: &Terms, last: &Facts, varying: Mask) {
         let exact = self.clone();
-        self.list.retain_mut(|fact| {
+        Rc::make_mut(&mut self.list).retain_mut(|fact| {
             let term = fact.term;
             if terms[term].mentions & varying == 0 {
                 return true;

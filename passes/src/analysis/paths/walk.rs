@@ -4,11 +4,11 @@
 //! demands are exact for a few rounds and then widened, so that this soon happens.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, EdgeRef, Op, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::facts::{Conflict, Fact, Facts};
 use super::frames::FrameId;
@@ -83,7 +83,7 @@ enum Goal<S> {
 struct Lap {
     header: Site,
     count: u32,
-    facts: Rc<Facts>,
+    facts: Facts,
 }
 
 /// The front of one path.
@@ -296,7 +296,7 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             FrameId::ROOT => self.translator.ranges.is_edge_executable(**edge),
             _ => cfg.is_reachable(edge.from),
         };
-        let edges: Vec<EdgeRef> = preds.iter().filter(is_live).copied().collect();
+        let edges: SmallVec<[EdgeRef; 4]> = preds.iter().filter(is_live).copied().collect();
         self.translator.terms.spend(preds.len() / 4);
         let is_header = edges.iter().any(is_back);
         let lap = is_header.then(|| self.count_lap(&mut node));
@@ -342,7 +342,7 @@ impl<'w, 'a, Q: Quest> Walk<'w, 'a, Q> {
             let varying = leaves.fold(MEMORY, |all, leaf| all | terms[leaf].mentions);
             node.facts.widen(terms, &last.facts, varying);
         }
-        Lap { header, count: last.map_or(1, |it| it.count + 1), facts: Rc::new(node.facts.clone()) }
+        Lap { header, count: last.map_or(1, |it| it.count + 1), facts: node.facts.clone() }
     }
 
     fn cross(&mut self, node: &mut Node<Q::State>, edge: EdgeRef) -> Result<(), Dead> {

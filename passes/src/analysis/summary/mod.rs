@@ -27,7 +27,7 @@ pub(crate) use self::outcome::{Demands, Outcome, live_exits};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::touches::Touches;
-use super::{Range, Ranges};
+use super::{CallGraph, Range, Ranges};
 use crate::manager::Context;
 
 /// What is known of one function, for all arguments.
@@ -56,6 +56,7 @@ pub(crate) struct Summaries<'a> {
     /// Apart from the rest, since those of recursive functions are known earlier.
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
+    graph: Option<Arc<CallGraph>>,
     unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
     /// The function of a whole program that runs first, and only once.
     first: Option<FuncId>,
@@ -63,9 +64,10 @@ pub(crate) struct Summaries<'a> {
 
 impl<'a> Summaries<'a> {
     /// A table for `module`, with no summaries yet.
-    pub(crate) fn new(module: &'a Module) -> Summaries<'a> {
+    pub(crate) fn new(module: &'a Module, graph: Arc<CallGraph>) -> Summaries<'a> {
         Summaries {
             module: Some(module),
+            graph: Some(graph),
             summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             ..Summaries::default()
@@ -91,6 +93,11 @@ impl<'a> Summaries<'a> {
     /// The module, while checks run.
     pub(crate) fn module(&self) -> Option<&'a Module> {
         self.module
+    }
+
+    /// The call graph of the module that is being checked.
+    pub(crate) fn graph(&self) -> &CallGraph {
+        self.graph.as_ref().expect("checks are running")
     }
 
     /// The summary of the function `id`, if it has one yet.

@@ -79,11 +79,7 @@ impl Meter<'_> {
 
     fn count(&self, command: &Command) -> Result<Cost> {
         let mut valgrind = Command::new("valgrind");
-        valgrind.args([
-            "--tool=callgrind",
-            "--trace-children=yes",
-            "--callgrind-out-file=profile",
-        ]);
+        valgrind.args(["--tool=callgrind", "--trace-children=yes", "--callgrind-out-file=profile"]);
         let cost = self.time(valgrind.arg(command.get_program()).args(command.get_args()))?;
         let report = fs::read_to_string(self.scratch.join("errors"))?;
         let counts = report.lines().filter_map(|line| line.split_once("Collected : "));

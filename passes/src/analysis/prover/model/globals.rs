@@ -44,6 +44,9 @@ pub(super) struct Globals {
 impl Globals {
     pub fn new(module: &Module, graph: &CallGraph, is_whole_program: bool) -> Globals {
         let mut globals = Globals::default();
+        if module.decls.globals.values().all(|it| it.flags.contains(GlobalFlags::STRING)) {
+            return globals;
+        }
         for variable in plain_variables(module).take(Mask::BITS as usize) {
             let number = globals.variables.len();
             globals.numbers[variable.id] = Some(number);

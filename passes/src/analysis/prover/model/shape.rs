@@ -23,7 +23,7 @@ use crate::manager::ModuleContext;
 /// A module and its goals.
 pub(in crate::analysis::prover) struct World<'a> {
     pub module: &'a Module,
-    pub graph: CallGraph,
+    pub graph: &'a CallGraph,
     pub goals: &'a [Goal],
     /// Whether a function's goals count in each call of it, and not for all arguments at once.
     pub is_whole_program: bool,
@@ -37,8 +37,8 @@ impl<'a> World<'a> {
     pub fn new(module: &'a Module, cx: &'a ModuleContext<'a>, goals: &'a [Goal]) -> World<'a> {
         let has_main = module.decls.func_named("main").is_some_and(|id| module.body(id).is_some());
         let is_whole_program = cx.settings.whole_program && has_main;
-        let graph = CallGraph::new(module);
-        let globals = Globals::new(module, &graph, is_whole_program);
+        let graph = cx.summaries.graph();
+        let globals = Globals::new(module, graph, is_whole_program);
         let mut goals_by_function: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (number, goal) in goals.iter().enumerate() {
             goals_by_function.entry(goal.func).or_default().push(number);
