@@ -9,9 +9,9 @@ use minicopt_core::ir::{BinaryOp, Block, DomTree, Function, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::support::{FirstRound, Scene, quote};
-use crate::analysis::Range;
 use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::analysis::ranges::divisor_of;
+use crate::analysis::{Loops, Range};
 use crate::manager::{Context, Doubt, ModuleContext};
 
 /// The steps of the prover for one module, and how many divisors they are spread over.
@@ -101,8 +101,10 @@ impl Division<'_> {
         } else if let Some(FirstRound { start, entry, .. }) = self.zero_in_first_round() {
             let finding = self.finding(Code::DivByZero, "is 0 in the loop's first round");
             scene.with_cause(finding, start, entry)
-        } else if scene.cx.is_on(Code::MaybeDivByZero) && self.is_in_doubt() {
-            self.doubt()
+        } else if scene.cx.is_on(Code::MaybeDivByZero) {
+            self.is_in_doubt().then(|| self.doubt())?
+        } else if self.is_zero_in_later_round() {
+            self.finding(Code::DivByZero, "gets to 0 before the loop ends")
         } else {
             return None;
         };
@@ -135,6 +137,18 @@ impl Division<'_> {
                 };
                 scene.first_round(varying, self.inst).filter(equals_other)
             })
+        })
+    }
+
+    /// Whether the divisor is a loop's counter, plus a constant, that certainly gets to zero. The
+    /// rounds before are sound, so where doubts are reported this is left as one of them.
+    fn is_zero_in_later_round(&self) -> bool {
+        let (scene, body) = (self.scene, self.scene.body());
+        let (counter, offset) = body.strip_offset(self.divisor);
+        body.block_of(counter).zip(body.block_of(self.inst)).is_some_and(|(header, block)| {
+            let loops = scene.cx.get::<Loops>(scene.func);
+            loops.innermost(block) == loops.innermost(header)
+                && scene.counts_to(counter, -offset, block) == Some(true)
         })
     }
 

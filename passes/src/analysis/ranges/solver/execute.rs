@@ -31,10 +31,19 @@ impl Solver<'_> {
         if let Some(divisor) = divisor_of(op).filter(|_| self.learns_from_divisions)
             && self.view().range(divisor).truth().is_none()
         {
-            self.is_circumstantial |= self.cx.is_on(Code::MaybeDivByZero);
-            return self.assume(divisor, Range::NON_ZERO);
+            // A loop that counts through zero is not endless by its text.
+            let is_counter = self.is_counter(divisor);
+            self.is_circumstantial |= is_counter || self.cx.is_on(Code::MaybeDivByZero);
+            return is_counter && self.premises.is_literal || self.assume(divisor, Range::NON_ZERO);
         }
         true
+    }
+
+    /// Whether `value` is a constant away from a variable that some loop changes.
+    fn is_counter(&self, value: Value) -> bool {
+        let (root, _) = self.body.strip_offset(value);
+        matches!(self.body.op(root), Op::Param(_))
+            && self.body.block_of(root).is_some_and(|it| self.loops.headed_by(it).is_some())
     }
 
     /// Lets only the runs get to `exit` whose result fits the premises.
