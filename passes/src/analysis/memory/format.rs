@@ -20,7 +20,8 @@ pub(crate) struct Format {
 }
 
 impl Format {
-    /// Gives `None` for a format that numbers its arguments or stops inside a conversion.
+    /// Gives `None` for a format that numbers its arguments, stops inside a conversion, or has a
+    /// `%m`, which takes an argument in `scanf` and none in `printf`.
     pub(crate) fn parse(text: &[u8]) -> Option<Format> {
         let mut format = Format::default();
         let mut bytes = text.iter();
@@ -32,7 +33,7 @@ impl Format {
             let (mut width, mut has_precision, mut has_flag) = (0_i32, false, false);
             let letter = loop {
                 match *bytes.next()? {
-                    b'$' => return None,
+                    b'$' | b'm' => return None,
                     b'*' => {
                         format.conversions.push(Conversion {
                             letter: b'*',
@@ -53,7 +54,7 @@ impl Format {
             };
             let is_plain = !has_flag && !has_precision;
             match letter {
-                b'%' | b'm' => format.plain_bytes += 1,
+                b'%' => format.plain_bytes += 1,
                 _ => format.conversions.push(Conversion { letter, width: width.into(), is_plain }),
             }
         }

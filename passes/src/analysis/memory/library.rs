@@ -81,7 +81,7 @@ impl Returns {
 }
 
 /// What a function computes, where its roles do not say it all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Meaning {
     /// It copies bytes, like `memcpy`.
     Copy,
@@ -99,6 +99,10 @@ pub(crate) enum Meaning {
     Format,
     /// It reads a string to its end, whatever that holds.
     Consume,
+    /// It gives zero if two strings agree, as far as a third argument says, like `strncmp`.
+    Compare,
+    /// It gives a number without its sign, like `abs`.
+    Magnitude,
     Other,
 }
 
@@ -113,6 +117,8 @@ impl Meaning {
             "strcat" | "strncat" => Meaning::Append,
             "sprintf" | "snprintf" => Meaning::Format,
             "strdup" | "strrchr" | "puts" | "fputs" => Meaning::Consume,
+            "strcmp" | "strncmp" | "memcmp" => Meaning::Compare,
+            "abs" | "labs" | "llabs" | "fabs" | "fabsf" => Meaning::Magnitude,
             _ => Meaning::Other,
         }
     }
@@ -265,7 +271,7 @@ fn mathematical(name: &str) -> Option<LibraryFunction> {
         _ => return None,
     };
     let (returns, ambient) = (Returns::Other, sets_errno.then_some(Ambient::Errno));
-    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::Other, is_mathematical: true })
+    Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::of(name), is_mathematical: true })
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use super::facts::{Conflict, Facts};
 use super::frames::{FrameId, is_small};
 use super::terms::{Kind, MEMORY, Parts, Term};
 use super::translate::Translator;
-use crate::analysis::memory::library::{self, Role};
+use crate::analysis::memory::globals::root_of;
+use crate::analysis::memory::library::{self, Meaning, Role};
 use crate::analysis::memory::summary::{self, ParamSummary};
 
 impl Translator<'_> {
@@ -41,9 +42,10 @@ impl Translator<'_> {
             let param = summary.and_then(|it| it.params.get(index));
             let may_write = param.is_none_or(|it| it.is_captured || !it.written.is_empty());
             if func.ty(arg) == Type::Ptr && may_write {
-                let address = self.address(frame, arg);
-                let (base, start) = self.terms.split(address);
-                given.push((base, start, param));
+                for address in self.spellings(frame, arg) {
+                    let (base, start) = self.terms.split(address);
+                    given.push((base, start, param));
+                }
             }
         }
         let is_changed = |term: Term| {
@@ -79,15 +81,9 @@ impl Translator<'_> {
         let Some(func) = cx.summaries.body(id).filter(|it| is_small(it)) else {
             return false;
         };
-        let is_named = |mut pointer| loop {
-            match func.op(pointer) {
-                Op::PtrAdd { base, .. } => pointer = base,
-                op => break op == global.address(),
-            }
-        };
         let mut calls_left = 4;
         func.all_insts().any(|inst| match (func.op(inst), cx.decls.direct_callee(func, inst)) {
-            (Op::Store { addr, .. }, _) => is_named(addr),
+            (Op::Store { addr, .. }, _) => func.op(root_of(func, addr)) == global.address(),
             (_, Some(callee))
                 if depth > 0 && calls_left > 0 && cx.decls.funcs[callee].is_defined =>
             {
@@ -136,7 +132,9 @@ impl Translator<'_> {
         let callee = self.frames.cx.decls.direct_callee(func, call)?;
         self.is_function_of_arguments(frame, call).then_some(())?;
         let args = self.arguments(frame, call).iter().map(|&arg| self.term(frame, arg)).collect();
-        self.terms.opaque(Kind::Apply(Symbol::Func(callee), func.ty(call), args), func.ty(call))
+        let row = library::lookup(self.frames.cx.decls, func, call);
+        let (meaning, ty) = (row.map_or(Meaning::Other, |row| row.meaning), func.ty(call));
+        self.terms.opaque(Kind::Apply(Symbol::Func(callee), meaning, ty, args), ty)
     }
 
     fn is_function_of_arguments(&self, frame: FrameId, call: Value) -> bool {

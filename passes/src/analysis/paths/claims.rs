@@ -1,11 +1,12 @@
 //! Takes a demand apart into the simplest ones that it implies.
 
-use minicopt_core::ir::{CastOp, Overflow, Predicate, Type};
+use minicopt_core::ir::{BinaryOp, CastOp, Overflow, Predicate, Type};
 
 use super::Site;
 use super::facts::{Fact, Facts};
 use super::terms::{Kind, Mask, Parts, Term, Terms};
 use crate::analysis::Range;
+use crate::analysis::memory::library::Meaning;
 use crate::analysis::ranges::{as_signed, before_binary};
 
 /// How many ends of ranges are kept for one term as limits of widening.
@@ -57,7 +58,10 @@ impl Adder<'_> {
             }
             Kind::Binary(op, ty, a, b) if !op.is_float() => {
                 let range = range.meet(Range::full(ty));
+                let differ = range.truth().filter(|_| op == BinaryOp::Xor);
+                let pred = differ.map(|it| if it { Predicate::Ne } else { Predicate::Eq });
                 self.store(term, range)
+                    && pred.is_none_or(|pred| self.relate(pred, ty, a, b))
                     && [(a, b, true), (b, a, false)].into_iter().all(|(operand, other, is_left)| {
                         let result = self.facts.range_of(self.terms, term);
                         let other = self.facts.range_of(self.terms, other).meet(Range::full(ty));
@@ -65,7 +69,39 @@ impl Adder<'_> {
                             .is_none_or(|before| self.claim(operand, before))
                     })
             }
+            Kind::Apply(_, meaning, _, ref args) if meaning != Meaning::Other => {
+                let args = args.clone();
+                self.store(term, range)
+                    && self
+                        .before_library(meaning, &args, self.facts.range_of(self.terms, term))
+                        .is_none_or(|(term, range)| self.claim(term, range))
+            }
             _ => self.store(term, range),
+        }
+    }
+
+    /// What a library function's `result` says of its arguments, or of the first bytes there.
+    fn before_library(
+        &mut self,
+        meaning: Meaning,
+        args: &[Term],
+        result: Range,
+    ) -> Option<(Term, Range)> {
+        let size = result.meet(NOT_NEGATIVE);
+        match (meaning, args) {
+            (Meaning::Magnitude, &[number]) => Some((number, size.join(size.negated()))),
+            (Meaning::Measure, &[text]) => {
+                let first = if size.truth()? { Range::NON_ZERO } else { Range::ZERO };
+                Some((self.terms.read(text, Type::I8)?, first))
+            }
+            (Meaning::Compare, &[a, b, ref count @ ..])
+                if result == Range::ZERO
+                    && count.iter().all(|&it| self.terms.as_constant(it) > Some(0)) =>
+            {
+                let (a, b) = (self.terms.read(a, Type::I8)?, self.terms.read(b, Type::I8)?);
+                Some((self.terms.add(a, -1, b)?, Range::ZERO))
+            }
+            _ => None,
         }
     }
 

@@ -15,8 +15,8 @@
 //! | `walk` | one breadth-first search, with widening around loops |
 //!
 //! It errs toward silence. A path counts as refuted if it needs arithmetic to wrap around, a NaN,
-//! an enum that holds no enumerator, or memory to change behind the function's back: through an
-//! alias or in an unknown callee.
+//! an enum that holds no enumerator, an earlier use of null or division by zero, or memory to
+//! change behind the function's back: through an alias or in an unknown callee.
 
 mod calls;
 mod claims;

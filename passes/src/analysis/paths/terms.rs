@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use super::frames::FrameId;
 use crate::analysis::Range;
+use crate::analysis::memory::library::Meaning;
 
 /// A term with more nodes than this is given up.
 const MAX_SIZE: u32 = 32;
@@ -39,7 +40,7 @@ pub(super) enum Kind {
     Binary(BinaryOp, Type, Term, Term),
     Cast(CastOp, Type, Type, Term),
     /// The result of a function that depends on its arguments alone.
-    Apply(Symbol, Type, SmallVec<[Term; 2]>),
+    Apply(Symbol, Meaning, Type, SmallVec<[Term; 2]>),
 }
 
 /// A set of terms that may hold too many: a Bloom filter with one hash.
@@ -226,6 +227,11 @@ impl Terms {
         }
     }
 
+    /// What memory holds at `address`.
+    pub(super) fn read(&mut self, address: Term, ty: Type) -> Option<Term> {
+        self.opaque(Kind::Memory(address, ty), ty)
+    }
+
     /// The term of `kind`, which may be any value of `ty`, unless it is too large.
     pub(super) fn opaque(&mut self, kind: Kind, ty: Type) -> Option<Term> {
         let term = self.intern(kind, any_value(ty));
@@ -256,7 +262,7 @@ impl Terms {
         match kind {
             Kind::Leaf(..) | Kind::Symbol(_) => replace(self, term),
             Kind::Memory(_, ty) => {
-                let read = self.opaque(Kind::Memory(new[0], ty), ty)?;
+                let read = self.read(new[0], ty)?;
                 replace(self, read)
             }
             _ if new == operands(&kind) => Some(term),
@@ -267,7 +273,9 @@ impl Terms {
             Kind::Compare(pred, ty, ..) => self.compare(pred, ty, new[0], new[1]),
             Kind::Binary(op, ty, ..) => self.binary(op, ty, new[0], new[1]),
             Kind::Cast(op, from, to, _) => self.cast(op, from, to, new[0]),
-            Kind::Apply(callee, ty, _) => self.opaque(Kind::Apply(callee, ty, new), ty),
+            Kind::Apply(callee, meaning, ty, _) => {
+                self.opaque(Kind::Apply(callee, meaning, ty, new), ty)
+            }
         }
     }
 
@@ -289,6 +297,6 @@ fn operands(kind: &Kind) -> SmallVec<[Term; 2]> {
         Kind::Sum(ref parts, _) => parts.iter().map(|part| part.0).collect(),
         Kind::Memory(a, _) | Kind::Cast(.., a) => SmallVec::from_slice(&[a]),
         Kind::Compare(.., a, b) | Kind::Binary(.., a, b) => SmallVec::from_buf([a, b]),
-        Kind::Apply(_, _, ref args) => args.clone(),
+        Kind::Apply(.., ref args) => args.clone(),
     }
 }

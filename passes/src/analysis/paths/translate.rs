@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use minicopt_core::ir::{Linkage, Op, Symbol, Type, UnaryOp, Value};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::frames::{FrameId, Frames};
 use super::terms::{Kind, MEMORY, OBJECT, Term, Terms, any_value};
@@ -11,6 +12,9 @@ use crate::analysis::{Range, Ranges, arguments_of};
 
 /// How many definitions are looked through at once. The rest wait until the search passes them.
 const MAX_DEPTH: u32 = 12;
+
+/// Terms that all stand for one value.
+pub(super) type Spellings = SmallVec<[Term; 4]>;
 
 pub(super) struct Translator<'a> {
     pub frames: Frames<'a>,
@@ -43,18 +47,19 @@ impl<'a> Translator<'a> {
         let func = self.frames[frame].func;
         match func.op(inst) {
             Op::Load { addr, .. } => {
-                let (address, ty) = (self.term(frame, addr), func.ty(inst));
-                self.terms.opaque(Kind::Memory(address, ty), ty)
+                let address = self.term(frame, addr);
+                self.terms.read(address, func.ty(inst))
             }
             _ => self.expand(frame, inst, MAX_DEPTH),
         }
     }
 
-    /// The term of `pointer` as if the loads that it depends on were repeated here, which makes
-    /// it comparable with the addresses of later reads.
-    pub(super) fn address(&mut self, frame: FrameId, pointer: Value) -> Term {
+    /// The term of `pointer`, and the same as if the loads that it depends on were repeated here,
+    /// one after another. A later read may have kept their results, or may have loaded anew.
+    pub(super) fn spellings(&mut self, frame: FrameId, pointer: Value) -> Spellings {
         let mut address = self.term(frame, pointer);
-        for _ in 0..3 {
+        let mut all = Spellings::from_slice(&[address]);
+        while all.len() < all.inline_size() {
             let is_load = |term| match self.terms[term].kind {
                 Kind::Leaf(frame, value) => {
                     matches!(self.frames[frame].func.op(value), Op::Load { .. })
@@ -67,8 +72,9 @@ impl<'a> Translator<'a> {
             let mut replace = |_: &mut Terms, term| if term == leaf { read } else { Some(term) };
             let Some(next) = self.terms.rewrite(address, !MEMORY, &mut replace) else { break };
             address = next;
+            all.push(next);
         }
-        address
+        all
     }
 
     fn term_within(&mut self, frame: FrameId, value: Value, depth: u32) -> Term {

@@ -1,16 +1,18 @@
 //! Moves demands backward over one instruction or edge: its weakest precondition.
 
-use minicopt_core::ir::{Block, EdgeRef, Function, Op, Symbol, Type, Value};
+use minicopt_core::ir::{Block, EdgeRef, Function, GlobalId, Op, Symbol, Type, Value};
 use smallvec::SmallVec;
 
 use super::facts::{Conflict, Fact, Facts};
 use super::frames::FrameId;
-use super::terms::{Kind, MEMORY, Term, Terms};
+use super::terms::{Kind, MEMORY, OBJECT, Term, Terms};
 use super::translate::Translator;
 use crate::analysis::memory::constant;
-use crate::analysis::memory::library::{self, Returns};
-use crate::analysis::ranges::edge_condition;
-use crate::analysis::{Loops, Range};
+use crate::analysis::memory::globals::root_of;
+use crate::analysis::memory::library::{self, Meaning, Returns};
+use crate::analysis::ranges::{divisor_of, edge_condition};
+use crate::analysis::{Loops, Range, arguments_of};
+use crate::manager::Context;
 
 /// Values with the range that each must have.
 pub(super) type Demands = SmallVec<[(Value, Range); 2]>;
@@ -106,31 +108,29 @@ impl Translator<'_> {
         })
     }
 
-    /// Passes the entry of the function at hand. A global that it writes only inside loops is
-    /// their counter, and is taken to start as it was initialised.
+    /// Passes the entry of the function at hand, where some globals have their first contents.
     pub(super) fn undo_entry(&mut self, facts: &mut Facts) -> Result<(), Conflict> {
         let (cx, func) = (self.frames.cx, self.frames[FrameId::ROOT].func);
-        facts.substitute(&mut self.terms, MEMORY, |terms, term| {
-            let Kind::Memory(address, ty) = terms[term].kind else { return Some(term) };
-            let Kind::Symbol(Symbol::Global(id)) = terms[address].kind else { return Some(term) };
-            let global = &cx.decls.globals[id];
-            let is_given = global.init.as_ref().is_some_and(|init| !init.bytes.is_empty());
-            let is_counter = is_given && ty.is_int() && global.size == ty.bytes();
-            let Some(Op::Const(bits)) = constant::read_initial(global, 0, ty).filter(|_| is_counter)
-            else {
-                return Some(term);
-            };
-            terms.spend(func.value_count() / 16);
-            let is_store = |&inst: &Value| {
-                matches!(func.op(inst), Op::Store { addr, .. } if func.op(addr) == Op::GlobalAddr(id))
-            };
-            let loops = cx.get::<Loops>(func);
-            let blocks = func.all_insts().filter(is_store).filter_map(|inst| func.block_of(inst));
-            match blocks.map(|block| loops.depth(block)).min() {
-                Some(1..) => terms.of_bits(ty, bits.get()),
-                _ => Some(term),
+        let known = facts.clone();
+        let initial = |terms: &mut Terms, term| {
+            let Kind::Memory(address, ty) = terms[term].kind else { return None };
+            let (base, id) =
+                terms.split(address).0.iter().find_map(|it| match terms[it.0].kind {
+                    Kind::Symbol(Symbol::Global(id)) => Some((it.0, id)),
+                    _ => None,
+                })?;
+            let offset = terms.add(address, -1, base)?;
+            let offset = known.range_of(terms, offset).as_constant()?;
+            let op = constant::read_initial(&cx.decls.globals[id], offset, ty)?;
+            let is_fixed =
+                constant::contents(cx.decls, id).is_some() || cx.summaries.is_unchanging(id);
+            match op {
+                _ if !is_fixed && !is_counter(func, cx, terms, id, ty) => None,
+                Op::Const(bits) => terms.of_bits(ty, bits.get()),
+                _ => Some(terms.intern(Kind::Symbol(Symbol::of(op)?), OBJECT)),
             }
-        })
+        };
+        facts.substitute(&mut self.terms, MEMORY, |terms, term| initial(terms, term).or(Some(term)))
     }
 
     /// Passes `inst`, without looking inside a callee.
@@ -145,13 +145,35 @@ impl Translator<'_> {
         if facts.mentions() & MEMORY != 0 {
             self.undo_writes(facts, frame, inst)?;
         }
-        if func.ty(inst) == Type::Void {
-            return Ok(());
+        if func.ty(inst) != Type::Void {
+            self.replace(facts, frame, &[inst], |this, _| match op {
+                Op::Call { .. } => this.application(frame, inst),
+                _ => this.definition(frame, inst),
+            })?;
         }
-        self.replace(facts, frame, &[inst], |this, _| match op {
-            Op::Call { .. } => this.application(frame, inst),
-            _ => this.definition(frame, inst),
-        })
+        self.rule_out_fault(facts, frame, op)
+    }
+
+    /// Demands that a pointer which `op` goes through, or its divisor, is not zero. To keep the
+    /// demands few, it does so only where one of them seems to say the opposite.
+    fn rule_out_fault(
+        &mut self,
+        facts: &mut Facts,
+        frame: FrameId,
+        op: Op,
+    ) -> Result<(), Conflict> {
+        let func = self.frames[frame].func;
+        let operand = match op {
+            Op::Load { addr, .. } | Op::Store { addr, .. } => Some(root_of(func, addr)),
+            Op::Call { callee, .. } => Some(callee),
+            _ => divisor_of(op),
+        };
+        let mut zeros = facts.iter().filter(|fact| fact.range == Range::ZERO).peekable();
+        let operand = operand.filter(|&it| !func.op(it).is_floating() && zeros.peek().is_some());
+        let Some(spellings) = operand.map(|it| self.spellings(frame, it)) else { return Ok(()) };
+        let Some(&zero) = zeros.find(|fact| spellings.contains(&fact.term)) else { return Ok(()) };
+        drop(zeros);
+        facts.demand(&mut self.terms, Fact { term: spellings[0], range: Range::NON_ZERO, ..zero })
     }
 
     fn undo_writes(
@@ -162,40 +184,59 @@ impl Translator<'_> {
     ) -> Result<(), Conflict> {
         let (decls, func) = (self.frames.cx.decls, self.frames[frame].func);
         let length = |size| constant::fold(func, size).and_then(|it| i64::try_from(it).ok());
-        let mut write = |this: &mut Self, pointer, size, content| {
-            let address = this.address(frame, pointer);
-            overwrite(facts, &mut this.terms, address, size, content)
-        };
+        let width = |value| Some(func.ty(value).bytes() as i64);
         let filling = |byte| constant::fold(func, byte).map_or(Content::Unknown, Content::Bytes);
-        match func.op(inst) {
+        let (pointer, size, content) = match func.op(inst) {
             Op::Store { addr, value, .. } => {
-                let content = Content::Value(self.term(frame, value), func.ty(value));
-                write(self, addr, Some(func.ty(value).bytes() as i64), content)
+                (addr, width(value), Content::Value(self.term(frame, value), func.ty(value)))
             }
-            Op::MemSet { dest, byte, size } => write(self, dest, length(size), filling(byte)),
+            Op::MemSet { dest, byte, size } => (dest, length(size), filling(byte)),
             Op::MemCopy { dest, src, size } => {
-                let content = Content::CopyOf(self.term(frame, src));
-                write(self, dest, length(size), content)
+                (dest, length(size), Content::CopyOf(self.term(frame, src)))
             }
             Op::AtomicRmw { addr, value, .. } | Op::CompareSwap { addr, new: value, .. } => {
-                write(self, addr, Some(func.ty(value).bytes() as i64), Content::Unknown)
+                (addr, width(value), Content::Unknown)
             }
-            Op::Call { callee, .. } => {
-                let args = self.arguments(frame, inst);
-                match (library::lookup(decls, func, inst), Symbol::of(func.op(callee))) {
-                    (Some(row), _) if matches!(row.returns, Returns::Zeroed(_)) => {
-                        write(self, inst, Some(i64::MAX), Content::Bytes(0))
-                    }
-                    (Some(_), Some(symbol)) if decls.name(symbol) == "memset" => {
-                        write(self, args[0], length(args[2]), filling(args[1]))
-                    }
-                    (Some(row), _) if row.is_pure() => Ok(()),
-                    _ => self.forget_after_call(facts, frame, inst),
+            Op::Call { .. } => match (library::lookup(decls, func, inst), arguments_of(func, inst))
+            {
+                (Some(row), _) if matches!(row.returns, Returns::Zeroed(_)) => {
+                    (inst, Some(i64::MAX), Content::Bytes(0))
                 }
-            }
-            _ => Ok(()),
-        }
+                (Some(row), &[dest, byte, size]) if row.meaning == Meaning::Fill => {
+                    (dest, length(size), filling(byte))
+                }
+                (Some(row), &[dest, src, size]) if row.meaning == Meaning::Copy => {
+                    (dest, length(size), Content::CopyOf(self.term(frame, src)))
+                }
+                (Some(row), _) if row.is_pure() => return Ok(()),
+                _ => return self.forget_after_call(facts, frame, inst),
+            },
+            _ => return Ok(()),
+        };
+        let spellings = self.spellings(frame, pointer);
+        overwrite(facts, &mut self.terms, &spellings, size, content)
     }
+}
+
+/// Whether the global `id` is an integer with a start value that `func` writes only inside loops.
+/// It is then their counter, and is taken to start with that value.
+fn is_counter(
+    func: &Function,
+    cx: &Context<'_>,
+    terms: &mut Terms,
+    id: GlobalId,
+    ty: Type,
+) -> bool {
+    let global = &cx.decls.globals[id];
+    let is_given = global.init.as_ref().is_some_and(|init| !init.bytes.is_empty());
+    if !is_given || !ty.is_int() || global.size != ty.bytes() {
+        return false;
+    }
+    terms.spend(func.value_count() / 16);
+    let is_store = |&inst: &Value| matches!(func.op(inst), Op::Store { addr, .. } if func.op(addr) == Op::GlobalAddr(id));
+    let loops = cx.get::<Loops>(func);
+    let blocks = func.all_insts().filter(is_store).filter_map(|inst| func.block_of(inst));
+    blocks.map(|block| loops.depth(block)).min() > Some(0)
 }
 
 /// What a write puts into memory.
@@ -209,21 +250,23 @@ enum Content {
     Unknown,
 }
 
-/// Passes a write of `size` bytes at `address`. A read at another base is taken to lie elsewhere.
+/// Passes a write of `size` bytes at an address with these `spellings`. A read at another base is
+/// taken to lie elsewhere.
 fn overwrite(
     facts: &mut Facts,
     terms: &mut Terms,
-    address: Term,
+    spellings: &[Term],
     size: Option<i64>,
     content: Content,
 ) -> Result<(), Conflict> {
-    let (base, start) = terms.split(address);
+    let places: SmallVec<[_; 4]> = spellings.iter().map(|&it| terms.split(it)).collect();
     facts.substitute(terms, MEMORY, |terms, term| {
         let Kind::Memory(read, ty) = terms[term].kind else { return Some(term) };
         let (own, offset) = terms.split(read);
+        let Some(&(_, start)) = places.iter().find(|it| it.0 == own) else { return Some(term) };
         let from = offset.saturating_sub(start);
         let to = from.saturating_add(ty.bytes() as i64);
-        if own != base || to <= 0 || size.is_some_and(|size| size <= from) {
+        if to <= 0 || size.is_some_and(|size| size <= from) {
             return Some(term);
         }
         match content {
@@ -233,7 +276,7 @@ fn overwrite(
             Content::CopyOf(source) => {
                 let skipped = terms.constant(from);
                 let source = terms.add(source, 1, skipped)?;
-                terms.opaque(Kind::Memory(source, ty), ty)
+                terms.read(source, ty)
             }
             Content::Unknown => None,
         }

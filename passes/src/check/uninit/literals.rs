@@ -9,8 +9,8 @@ use crate::analysis::arguments_of;
 use crate::analysis::paths::Step;
 use crate::check::support::Scene;
 
-/// Whether `path`, which starts in the function at hand, passes a literal to a callee and then tests the
-/// characters that a loop there walks over.
+/// Whether `path`, which starts in the function at hand, passes a literal to a callee and then
+/// tests the characters that a loop there walks over.
 pub(super) fn guesses_at_text(scene: &Scene<'_>, path: &[Step]) -> bool {
     let cx = scene.cx;
     let passes_literal = |step: &&Step| {

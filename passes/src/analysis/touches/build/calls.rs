@@ -1,11 +1,11 @@
 //! The touches of calls and copies.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Call, FuncId, Function, Op, Symbol, Value};
+use minicopt_core::ir::{Call, FuncId, Function, Op, Value};
 
 use super::{Builder, Bytes, Deed, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
-use crate::analysis::memory::library::{Length, LibraryFunction, Role};
+use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Role};
 use crate::analysis::memory::{Action, Extent, ObjectKind};
 use crate::manager::Context;
 
@@ -51,9 +51,7 @@ impl Builder<'_> {
         effects: &mut Effects,
     ) {
         let inst = self.at.0;
-        let Op::Call { callee, .. } = self.func.op(inst) else { return };
-        let name = Symbol::of(self.func.op(callee)).map(|it| self.cx.decls.name(it));
-        if matches!(name, Some("memcpy" | "memmove")) {
+        if row.meaning == Meaning::Copy {
             return self.copy(call.args[0], call.args[1], call.args[2]);
         }
         if let Some(Length::Argument(index)) = row.returns.block_size() {

@@ -54,7 +54,7 @@ impl Machine<'_> {
                 self.write_padded(state, it);
                 None
             }
-            Meaning::Consume | Meaning::Other => {
+            _ => {
                 self.write_anything(state, it);
                 None
             }
@@ -104,7 +104,9 @@ impl Machine<'_> {
             Role::Opaque => {
                 return self.is_alive(state, base, how) && self.is_valid(state, base, how);
             }
-            Role::Reads(Length::Some) | Role::Appends if it.row.meaning != Meaning::Other => {
+            Role::Reads(Length::Some) | Role::Appends
+                if !matches!(it.row.meaning, Meaning::Compare | Meaning::Other) =>
+            {
                 return self.check_string(state, it, index);
             }
             Role::PrintFormat | Role::ScanFormat => {
