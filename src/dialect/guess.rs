@@ -161,7 +161,7 @@ impl Telltales {
 
     /// Looks at the second token of `window`.
     fn see(&mut self, window: [Lexeme<'_>; 4]) {
-        let [before, token, next, _] = window;
+        let [before, token, next, last] = window;
         let starts_statement =
             matches!(before.kind, Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace);
         if starts_statement {
@@ -183,7 +183,11 @@ impl Telltales {
             Kind::OpenParen => self.parens += 1,
             Kind::CloseParen => self.parens = self.parens.saturating_sub(1),
             Kind::Hash => self.has_directive |= token.flags.contains(Flags::LINE_START),
-            Kind::Star => self.has_structs_or_pointers |= is_type_word(before.text),
+            Kind::Star => {
+                let is_enclosed = [before.kind, next.kind, last.kind]
+                    == [Kind::OpenParen, Kind::Word, Kind::CloseParen];
+                self.has_structs_or_pointers |= is_type_word(before.text) || is_enclosed;
+            }
             Kind::Word => self.see_word(window),
             _ => {}
         }
@@ -282,6 +286,7 @@ mod tests {
             ("a.c", "int main() { int a = b\nprint(1); }", "minic"),
             ("a.c", "void print(int); int main() { print(1); }", "c"),
             ("a.c", "int main() { print(1); }\n#include <a.h>", "c"),
+            ("a.c", "int (*print)(int); int main() { print(1); }", "c"),
             ("a.c", "typedef int integer; integer x;", "c"),
             ("a.c", "int main() { return rand(); }", "c"),
             ("a.c", "int main() { int a, brand; brand = 1; }", "c"),

@@ -17,6 +17,9 @@ pub use rules::Overflow;
 pub use rules::Rules;
 pub(crate) use rules::{Main, NumberAsCondition, Typing};
 
+use crate::diagnostics::{Code, Diagnostic};
+use crate::source::Span;
+
 /// One of the languages that minicopt reads.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -75,6 +78,26 @@ impl Dialect {
             grammar: self.grammar.with_extensions(),
             rules: self.rules.with_extensions(),
             ..self
+        }
+    }
+
+    /// The error that this dialect has no `what`, for which it would need `feature`.
+    pub(crate) fn lacks(
+        &self,
+        feature: Feature,
+        span: Span,
+        what: &str,
+        advice: Option<&str>,
+    ) -> Diagnostic {
+        let superset = self.grammar.superset().map(|name| format!("pass `--dialect={name}`"));
+        let advice: Vec<&str> = advice.into_iter().chain(superset.as_deref()).collect();
+        let separator = if advice.is_empty() { "" } else { "; " };
+        let message = format!("{} has no {what}{separator}{}", self.title, advice.join(", or "));
+        let error = Diagnostic::error(Code::NotInDialect, span, message);
+        if self.grammar.has_as_extension(feature) {
+            error.with_help("`--extensions` adds this to the language")
+        } else {
+            error
         }
     }
 }

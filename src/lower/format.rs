@@ -223,10 +223,12 @@ impl<'a> Builder<'a> {
         span: Span,
     ) -> Value {
         if is_decimal(conversion) && conversion.options.is_empty() {
-            if !lead.format.trim_ascii().is_empty() {
-                self.send("scanf", lead, span);
-            }
-            return self.call_library("__minicopt_scan_i128", &[target], None, Type::I32, span);
+            let is_blank = lead.format.trim_ascii().is_empty();
+            return if is_blank {
+                self.scan_wide(target, span)
+            } else {
+                self.scan_wide_after(lead, target, span)
+            };
         }
         lead.add_conversion(format, conversion);
         lead.args.push(target);
@@ -238,5 +240,25 @@ impl<'a> Builder<'a> {
             self.plain_store(target, whole, span);
         }
         read
+    }
+
+    fn scan_wide(&mut self, target: Value, span: Span) -> Value {
+        self.call_library("__minicopt_scan_i128", &[target], None, Type::I32, span)
+    }
+
+    /// Reads `target` only if all of `lead` matches, which the library tells by reaching a `%n`.
+    fn scan_wide_after(&mut self, mut lead: Request, target: Value, span: Span) -> Value {
+        let (counter, zero) = (self.scratch(4, 4), self.func.int(Type::I32, 0));
+        self.plain_store(counter, zero, span);
+        lead.format.extend(b"%n");
+        lead.args.push(counter);
+        let failure = self.send("scanf", lead, span);
+        let consumed = self.plain_load(counter, Type::I32, span);
+        let has_matched = self.test(Predicate::Ne, consumed, 0, span);
+        let join = self.func.create_block("join");
+        self.go_on_if(has_matched, Edge::new(join, &[failure]), span);
+        let read = self.scan_wide(target, span);
+        self.jump(join, &[read], span);
+        self.joined(join, Type::I32, span)
     }
 }

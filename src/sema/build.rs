@@ -104,13 +104,17 @@ impl Checker<'_> {
 
     /// The address of `place`, as a pointer to `pointee`.
     pub fn address(&mut self, place: ExprId, pointee: Type, span: Span) -> ExprId {
-        if let ExprKind::Local(local) | ExprKind::Temporary { local, .. } = self.root(place)
-            && !self.frame.is_unevaluated
-        {
-            self.frame.body.locals[local].flags |= LocalFlags::ADDRESS_TAKEN;
+        if !self.frame.is_unevaluated {
+            self.note_address_taken(place);
         }
         let ty = self.types.pointer_to(pointee);
         self.node(ExprKind::AddressOf(place), ty, span)
+    }
+
+    pub fn note_address_taken(&mut self, place: ExprId) {
+        if let ExprKind::Local(local) | ExprKind::Temporary { local, .. } = self.root(place) {
+            self.frame.body.locals[local].flags |= LocalFlags::ADDRESS_TAKEN;
+        }
     }
 
     /// The object of which `place` is a member, or the place itself.

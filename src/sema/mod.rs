@@ -13,6 +13,8 @@
 //! | `unit`, `decl`, `init`, `stmt`, `expr`, `builtin` | the walk |
 //! | `constant` | constant expressions |
 //! | `returns`, `recursion` | validity rules about paths and calls |
+//! | `format` | the formats of the built-in `printf` and `scanf`, for lowering too |
+//! | `symbols` | `--emit=symbols`, and what an editor asks about a name |
 
 mod build;
 mod builtin;

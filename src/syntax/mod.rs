@@ -28,8 +28,8 @@ use self::scanner::LexRules;
 use self::session::Session;
 use self::stream::Stream;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::dialect::{Dialect, Feature};
-use crate::source::{FileId, SourceMap, Span};
+use crate::dialect::Dialect;
+use crate::source::{FileId, SourceMap};
 
 /// A header that was read from disk.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,24 +115,4 @@ pub fn dump_ast(
     let Output { value: ast, diagnostics, dependencies } =
         parse(&arena, sources, file, dialect, options);
     Output { value: dump::tree(&ast, sources), diagnostics, dependencies }
-}
-
-/// The error that `dialect` has no `what`, for which it would need `feature`.
-fn not_in_dialect(
-    dialect: &Dialect,
-    feature: Feature,
-    span: Span,
-    what: &str,
-    advice: Option<&str>,
-) -> Diagnostic {
-    let superset = dialect.grammar.superset().map(|name| format!("pass `--dialect={name}`"));
-    let advice: Vec<&str> = advice.into_iter().chain(superset.as_deref()).collect();
-    let separator = if advice.is_empty() { "" } else { "; " };
-    let message = format!("{} has no {what}{separator}{}", dialect.title, advice.join(", or "));
-    let error = Diagnostic::error(Code::NotInDialect, span, message);
-    if dialect.grammar.has_as_extension(feature) {
-        error.with_help("`--extensions` adds this to the language")
-    } else {
-        error
-    }
 }

@@ -3,6 +3,7 @@
 
 use bumpalo::Bump;
 
+use super::PreprocessOptions;
 use super::ast::{Ident, Item};
 use super::braces::{Action, Repair};
 use super::preprocess::Preprocessor;
@@ -10,7 +11,6 @@ use super::scanner::{LexRules, Scanner};
 use super::session::Session;
 use super::stray;
 use super::token::{Flags, Kind, Token, WORDS};
-use super::{PreprocessOptions, not_in_dialect};
 use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::{Dialect, Feature};
 use crate::source::{FileId, Span};
@@ -32,9 +32,9 @@ pub(super) struct Stream<'a, 's> {
     held: Option<Token>,
     /// The braces to add and remove, last first.
     repairs: Vec<Repair>,
-    /// The alignment that `#pragma pack` allows, and those that it has saved.
+    /// The alignment that `#pragma pack` allows, and those that it has saved, with their names.
     pack: Option<u8>,
-    saved_packs: Vec<Option<u8>>,
+    saved_packs: Vec<(Option<u8>, Option<&'a str>)>,
     /// The length of the main file.
     pub(super) text_size: usize,
     /// The items that directives have declared so far.
@@ -351,7 +351,7 @@ impl<'a, 's> Stream<'a, 's> {
         }
         let span = hash.span.to(word.unwrap_or(hash).span);
         let what = if has_headers { "directive but `#include`" } else { "preprocessor" };
-        let error = not_in_dialect(self.dialect, Feature::Preprocessor, span, what, None);
+        let error = self.dialect.lacks(Feature::Preprocessor, span, what, None);
         self.session_mut().report(error);
     }
 
@@ -372,15 +372,23 @@ impl<'a, 's> Stream<'a, 's> {
         }
     }
 
-    fn pragma_pack(&mut self, arguments: &[&str], span: Span) {
+    fn pragma_pack(&mut self, arguments: &[&'a str], span: Span) {
+        let is_name = |word: &&str| !word.starts_with(|c: char| c.is_ascii_digit());
+        let name = arguments.get(1).copied().filter(is_name);
         match arguments.first() {
             None => self.pack = None,
-            Some(&"push") => self.saved_packs.push(self.pack),
-            Some(&"pop") => self.pack = self.saved_packs.pop().flatten(),
+            Some(&"push") => self.saved_packs.push((self.pack, name)),
+            Some(&"pop") => {
+                // A name also drops all that was saved after it.
+                let at = name.and_then(|_| self.saved_packs.iter().rposition(|it| it.1 == name));
+                self.saved_packs.truncate(at.map_or(usize::MAX, |at| at + 1));
+                self.pack = self.saved_packs.pop().and_then(|(pack, _)| pack);
+            }
             _ => {}
         }
         match arguments.last().copied() {
             None | Some("push" | "pop" | "show") => {}
+            last if last == name => {}
             Some("0") => self.pack = None,
             Some(size @ ("1" | "2" | "4" | "8" | "16")) => self.pack = size.parse().ok(),
             Some(_) => {

@@ -18,14 +18,8 @@ impl<'a> Checker<'a> {
         self.expect_count(call, 1, true)?;
         let format = self.value(call.arguments[0]);
         let is_input = builtin == Builtin::Scanf;
-        let rest = call.arguments[1..].iter();
-        let values: Vec<_> = rest
-            .map(
-                |&argument| {
-                    if is_input { self.input_target(argument) } else { self.value(argument) }
-                },
-            )
-            .collect();
+        let check = if is_input { Self::input_target } else { Self::value };
+        let values: Vec<_> = call.arguments[1..].iter().map(|&it| check(self, it)).collect();
         let demands = self.demands(call, format, is_input)?;
         if demands.len() != values.len() {
             let message = format!(
@@ -86,12 +80,18 @@ impl<'a> Checker<'a> {
                 continue;
             };
             let demand = |class| Demand { class, conversion: quote(whole.clone()) };
-            if is_input && !text[options].iter().skip(stars).all(u8::is_ascii_digit) {
-                return Err(self.error(
-                    Code::InvalidFormat,
-                    span,
-                    format!("`scanf` takes no flags and no precision, as in `{}`", quote(whole)),
-                ));
+            let options = &text[options];
+            let is_star_with_digits = |pair: &[u8]| pair[0] == b'*' && pair[1].is_ascii_digit();
+            let problem = if is_input {
+                let is_width = options.iter().skip(stars).all(u8::is_ascii_digit);
+                (!is_width).then_some("`scanf` takes no flags and no precision")
+            } else {
+                let has_both = options.windows(2).any(is_star_with_digits);
+                has_both.then_some("`printf` takes no digits after a `*`")
+            };
+            if let Some(problem) = problem {
+                let message = format!("{problem}, as in `{}`", quote(whole));
+                return Err(self.error(Code::InvalidFormat, span, message));
             }
             demands.extend((0..stars).filter(|_| !is_input).map(|_| demand(None)));
             demands.extend((stars == 0 || !is_input).then(|| demand(Some(class))));

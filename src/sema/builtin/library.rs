@@ -253,9 +253,10 @@ impl<'a> Checker<'a> {
         }
         let (value, mut steps) = (self.promote(value), Vec::new());
         let [tested, negative, positive] = self.copies(value, &mut steps);
-        let zero = self.implicit(self.ty(value), 0);
-        let is_negative = self.compare_node(CompareOp::Less, tested, zero, Span::NONE);
-        let negated = self.unary_node(UnaryOp::Negate, negative, call.span);
+        // `x <= 0 ? 0 - x : x`, which also takes the sign from a float's zero.
+        let [bound, zero] = [0; 2].map(|zero| self.implicit(self.ty(value), zero));
+        let is_negative = self.compare_node(CompareOp::LessEqual, tested, bound, Span::NONE);
+        let negated = self.binary_node(BinaryOp::Subtract, zero, negative, call.span);
         let result = self.select(is_negative, negated, positive, Span::NONE);
         Ok(self.after(&steps, result, call.span))
     }

@@ -39,7 +39,7 @@ const UNSUPPORTED: [&str; 10] = [
 
 fn flag(name: &str) -> Option<GlobalFlags> {
     Some(match name {
-        "noreturn" | "_Noreturn" => GlobalFlags::NO_RETURN,
+        "noreturn" => GlobalFlags::NO_RETURN,
         "returns_twice" => GlobalFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => GlobalFlags::MAYBE_UNUSED,
         "used" => GlobalFlags::KEEP,

@@ -1,7 +1,7 @@
 //! Declarators: pointers, arrays and functions derived from a base type.
 
 use super::attribute::Attributes;
-use super::specifier::{Base, qualifiers};
+use super::specifier::Base;
 use crate::dialect::Feature;
 use crate::limits;
 use crate::sema::scope::Binding;
@@ -72,7 +72,7 @@ impl<'a> Checker<'a> {
             ty = self.known_type(ty, span);
             ty = match step {
                 Derived::Pointer(_) if ty.is_error() => ty,
-                Derived::Pointer(written) => self.types.pointer_to(ty).with(qualifiers(written)),
+                Derived::Pointer(written) => self.types.pointer_to(ty).with(written),
                 Derived::Array(array) => {
                     self.array_type(ty, array, position == 0 && context == Context::Parameter)
                 }
@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
             return self.bad_declaration(array.span, why);
         }
         if is_parameter {
-            return self.types.pointer_to(element).with(qualifiers(array.qualifiers));
+            return self.types.pointer_to(element).with(array.qualifiers);
         }
         if array.is_static
             || !array.qualifiers.is_empty()

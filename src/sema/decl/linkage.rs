@@ -56,7 +56,14 @@ impl<'a> Checker<'a> {
 
     /// Declares a function or variable with linkage in the scope at `depth`.
     pub(super) fn declare_linked(&mut self, declared: &Declared<'a>, depth: u32) -> GlobalId {
-        let Declared { name, ty, .. } = *declared;
+        let Declared { name, mut ty, .. } = *declared;
+        if self.types.is_variably_modified(ty) {
+            // Other functions see the global, and only this one holds the length.
+            let problem =
+                "the type of a function or an `extern` variable cannot depend on a variable";
+            ty = self.bad_declaration(name.span, problem);
+        }
+        let declared = &Declared { ty, ..*declared };
         let linkage = self.linkage_of(declared, depth);
         let here = self.scopes.ordinary.get_at(name.name, depth);
         let earlier = self.linked.get(self.text(name)).copied();

@@ -131,15 +131,7 @@ impl<'a> Checker<'a> {
         if self.has(Feature::FullC) {
             return false;
         }
-        let error = Diagnostic::error(
-            Code::NotInDialect,
-            span,
-            format!("{} has no {what}", self.dialect.title),
-        );
-        self.diagnostics.push(match self.dialect.grammar.superset() {
-            Some(superset) => error.with_help(format!("use `--dialect={superset}`")),
-            None => error,
-        });
+        self.diagnostics.push(self.dialect.lacks(Feature::FullC, span, what, None));
         true
     }
 }

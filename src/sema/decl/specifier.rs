@@ -14,10 +14,6 @@ pub(super) struct Base<'a> {
     pub attributes: Attributes<'a>,
 }
 
-pub(super) fn qualifiers(written: ast::Qualifiers) -> Qualifiers {
-    Qualifiers::from_bits_truncate(written.bits().into())
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn base_type(&mut self, specifiers: &'a ast::Specifiers<'a>) -> Base<'a> {
         let mut attributes = self.attributes(Attributes::default(), specifiers.attributes);
@@ -60,7 +56,7 @@ impl<'a> Checker<'a> {
             }
             TypeSpec::Atomic(name) => self.type_name(name).with(Qualifiers::ATOMIC),
         };
-        let ty = self.qualified(ty, qualifiers(specifiers.qualifiers), specifiers.span);
+        let ty = self.qualified(ty, specifiers.qualifiers, specifiers.span);
         Base { ty, attributes }
     }
 

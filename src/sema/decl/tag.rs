@@ -124,9 +124,6 @@ impl<'a> Checker<'a> {
         fields: &'a [ast::Field<'a>],
         members: &mut Vec<Member>,
     ) {
-        if specifiers.storage.is_some() {
-            self.bad_declaration(specifiers.span, "a member cannot have a storage class");
-        }
         let base = self.base_type(specifiers);
         match specifiers.ty {
             _ if !fields.is_empty() => {
@@ -134,7 +131,6 @@ impl<'a> Checker<'a> {
             }
             ast::TypeSpec::Error => {}
             ast::TypeSpec::Record(ast::RecordSpec { tag: None, .. }) => {
-                self.rejects_outside_c(specifiers.span, "anonymous members");
                 members.push(Member {
                     align: base.attributes.align,
                     ..Member::plain(None, base.ty, specifiers.span)

@@ -83,9 +83,6 @@ impl<'a> Checker<'a> {
             _ => unit_type(encoding),
         };
         let width = self.types.scalar(ty).map_or(8, Scalar::bits);
-        if ty == Type::CHAR && !(-128..256).contains(&value) {
-            return self.error(Code::InvalidLiteral, span, "a `char` holds one byte; use a string");
-        }
         self.constant(ty, wrap(value as u128, width), Origin::Literal, span)
     }
 

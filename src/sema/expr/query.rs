@@ -27,12 +27,11 @@ impl<'a> Checker<'a> {
         matters: fn(&Types, Type) -> bool,
     ) -> (ExprId, Option<ExprId>) {
         use ExprKind::{Assign, Block, Builtin, Call, Modify};
-        let (reported, first_node) = (self.diagnostics.len(), self.frame.body.exprs.len());
+        let first_node = self.frame.body.exprs.len();
         let checked = self.unevaluated(|this| this.expr(operand));
         let (ty, nodes) = (self.ty(checked), &self.frame.body.exprs);
         let is_evaluated = self.types.is_variably_modified(ty)
             && matters(&self.types, ty)
-            && !self.frame.is_unevaluated
             && !self.frame.is_in_prototype;
         // Without effects nothing is read, so `p = malloc(sizeof *p)` finds no unassigned `p`.
         let has_effect = |node: &Expr| {
@@ -44,9 +43,19 @@ impl<'a> Checker<'a> {
         if !is_evaluated || !nodes.values().rev().take(nodes.len() - first_node).any(has_effect) {
             return (checked, None);
         }
-        self.diagnostics.truncate(reported);
-        let evaluated = self.expr(operand);
-        (evaluated, Some(self.discard(evaluated, Span::NONE)))
+        self.count_as_evaluated(first_node);
+        (checked, Some(self.discard(checked, Span::NONE)))
+    }
+
+    /// Notes what the nodes from `first_node` on use, as was not done while they were checked.
+    fn count_as_evaluated(&mut self, first_node: usize) {
+        for index in first_node..self.frame.body.exprs.len() {
+            match self.kind(ExprId::from_raw((index as u32).into())) {
+                ExprKind::Global(global) => self.frame.uses.push(global),
+                ExprKind::AddressOf(place) => self.note_address_taken(place),
+                _ => {}
+            }
+        }
     }
 
     /// The size of a type, which for a variable-length array is computed at run time.

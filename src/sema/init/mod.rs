@@ -31,7 +31,8 @@ struct Level {
     next: u64,
 }
 
-/// Says that an error has been reported, and that the rest of the list makes no sense.
+/// Says that an error has been reported, and that the values up to the next designator have no
+/// place.
 struct Abandoned;
 
 impl<'a> Checker<'a> {
@@ -174,15 +175,16 @@ impl<'a> Checker<'a> {
             }
         }
         let mut cursor = vec![Level { slot, next: 0 }];
-        let mut length = 0;
+        let (mut length, mut is_lost) = (0, false);
         for item in list.items {
             if !item.designators.is_empty() {
                 cursor.truncate(1);
+            } else if is_lost {
+                continue;
             }
-            if self.fill_item(stores, &mut cursor, item.designators, item.value).is_err() {
-                return length.max(1);
-            }
-            length = length.max(cursor[0].next + u64::from(cursor.len() > 1));
+            is_lost = self.fill_item(stores, &mut cursor, item.designators, item.value).is_err();
+            let reached = if is_lost { 1 } else { cursor[0].next + u64::from(cursor.len() > 1) };
+            length = length.max(reached);
         }
         length
     }

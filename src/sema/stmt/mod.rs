@@ -194,9 +194,6 @@ impl<'a> Checker<'a> {
     fn return_statement(&mut self, value: Option<ast::ExprId<'a>>, span: Span) -> StmtKind {
         let value = value.map(|value| self.value(value));
         let Some(function) = &mut self.frame.function else {
-            if self.has(Feature::Functions) {
-                self.error(Code::InvalidJump, span, "`return` can stand only in a function");
-            }
             return StmtKind::Return(None);
         };
         function.has_return = true;

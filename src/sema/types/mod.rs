@@ -4,7 +4,6 @@ mod compatible;
 mod display;
 mod record;
 
-use bitflags::bitflags;
 use la_arena::{Arena, Idx};
 use rustc_hash::FxHashMap;
 
@@ -12,20 +11,11 @@ pub(crate) use record::{BitField, Field, FieldId, Member, Record, RecordId, Reco
 
 use super::program::LocalId;
 use crate::syntax::ast::Name;
+pub(crate) use crate::syntax::ast::Qualifiers;
 
 /// A type: an index into [`Types`], with the qualifiers in its low bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Type(u32);
-
-bitflags! {
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct Qualifiers: u32 {
-        const CONST = 1;
-        const VOLATILE = 1 << 1;
-        const RESTRICT = 1 << 2;
-        const ATOMIC = 1 << 3;
-    }
-}
 
 const QUALIFIER_BITS: u32 = 4;
 
@@ -83,16 +73,16 @@ impl Type {
     }
 
     pub fn qualifiers(self) -> Qualifiers {
-        Qualifiers::from_bits_truncate(self.0)
+        Qualifiers::from_bits_truncate(self.0 as u8)
     }
 
     pub fn unqualified(self) -> Type {
-        Type(self.0 & !Qualifiers::all().bits())
+        Type(self.0 & !u32::from(Qualifiers::all().bits()))
     }
 
     /// Adds qualifiers. Those of an array stand on the array, not on its elements.
     pub fn with(self, qualifiers: Qualifiers) -> Type {
-        Type(self.0 | qualifiers.bits())
+        Type(self.0 | u32::from(qualifiers.bits()))
     }
 
     pub fn is_const(self) -> bool {
@@ -460,6 +450,7 @@ impl Types {
             TypeKind::Array(inner, _) | TypeKind::Pointer(inner) => {
                 self.is_variably_modified(inner)
             }
+            TypeKind::Function(id) => self.is_variably_modified(self.signatures[id].result),
             _ => false,
         };
         self.entries.push(Entry { kind, size, align, scalar, is_variably_modified, pointer: None });

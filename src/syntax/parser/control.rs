@@ -5,7 +5,6 @@ use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::Feature;
 use crate::source::Span;
 use crate::syntax::ast::{Else, ExprId, StmtId, StmtKind};
-use crate::syntax::not_in_dialect;
 use crate::syntax::token::{Kind, Token};
 
 impl<'a> Parser<'a, '_> {
@@ -209,7 +208,7 @@ impl<'a> Parser<'a, '_> {
             return StmtKind::Switch { value: self.condition(), body: self.body(keyword) };
         }
         let advice = Some("use `if`");
-        self.report(not_in_dialect(self.dialect, Feature::FullC, keyword.span, "`switch`", advice));
+        self.report(self.dialect.lacks(Feature::FullC, keyword.span, "`switch`", advice));
         self.condition();
         self.switch_depth += 1;
         self.body(keyword);

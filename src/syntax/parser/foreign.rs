@@ -9,7 +9,6 @@ use crate::diagnostics::{Code, Diagnostic, Fix, nearest_name};
 use crate::dialect::Feature;
 use crate::source::Span;
 use crate::syntax::ast::{ExprId, ExprKind, StmtKind};
-use crate::syntax::not_in_dialect;
 use crate::syntax::token::{Kind, Token};
 
 /// Types and specifiers that other C compilers have.
@@ -54,14 +53,14 @@ impl<'a> Parser<'a, '_> {
 
     #[cold]
     pub(super) fn lacks(&mut self, feature: Feature, span: Span, what: &str, advice: Option<&str>) {
-        self.report(not_in_dialect(self.dialect, feature, span, what, advice));
+        self.report(self.dialect.lacks(feature, span, what, advice));
     }
 
     /// Reports that the dialect spells `token` as `instead`.
     #[cold]
     pub(super) fn respell(&mut self, feature: Feature, token: Token, instead: &str) {
         let (what, advice) = (format!("`{}`", self.spelling(token)), format!("use `{instead}`"));
-        let error = not_in_dialect(self.dialect, feature, token.span, &what, Some(&advice));
+        let error = self.dialect.lacks(feature, token.span, &what, Some(&advice));
         let is_word = instead.starts_with(char::is_alphabetic) && !token.kind.is_keyword();
         let padding = if is_word && token.span.end == self.token.span.start { " " } else { "" };
         self.report(error.with_fix(Fix::suggest(advice, token.span, instead.to_owned() + padding)));

@@ -7,7 +7,6 @@ use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::Feature;
 use crate::source::Span;
 use crate::syntax::ast::{ExprId, ExprKind, Ident, StmtId, StmtKind, UnaryOp};
-use crate::syntax::not_in_dialect;
 use crate::syntax::token::Kind;
 
 /// A label that waits for its statement.
@@ -182,8 +181,7 @@ impl<'a> Parser<'a, '_> {
         let span = self.bump().span;
         if !self.has(Feature::EmptyStatements) {
             let (feature, advice) = (Feature::EmptyStatements, "remove this `;`");
-            let error =
-                not_in_dialect(self.dialect, feature, span, "empty statement", Some(advice));
+            let error = self.dialect.lacks(feature, span, "empty statement", Some(advice));
             self.report(error.with_fix(Fix::suggest(advice, span, "")));
         }
         self.is_recovering = false;

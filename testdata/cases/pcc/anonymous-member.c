@@ -1,0 +1,4 @@
+// dialect: pcc
+struct outer {
+    struct { int a; }; // want: error:not-in-dialect
+};
