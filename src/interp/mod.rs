@@ -50,7 +50,7 @@ pub struct Options {
     pub environment: Vec<Vec<u8>>,
     /// What decides the results of `random` instructions.
     pub seed: u64,
-    /// How many steps the run may take. A step is a call, or a jump backward.
+    /// How many steps the run may take. A step is a call, a jump backward or a `longjmp`.
     pub max_steps: Option<u64>,
     /// Whether each finished line of output is passed on at once, as a terminal needs.
     pub is_interactive: bool,

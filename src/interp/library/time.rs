@@ -28,6 +28,8 @@ pub(super) const FUNCTIONS: Table = &[
     }),
     ("gettimeofday", |m, args| {
         let now = since_epoch();
+        // The time zone is Greenwich's, without summer time.
+        m.store_if_wanted(args.word(1)?, Datum::new(Type::I64, 0))?;
         store_pair(m, args.word(0)?, now.as_secs(), now.subsec_micros())
     }),
 ];
