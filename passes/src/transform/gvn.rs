@@ -24,7 +24,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 }
 
 /// All of `gvn` but the loads.
-pub(crate) fn number_values(func: &mut Function, cx: &Context<'_>) -> Change {
+fn number_values(func: &mut Function, cx: &Context<'_>) -> Change {
     let (cfg, dom) = (cx.get::<Cfg>(func), cx.get::<DomTree>(func));
     let mut numbering = Numbering {
         computed: FxHashMap::with_capacity_and_hasher(func.value_count() / 3, Default::default()),

@@ -33,7 +33,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if threads.is_empty() || effects::calls_returns_twice(func, cx.decls) {
         return Change::Nothing;
     }
-    let mut duplicator = Duplicator::new();
+    let mut duplicator = Duplicator::default();
     for group in
         threads.chunk_by(|a, b| a.taken.is_some() && (a.block, a.taken) == (b.block, b.taken))
     {

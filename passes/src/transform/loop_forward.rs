@@ -8,7 +8,7 @@ use minicopt_core::ir::{Access, CastOp, Cfg, DomTree, EdgeRef, Function, Op, Val
 
 use super::loop_simplify::with_preheaders;
 use super::support::accesses::{always_follows, are_in_different_objects};
-use super::support::affine::{Slope, as_wide};
+use super::support::affine::{Slope, as_i64};
 use super::support::graph::{self, emit};
 use super::support::induction::LoopView;
 use crate::analysis::Loops;
@@ -82,7 +82,7 @@ impl<'a> Forwarding<'a> {
     fn apply(&self, func: &mut Function) {
         let Forwarding { view, entry, back, load, slope, stored } = *self;
         let Op::Load { addr, access } = func.op(load) else { unreachable!("it is a load") };
-        let start = as_wide(func, entry.from, slope.induction.start(func, entry));
+        let start = as_i64(func, entry.from, slope.induction.start(func, entry));
         let addr = view.evaluate_at(func, entry.from, addr, start);
         let first = emit(func, entry.from, Op::Load { addr, access }, func.ty(load));
         func.set_span(first, func.span(load));

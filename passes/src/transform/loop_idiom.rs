@@ -7,7 +7,7 @@ use minicopt_core::ir::{
 
 use super::loop_simplify::with_preheaders;
 use super::support::accesses::are_in_different_objects;
-use super::support::affine::as_wide;
+use super::support::affine::as_i64;
 use super::support::graph::emit;
 use super::support::induction::{ExitTest, LoopView};
 use crate::analysis::Loops;
@@ -99,7 +99,7 @@ impl<'a> Idiom<'a> {
 
     fn apply(&self, func: &mut Function) {
         let (block, start) = (self.entry.from, self.test.induction.start(func, self.entry));
-        let first = as_wide(func, block, start);
+        let first = as_i64(func, block, start);
         let size = self.size(func, block, start, first);
         let dest = self.view.evaluate_at(func, block, self.dest, first);
         let op = match self.source {
@@ -122,7 +122,7 @@ impl<'a> Idiom<'a> {
             emit(func, block, Op::wrapping(op, lhs, rhs), Type::I64)
         };
         let before_first = arithmetic(BinaryOp::Add, first, -i128::from(pred == Predicate::Sle));
-        let end = as_wide(func, block, bound);
+        let end = as_i64(func, block, bound);
         let then = emit(func, block, Op::wrapping(BinaryOp::Sub, end, before_first), Type::I64);
         // The first test is of the next value, which is zero after the greatest unsigned one.
         let (ty, one) = (func.ty(start), func.int(func.ty(start), 1));

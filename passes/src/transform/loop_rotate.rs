@@ -24,7 +24,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     }
     // A header may lead straight to another, so every edge is in place before one is copied.
     let preheaders: Vec<Block> = chosen.iter().map(|(view, _)| view.add_preheader(func)).collect();
-    let mut duplicator = Duplicator::new();
+    let mut duplicator = Duplicator::default();
     for (&(view, onward), preheader) in chosen.iter().zip(preheaders) {
         let header = view.header();
         cx.remark(func.span(func.terminator(header)), || "moved a loop's test to its end".into());

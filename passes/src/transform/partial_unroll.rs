@@ -44,7 +44,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         return Change::Nothing;
     }
     let preheaders: Vec<Block> = chosen.iter().map(|it| it.0.add_preheader(func)).collect();
-    let mut duplicator = Duplicator::new();
+    let mut duplicator = Duplicator::default();
     for (&(_, test, reach), preheader) in chosen.iter().zip(preheaders) {
         let span = func.span(func.terminator(test.block));
         cx.remark(span, || format!("made a loop do {COPIES} iterations at a time"));

@@ -4,12 +4,10 @@
 //! that scale, and otherwise a pointer that advances with the loop: Allen, Cocke and Kennedy,
 //! "Reduction of Operator Strength" (1981).
 
-use minicopt_core::ir::{
-    BinaryOp, Block, CastOp, Cfg, DomTree, EdgeRef, Function, Op, Type, Value,
-};
+use minicopt_core::ir::{BinaryOp, Block, Cfg, DomTree, EdgeRef, Function, Op, Type, Value};
 
 use super::loop_simplify::with_preheaders;
-use super::support::affine::{Slope, as_wide};
+use super::support::affine::{Slope, as_i64, resizing};
 use super::support::graph::{self, emit};
 use super::support::induction::LoopView;
 use crate::analysis::Loops;
@@ -113,11 +111,11 @@ impl Reduction {
             let sign = if induction.subtracts(func) { -1 } else { 1 };
             let mut bytes = func.int(Type::I64, i128::from(slope.constant) * sign);
             for factor in slope.factor.into_iter().chain([induction.step]) {
-                let factor = as_wide(func, preheader, factor);
+                let factor = as_i64(func, preheader, factor);
                 bytes =
                     emit(func, preheader, Op::wrapping(BinaryOp::Mul, factor, bytes), Type::I64);
             }
-            (as_wide(func, preheader, induction.start(func, entry)), Form::Advancing { bytes })
+            (as_i64(func, preheader, induction.start(func, entry)), Form::Advancing { bytes })
         };
         Reduction { address, start: view.evaluate_at(func, preheader, address, first), form }
     }
@@ -126,16 +124,10 @@ impl Reduction {
         let Reduction { address, start, form } = self;
         let header = entry.get(func).target;
         match form {
-            Form::Indexed { counter, scale } if func.ty(counter).bits() >= 64 => {
-                func.set_op(address, Op::PtrAdd { base: start, index: counter, scale });
-            }
             Form::Indexed { counter, scale } => {
-                let index = graph::emit_first(
-                    func,
-                    header,
-                    Op::Cast { op: CastOp::SExt, arg: counter },
-                    Type::I64,
-                );
+                // The start is only right modulo 2⁶⁴, so a wider counter must wrap as it does.
+                let index = resizing(func, counter)
+                    .map_or(counter, |op| graph::emit_first(func, header, op, Type::I64));
                 func.set_op(address, Op::PtrAdd { base: start, index, scale });
             }
             Form::Advancing { bytes } => {

@@ -32,7 +32,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         }
         // One loop may lead straight to the next, so every edge is in place before one is copied.
         let preheaders: Vec<Block> = plans.iter().map(|it| it.view.add_preheader(func)).collect();
-        let mut duplicator = Duplicator::new();
+        let mut duplicator = Duplicator::default();
         for (plan, preheader) in plans.iter().zip(preheaders) {
             let span = func.span(func.terminator(plan.test.block));
             cx.remark(span, || format!("unrolled a loop whose test fails at try {}", plan.trips));

@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{CastOp, Cfg, EdgeRef, Function, Label, Op, Overflow, Type, Value};
 
 use super::loop_simplify::with_preheaders;
-use super::support::affine::as_wide;
+use super::support::affine::as_i64;
 use super::support::graph;
 use super::support::induction::{Induction, LoopView};
 use crate::analysis::Loops;
@@ -69,8 +69,8 @@ fn add_twin<'a>(
     twins: &mut Twins<'a>,
 ) {
     let param = func.add_param(view.header(), Type::I64);
-    let start = as_wide(func, entry.from, induction.start(func, entry));
-    let step = as_wide(func, entry.from, induction.step);
+    let start = as_i64(func, entry.from, induction.start(func, entry));
+    let step = as_i64(func, entry.from, induction.step);
     let mut op = func.op(induction.next);
     op.map_operands(|operand| if operand == induction.param { param } else { step });
     let next = graph::emit_before(func, induction.next, op, Type::I64);
@@ -92,7 +92,7 @@ fn widen_users(func: &mut Function, twins: &Twins<'_>) {
         if !view.is_invariant(func, inst) && can_widen(lhs) && can_widen(rhs) {
             let [lhs, rhs] = [lhs, rhs].map(|value| match twins[value] {
                 Some(twin) => twin.value,
-                None => as_wide(func, entry.from, value),
+                None => as_i64(func, entry.from, value),
             });
             func.set_op(inst, Op::Cmp { pred, lhs, rhs });
         }

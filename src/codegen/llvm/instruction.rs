@@ -22,8 +22,8 @@ fn comparison(pred: Predicate) -> (&'static str, &'static str) {
 fn ordering(access: Access, ty: Type) -> (&'static str, String) {
     match access {
         Access::Plain => ("", ", align 1".into()),
-        Access::Atomic if ty.bytes() <= 8 => (" atomic", format!(" seq_cst, align {}", ty.bytes())),
-        _ => (" volatile", ", align 1".into()),
+        Access::Atomic => (" atomic", format!(" seq_cst, align {}", ty.bytes())),
+        Access::Volatile => (" volatile", ", align 1".into()),
     }
 }
 

@@ -80,7 +80,7 @@ impl LoopView<'_> {
         counter: Value,
     ) -> Value {
         if self.is_invariant(func, value) {
-            return as_wide(func, preheader, value);
+            return as_i64(func, preheader, value);
         }
         let op = func.op(value);
         let mut at = |operand| self.evaluate_at(func, preheader, operand, counter);
@@ -108,14 +108,20 @@ fn scaled(func: &Function, linear: Linear, by: Value) -> Option<Linear> {
 }
 
 /// `value` with 64 bits, converted at the end of `block` if need be.
-pub(crate) fn as_wide(func: &mut Function, block: Block, value: Value) -> Value {
+pub(crate) fn as_i64(func: &mut Function, block: Block, value: Value) -> Value {
+    match (resizing(func, value), func.as_signed(value)) {
+        (None, _) => value,
+        (_, Some(number)) => func.int(Type::I64, number),
+        (Some(op), None) => emit(func, block, op, Type::I64),
+    }
+}
+
+/// The conversion that gives `value` 64 bits, unless it has them.
+pub(crate) fn resizing(func: &Function, value: Value) -> Option<Op> {
     let op = match func.ty(value).bits() {
-        64 => return value,
+        64 => return None,
         ..64 => CastOp::SExt,
         _ => CastOp::Trunc,
     };
-    match func.as_signed(value) {
-        Some(number) => func.int(Type::I64, number),
-        None => emit(func, block, Op::Cast { op, arg: value }, Type::I64),
-    }
+    Some(Op::Cast { op, arg: value })
 }

@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::graph;
 
 /// The blocks that one round of a pass has copied.
+#[derive(Default)]
 pub(crate) struct Duplicator {
     /// Each block that was copied, with a copy of it.
     copies: Vec<(Block, Block)>,
@@ -20,11 +21,6 @@ pub(crate) struct Duplicator {
 }
 
 impl Duplicator {
-    /// Prepares to copy blocks that `func` has now.
-    pub(crate) fn new() -> Duplicator {
-        Duplicator { copies: Vec::new(), latest: Vec::new() }
-    }
-
     /// Puts a copy of `block` after `after` in the layout. It has the same edges, and none leads
     /// to it. Until [`finish`](Duplicator::finish), only the edges and terminators of the two may
     /// change, and the copy may not be copied.

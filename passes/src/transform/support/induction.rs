@@ -11,9 +11,9 @@ use crate::analysis::{Loop, Loops};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Induction {
     pub(crate) param: Value,
-    /// The `add` that every back edge passes to the parameter.
+    /// The `add` or `sub` that every back edge passes to the parameter.
     pub(crate) next: Value,
-    /// What that adds. The loop does not change it.
+    /// What that adds or subtracts. The loop does not change it.
     pub(crate) step: Value,
     pub(crate) overflow: Overflow,
 }
@@ -113,12 +113,12 @@ impl<'a> LoopView<'a> {
             param_index(func, param).filter(|_| func.block_of(param) == Some(self.header()))?;
         let mut passed = self.back_edges().map(|edge| argument(func, edge, index));
         let next = passed.next().filter(|&next| passed.all(|other| other == next))?;
-        let Op::Binary { op: BinaryOp::Add | BinaryOp::Sub, overflow, lhs, rhs } = func.op(next)
-        else {
-            return None;
+        let Op::Binary { op, overflow, lhs, rhs } = func.op(next) else { return None };
+        let step = match op {
+            BinaryOp::Add | BinaryOp::Sub if lhs == param => rhs,
+            BinaryOp::Add if rhs == param => lhs,
+            _ => return None,
         };
-        let is_add = matches!(func.op(next), Op::Binary { op: BinaryOp::Add, .. });
-        let step = if lhs == param { rhs } else { Some(lhs).filter(|_| rhs == param && is_add)? };
         let induction = Induction { param, next, step, overflow };
         self.is_invariant(func, step).then_some(induction)
     }
