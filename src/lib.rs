@@ -7,6 +7,7 @@ pub mod codegen;
 pub mod diagnostics;
 pub mod dialect;
 pub mod frontend;
+pub mod guess;
 pub mod interp;
 pub mod ir;
 #[doc(hidden)]

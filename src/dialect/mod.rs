@@ -1,17 +1,13 @@
 //! The table of languages.
 //!
 //! A dialect is data: a grammar for the lexer and parser, and [`Rules`] for the checker and
-//! lowering. Nothing outside this module knows a dialect by name.
+//! lowering. Nothing but this module and [`guess`](crate::guess) knows a dialect by name.
 
 mod grammar;
-mod guess;
 mod rules;
 
 #[doc(hidden)]
 pub use grammar::{Feature, Grammar};
-#[doc(hidden)]
-pub use guess::is_written_for_cc;
-pub use guess::{Choice, UnknownDialect, choose};
 #[doc(hidden)]
 pub use rules::Overflow;
 pub use rules::Rules;

@@ -239,6 +239,13 @@ pub struct Declarations {
 }
 
 impl Declarations {
+    /// The symbols whose addresses the initialisers of globals hold.
+    #[doc(hidden)]
+    pub fn symbols_in_data(&self) -> impl Iterator<Item = Symbol> {
+        let inits = self.globals.values().filter_map(|global| global.init.as_ref());
+        inits.flat_map(|init| &init.relocations).map(|relocation| relocation.target)
+    }
+
     /// The function with this name, by a linear search.
     pub fn func_named(&self, name: &str) -> Option<FuncId> {
         self.funcs.iter().find(|(_, decl)| decl.name == name).map(|(id, _)| id)

@@ -29,9 +29,8 @@ impl CallGraph {
             component_of: SecondaryMap::with_default(UNSEEN),
         };
         module.functions().for_each(|(id, func)| graph.add_function(module, id, func));
-        let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
-        for relocation in inits.flat_map(|init| &init.relocations) {
-            if let Symbol::Func(target) = relocation.target {
+        for symbol in module.decls.symbols_in_data() {
+            if let Symbol::Func(target) = symbol {
                 graph.is_address_taken[target] = true;
             }
         }

@@ -3,7 +3,8 @@
 use std::panic;
 
 use fastrand::Rng;
-use minicopt_core::dialect::{self, Dialect};
+use minicopt_core::dialect::Dialect;
+use minicopt_core::guess;
 use minicopt_lab::case::Case;
 use minicopt_lab::{fuzz, repository};
 use rayon::prelude::*;
@@ -30,7 +31,7 @@ fn fuzz_each(rounds: u64) {
         let mut rng = Rng::with_seed(seed);
         let case = &cases[rng.usize(..cases.len())];
         let (name, text) = (case.path.display().to_string(), damaged(&case.text, &mut rng));
-        let own = dialect::choose(&name, &case.text, None).ok()?.dialect.name;
+        let own = guess::choose(&name, &case.text, None).ok()?.dialect.name;
         let choice = Dialect::NAMES.iter().position(|it| *it == own)? as u8;
         let target = || match name.ends_with(".ir") {
             true => fuzz::ir_text(text.as_bytes()),

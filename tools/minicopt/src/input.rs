@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::dialect::{self, Dialect, Feature, Overflow};
+use minicopt_core::dialect::{Dialect, Feature, Overflow};
+use minicopt_core::guess;
 use minicopt_core::limits;
 use minicopt_core::source::{self, FileId, SourceMap, Span};
 use minicopt_core::syntax::PreprocessOptions;
@@ -158,7 +159,7 @@ fn choose(
     if is_ir(name) {
         return Ok((None, false));
     }
-    let choice = dialect::choose(name, text, configured)
+    let choice = guess::choose(name, text, configured)
         .map_err(|error| Failure::usage(format!("{name}: {error}")))?;
     Ok((Some(choice.dialect), choice.is_guess))
 }
@@ -171,7 +172,7 @@ pub(crate) fn adjust(
     has_extensions: bool,
 ) -> Dialect {
     let may_choose = dialect.grammar.has(Feature::FullC) && cc.preprocess.standard.is_none();
-    if cc.is_lax || (may_choose && dialect::is_written_for_cc(text)) {
+    if cc.is_lax || (may_choose && guess::is_written_for_cc(text)) {
         dialect.relax();
     }
     if cc.wraps {

@@ -1,7 +1,8 @@
 //! The short way through the library.
 
 use minicopt_core::diagnostics::Diagnostic;
-use minicopt_core::dialect::{self, Dialect, UnknownDialect};
+use minicopt_core::dialect::Dialect;
+use minicopt_core::guess::{self, UnknownDialect};
 use minicopt_core::ir::{self, Module};
 use minicopt_core::source::{FileId, SourceMap};
 use minicopt_core::syntax::PreprocessOptions;
@@ -55,7 +56,7 @@ impl Unit {
             }));
         }
         let decoded = input::decode(name, text.into()).unwrap_or_default();
-        let dialect = dialect::choose(name, &decoded, None)?.dialect;
+        let dialect = guess::choose(name, &decoded, None)?.dialect;
         let dialect = input::adjust(dialect, &decoded, &CcFlags::default(), false);
         Ok(Unit::in_dialect(name, text, &dialect, &PreprocessOptions::default()))
     }

@@ -35,9 +35,8 @@ fn unexposed(module: &Module, flag: GlobalFlags) -> SecondaryMap<GlobalId, bool>
             }
         });
     }
-    let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
-    for relocation in inits.flat_map(|init| &init.relocations) {
-        if let Symbol::Global(id) = relocation.target {
+    for symbol in module.decls.symbols_in_data() {
+        if let Symbol::Global(id) = symbol {
             deserves[id] = false;
         }
     }

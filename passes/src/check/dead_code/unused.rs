@@ -17,8 +17,7 @@ pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
     if candidates.is_empty() || !cx.is_on(Code::UnusedFunction) {
         return;
     }
-    let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
-    let in_data = inits.flat_map(|init| &init.relocations).filter_map(|it| match it.target {
+    let in_data = module.decls.symbols_in_data().filter_map(|symbol| match symbol {
         Symbol::Func(id) => Some(id),
         Symbol::Global(_) => None,
     });

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use minicopt_core::dialect::{self, Dialect};
+use minicopt_core::guess;
 use minicopt_core::ir::{self, Module};
 use minicopt_core::source::SourceMap;
 use minicopt_core::syntax::PreprocessOptions;
@@ -64,7 +65,7 @@ impl<'a> Program<'a> {
             }
         } else {
             let named = flags.iter().find_map(|flag| flag.strip_prefix("--dialect="));
-            let mut dialect = dialect::choose(&name, &case.text, named)?.dialect;
+            let mut dialect = guess::choose(&name, &case.text, named)?.dialect;
             if flags.contains(&"--extensions") {
                 dialect = dialect.with_extensions();
             }

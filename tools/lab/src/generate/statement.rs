@@ -27,7 +27,7 @@ impl Generator<'_> {
     /// Writes a statement of a random kind, unless the dialect or the place lacks that kind.
     fn try_statement(&mut self) -> Option<()> {
         let may_nest = self.frame.depth < DEEPEST;
-        match self.rng.u32(..40) {
+        match self.rng.u32(..41) {
             0..=5 => self.declare_scalar(),
             6 | 7 if self.has(Feature::Arrays) => self.declare_aggregate(false),
             8..=16 => self.assign()?,
@@ -40,6 +40,7 @@ impl Generator<'_> {
             28 if self.has_word("assert") => self.assert()?,
             29 if may_nest => self.assign_in_branches(),
             30..=39 if may_nest => self.compound()?,
+            40 => self.mirror(),
             _ => return None,
         }
         Some(())
@@ -103,6 +104,19 @@ impl Generator<'_> {
             this.line(format_args!("{target} = {dividend} / {};", grouped(divisor.clone())));
         });
         Some(())
+    }
+
+    /// Uses two values in both orders, which chance seldom does and a pass must keep apart.
+    fn mirror(&mut self) {
+        let [a, b] = [(); 2].map(|()| grouped(self.integer_at(CELL / 2, 0)));
+        let operator = self.choose(&["-", "<", ">"]);
+        for (left, right) in [(&a, &b), (&b, &a)] {
+            let used = format!("({left} {operator} {right})");
+            match operator {
+                "-" => self.show(&used, Kind::Cell),
+                _ => self.braces(format_args!("if {used}"), |this| this.show(left, Kind::Cell)),
+            }
+        }
     }
 
     /// Declares a variable that gets its first value in both arms of an `if`.

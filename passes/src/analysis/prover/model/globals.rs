@@ -154,9 +154,8 @@ impl Globals {
 fn plain_variables(module: &Module) -> impl Iterator<Item = Variable> {
     let mut found: SecondaryMap<GlobalId, Option<Variable>> = SecondaryMap::new();
     let mut is_irregular: SecondaryMap<GlobalId, bool> = SecondaryMap::new();
-    let inits = module.decls.globals.values().filter_map(|global| global.init.as_ref());
-    for relocation in inits.flat_map(|init| &init.relocations) {
-        if let Symbol::Global(id) = relocation.target {
+    for symbol in module.decls.symbols_in_data() {
+        if let Symbol::Global(id) = symbol {
             is_irregular[id] = true;
         }
     }

@@ -5,8 +5,8 @@
 
 use std::path::Path;
 
-use super::Dialect;
 use crate::diagnostics::nearest_name;
+use crate::dialect::Dialect;
 use crate::limits;
 use crate::syntax::scanner::{LexRules, Lexeme, Scanner};
 use crate::syntax::token::{Flags, Kind};
@@ -64,6 +64,7 @@ pub fn choose(path: &str, text: &str, configured: Option<&str>) -> Result<Choice
 
 /// Whether the C in `text` plainly relies on its compiler, and not on the standard alone: it
 /// includes a header, is a preprocessor's output, or has a name that starts with `__`.
+#[doc(hidden)]
 pub fn is_written_for_cc(text: &str) -> bool {
     let mut follows_hash = false;
     tokens(text).any(|token| {
