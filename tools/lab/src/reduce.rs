@@ -53,7 +53,7 @@ type Edit = (Range<usize>, String);
 pub fn reduce(mut text: String, mut holds: impl FnMut(&str) -> bool) -> String {
     loop {
         let length = text.len();
-        for edits in [statements, runs_of_lines, unwrapped_blocks, operands] {
+        for edits in [statements, runs_of_lines, unwrapped_blocks, operands, inlined_variables] {
             // From the end, since a use must go before its declaration can.
             let mut limit = usize::MAX;
             'shorter: loop {
@@ -135,7 +135,6 @@ fn unwrapped_blocks(text: &str) -> Vec<Edit> {
 
 /// Puts a constant in place of a group, a call or the value that a statement assigns or returns.
 fn operands(text: &str) -> Vec<Edit> {
-    let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let mut ranges = Vec::new();
     for (from, to) in pairs(text, ['(', ')']) {
         ranges.extend([text[..from].trim_end_matches(is_in_name).len()..to + 1, from + 1..to]);
@@ -149,6 +148,33 @@ fn operands(text: &str) -> Vec<Edit> {
     ranges.into_iter().flat_map(constants).collect()
 }
 
+/// Removes a declaration, and puts its initialiser or a constant in place of each use.
+fn inlined_variables(text: &str) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for (at, _) in text.match_indices(" = ") {
+        let line = lines_around(text, at, at);
+        let Some((_, name)) = text[line.start..at].trim_start().rsplit_once(' ') else { continue };
+        let value = format!("({})", text[at + 3..line.end].trim_end().trim_end_matches(';'));
+        let rest = &text[line.end..];
+        let is_whole = |&start: &usize| {
+            !rest[..start].ends_with(is_in_name)
+                && !rest[start + name.len()..].starts_with(is_in_name)
+        };
+        let uses: Vec<usize> = rest.match_indices(name).map(|it| it.0).filter(is_whole).collect();
+        let Some(end) = uses.last().map(|last| last + name.len()) else { continue };
+        for value in ["1", &value] {
+            let mut new = rest[..end].to_owned();
+            uses.iter().rev().for_each(|&at| new.replace_range(at..at + name.len(), value));
+            edits.push((line.start..line.end + end, new));
+        }
+    }
+    edits
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
 #[cfg(test)]
 mod tests {
     use minicopt_core::dialect::Dialect;
@@ -157,6 +183,17 @@ mod tests {
 
     use super::*;
     use crate::generate::{Shape, generate};
+
+    #[test]
+    fn a_variable_gives_way_to_its_value() {
+        let text = "int a = 6 * 7;\nint ab = a;\nprint(ab);\n";
+        let holds = |text: &str| {
+            let uses = |name| text.contains(&format!("({name})"));
+            let declares = |name| text.contains(&format!("int {name} ="));
+            text.contains("print") && text.contains('7') && uses("ab") == declares("ab")
+        };
+        assert_eq!(reduce(text.to_owned(), holds).lines().count(), 1);
+    }
 
     #[test]
     fn keeps_a_valid_program_with_only_what_matters() {

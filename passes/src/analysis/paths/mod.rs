@@ -45,7 +45,8 @@ use crate::manager::Context;
 const FIRST_STEPS: usize = 400_000;
 const STEPS_PER_VALUE: usize = 16;
 /// The steps that one question may use, and that it gets even when the function has none left.
-const MOST_STEPS: usize = 150_000;
+/// In real code, a path that exists is nearly always found within a third of the former.
+const MOST_STEPS: usize = 40_000;
 const LEAST_STEPS: usize = 600;
 /// How many blocks above an origin the search goes while the function has steps to spare, and after.
 const FAR_HORIZON: u32 = 160;

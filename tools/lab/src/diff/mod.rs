@@ -127,7 +127,9 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
     };
     let mut rng = {
         let seed = case.said("seed").find_map(|it| it.parse().ok());
-        Rng::with_seed(seed.unwrap_or(case.text.len() as u64))
+        // The name stays the same while the reducer changes the text.
+        let name = case.path.file_name().unwrap_or_default().as_encoded_bytes();
+        Rng::with_seed(seed.unwrap_or(name.iter().copied().map(u64::from).sum()))
     };
     let pipelines = [(); 3].map(|()| transforms::random_pipeline(&mut rng));
     if is_on(Trial::Text) {
