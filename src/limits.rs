@@ -10,7 +10,7 @@ pub const SOURCE_SIZE: usize = 128 << 20;
 pub const TOKENS: usize = 10_000_000;
 
 /// Different names and literals among those tokens, each of which stays in a table.
-pub const SPELLINGS: usize = 3_000_000;
+pub const SPELLINGS: usize = 1_500_000;
 
 /// Levels of brackets, blocks, prefix operators and declarators inside one another.
 pub const NESTING: u32 = 4096;

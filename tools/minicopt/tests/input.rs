@@ -179,7 +179,8 @@ fn large_input_is_refused_in_little_memory() {
         (in_main(&format!("x = {}x;", "x+".repeat(250_000))), "more than 250000 operators"),
         ("char a[][3] = {[0 ... 1 << 20] = {1, 2, 3}};".into(), "values in one initialiser"),
         (format!("char a[] = {{{}}};", "1,".repeat(4_200_000)), "values in one initialiser"),
-        (format!("int a[] = {{{}", repeated(3_000_000, |n| format!("{n},"))), "different names"),
+        (format!("int a[] = {{{}", repeated(1_500_000, |n| format!("{n},"))), "different names"),
+        (repeated(1_500_000, |n| format!("#define a{n} 1\n")), "different names"),
         (" ".repeat(65 << 20), "larger than the limit of 64 MiB"),
     ] {
         assert_one_error(minicopt_capped(text, ""), words);

@@ -85,10 +85,12 @@ impl Bench<'_> {
         let [clang_o0, clang_o2, tcc] = ["clang-19 -O0", "clang-19 -O2", "tcc"].map(object);
         let scalar = self.ours(&format!("-w -fsyntax-only {OUR_SCALAR_PASSES}"), sqlite);
         let opt = format!("opt-19 -disable-output {SCALAR_PASSES}");
+        let front = self.ours("-w -fsyntax-only", sqlite);
         let to_ir = self.ours("-O2 -w", &minic);
         let rows = [
             self.beside("`-O2` to IR text, 100,000 generated lines", to_ir, &clang_o0, &c)?,
             self.beside("Front end and scalar passes, SQLite", scalar, &opt, &bitcode)?,
+            self.beside("Of that, the front end with SSA construction", front, &opt, &bitcode)?,
             self.beside("`-O0 -c`, SQLite", self.ours(&o0, sqlite), &clang_o0, sqlite)?,
             self.beside("`-O0 -c`, SQLite", self.ours(&o0, sqlite), &tcc, sqlite)?,
             self.beside("`-O2 -c`, SQLite", self.ours(&o2, sqlite), &clang_o2, sqlite)?,
