@@ -301,6 +301,7 @@ impl Bits {
 /// What a value computes. `docs/ir.md` defines each operation in full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "each variant's comment covers its operands")]
+#[non_exhaustive]
 pub enum Op {
     /// An integer, float or absolute address. Like the next four, it floats: it is in no block,
     /// may be used anywhere, and a function has it only once.
