@@ -103,7 +103,7 @@ impl<'a> Sweep<'a> {
         let results = match main.filter(|_| self.settings.whole_program) {
             None => self.bottom_up(&summaries, visit),
             Some(main) => {
-                summaries.close_world(&self.graph, main);
+                summaries.close_world(main);
                 self.bottom_up(&summaries, |_, _| ());
                 self.top_down(&mut summaries, main, visit)
             }

@@ -5,14 +5,14 @@ use minicopt_core::ir::{FuncId, Function, Linkage, Op};
 
 use super::Summaries;
 use super::cells::Cell;
+use crate::analysis::Range;
 use crate::analysis::memory::constant;
-use crate::analysis::{CallGraph, Range};
 use crate::manager::Context;
 
 impl Summaries<'_> {
     /// Takes the module for the whole program, which starts at `main`.
-    pub(crate) fn close_world(&mut self, graph: &CallGraph, main: FuncId) {
-        let is_first = self.module.is_some_and(|it| graph.runs_first(&it.decls, main));
+    pub(crate) fn close_world(&mut self, main: FuncId) {
+        let is_first = self.module().is_some_and(|it| self.graph().runs_first(&it.decls, main));
         self.first = is_first.then_some(main);
     }
 

@@ -50,13 +50,12 @@ pub(crate) struct Summary {
 /// The summaries of the functions that have been checked so far.
 #[derive(Debug, Default)]
 pub(crate) struct Summaries<'a> {
-    /// The module, while checks run.
-    module: Option<&'a Module>,
+    /// The module and its calls, while checks run.
+    checked: Option<(&'a Module, Arc<CallGraph>)>,
     summaries: Vec<OnceLock<Summary>>,
     /// Apart from the rest, since those of recursive functions are known earlier.
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
-    graph: Option<Arc<CallGraph>>,
     unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
     /// The function of a whole program that runs first, and only once.
     first: Option<FuncId>,
@@ -66,8 +65,7 @@ impl<'a> Summaries<'a> {
     /// A table for `module`, with no summaries yet.
     pub(crate) fn new(module: &'a Module, graph: Arc<CallGraph>) -> Summaries<'a> {
         Summaries {
-            module: Some(module),
-            graph: Some(graph),
+            checked: Some((module, graph)),
             summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             ..Summaries::default()
@@ -81,23 +79,23 @@ impl<'a> Summaries<'a> {
 
     /// Whether checks are running, rather than transforms.
     pub(crate) fn is_checking(&self) -> bool {
-        self.module.is_some()
+        self.checked.is_some()
     }
 
     /// Whether nothing can change the global `id`, although it is not declared constant.
     pub(crate) fn is_unchanging(&self, id: GlobalId) -> bool {
         let find = |module| self.unchanging.get_or_init(|| memory::globals::unchanging(module));
-        self.module.is_some_and(|module| find(module)[id])
+        self.module().is_some_and(|module| find(module)[id])
     }
 
     /// The module, while checks run.
     pub(crate) fn module(&self) -> Option<&'a Module> {
-        self.module
+        self.checked.as_ref().map(|(module, _)| *module)
     }
 
     /// The call graph of the module that is being checked.
     pub(crate) fn graph(&self) -> &CallGraph {
-        self.graph.as_ref().expect("checks are running")
+        &self.checked.as_ref().expect("checks are running").1
     }
 
     /// The summary of the function `id`, if it has one yet.
@@ -112,7 +110,7 @@ impl<'a> Summaries<'a> {
 
     /// The body that a call of `id` certainly runs.
     pub(crate) fn body(&self, id: FuncId) -> Option<&'a Function> {
-        let module = self.module?;
+        let module = self.module()?;
         module.body(id).filter(|_| module.decls.funcs[id].has_final_body())
     }
 
@@ -160,7 +158,8 @@ impl<'a> Summaries<'a> {
             let says_more = self.outcome(callee) != Some(&outcome);
             return Some((Cow::Owned(outcome), says_more));
         }
-        let of_library = || Outcome::of_library(&self.module?.decls.funcs[callee]).map(Cow::Owned);
+        let of_library =
+            || Outcome::of_library(&self.module()?.decls.funcs[callee]).map(Cow::Owned);
         Some((self.outcome(callee).map(Cow::Borrowed).or_else(of_library)?, false))
     }
 }

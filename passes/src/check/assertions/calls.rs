@@ -60,7 +60,7 @@ pub(super) fn report(
 struct Search<'a> {
     module: &'a Module,
     cx: &'a ModuleContext<'a>,
-    graph: CallGraph,
+    graph: &'a CallGraph,
     /// The assertions in question, by function.
     open: FxHashMap<FuncId, Vec<&'a Assertion>>,
     /// The functions from which calls lead to one of them.
@@ -70,9 +70,9 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(module: &'a Module, cx: &'a ModuleContext<'a>, all: &[&'a Assertion]) -> Search<'a> {
-        let (graph, mut open) = (CallGraph::new(module), FxHashMap::<_, Vec<_>>::default());
+        let (graph, mut open) = (cx.summaries.graph(), FxHashMap::<_, Vec<_>>::default());
         all.iter().for_each(|&it| open.entry(it.goal.func).or_default().push(it));
-        let leading = with_callers(module, &graph, open.keys().copied().collect());
+        let leading = with_callers(module, graph, open.keys().copied().collect());
         Search { module, cx, graph, open, leading, budget: BUDGET }
     }
 
@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
         let Some((main, func)) = main.and_then(|id| Some((id, module.body(id)?))) else {
             return true;
         };
-        let leading = with_callers(module, &self.graph, vec![goal.func]);
+        let leading = with_callers(module, self.graph, vec![goal.func]);
         if leading.iter().any(|&id| self.graph.is_entered_unseen(&module.decls, id)) {
             return true;
         }

@@ -4,7 +4,6 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Access, GlobalFlags, GlobalId, Op, Symbol, Type, Value};
 
 use super::Machine;
-use crate::analysis::CallGraph;
 use crate::analysis::memory::constant;
 use crate::check::memory::domain::{Bounds, Cell, Content, Death, Home, Linear, Place, State};
 use crate::check::memory::fault::Use;
@@ -20,8 +19,7 @@ impl Machine<'_> {
     /// What is known when the function being checked starts: in `main`, what globals hold.
     pub(super) fn state_at_start(&mut self) -> State {
         let (mut state, cx) = (State::default(), self.scene.cx);
-        let runs_first = |module| CallGraph::new(module).runs_first(cx.decls, cx.id);
-        if cx.decl().name != "main" || !cx.summaries.module().is_some_and(runs_first) {
+        if cx.decl().name != "main" || !cx.summaries.graph().runs_first(cx.decls, cx.id) {
             return state;
         }
         let variables = cx.decls.globals.iter().filter(|(_, global)| {
