@@ -9,7 +9,7 @@ use minicopt_core::diagnostics::printable;
 
 use crate::failure::Failure;
 use crate::paths::is_dash;
-use crate::scratch::Scratch;
+use crate::scratch::{self, Scratch};
 
 /// Where a result goes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,12 +49,11 @@ impl Destination {
     /// Replaces the destination's contents with `bytes`.
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<(), Failure> {
         let Destination::File(path) = self else { return print(bytes) };
-        match replaceable(path) {
-            Some(target) => {
-                replace(&target, |draft| fs::write(draft, bytes).map_err(Failure::writing(path)))
-            }
-            None => fs::write(path, bytes).map_err(Failure::writing(path)),
-        }
+        let written = match replaceable(path) {
+            Some(target) => scratch::write_whole(&target, bytes),
+            None => fs::write(path, bytes),
+        };
+        written.map_err(Failure::writing(path))
     }
 
     /// Has `make` create the result at a temporary path, and then moves it to the destination.

@@ -1,6 +1,8 @@
 //! Temporary files that even Ctrl-C does not leave behind.
 
-use std::io;
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
@@ -8,6 +10,20 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::{flag, low_level};
 use tempfile::TempDir;
+
+const PREFIX: &str = ".minicopt-";
+
+/// Writes `bytes` to a temporary file beside `path`, and renames that.
+pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let _delay = Delay::new();
+    let parent = path.parent().ok_or(io::ErrorKind::InvalidFilename)?;
+    let usual = Permissions::from_mode(0o666);
+    let mut draft =
+        tempfile::Builder::new().prefix(PREFIX).permissions(usual).tempfile_in(parent)?;
+    draft.as_file_mut().write_all(bytes)?;
+    draft.persist(path)?;
+    Ok(())
+}
 
 /// A temporary directory. While one exists, a request to stop waits until it is removed.
 pub(crate) struct Scratch {
@@ -20,7 +36,7 @@ impl Scratch {
     /// A directory inside `parent`.
     pub(crate) fn new_in(parent: &Path) -> io::Result<Scratch> {
         let _delay = Delay::new();
-        let directory = tempfile::Builder::new().prefix(".minicopt-").tempdir_in(parent)?;
+        let directory = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent)?;
         Ok(Scratch { directory, _delay })
     }
 
