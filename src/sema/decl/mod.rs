@@ -46,6 +46,9 @@ impl<'a> Checker<'a> {
             self.emit_pending_lengths(lengths);
             let declared =
                 Declared { name, ty, specifiers, attributes, asm_label, init, span: *span };
+            if self.types.is_variably_modified(ty) && self.frame.function.is_some() {
+                self.frame.jumps.enter_variable_type(name.span);
+            }
             if specifiers.storage == Some(Storage::Typedef) {
                 self.typedef(declared);
             } else if self.types.is_function(ty) {

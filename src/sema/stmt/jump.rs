@@ -10,7 +10,8 @@ use crate::sema::*;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, Name};
 
-/// A scope that a jump may leave but not enter: that of a guard, or a statement expression.
+/// A scope that a jump may leave but not enter: that of a guard or of a computed array length, or
+/// a statement expression.
 struct Barrier {
     parent: Option<usize>,
     /// The barriers inside this one have the numbers from its own up to here.
@@ -72,6 +73,11 @@ impl Jumps {
     /// Starts the scope of a local with a cleanup or a dynamic size.
     pub fn enter_guard(&mut self, span: Span) {
         self.enter(span, 1, "the scope of this variable, which has a cleanup or a variable size");
+    }
+
+    /// Starts the scope of a name whose type holds an array length that is computed here.
+    pub fn enter_variable_type(&mut self, span: Span) {
+        self.enter(span, 0, "the scope of this name, whose type has a variable size in it");
     }
 
     pub fn enter_expression(&mut self, span: Span) {
