@@ -49,6 +49,9 @@ pub const OBJECT_SIZE: u64 = 1 << 47;
 /// The alignment of one variable, slot or type.
 pub const ALIGNMENT: u32 = 1 << 28;
 
+/// Lines in one `.ir` file that are neither blank nor comments.
+pub const IR_LINES: usize = 5_000_000;
+
 /// Bytes that the initialisers of one `.ir` file spell out, with the zeros between them.
 pub const IR_DATA: u64 = 256 << 20;
 

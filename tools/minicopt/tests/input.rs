@@ -14,11 +14,16 @@ fn minicopt(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Finished {
     run_beside_header(Command::new(MINICOPT), name, content.as_ref(), b"", flags)
 }
 
-/// Runs `minicopt` on the C in `text`, beside a header `a.h`, within 1 GB of memory.
-fn minicopt_capped(text: impl AsRef<[u8]>, header: impl AsRef<[u8]>) -> Finished {
+/// `minicopt` within 1 GB of memory.
+fn capped() -> Command {
     let mut shell = Command::new("sh");
     shell.args(["-c", "ulimit -v 1000000 && exec \"$@\"", "sh", MINICOPT]);
-    run_beside_header(shell, "a.c", text.as_ref(), header.as_ref(), "--dialect=c -std=gnu17")
+    shell
+}
+
+/// Runs that on the C in `text`, beside a header `a.h`.
+fn minicopt_capped(text: impl AsRef<[u8]>, header: impl AsRef<[u8]>) -> Finished {
+    run_beside_header(capped(), "a.c", text.as_ref(), header.as_ref(), "--dialect=c -std=gnu17")
 }
 
 fn run_beside_header(
@@ -184,6 +189,18 @@ fn large_input_is_refused_in_little_memory() {
         (" ".repeat(65 << 20), "larger than the limit of 64 MiB"),
     ] {
         assert_one_error(minicopt_capped(text, ""), words);
+    }
+}
+
+#[test]
+#[ignore = "needs an optimised build"]
+fn large_ir_is_refused_in_little_memory() {
+    let wide = format!("global @a size 999999999 align 1 = i128 [{}]", "0,".repeat(30_000_000));
+    for (text, words) in [
+        ("x\n".repeat(30_000_000), "more than 5000000 lines"),
+        (wide, "the initialisers hold more than 268435456 bytes"),
+    ] {
+        assert_one_error(run_beside_header(capped(), "a.ir", text.as_bytes(), b"", ""), words);
     }
 }
 

@@ -212,6 +212,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// How many commas the brackets hold that open next, if any do.
+    pub(super) fn commas_in_brackets(&self) -> u64 {
+        let inside = self.rest.strip_prefix('[').and_then(|rest| rest.split([']', ';']).next());
+        memchr::memchr_iter(b',', inside.unwrap_or_default().as_bytes()).count() as u64
+    }
+
     /// Reads items that commas separate, up to and including `close`.
     pub(super) fn list(
         &mut self,

@@ -67,8 +67,12 @@ impl<'a> Parser<'a> {
                 );
             };
             if !bytes.is_empty() {
-                self.reserve(end - stored, line.since(start))?;
-                pieces.push((at as usize, bytes));
+                self.check_room(end - stored, line.since(start))?;
+                self.stored_bytes += end - stored;
+                match pieces.last_mut() {
+                    Some((_, last)) if at == stored => Vec::extend(last, bytes),
+                    _ => pieces.push((at as usize, bytes)),
+                }
                 stored = end;
             }
             at = end;
@@ -99,38 +103,37 @@ impl<'a> Parser<'a> {
             relocations.push(Relocation::new(offset, target, addend));
             return Ok((Vec::new(), 8));
         }
-        let bytes = if line.sees("\"") { line.string()? } else { numbers(line)? };
+        let bytes = if line.sees("\"") { line.string()? } else { self.numbers(line)? };
         let length = bytes.len() as u64;
         Ok((bytes, length))
     }
 
-    /// Accounts for `count` more stored bytes: a few characters can ask for any number of zeros.
-    fn reserve(&mut self, count: u64, span: Span) -> Parsed<()> {
-        self.stored_bytes = self.stored_bytes.saturating_add(count);
-        if self.stored_bytes > limits::IR_DATA {
+    /// Reads `i32 5` or `i32 [1, 2]`.
+    fn numbers(&self, line: &mut Cursor<'_>) -> Parsed<Vec<u8>> {
+        let start = *line;
+        let Some(ty) = line.eat_type() else {
+            return line.expected("a string, a type, an address or `zero`");
+        };
+        if !ty.is_storable() {
+            return fail(line.since(start), format!("memory holds no `{ty}`"));
+        }
+        let (mut bytes, length) = (Vec::new(), ty.bytes().next_power_of_two());
+        self.check_room(length * line.commas_in_brackets(), line.since(start))?;
+        let mut element = |line: &mut Cursor<'_>| {
+            constant(line, ty).map(|bits| bytes.extend(&bits.to_le_bytes()[..length as usize]))
+        };
+        if line.eat("[") { line.list("]", element) } else { element(line) }?;
+        Ok(bytes)
+    }
+
+    /// Fails unless `count` more bytes may be stored: a few characters can ask for many.
+    fn check_room(&self, count: u64, span: Span) -> Parsed<()> {
+        if self.stored_bytes.saturating_add(count) > limits::IR_DATA {
             let message = format!("the initialisers hold more than {} bytes", limits::IR_DATA);
             return Err(Diagnostic::error(Code::Limit, span, message).into());
         }
         Ok(())
     }
-}
-
-/// Reads `i32 5` or `i32 [1, 2]`.
-fn numbers(line: &mut Cursor<'_>) -> Parsed<Vec<u8>> {
-    let start = *line;
-    let Some(ty) = line.eat_type() else {
-        return line.expected("a string, a type, an address or `zero`");
-    };
-    if !ty.is_storable() {
-        return fail(line.since(start), format!("memory holds no `{ty}`"));
-    }
-    let mut bytes = Vec::new();
-    let mut element = |line: &mut Cursor<'_>| {
-        let length = ty.bytes().next_power_of_two() as usize;
-        constant(line, ty).map(|bits| bytes.extend(&bits.to_le_bytes()[..length]))
-    };
-    if line.eat("[") { line.list("]", element) } else { element(line) }?;
-    Ok(bytes)
 }
 
 /// Reads a constant of type `ty`.

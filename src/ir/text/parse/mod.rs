@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use self::cursor::{Cursor, Parsed, error, fail};
 use super::{MAGIC, VERSION};
-use crate::diagnostics::{Diagnostic, nearest_name};
+use crate::diagnostics::{Code, Diagnostic, nearest_name};
 use crate::ir::{FuncId, GlobalId, Module, Symbol, verify};
 use crate::limits;
 use crate::source::{SourceFile, Span};
@@ -39,7 +39,11 @@ pub fn parse_str(text: &str) -> Result<Module, Vec<Diagnostic>> {
 }
 
 fn parse_at(text: &str, offset: u32) -> Result<Module, Vec<Diagnostic>> {
-    let lines: Vec<_> = Cursor::lines(text, offset).collect();
+    let lines: Vec<_> = Cursor::lines(text, offset).take(limits::IR_LINES + 1).collect();
+    if let Some(line) = lines.get(limits::IR_LINES) {
+        let message = format!("this file has more than {} lines of IR", limits::IR_LINES);
+        return Err(vec![Diagnostic::error(Code::Limit, line.span(), message)]);
+    }
     let lines = after_version(&lines, offset).map_err(|error| vec![*error])?;
     let mut parser = Parser::default();
     let definitions = parser.declarations(lines);
@@ -144,7 +148,8 @@ impl<'a> Parser<'a> {
     }
 
     fn define(&mut self, definition: Definition<'a, '_>) {
-        if self.errors.len() >= limits::SYNTAX_ERRORS {
+        let is_past_limit = self.errors.last().is_some_and(|error| error.code == Code::Limit);
+        if is_past_limit || self.errors.len() >= limits::SYNTAX_ERRORS {
             return;
         }
         match definition {
