@@ -14,7 +14,7 @@ void call(struct large *item) {
 // target datalayout = "e-m:e-p270:32:32-p271:32:32-p272:64:64-i64:64-i128:128-f80:128-n8:16:32:64-S128"
 // target triple = "x86_64-unknown-linux-gnu"
 // 
-// define { i64, double } @split(i64 %.t1, double %.t2) uwtable {
+// define { i64, double } @split(i64 %.t1, double %.t2) nobuiltin uwtable {
 // entry.b0:
 //   %item.s0 = alloca [16 x i8], align 8
 //   %result.0 = alloca [16 x i8], align 16
@@ -36,7 +36,7 @@ void call(struct large *item) {
 // 
 // declare void @crowded(i64, i64, i64, i64, i64, ptr byval([16 x i8]) align 16, ...)
 // 
-// define void @call(ptr %item.0) uwtable {
+// define void @call(ptr %item.0) nobuiltin uwtable {
 // entry.b0:
 //   %tmp.s0 = alloca [24 x i8], align 8
 //   %.t1 = alloca [24 x i8], align 16

@@ -27,7 +27,7 @@ const ATTRIBUTES: [(FuncFlags, &str); 3] = [
 /// The text of `module`, which has no operation that needs the run-time support.
 pub(super) fn print(module: Module) -> String {
     let Module { mut decls, mut bodies } = module;
-    syntax::avoid_reserved_names(&mut decls);
+    syntax::rename_private_symbols(&mut decls);
     let mut out = String::from(TARGET);
     data::globals(&mut out, &decls);
     let mut intrinsics = BTreeSet::new();
@@ -39,9 +39,10 @@ pub(super) fn print(module: Module) -> String {
             Some(mut func) => {
                 function::split_parallel_edges(&mut func);
                 let (params, body) = Writer::new(&decls, &func, &prototype, &mut intrinsics).body();
+                // Without `nobuiltin`, a public `abs` is taken to do what the C library's does.
                 // Without `uwtable`, a function that cannot throw gets no unwind table.
                 let heading = heading(decl, &prototype, params);
-                out += &format!("define {heading} uwtable {{\n{body}}}\n");
+                out += &format!("define {heading} nobuiltin uwtable {{\n{body}}}\n");
             }
             None => {
                 let params = prototype.parts().map(|part| part.declaration()).collect();

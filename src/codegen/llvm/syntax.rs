@@ -2,20 +2,22 @@
 
 use std::fmt::{self, Write};
 
-use crate::codegen::x86::library::is_routine;
+use rustc_hash::FxHashSet;
+
 use crate::ir::{Declarations, Linkage, Type};
 
-/// What LLVM's back end may call of its own accord, beyond what ours does.
-const IMPLICITLY_CALLED: [&str; 3] = ["memmove", "memcmp", "bcmp"];
-
-/// Renames the private symbols that LLVM would take for its own.
-pub(super) fn avoid_reserved_names(decls: &mut Declarations) {
+/// LLVM knows the C library by name: it folds a call of any `sqrt`, and makes calls of `puts` where
+/// there were none. So each private name gets a dot, which no name in that library has.
+pub(super) fn rename_private_symbols(decls: &mut Declarations) {
     let funcs = decls.funcs.values_mut().map(|func| (&mut func.name, func.linkage));
     let globals = decls.globals.values_mut().map(|global| (&mut global.name, global.linkage));
-    for (name, _) in funcs.chain(globals).filter(|&(_, linkage)| linkage == Linkage::Internal) {
-        let is_called = is_routine(name) || IMPLICITLY_CALLED.contains(&name.as_str());
-        if is_called || name.starts_with("llvm.") {
-            name.insert_str(0, ".own.");
+    let symbols: Vec<_> = funcs.chain(globals).collect();
+    let taken: FxHashSet<_> = symbols.iter().map(|(name, _)| name.to_string()).collect();
+    for (name, linkage) in symbols {
+        if linkage == Linkage::Internal && !name.contains('.') {
+            while taken.contains(name) {
+                name.push_str(".own");
+            }
         }
     }
 }
@@ -25,6 +27,10 @@ fn is_name_byte(byte: u8) -> bool {
 }
 
 pub(super) fn symbol_name(name: &str) -> String {
+    // LLVM drops a first byte of 1, which also keeps a name from being that of an intrinsic.
+    if name.starts_with('\x01') || name.starts_with("llvm.") {
+        return format!("@{}", quoted(format!("\x01{name}").as_bytes()));
+    }
     let is_plain =
         name.bytes().all(is_name_byte) && !name.starts_with(|it: char| it.is_ascii_digit());
     if is_plain { format!("@{name}") } else { format!("@{}", quoted(name.as_bytes())) }

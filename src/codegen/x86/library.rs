@@ -52,11 +52,6 @@ const ROUTINES: [(Routine, &str); 19] = {
     ]
 };
 
-/// Whether one of them has this name.
-pub(in crate::codegen) fn is_routine(name: &str) -> bool {
-    ROUTINES.iter().any(|&(_, it)| it == name)
-}
-
 /// Their declarations in one module. Output only mentions those that are called.
 pub(super) struct Library([FuncId; ROUTINES.len()]);
 

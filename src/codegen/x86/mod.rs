@@ -10,7 +10,7 @@ mod frame;
 mod graph;
 mod layout;
 mod legalize;
-pub(super) mod library;
+mod library;
 mod machine;
 mod moves;
 mod output;

@@ -156,6 +156,31 @@ fn gdb_shows_a_backtrace_with_lines() -> Result<()> {
     Ok(())
 }
 
+const NAMESAKES: &str = r#"
+    int printf(const char *, ...);
+    static int puts(const char *text) { return 1; }
+    static double sqrt(double x) { return 2; }
+    double cbrt(double x) { return 3; }
+    int intrinsic(void) __asm__("llvm.trap"), marked(void) __asm__("\1plain");
+    int intrinsic(void) { return 4; }
+    int marked(void) { return 5; }
+    int plain(void) { return 6; }
+    int main(void) {
+        printf("%d %g %g %d %d %d", puts(""), sqrt(0), cbrt(0), intrinsic(), marked(), plain());
+        printf(" end\n");
+    }
+"#;
+
+#[test]
+#[ignore = "needs clang-19"]
+fn llvm_takes_no_function_of_the_program_for_one_that_it_knows() -> Result<()> {
+    let folder = Folder::with(&[("a.c", NAMESAKES)])?;
+    folder.run(MINICOPT, "-w a.c -o a.ll")?;
+    folder.run("clang-19", "-O2 a.ll -o a")?;
+    assert_eq!(folder.run("a", "")?, "1 2 3 4 5 6 end\n");
+    Ok(())
+}
+
 #[test]
 fn a_failed_link_says_so_and_leaves_no_file() -> Result<()> {
     let folder =
