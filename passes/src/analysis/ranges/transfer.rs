@@ -233,6 +233,9 @@ pub(super) fn unsigned_pieces(ty: Type, range: Range) -> impl Iterator<Item = In
 }
 
 fn unsigned_hull(ty: Type, range: Range) -> Interval {
+    if range.min() >= 0 && !range.is_empty() {
+        return hull(ty, range);
+    }
     let widen = |all: Interval, piece: Interval| (all.0.min(piece.0), all.1.max(piece.1));
     unsigned_pieces(ty, range).fold((i128::MAX, 0), widen)
 }

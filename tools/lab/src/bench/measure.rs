@@ -8,8 +8,9 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
-/// A command is repeated until it has run this many seconds, so that short ones can be measured.
-const LEAST_SECONDS: f64 = 0.05;
+/// Commands take further turns until they have run this many seconds, so that a short one also
+/// gets a turn without noise.
+const LEAST_SECONDS: f64 = 3.0;
 
 /// The least that a command took in any round.
 #[derive(Clone, Debug)]
@@ -37,7 +38,12 @@ impl Meter<'_> {
             megabytes: unknown,
             output: Vec::new(),
         });
-        for _ in 0..if self.counts_instructions { 1 } else { self.rounds } {
+        let (start, mut round) = (Instant::now(), 0);
+        let is_enough = |round| match self.counts_instructions {
+            true => round > 0,
+            false => round >= self.rounds && start.elapsed().as_secs_f64() >= LEAST_SECONDS,
+        };
+        while !is_enough(round) {
             for (command, best) in commands.iter_mut().zip(&mut best) {
                 let cost = if self.counts_instructions {
                     self.count(command)
@@ -51,30 +57,37 @@ impl Meter<'_> {
                     output: cost.output,
                 };
             }
+            round += 1;
+        }
+        let inherited = self.time(&mut Command::new("true"))?.megabytes;
+        for (command, best) in commands.iter().zip(&mut best) {
+            if best.megabytes <= inherited {
+                best.megabytes = self.own_megabytes(command)?;
+            }
         }
         Ok(best)
     }
 
     fn time(&self, command: &mut Command) -> Result<Cost> {
         let (output, errors) = (self.scratch.join("output"), self.scratch.join("errors"));
-        let (mut runs, mut cpu, mut wall, mut peak) = (0.0, 0.0, 0.0, 0);
-        while wall < LEAST_SECONDS {
-            command.current_dir(self.scratch).stdin(Stdio::null()).stdout(File::create(&output)?);
-            command.stderr(File::create(&errors)?);
-            let start = Instant::now();
-            let ended =
-                command.spawn().with_context(|| format!("cannot start {command:?}"))?.wait4()?;
-            wall += start.elapsed().as_secs_f64();
-            ensure!(
-                ended.status.success(),
-                "{command:?} failed:\n{}",
-                fs::read_to_string(&errors)?
-            );
-            cpu += (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
-            (runs, peak) = (runs + 1.0, peak.max(ended.rusage.maxrss));
-        }
-        let megabytes = peak as f64 / f64::from(1 << 20);
-        Ok(Cost { cpu: cpu / runs, wall: wall / runs, megabytes, output: fs::read(output)? })
+        command.current_dir(self.scratch).stdin(Stdio::null()).stdout(File::create(&output)?);
+        command.stderr(File::create(&errors)?);
+        let start = Instant::now();
+        let ended =
+            command.spawn().with_context(|| format!("cannot start {command:?}"))?.wait4()?;
+        let wall = start.elapsed().as_secs_f64();
+        ensure!(ended.status.success(), "{command:?} failed:\n{}", fs::read_to_string(&errors)?);
+        let cpu = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
+        let megabytes = ended.rusage.maxrss as f64 / f64::from(1 << 20);
+        Ok(Cost { cpu, wall, megabytes, output: fs::read(output)? })
+    }
+
+    /// A child starts with its parent's peak, so a small one needs a smaller parent: GNU `time`.
+    fn own_megabytes(&self, command: &Command) -> Result<f64> {
+        let mut time = Command::new("time");
+        time.args(["--format=%M", "--output=peak"]).arg(command.get_program());
+        self.time(time.args(command.get_args()))?;
+        Ok(fs::read_to_string(self.scratch.join("peak"))?.trim().parse::<f64>()? / 1024.0)
     }
 
     fn count(&self, command: &Command) -> Result<Cost> {
