@@ -34,7 +34,7 @@ pub(super) struct Macro<'a> {
     pub(super) body: &'a [Token],
     pub(super) body_span: Span,
     pub(super) builtin: Option<Builtin>,
-    /// Whether this is `NULL`, `true` or `false`, which findings treat as plain literals.
+    /// Whether this is `NULL`, `EOF`, `true` or `false`, which findings treat as plain literals.
     pub(super) is_literal: bool,
 }
 
@@ -127,7 +127,7 @@ impl<'a> Preprocessor<'a, '_> {
                 [] => name.span.after(),
             },
             builtin: Builtin::named(text).filter(|_| self.file.is_predefined),
-            is_literal: matches!(text, "NULL" | "true" | "false"),
+            is_literal: matches!(text, "NULL" | "EOF" | "true" | "false"),
         })
     }
 

@@ -67,8 +67,10 @@ impl Outcome {
         let result = match (decl.name.as_str(), decl.signature.result) {
             _ if decl.is_defined => return None,
             ("getchar" | "getc" | "fgetc", Type::I32) => Range::between(-1, 255),
-            ("strlen" | "strspn" | "strcspn", Type::I64) => Range::between(0, i64::MAX),
-            ("rand", Type::I32) => Range::between(0, i32::MAX.into()),
+            ("strlen" | "strspn" | "strcspn" | "labs" | "llabs", Type::I64) => {
+                Range::between(0, i64::MAX)
+            }
+            ("rand" | "abs", Type::I32) => Range::between(0, i32::MAX.into()),
             _ => return None,
         };
         Some(Outcome { returns: true, result, ..Outcome::NEVER })
