@@ -149,6 +149,16 @@ fn a_baseline_hides_old_findings_after_their_lines_move() {
 }
 
 #[test]
+fn a_stored_baseline_of_version_1_still_applies() {
+    let stored = r#"{"version": 1, "findings": [
+        {"file": "a.c", "code": "div-by-zero", "line": "return n / 0;", "count": 1}
+    ]}"#;
+    let text = "int f(int n) {\n    return n /  0;\n}\nint g(int n) {\n    return n / 0;\n}\n";
+    let folder = folder(&[("a.c", text), ("old.json", stored)]);
+    assert_eq!(found(&folder, "a.c --baseline old.json"), ["a.c:5 div-by-zero"]);
+}
+
+#[test]
 fn repairs_keep_effects_comments_encoding_and_permissions() {
     let saved =
         |text: &str| -> Vec<u8> { text.replace('\n', "\r\n").chars().map(|it| it as u8).collect() };

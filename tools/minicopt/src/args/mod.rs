@@ -1,9 +1,10 @@
 //! The command line, as the user wrote it.
 //!
-//! `cc`'s flags follow no grammar that `clap` knows, so [`cc`] picks them out first, and hands
-//! the rest to `clap`.
+//! `cc`'s flags follow no grammar that `clap` knows, so [`cc_reader`] picks them out first, and
+//! hands the rest to `clap`.
 
 mod cc;
+mod cc_reader;
 mod flags;
 mod response;
 
