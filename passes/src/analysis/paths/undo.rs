@@ -111,6 +111,9 @@ impl Translator<'_> {
     /// Passes the entry of the function at hand, where some globals have their first contents.
     pub(super) fn undo_entry(&mut self, facts: &mut Facts) -> Result<(), Conflict> {
         let (cx, func) = (self.frames.cx, self.frames[FrameId::ROOT].func);
+        if let Some(fact) = facts.iter().find(|fact| self.needs_outside_alias(fact)) {
+            return Err(Conflict(vec![fact.site]));
+        }
         let known = facts.clone();
         let initial = |terms: &mut Terms, term| {
             let Kind::Memory(address, ty) = terms[term].kind else { return None };
@@ -131,6 +134,23 @@ impl Translator<'_> {
             }
         };
         facts.substitute(&mut self.terms, MEMORY, |terms, term| initial(terms, term).or(Some(term)))
+    }
+
+    /// Whether `fact` has a parameter equal to the address of a local, which no caller can know.
+    fn needs_outside_alias(&self, fact: &Fact) -> bool {
+        let func = self.frames[FrameId::ROOT].func;
+        let op = |&(term, _): &(Term, i64)| match self.terms[term].kind {
+            Kind::Leaf(FrameId::ROOT, value) => Some(func.op(value)),
+            _ => None,
+        };
+        let Kind::Sum(parts, _) = &self.terms[fact.term].kind else { return false };
+        let [a @ (_, 1), b @ (_, -1)] = &parts[..] else { return false };
+        fact.range.as_constant().is_some()
+            && matches!(
+                (op(a), op(b)),
+                (Some(Op::Param(_)), Some(Op::SlotAddr(_)))
+                    | (Some(Op::SlotAddr(_)), Some(Op::Param(_)))
+            )
     }
 
     /// Passes `inst`, without looking inside a callee.

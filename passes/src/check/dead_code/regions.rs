@@ -120,7 +120,7 @@ impl Walk<'_> {
         let parent = self.open.last()?;
         let (before, is_after_live) = parent.latest.unwrap_or((parent.statement, parent.is_live));
         let is_habit = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS)
-            && self.is_safety_net(statement);
+            && (self.is_safety_net(statement) || self.is_idle_macro(statement, text));
         let is_step = statement.kind == StatementKind::LoopStep;
         if !is_after_live && !self.is_branch_target(statement) {
             let region = parent.inner_region.filter(|_| !is_step)?;
@@ -180,6 +180,22 @@ impl Walk<'_> {
         let condition = test.map(|test| self.origins.conditions[test.condition as usize]);
         condition
             .is_some_and(|it| it.kind == ConditionKind::LiteralLoop && it.span == statement.span)
+    }
+
+    /// Whether `statement` is a macro that does nothing here, as `UNREACHABLE()` in a release.
+    fn is_idle_macro(&self, statement: Statement, text: Span) -> bool {
+        let (func, sources) = (self.scene.func, self.scene.cx.sources);
+        let first = func.insts(statement.at.block)[statement.at.index as usize];
+        let later = (first.index()..func.value_count()).map(Value::new).take(SEARCH_LIMIT);
+        let is_own = |inst: &Value| {
+            let span = func.span(*inst);
+            span.is_none() || (text.start..text.end).contains(&sources.in_file(span).start)
+        };
+        let is_idle = |inst| match func.op(inst) {
+            Op::Jump | Op::Branch(_) | Op::Param(_) => true,
+            op => (op.is_pure() || op.is_floating()) && self.origins.assignment(inst).is_none(),
+        };
+        statement.span.is_from_macro() && later.take_while(is_own).all(is_idle)
     }
 
     /// Whether `statement` only leaves, asserts or stops the program.

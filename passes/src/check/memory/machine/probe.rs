@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use minicopt_core::ir::origins::ConditionKind;
+use minicopt_core::ir::origins::{ConditionKind, Origins};
 use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, Op};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
@@ -148,7 +148,7 @@ impl Machine<'_> {
         std::iter::once(edge).chain(entries).find(|it| func.edges(it.from).len() > 1)
     }
 
-    /// Whether a macro has written the test that ends `block`, or the statement around it.
+    /// Whether a macro has written the test that ends `block`, or the `?:` or statement around it.
     fn is_macro_test(&self, block: Block) -> bool {
         let func = self.scene.func;
         let is_in_macro =
@@ -158,7 +158,14 @@ impl Machine<'_> {
             let first = origins.tests.iter().find(|test| test.condition == condition)?.block;
             origins.statements.iter().rfind(|statement| statement.at.block == first)
         });
-        is_in_macro(func.span(func.terminator(block)))
+        // The jump that ends an arm of a `?:` has the span of the whole.
+        let is_choice = |origins: &Origins| {
+            let condition = origins.test(block).map(|it| origins.conditions[it.condition as usize]);
+            condition.is_some_and(|it| it.kind == ConditionKind::Choice)
+        };
+        let arms = func.successors(block).filter(|_| func.origins().is_some_and(is_choice));
+        let ends = arms.map(|arm| func.terminator(arm)).filter(|&end| func.op(end) == Op::Jump);
+        ends.chain([func.terminator(block)]).any(|it| is_in_macro(func.span(it)))
             || statement.is_some_and(|it| it.span.before().is_from_macro())
     }
 
