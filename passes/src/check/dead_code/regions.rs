@@ -4,7 +4,7 @@
 //! or that a live test would lead to. It takes in the dead statements that follow or are nested.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use minicopt_core::ir::origins::{ConditionKind, Origins, Statement, StatementKind};
+use minicopt_core::ir::origins::{ConditionKind, Origins, Point, Statement, StatementKind};
 use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Value};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
@@ -76,7 +76,9 @@ impl Analysis for DeadRegions {
         }
         let mut walk = Walk { scene, origins, killers, open: Vec::new(), regions: Vec::new() };
         walk.enter(origins.statements[0], Span::new(0, u32::MAX), true, None);
-        origins.statements.iter().for_each(|&statement| walk.visit(statement));
+        for (index, &statement) in origins.statements.iter().enumerate() {
+            walk.visit(statement, origins.statements.get(index + 1));
+        }
         DeadRegions(walk.regions)
     }
 }
@@ -103,15 +105,25 @@ impl Walk<'_> {
         });
     }
 
-    fn visit(&mut self, statement: Statement) {
+    fn visit(&mut self, statement: Statement, next: Option<&Statement>) {
         let text = self.scene.cx.sources.in_file(statement.span);
         let is_outside = |it: &Open| text.start < it.text.start || text.end > it.text.end;
         while self.open.pop_if(|it| is_outside(it)).is_some() {}
-        let is_live = self.scene.is_live_at(statement.at);
+        let has_body =
+            || next.is_some_and(|it| self.scene.cx.sources.in_file(it.span).start < text.end);
+        let is_live =
+            self.scene.is_live_at(statement.at) || has_body() && self.is_entered_by_side(statement);
         let region = if is_live { None } else { self.region_of(statement, text) };
         let parent = self.open.last_mut().expect("the body holds every statement");
         (parent.latest, parent.inner_region) = (Some((statement, is_live)), region);
         self.enter(statement, text, is_live, region);
+    }
+
+    /// Whether `statement` is a loop that runs, although only a `goto` or a `case` leads into it.
+    fn is_entered_by_side(&self, statement: Statement) -> bool {
+        let (func, Point { block, index }) = (self.scene.func, statement.at);
+        func.op(func.insts(block)[index as usize]) == Op::Jump
+            && func.successors(block).all(|header| self.scene.ranges.is_executable(header))
     }
 
     /// The region that the dead `statement` starts or belongs to, unless that needs no finding.
