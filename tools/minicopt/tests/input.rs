@@ -202,6 +202,9 @@ fn large_ir_is_refused_in_little_memory() {
     ] {
         assert_one_error(run_beside_header(capped(), "a.ir", text.as_bytes(), b"", ""), words);
     }
+    let garbage = format!("func @f() {{\nentry:\n{}}}", "x\n".repeat(4_900_000));
+    let ended = run_beside_header(capped(), "a.ir", garbage.as_bytes(), b"", "");
+    assert_eq!((ended.status, ended.errors.matches("error: ").count()), (Some(1), 200));
 }
 
 #[test]

@@ -29,11 +29,8 @@ pub(super) struct Body<'a, 'p> {
 struct Pending<'a> {
     block: Block,
     inst: Value,
-    is_named: bool,
     /// The start of its line.
     start: Cursor<'a>,
-    /// The start of its operation.
-    line: Cursor<'a>,
 }
 
 /// Reads the body of the function `id`, whose parameters start at `params`.
@@ -54,8 +51,9 @@ pub(super) fn parse<'a>(
         claims: Vec::new(),
         has_errors: false,
         current: None,
-        pending: Vec::new(),
+        pending: Vec::with_capacity(lines.len()),
     };
+    body.func.reserve(lines.len(), 0);
     let entry = body.func.entry();
     let mut errors = errors_of(params, |&(mut line)| body.param(&mut line, entry));
     errors.extend(errors_of(lines, |&line| body.place(line)));
@@ -169,17 +167,21 @@ impl<'a> Body<'a, '_> {
             return start.expected("a block's name, such as `entry:`");
         };
         let inst = self.func.push(block, Op::Removed, Type::Void, start.span());
-        let (mut line, is_named) = (start, start.sees("%"));
-        if is_named {
+        if start.sees("%") {
+            let mut line = start;
             self.name(&mut line, inst)?;
             line.expect("=")?;
         }
-        self.pending.push(Pending { block, inst, is_named, start, line });
+        self.pending.push(Pending { block, inst, start });
         Ok(())
     }
 
     fn finish(&mut self, pending: Pending<'a>) -> Parsed<()> {
-        let Pending { block, inst, is_named, start, mut line } = pending;
+        let Pending { block, inst, start } = pending;
+        let (mut line, is_named) = (start, start.sees("%"));
+        if is_named {
+            line.label("%", "a value").and_then(|_| line.expect("="))?;
+        }
         let Some((op, ty)) = self.operation(&mut line, block)? else { return Ok(()) };
         self.func.set_op(inst, op);
         self.func.set_type(inst, ty);
