@@ -5,45 +5,27 @@
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use smallvec::SmallVec;
 
-use super::function::{BlockData, ValueData, ValueNotes};
+use super::function::{BlockData, ValueData};
 use super::{Block, Function, Op, Slot, Symbol, Type, Value};
 
-/// The new value table, and where each old value went.
+/// Where each old value goes.
 struct Renumbering {
     moved: Vec<PackedOption<Value>>,
-    values: PrimaryMap<Value, ValueData>,
-    notes: PrimaryMap<Value, ValueNotes>,
-    /// Whether some result still lacks the number of its label.
-    has_fresh_labels: bool,
+    /// How many parameters and instructions stay.
+    definitions: usize,
+    /// The old numbers of the floating values, which follow them in this order.
+    floating: Vec<Value>,
 }
 
 impl Renumbering {
-    /// Numbers the values of `list` as those of `block`, and drops the erased ones.
-    #[inline]
-    fn keep_all(&mut self, func: &Function, list: &mut SmallVec<[Value; 4]>, block: Block) {
-        let (all, mut kept) = (list.as_mut_slice(), 0);
-        for index in 0..all.len() {
-            let old = all[index];
-            let (data, notes) = (func.values[old], func.notes[old]);
-            if !data.op.is_erased() {
-                self.has_fresh_labels |= !notes.label.is_numbered() & (data.ty != Type::Void);
-                self.notes.push(notes);
-                all[kept] = self.values.push(ValueData { block: block.into(), ..data });
-                self.moved[old.index()] = all[kept].into();
-                kept += 1;
-            }
-        }
-        list.truncate(kept);
-    }
-
     /// The new number of an operand. Floating values get theirs at their first use.
-    #[inline]
+    #[inline(always)]
     fn operand(&mut self, func: &mut Function, old: Value) -> Value {
         self.moved[old.index()].expand().unwrap_or_else(|| self.unplaced_operand(func, old))
     }
 
+    #[inline(never)]
     fn unplaced_operand(&mut self, func: &mut Function, old: Value) -> Value {
         let mut target = func.resolve_and_shorten(old);
         if self.moved[target.index()].is_none() && !func.values[target].op.is_floating() {
@@ -51,8 +33,8 @@ impl Renumbering {
             self.moved.resize(func.values.len(), None.into());
         }
         let new = self.moved[target.index()].expand().unwrap_or_else(|| {
-            self.notes.push(func.notes[target]);
-            self.values.push(func.values[target])
+            self.floating.push(target);
+            Value::new(self.definitions + self.floating.len() - 1)
         });
         (self.moved[target.index()], self.moved[old.index()]) = (new.into(), new.into());
         new
@@ -67,25 +49,32 @@ impl Function {
         let mut layout = Vec::with_capacity(self.blocks.len());
         layout.extend(self.blocks());
         self.drop_arguments_of_erased_params(&layout);
-        let mut new = self.renumber_definitions(&layout);
-        self.rewrite_operands(&layout, &mut new);
+        let (mut new, order) = self.renumber_definitions(&layout);
+        let kept = self.values.values().filter(|data| !data.op.is_erased()).count();
+        // The next pass is likely to add a few values, and should not have to move the rest.
+        let room = kept + kept / 16 + 4;
+        let (mut values, mut notes) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        values.extend(order.iter().map(|&old| self.values[old]));
+        self.rewrite_definitions(&layout, &mut values, &mut new);
         let new_blocks = self.renumber_blocks(&layout);
         if let Some(mut origins) = self.origins.take() {
             origins.renumber(|old| new.operand(self, old), |old| new_blocks[old.index()]);
             self.origins = Some(origins);
         }
-        if new.has_fresh_labels {
-            let results = new.values.values().zip(new.notes.values_mut());
-            let named = results.filter(|(data, _)| data.ty != Type::Void && data.block.is_some());
+        values.extend(new.floating.iter().map(|&old| self.values[old]));
+        notes.extend(order.iter().chain(&new.floating).map(|&old| self.notes[old]));
+        let is_result = |data: &ValueData| data.ty != Type::Void && data.block.is_some();
+        if values.iter().zip(&notes).any(|(data, it)| !it.label.is_numbered() & is_result(data)) {
+            let results = values.iter().zip(&mut notes).filter(|(data, _)| is_result(data));
             let taken = self.notes.values().map(|notes| notes.label);
-            self.stems.number(taken, named.map(|(_, notes)| &mut notes.label));
+            self.stems.number(taken, results.map(|(_, notes)| &mut notes.label));
         }
         if self.slots.values().any(|slot| !slot.label.is_numbered()) {
             let taken: Vec<_> = self.slots.values().map(|slot| slot.label).collect();
             let labels = self.slots.values_mut().map(|slot| &mut slot.label);
             self.stems.number(taken.into_iter(), labels);
         }
-        (self.values, self.notes) = (new.values, new.notes);
+        (self.values, self.notes) = (values.into(), notes.into());
         self.floating = None;
         self.has_aliases = false;
     }
@@ -172,47 +161,60 @@ impl Function {
         }
     }
 
-    fn renumber_definitions(&mut self, layout: &[Block]) -> Renumbering {
-        let kept = self.values.values().filter(|data| !data.op.is_erased()).count();
-        // The next pass is likely to add a few values, and should not have to move the rest.
-        let room = kept + kept / 16 + 4;
-        let mut new = Renumbering {
-            moved: vec![None.into(); self.values.len()],
-            values: PrimaryMap::with_capacity(room),
-            notes: PrimaryMap::with_capacity(room),
-            has_fresh_labels: false,
-        };
-        let mut blocks = std::mem::take(&mut self.blocks);
-        for (position, &block) in layout.iter().enumerate() {
-            let BlockData { params, insts, .. } = &mut blocks[block];
-            new.keep_all(self, params, Block::new(position));
-            new.keep_all(self, insts, Block::new(position));
-            for (index, &param) in params.iter().enumerate() {
-                new.values[param].op = Op::Param(index as u32);
+    /// Drops the erased values from the blocks, and gives the old numbers of those that stay.
+    fn renumber_definitions(&mut self, layout: &[Block]) -> (Renumbering, Vec<Value>) {
+        let mut moved = vec![None.into(); self.values.len()];
+        let mut order = Vec::with_capacity(self.values.len());
+        for &block in layout {
+            let BlockData { params, insts, .. } = &mut self.blocks[block];
+            for list in [params, insts] {
+                let (all, mut kept) = (list.as_mut_slice(), 0);
+                for index in 0..all.len() {
+                    let old = all[index];
+                    if !self.values[old].op.is_erased() {
+                        all[kept] = Value::new(order.len());
+                        moved[old.index()] = all[kept].into();
+                        order.push(old);
+                        kept += 1;
+                    }
+                }
+                list.truncate(kept);
             }
         }
-        self.blocks = blocks;
-        new
+        let floating = Vec::with_capacity(self.values.len() - order.len());
+        (Renumbering { moved, definitions: order.len(), floating }, order)
     }
 
-    fn rewrite_operands(&mut self, layout: &[Block], new: &mut Renumbering) {
+    /// Gives `values`, which are in their new order, the new numbers of all that they name.
+    fn rewrite_definitions(
+        &mut self,
+        layout: &[Block],
+        mut values: &mut [ValueData],
+        new: &mut Renumbering,
+    ) {
         let room = PrimaryMap::with_capacity(self.calls.len());
         let mut calls = std::mem::replace(&mut self.calls, room);
         let mut case_tables = std::mem::take(&mut self.case_tables);
         let mut blocks = std::mem::take(&mut self.blocks);
-        for &block in layout {
-            let BlockData { insts, edges, .. } = &mut blocks[block];
-            for &inst in insts.iter() {
-                let mut op = new.values[inst].op;
+        for (position, &block) in layout.iter().enumerate() {
+            let BlockData { params, insts, edges, .. } = &mut blocks[block];
+            let own;
+            (own, values) = values.split_at_mut(params.len() + insts.len());
+            for (ValueData { op, block, .. }, index) in own.iter_mut().zip(0..) {
+                *block = Block::new(position).into();
                 op.map_operands(|operand| new.operand(self, operand));
-                if let Op::Call { site, .. } = &mut op {
-                    let mut call = std::mem::take(&mut calls[*site]);
-                    call.args.iter_mut().for_each(|arg| *arg = new.operand(self, *arg));
-                    *site = self.calls.push(call);
-                } else if let Op::Switch { cases, .. } = &mut op {
-                    *cases = self.case_tables.push(std::mem::take(&mut case_tables[*cases]));
+                match op {
+                    Op::Param(old) => *old = index,
+                    Op::Call { site, .. } => {
+                        let args = calls[*site].args.iter_mut();
+                        args.for_each(|arg| *arg = new.operand(self, *arg));
+                        *site = self.calls.push(std::mem::take(&mut calls[*site]));
+                    }
+                    Op::Switch { cases, .. } => {
+                        *cases = self.case_tables.push(std::mem::take(&mut case_tables[*cases]));
+                    }
+                    _ => {}
                 }
-                new.values[inst].op = op;
             }
             for edge in edges.iter_mut() {
                 edge.args.iter_mut().for_each(|arg| *arg = new.operand(self, *arg));

@@ -207,7 +207,18 @@ impl Function {
     #[inline(always)]
     pub fn op(&self, value: Value) -> Op {
         let op = self.values[value].op;
-        if self.has_aliases { self.without_aliases(op) } else { op }
+        if self.has_aliases && self.uses_alias(value) { self.without_aliases(op) } else { op }
+    }
+
+    /// Only reads, which is several times faster than rewriting an operation to the same.
+    #[inline(never)]
+    fn uses_alias(&self, value: Value) -> bool {
+        let (mut op, mut is_found) = (self.values[value].op, false);
+        op.map_operands(|operand| {
+            is_found |= matches!(self.values[operand].op, Op::Alias(_));
+            operand
+        });
+        is_found
     }
 
     /// Kept apart so that [`op`](Function::op), which every pass leans on, is a plain load.
