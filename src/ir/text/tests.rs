@@ -108,6 +108,16 @@ fn constants_and_strings_read_back_exactly() {
 }
 
 #[test]
+fn the_zeros_that_fill_a_number_do_not_count_as_data() {
+    let most = crate::limits::IR_DATA;
+    let text = format!(
+        "global @a size {most} align 1 = zero {}, i8 1\nglobal @b size 8 align 8 = i64 1",
+        most - 2
+    );
+    assert_eq!(parse_str(&text).map(|module| module.decls.globals.len()), Ok(2));
+}
+
+#[test]
 fn a_broken_line_has_no_follow_on_errors() {
     let text = "func @f() {\nentry:\n %a = cpy i32 1\n %b = add %a, 1\n print %c\n return\n}";
     assert_eq!(messages(text), ["unknown instruction `cpy`", "there is no value `%c`"]);

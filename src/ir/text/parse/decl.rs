@@ -55,25 +55,32 @@ impl<'a> Parser<'a> {
         id: GlobalId,
         line: &mut Cursor<'a>,
     ) -> Parsed<Initializer> {
+        /// Pieces with fewer zeros between them are cheaper as one.
+        const NEAR: u64 = 32;
         let size = self.module.decls.globals[id].size;
         let (mut relocations, mut pieces, mut at, mut stored) = (Vec::new(), Vec::new(), 0u64, 0);
         loop {
             let start = *line;
-            let (bytes, length) = self.item(line, at, &mut relocations)?;
+            let (mut bytes, length) = self.item(line, at, &mut relocations)?;
             let Some(end) = at.checked_add(length).filter(|&end| end <= size) else {
                 return fail(
                     line.since(start),
                     format!("this lies past the global's {size} bytes"),
                 );
             };
-            if !bytes.is_empty() {
-                self.check_room(end - stored, line.since(start))?;
-                self.stored_bytes += end - stored;
+            // The printer may add zeros to fill a number, which must not take a file past the limit.
+            if let Some(last) = bytes.iter().rposition(|&byte| byte != 0) {
+                bytes.truncate(last + 1);
+                let added = at + bytes.len() as u64 - stored;
+                self.check_room(added, line.since(start))?;
                 match pieces.last_mut() {
-                    Some((_, last)) if at == stored => Vec::extend(last, bytes),
+                    Some((from, piece)) if at - stored <= NEAR => {
+                        Vec::resize(piece, at as usize - *from, 0);
+                        piece.extend(bytes);
+                    }
                     _ => pieces.push((at as usize, bytes)),
                 }
-                stored = end;
+                (self.stored_bytes, stored) = (self.stored_bytes + added, stored + added);
             }
             at = end;
             if !line.eat(",") {
