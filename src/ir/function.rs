@@ -210,7 +210,7 @@ impl Function {
         if self.has_aliases && self.uses_alias(value) { self.without_aliases(op) } else { op }
     }
 
-    /// Only reads, which is several times faster than rewriting an operation to the same.
+    /// Most operations use none, and finding that out needs no write.
     #[inline(never)]
     fn uses_alias(&self, value: Value) -> bool {
         let (mut op, mut is_found) = (self.values[value].op, false);
