@@ -5,7 +5,7 @@
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use super::{Block, EdgeRef, Slot, Stem, Value};
+use super::{Block, EdgeRef, Function, Slot, Stem, Value};
 use crate::source::Span;
 
 /// A local variable or parameter of the source.
@@ -20,6 +20,14 @@ pub struct Point {
     pub block: Block,
     /// The instruction's index among those of the block.
     pub index: u32,
+}
+
+impl Point {
+    /// The instruction that follows this place in `func`.
+    #[inline]
+    pub fn inst(self, func: &Function) -> Value {
+        func.insts(self.block)[self.index as usize]
+    }
 }
 
 bitflags! {
@@ -251,6 +259,11 @@ impl Origins {
     /// The test with which `block` ends.
     pub fn test(&self, block: Block) -> Option<&Test> {
         find(&self.tests, block, |test| test.block)
+    }
+
+    /// The whole condition of the test with which `block` ends.
+    pub fn condition(&self, block: Block) -> Option<Condition> {
+        self.test(block).map(|test| self.conditions[test.condition as usize])
     }
 
     /// The subscript that gave `address`.

@@ -1,6 +1,6 @@
 //! The ranges of a function's variables, placed in its source.
 
-use minicopt_core::ir::origins::{AssignmentKind, Point, Variable, VariableFlags, VariableInfo};
+use minicopt_core::ir::origins::{AssignmentKind, Variable, VariableFlags, VariableInfo};
 use minicopt_core::ir::{Function, Op, Value};
 use minicopt_core::source::Span;
 
@@ -24,7 +24,6 @@ pub struct RangeNote {
 pub(crate) fn notes(func: &Function, cx: &Context<'_>) -> Vec<RangeNote> {
     let Some(origins) = func.origins() else { return Vec::new() };
     let ranges = cx.get::<Ranges>(func);
-    let inst_at = |at: Point| func.insts(at.block)[at.index as usize];
     let mut notes = Notes { func, cx, list: Vec::new() };
     for &param in func.params(func.entry()) {
         let is_it = |(_, info): &(Variable, &_)| is_parameter(func, info, param);
@@ -32,11 +31,11 @@ pub(crate) fn notes(func: &Function, cx: &Context<'_>) -> Vec<RangeNote> {
             notes.add(info.span, Some(variable), ":", param, ranges.of(param));
         }
     }
-    for statement in origins.statements.iter().filter(|it| !ranges.is_reached(inst_at(it.at))) {
+    for statement in origins.statements.iter().filter(|it| !ranges.is_reached(it.at.inst(func))) {
         notes.list.push(RangeNote { span: statement.span, text: "never runs".to_owned() });
     }
-    for read in origins.reads.iter().filter(|read| ranges.is_reached(inst_at(read.at))) {
-        let range = ranges.at(read.value, inst_at(read.at));
+    for read in origins.reads.iter().filter(|read| ranges.is_reached(read.at.inst(func))) {
+        let range = ranges.at(read.value, read.at.inst(func));
         notes.add(read.span, Some(read.variable), ":", read.value, range);
     }
     for load in func.all_insts().filter(|&inst| ranges.is_reached(inst)) {

@@ -89,7 +89,7 @@ impl<'a> Summaries<'a> {
     }
 
     /// The module, while checks run.
-    pub(crate) fn module(&self) -> Option<&'a Module> {
+    fn module(&self) -> Option<&'a Module> {
         self.checked.as_ref().map(|(module, _)| *module)
     }
 

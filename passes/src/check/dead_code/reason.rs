@@ -26,9 +26,7 @@ fn with_call(scene: &Scene<'_>, finding: Diagnostic, call: Value) -> Diagnostic 
 
 fn with_edge(scene: &Scene<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnostic {
     let (func, exit) = (scene.func, scene.func.terminator(edge.from));
-    let condition = func.origins().and_then(|origins| {
-        origins.test(edge.from).map(|test| origins.conditions[test.condition as usize])
-    });
+    let condition = func.origins().and_then(|origins| origins.condition(edge.from));
     let is_endless =
         edge.index == 1 && condition.is_some_and(|it| it.kind == ConditionKind::LiteralLoop);
     let (tested, message) = match (func.op(exit), scene.outcome_of(edge)) {

@@ -4,7 +4,7 @@
 //! or that a live test would lead to. It takes in the dead statements that follow or are nested.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use minicopt_core::ir::origins::{ConditionKind, Origins, Point, Statement, StatementKind};
+use minicopt_core::ir::origins::{ConditionKind, Origins, Statement, StatementKind};
 use minicopt_core::ir::{Block, Conventions, EdgeRef, Function, Op, Value};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
@@ -121,9 +121,9 @@ impl Walk<'_> {
 
     /// Whether `statement` is a loop that runs, although only a `goto` or a `case` leads into it.
     fn is_entered_by_side(&self, statement: Statement) -> bool {
-        let (func, Point { block, index }) = (self.scene.func, statement.at);
-        func.op(func.insts(block)[index as usize]) == Op::Jump
-            && func.successors(block).all(|header| self.scene.ranges.is_executable(header))
+        let (func, start) = (self.scene.func, statement.at);
+        func.op(start.inst(func)) == Op::Jump
+            && func.successors(start.block).all(|header| self.scene.ranges.is_executable(header))
     }
 
     /// The region that the dead `statement` starts or belongs to, unless that needs no finding.
@@ -188,8 +188,7 @@ impl Walk<'_> {
 
     /// Whether `statement` is the `while (0)` or `while (1)` of a `do` loop.
     fn is_literal_test(&self, statement: Statement) -> bool {
-        let test = self.origins.test(statement.at.block);
-        let condition = test.map(|test| self.origins.conditions[test.condition as usize]);
+        let condition = self.origins.condition(statement.at.block);
         condition
             .is_some_and(|it| it.kind == ConditionKind::LiteralLoop && it.span == statement.span)
     }
@@ -197,7 +196,7 @@ impl Walk<'_> {
     /// Whether `statement` is a macro that does nothing here, as `UNREACHABLE()` in a release.
     fn is_idle_macro(&self, statement: Statement, text: Span) -> bool {
         let (func, sources) = (self.scene.func, self.scene.cx.sources);
-        let first = func.insts(statement.at.block)[statement.at.index as usize];
+        let first = statement.at.inst(func);
         let later = (first.index()..func.value_count()).map(Value::new).take(SEARCH_LIMIT);
         let is_own = |inst: &Value| {
             let span = func.span(*inst);

@@ -48,7 +48,7 @@ impl<'a> Scene<'a> {
 
     /// Whether a run may get to `point`.
     pub(crate) fn is_live_at(&self, point: Point) -> bool {
-        self.is_live(self.func.insts(point.block)[point.index as usize])
+        self.is_live(point.inst(self.func))
     }
 
     /// Whether `value` is spoiled by a fault that has a finding of its own: it comes, on some

@@ -28,7 +28,7 @@ pub(super) fn check<'a>(scene: &Scene<'a>, origins: &Origins, paths: &mut Option
     let (mut asked, mut reported) = (FxHashSet::default(), FxHashSet::default());
     let mut undecided: FxHashMap<Variable, usize> = FxHashMap::default();
     for read in reads {
-        let (inst, is_reported) = (inst_after(func, read), reported.contains(&read.variable));
+        let (inst, is_reported) = (read.at.inst(func), reported.contains(&read.variable));
         // C's functions are long, and one missing initialiser may reach dozens of first reads.
         if is_reported && is_defensive || !asked.insert((inst, read.variable, read.value)) {
             continue;
@@ -121,10 +121,6 @@ fn is_bare_declaration(func: &Function, origins: &Origins, inst: Value) -> bool 
         && origins.assignment(inst).is_some_and(|it| it.kind == AssignmentKind::Declaration)
 }
 
-fn inst_after(func: &Function, read: &Read) -> Value {
-    func.insts(read.at.block)[read.at.index as usize]
-}
-
 /// The blocks of some of the assignments whose values flow into `value`.
 fn assigning_blocks(scene: &Scene<'_>, flows: &[u8], value: Value) -> Vec<Block> {
     const MAX_VALUES: usize = 256;
@@ -156,7 +152,7 @@ impl ReadIndex {
     fn new(func: &Function, reads: &[&Read]) -> ReadIndex {
         let mut index = ReadIndex::default();
         for read in reads {
-            index.places.insert((inst_after(func, read), read.variable, read.value));
+            index.places.insert((read.at.inst(func), read.variable, read.value));
             *index.counts.entry((read.variable, read.value)).or_default() += 1;
         }
         index

@@ -73,7 +73,7 @@ fn denied(func: &Function, finding: &Diagnostic) -> Vec<Value> {
         return func.all_insts().filter(faults).collect();
     }
     let dead = origins.statements.iter().filter(|it| it.span.start == finding.span.start);
-    dead.map(|it| func.insts(it.at.block)[it.at.index as usize]).collect()
+    dead.map(|it| it.at.inst(func)).collect()
 }
 
 /// Whether `fault` is of a kind that the checks promise to doubt, and no line on its stack got a

@@ -282,8 +282,9 @@ impl<'a> Solver<'a> {
         let Some(origins) = func.origins().filter(|_| func.edges(block).len() > 1) else {
             return false;
         };
-        let condition = origins.test(block).map(|it| origins.conditions[it.condition as usize]);
-        condition.is_some_and(|condition| condition.kind == ConditionKind::InAssertion)
+        origins
+            .condition(block)
+            .is_some_and(|condition| condition.kind == ConditionKind::InAssertion)
             || self.cx.sources.is_in_macro(func.span(func.terminator(block)))
     }
 }

@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use minicopt_core::ir::origins::{ConditionKind, Origins};
+use minicopt_core::ir::origins::ConditionKind;
 use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, Op};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
@@ -159,11 +159,9 @@ impl Machine<'_> {
             origins.statements.iter().rfind(|statement| statement.at.block == first)
         });
         // The jump that ends an arm of a `?:` has the span of the whole.
-        let is_choice = |origins: &Origins| {
-            let condition = origins.test(block).map(|it| origins.conditions[it.condition as usize]);
-            condition.is_some_and(|it| it.kind == ConditionKind::Choice)
-        };
-        let arms = func.successors(block).filter(|_| func.origins().is_some_and(is_choice));
+        let condition = func.origins().and_then(|origins| origins.condition(block));
+        let is_choice = condition.is_some_and(|it| it.kind == ConditionKind::Choice);
+        let arms = func.successors(block).filter(|_| is_choice);
         let ends = arms.map(|arm| func.terminator(arm)).filter(|&end| func.op(end) == Op::Jump);
         ends.chain([func.terminator(block)]).any(|it| is_in_macro(func.span(it)))
             || statement.is_some_and(|it| it.span.before().is_from_macro())
@@ -174,9 +172,7 @@ impl Machine<'_> {
         let (func, cx) = (self.scene.func, self.scene.cx);
         let test = func.terminator(choice.from);
         let is_implicit = choice.get(func).target == merge;
-        let condition = func.origins().and_then(|origins| {
-            Some(origins.conditions[origins.test(choice.from)?.condition as usize])
-        });
+        let condition = func.origins().and_then(|origins| origins.condition(choice.from));
         // A macro tests for the sake of all its uses.
         if self.is_macro_test(choice.from) {
             return false;
