@@ -6,6 +6,8 @@
 pub mod codegen;
 pub mod diagnostics;
 pub mod dialect;
+#[doc(hidden)]
+pub mod format;
 pub mod frontend;
 pub mod guess;
 pub mod interp;

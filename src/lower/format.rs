@@ -5,30 +5,15 @@
 
 use super::builder::Builder;
 use super::symbols::Extra;
+use crate::format::{Amount, Class, Conversion, Family, Flags, Format, Piece};
 use crate::ir::{BinaryOp, Edge, Op, Predicate, Type, Value};
-use crate::sema::{ExprId, ExprKind, FormatClass, FormatConversion, FormatPiece, parse_format};
+use crate::sema::{ExprId, ExprKind};
 use crate::source::Span;
 
 /// Room for the sign, the digits of any 128-bit integer and the terminator.
 const DIGITS_ROOM: u64 = 48;
 /// The most digits to which an integer is padded with zeros.
-const MOST_PADDING: i128 = 4096;
-
-/// The flags, width and precision of a conversion.
-struct Options<'a> {
-    flags: &'a [u8],
-    width: &'a [u8],
-    precision: Option<&'a [u8]>,
-}
-
-impl Options<'_> {
-    fn split(text: &[u8]) -> Options<'_> {
-        let (flags, rest) =
-            text.split_at(text.iter().take_while(|byte| b"-+ #0".contains(byte)).count());
-        let mut amounts = rest.splitn(2, |&byte| byte == b'.');
-        Options { flags, width: amounts.next().unwrap_or_default(), precision: amounts.next() }
-    }
-}
+const MOST_PADDING: usize = 4096;
 
 /// A format for the C library, and its arguments.
 #[derive(Default)]
@@ -38,32 +23,32 @@ struct Request {
 }
 
 impl Request {
-    fn add_text(&mut self, text: &[u8]) {
-        for &byte in text {
-            self.format.extend(std::iter::repeat_n(byte, if byte == b'%' { 2 } else { 1 }));
+    /// Adds a piece that takes no argument.
+    fn add_without_argument(&mut self, piece: Piece<'_>) {
+        match piece {
+            Piece::Text(text)
+            | Piece::Conversion(Conversion { text, class: Class::Percent, .. }) => {
+                self.format.extend(text);
+            }
+            Piece::Conversion(suppressed) => self.add_conversion(&suppressed),
         }
     }
 
-    /// Adds `conversion` of `format`, for the widest type of its class that C has.
-    fn add_conversion(&mut self, format: &[u8], conversion: &FormatConversion) {
-        let length: &[u8] = match conversion.class {
-            FormatClass::Integer => b"ll",
-            FormatClass::Float => b"L",
-            FormatClass::Char | FormatClass::String => b"",
+    /// Adds `conversion`, for the widest type of its class that C has.
+    fn add_conversion(&mut self, conversion: &Conversion<'_>) {
+        let modifier: &[u8] = match conversion.class {
+            Class::Integer => b"ll",
+            Class::Float => b"L",
+            _ => b"",
         };
-        self.format.extend(
-            [b"%", &format[conversion.options.clone()], length, &[conversion.letter]].concat(),
-        );
+        let options = conversion.text.iter().take_while(|byte| !byte.is_ascii_alphabetic());
+        self.format.extend(options.chain(modifier).chain([&conversion.letter]));
     }
 }
 
-fn is_decimal(conversion: &FormatConversion) -> bool {
-    matches!(conversion.letter, b'd' | b'i')
-}
-
 impl<'a> Builder<'a> {
-    /// The format that a call starts with, its pieces, and the values of the other arguments.
-    fn format_call(&mut self, arguments: &[ExprId]) -> (&'a [u8], Vec<FormatPiece>, Vec<Value>) {
+    /// The format that a call starts with, and the values of the other arguments.
+    fn format_call(&mut self, family: Family, arguments: &[ExprId]) -> (Format<'a>, Vec<Value>) {
         let mut literal = arguments[0];
         let bytes = loop {
             match self.body[literal].kind {
@@ -74,7 +59,7 @@ impl<'a> Builder<'a> {
         };
         let format = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
         let values = arguments[1..].iter().map(|&argument| self.value(argument)).collect();
-        (format, parse_format(format).expect("the format was checked"), values)
+        (Format::parse(family, format).expect("the format was checked"), values)
     }
 
     fn send(&mut self, function: &'static str, request: Request, span: Span) -> Value {
@@ -85,30 +70,28 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn printf(&mut self, arguments: &[ExprId], span: Span) -> Value {
-        let (format, pieces, values) = self.format_call(arguments);
-        let mut values = &values[..];
+        let (format, values) = self.format_call(Family::Print, arguments);
         let mut request = Request::default();
-        for piece in pieces {
-            let conversion = match piece {
-                FormatPiece::Text(range) => {
-                    request.add_text(&format[range]);
+        for piece in format.pieces {
+            let (conversion, value) = match piece {
+                Piece::Conversion(conversion @ Conversion { argument: Some(index), .. }) => {
+                    (conversion, values[index])
+                }
+                _ => {
+                    request.add_without_argument(piece);
                     continue;
                 }
-                FormatPiece::Conversion(conversion) => conversion,
             };
-            let (stars, value) = (&values[..conversion.stars], values[conversion.stars]);
-            values = &values[conversion.stars + 1..];
-            if is_decimal(&conversion) {
-                let options = Options::split(&format[conversion.options]);
-                self.print_decimal(&mut request, &options, stars, value, span);
+            if conversion.is_signed() {
+                self.print_decimal(&mut request, &conversion, &values, value, span);
                 continue;
             }
-            request.add_conversion(format, &conversion);
-            request.args.extend(stars);
+            request.add_conversion(&conversion);
+            request.args.extend(conversion.passed_amounts().map(|index| values[index]));
             request.args.push(match conversion.class {
-                FormatClass::Integer => self.resize(value, Type::I64, true, span),
-                FormatClass::Char => self.resize(value, Type::I32, true, span),
-                FormatClass::Float | FormatClass::String => value,
+                Class::Integer => self.resize(value, Type::I64, true, span),
+                Class::Char => self.resize(value, Type::I32, true, span),
+                _ => value,
             });
         }
         self.send("printf", request, span);
@@ -119,21 +102,18 @@ impl<'a> Builder<'a> {
     fn print_decimal(
         &mut self,
         request: &mut Request,
-        options: &Options<'_>,
-        stars: &[Value],
+        conversion: &Conversion<'_>,
+        values: &[Value],
         value: Value,
         span: Span,
     ) {
-        let has = |flag| options.flags.contains(&flag);
-        let sign = [b'+', b' '].into_iter().find(|&flag| has(flag)).unwrap_or(0);
-        let width_star = stars.first().filter(|_| options.width.starts_with(b"*")).copied();
-        let (digits, most) = match options.precision {
-            Some(precision) => {
-                let star = stars.last().filter(|_| precision.starts_with(b"*")).copied();
-                self.amount(precision, star, span)
-            }
-            None if has(b'0') && !has(b'-') && !options.width.is_empty() => {
-                let (width, most) = self.amount(options.width, width_star, span);
+        let has = |flag| conversion.flags.contains(flag);
+        let signs = [(Flags::PLUS, b'+'), (Flags::SPACE, b' ')];
+        let sign = signs.into_iter().find(|&(flag, _)| has(flag)).map_or(0, |(_, sign)| sign);
+        let (digits, most) = match (conversion.precision, conversion.width) {
+            (Some(precision), _) => self.amount(precision, values, span),
+            (None, Some(width)) if has(Flags::ZEROS) && !has(Flags::LEFT) => {
+                let (width, most) = self.amount(width, values, span);
                 let has_sign = match sign {
                     0 => self.test(Predicate::Slt, value, 0, span),
                     _ => self.func.int(Type::I1, 1),
@@ -141,67 +121,67 @@ impl<'a> Builder<'a> {
                 let sign_width = self.resize(has_sign, Type::I32, false, span);
                 (self.wrapping(BinaryOp::Sub, width, sign_width, span), most)
             }
-            None => (self.func.int(Type::I32, -1), 0),
+            (None, _) => (self.func.int(Type::I32, -1), 0),
         };
         let buffer = self.scratch(DIGITS_ROOM + most, 1);
         let args = [buffer, value, digits, self.func.int(Type::I32, sign.into())];
         let text = self.call_library("__minicopt_format_i128", &args, None, Type::Ptr, span);
-        request
-            .format
-            .extend([if has(b'-') { &b"%-"[..] } else { b"%" }, options.width, b"s"].concat());
-        request.args.extend(width_star.into_iter().chain([text]));
+        request.format.extend(if has(Flags::LEFT) { &b"%-"[..] } else { b"%" });
+        match conversion.width {
+            Some(Amount::Written(width)) => request.format.extend(width.to_string().bytes()),
+            Some(Amount::Passed(index)) => {
+                request.format.push(b'*');
+                request.args.push(values[index]);
+            }
+            None => {}
+        }
+        request.format.push(b's');
+        request.args.push(text);
     }
 
-    /// A count of digits that is written out or given by a `*`, and the most that it can be.
-    fn amount(&mut self, text: &[u8], star: Option<Value>, span: Span) -> (Value, u64) {
-        let Some(given) = star else {
-            let digit =
-                |sum: i128, &byte: &u8| (sum * 10 + i128::from(byte - b'0')).min(MOST_PADDING);
-            let written = text.iter().fold(0, digit);
-            return (self.func.int(Type::I32, written), written as u64);
-        };
-        let cond = self.test(Predicate::Slt, given, MOST_PADDING, span);
-        let otherwise = self.func.int(Type::I32, MOST_PADDING);
-        (
-            self.emit(Op::Select { cond, then: given, otherwise }, Type::I32, span),
-            MOST_PADDING as u64,
-        )
+    /// A count of digits that is written out or is among `values`, and the most that it can be.
+    fn amount(&mut self, amount: Amount, values: &[Value], span: Span) -> (Value, u64) {
+        match amount {
+            Amount::Written(written) => {
+                let count = written.min(MOST_PADDING);
+                (self.func.int(Type::I32, count as i128), count as u64)
+            }
+            Amount::Passed(index) => {
+                let cond = self.test(Predicate::Slt, values[index], MOST_PADDING as i128, span);
+                let otherwise = self.func.int(Type::I32, MOST_PADDING as i128);
+                let capped = Op::Select { cond, then: values[index], otherwise };
+                (self.emit(capped, Type::I32, span), MOST_PADDING as u64)
+            }
+        }
     }
 
     /// Reads one target at a time. All are zeroed first, which a failure leaves them.
     pub(super) fn scanf(&mut self, arguments: &[ExprId], result: Type, span: Span) -> Value {
-        let (format, pieces, targets) = self.format_call(arguments);
-        let classes = pieces.iter().filter_map(|piece| match piece {
-            FormatPiece::Conversion(conversion) if conversion.stars == 0 => Some(conversion.class),
-            _ => None,
-        });
-        for ((class, &target), &argument) in classes.zip(&targets).zip(&arguments[1..]) {
-            let ty = match class {
-                FormatClass::Integer => Type::I128,
-                FormatClass::Float => Type::F80,
-                FormatClass::Char | FormatClass::String => Type::I8,
+        let (format, targets) = self.format_call(Family::Scan, arguments);
+        for (index, conversion) in format.arguments() {
+            let ty = match conversion.class {
+                Class::Integer => Type::I128,
+                Class::Float => Type::F80,
+                _ => Type::I8,
             };
             let zero = self.func.int(ty, 0);
-            self.plain_store(target, zero, self.body[argument].span);
+            self.plain_store(targets[index], zero, self.body[arguments[1 + index]].span);
         }
         let done = self.func.create_block("scanned");
         let mut request = Request::default();
         let mut count = 0;
-        for piece in pieces {
+        for piece in format.pieces {
             match piece {
-                FormatPiece::Text(range) => request.add_text(&format[range]),
-                FormatPiece::Conversion(skipped) if skipped.stars > 0 => {
-                    request.add_conversion(format, &skipped)
-                }
-                FormatPiece::Conversion(conversion) => {
+                Piece::Conversion(conversion) if conversion.argument.is_some() => {
                     let lead = std::mem::take(&mut request);
-                    let read = self.scan_one(lead, format, &conversion, targets[count], span);
+                    let read = self.scan_one(lead, &conversion, targets[count], span);
                     let so_far =
                         if count == 0 { read } else { self.func.int(Type::I32, count as i128) };
                     let was_read = self.test(Predicate::Eq, read, 1, span);
                     self.go_on_if(was_read, Edge::new(done, &[so_far]), span);
                     count += 1;
                 }
+                _ => request.add_without_argument(piece),
             }
         }
         if !request.format.is_empty() {
@@ -217,12 +197,11 @@ impl<'a> Builder<'a> {
     fn scan_one(
         &mut self,
         mut lead: Request,
-        format: &[u8],
-        conversion: &FormatConversion,
+        conversion: &Conversion<'_>,
         target: Value,
         span: Span,
     ) -> Value {
-        if is_decimal(conversion) && conversion.options.is_empty() {
+        if conversion.is_signed() && conversion.width.is_none() {
             let is_blank = lead.format.trim_ascii().is_empty();
             return if is_blank {
                 self.scan_wide(target, span)
@@ -230,13 +209,13 @@ impl<'a> Builder<'a> {
                 self.scan_wide_after(lead, target, span)
             };
         }
-        lead.add_conversion(format, conversion);
+        lead.add_conversion(conversion);
         lead.args.push(target);
         let read = self.send("scanf", lead, span);
-        if conversion.class == FormatClass::Integer {
+        if conversion.class == Class::Integer {
             // The library wrote the low half only.
             let low = self.plain_load(target, Type::I64, span);
-            let whole = self.resize(low, Type::I128, is_decimal(conversion), span);
+            let whole = self.resize(low, Type::I128, conversion.is_signed(), span);
             self.plain_store(target, whole, span);
         }
         read

@@ -1,10 +1,12 @@
-//! What the formats of `printf` and `scanf` share: their syntax, and the arguments that they use.
+//! What the formats of `printf` and `scanf` share: the arguments that they use, and their faults.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::text::Text;
 use super::{Args, c_name};
-use crate::interp::fault::{FaultKind, Result};
+use crate::format::Malformed;
+use crate::interp::fault::{FaultKind, Result, Stop};
 use crate::interp::machine::Machine;
 use crate::ir::Type;
 
@@ -15,10 +17,10 @@ pub(super) struct Operands<'a> {
     next: usize,
     /// The address of the `va_list` that they come from, if they do not follow the format.
     list: Option<u64>,
-    /// The types of those that the format names by their position. Others count as pointers.
+    /// The types of those that may be passed over on the way to a later one. Others are pointers.
     pub types: FxHashMap<usize, Type>,
     /// All up to the last position that was asked for, since a `va_list` only moves forward.
-    passed: Vec<u128>,
+    passed: SmallVec<[u128; 4]>,
 }
 
 impl<'a> Operands<'a> {
@@ -37,11 +39,11 @@ impl<'a> Operands<'a> {
         Text::of(m.text(self.args, self.format)?)
     }
 
-    /// The bits of the argument at `position`, or else of the next, as a value of type `ty`.
-    pub fn get(&mut self, m: &mut Machine<'_>, position: Option<usize>, ty: Type) -> Result<u128> {
-        let Some(position) = position else { return self.next(m, ty) };
+    /// The bits of the argument at `position` after the format, as a value of type `ty`.
+    pub fn get(&mut self, m: &mut Machine<'_>, position: usize, ty: Type) -> Result<u128> {
         while self.passed.len() <= position {
-            let ty = self.types.get(&self.passed.len()).copied().unwrap_or(Type::Ptr);
+            let otherwise = if self.passed.len() == position { ty } else { Type::Ptr };
+            let ty = self.types.get(&self.passed.len()).copied().unwrap_or(otherwise);
             let bits = self.next(m, ty)?;
             self.passed.push(bits);
         }
@@ -72,64 +74,9 @@ impl<'a> Operands<'a> {
     }
 }
 
-/// A format that is being read.
-#[derive(Clone, Copy)]
-pub(super) struct Cursor<'a>(pub &'a [u8]);
-
-impl Cursor<'_> {
-    pub fn next(&mut self) -> Option<u8> {
-        self.0.split_off_first().copied()
-    }
-
-    pub fn eat(&mut self, text: &[u8]) -> bool {
-        self.0.strip_prefix(text).map(|rest| self.0 = rest).is_some()
-    }
-
-    pub fn number(&mut self) -> Option<usize> {
-        let digits =
-            self.0.split_off(..self.0.iter().take_while(|it| it.is_ascii_digit()).count())?;
-        let digit =
-            |sum: usize, &byte: &u8| sum.saturating_mul(10).saturating_add((byte - b'0').into());
-        (!digits.is_empty()).then(|| digits.iter().fold(0, digit))
-    }
-
-    /// The index of the argument that `2$` and its like name.
-    pub fn position(&mut self) -> Option<usize> {
-        let mut ahead = *self;
-        let index = ahead.number()?.checked_sub(1).filter(|_| ahead.eat(b"$"))?;
-        *self = ahead;
-        Some(index)
-    }
-
-    /// Reads the end of a conversion. Gives its letter, and the types that its length modifier
-    /// selects for an integer and for a float's target.
-    pub fn letter(&mut self) -> Result<(u8, Type, Type)> {
-        let (length, int, float) = match self.0 {
-            [b'h', b'h', ..] => (2, Type::I8, Type::F32),
-            [b'h', ..] => (1, Type::I16, Type::F32),
-            [b'l', b'l', ..] => (2, Type::I64, Type::F80),
-            [b'L' | b'q', ..] => (1, Type::I64, Type::F80),
-            [b'l' | b'j' | b'z' | b'Z' | b't', ..] => (1, Type::I64, Type::F64),
-            _ => (0, Type::I32, Type::F32),
-        };
-        self.0 = &self.0[length..];
-        match self.next() {
-            Some(wide @ (b'C' | b'S')) => Ok((wide.to_ascii_lowercase(), Type::I64, float)),
-            Some(letter) => Ok((letter, int, float)),
-            None => unfinished_conversion(),
-        }
-    }
-}
-
-pub(super) fn is_float_letter(letter: u8) -> bool {
-    b"aefg".contains(&letter.to_ascii_lowercase())
-}
-
-pub(super) fn unfinished_conversion<T>() -> Result<T> {
-    Err(FaultKind::InvalidCall.stop("the format ends inside a conversion"))
-}
-
-pub(super) fn unknown_conversion<T>(letter: u8) -> Result<T> {
-    let message = format!("the format has the unknown conversion `{}`", letter.escape_ascii());
-    Err(FaultKind::InvalidCall.stop(message))
+pub(super) fn malformed(conversion: Malformed<'_>) -> Box<Stop> {
+    FaultKind::InvalidCall.stop(match conversion.found {
+        Some(found) => format!("the format has the unknown conversion `{}`", found.escape_ascii()),
+        None => "the format ends inside a conversion".into(),
+    })
 }

@@ -4,7 +4,6 @@ use rustc_apfloat::ieee::{Double, Single, X87DoubleExtended as Extended};
 use rustc_apfloat::{Float, Round, Status};
 
 use super::ctype::is_space;
-use super::format::Cursor;
 use crate::ir::Type;
 
 /// No float, nor any number halfway between two, has so many significant digits.
@@ -22,11 +21,11 @@ pub(super) struct Parsed {
 }
 
 /// Skips space and a sign, and gives whether that is a minus.
-fn sign(text: &[u8]) -> (Cursor<'_>, bool) {
-    let mut rest = Cursor(&text[text.iter().take_while(|&&byte| is_space(byte)).count()..]);
-    let is_negative = rest.eat(b"-");
-    _ = is_negative || rest.eat(b"+");
-    (rest, is_negative)
+fn sign(text: &[u8]) -> (&[u8], bool) {
+    match &text[text.iter().take_while(|&&byte| is_space(byte)).count()..] {
+        [b'-', rest @ ..] => (rest, true),
+        [b'+', rest @ ..] | rest => (rest, false),
+    }
 }
 
 fn digits(text: &[u8], radix: u32) -> usize {
@@ -39,7 +38,7 @@ fn starts_with_word(text: &[u8], word: &[u8]) -> bool {
 
 /// A 64-bit integer. A `radix` of 0 lets the prefix choose.
 pub(super) fn integer(text: &[u8], radix: u32, is_signed: bool) -> Parsed {
-    let (Cursor(mut rest), is_negative) = sign(text);
+    let (mut rest, is_negative) = sign(text);
     let has_prefix = starts_with_word(rest, b"0x") && digits(&rest[2..], 16) > 0;
     let radix = match radix {
         0 | 16 if has_prefix => {
@@ -66,7 +65,7 @@ pub(super) fn integer(text: &[u8], radix: u32, is_signed: bool) -> Parsed {
 
 /// A float of type `ty`.
 pub(super) fn float(text: &[u8], ty: Type) -> Parsed {
-    let (Cursor(rest), is_negative) = sign(text);
+    let (rest, is_negative) = sign(text);
     let magnitude = match ty {
         Type::F32 => unsigned_float::<Single>(rest),
         Type::F64 => unsigned_float::<Double>(rest),

@@ -1,8 +1,9 @@
 //! The formats of the `printf` family.
 
-use super::format::{Cursor, Operands, is_float_letter, unknown_conversion};
+use super::format::{Operands, malformed};
 use super::text::Text;
 use super::{EILSEQ, FAILED, float_text};
+use crate::format::{Amount, Class, Conversion, Family, Flags, Format, Malformed, Parser, Piece};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
 use crate::interp::machine::Machine;
@@ -23,125 +24,69 @@ pub(super) struct Style {
     pub precision: Option<usize>,
 }
 
-/// A width or a precision.
-#[derive(Clone, Copy)]
-enum Amount {
-    Written(usize),
-    /// An argument gives it: the one at this position, or else the next.
-    Passed(Option<usize>),
-}
-
-impl Amount {
-    fn parse(text: &mut Cursor<'_>) -> Amount {
-        match text.eat(b"*") {
-            true => Amount::Passed(text.position()),
-            false => Amount::Written(text.number().unwrap_or(0)),
-        }
-    }
-
-    fn value(self, m: &mut Machine<'_>, operands: &mut Operands<'_>) -> Result<i64> {
-        Ok(match self {
+/// The style of `conversion`, with the amounts that arguments give.
+fn style(
+    conversion: &Conversion<'_>,
+    m: &mut Machine<'_>,
+    operands: &mut Operands<'_>,
+) -> Result<Style> {
+    let mut value = |amount| -> Result<i64> {
+        Ok(match amount {
             Amount::Written(amount) => amount.try_into().unwrap_or(i64::MAX),
             Amount::Passed(position) => (operands.get(m, position, Type::I32)? as i32).into(),
         })
-    }
+    };
+    let width = conversion.width.map_or(Ok(0), &mut value)?;
+    let precision = conversion.precision.map(value).transpose()?;
+    let has = |flag| conversion.flags.contains(flag);
+    let signs = [(Flags::PLUS, "+"), (Flags::SPACE, " ")];
+    Ok(Style {
+        is_left: has(Flags::LEFT) || width < 0,
+        is_alternate: has(Flags::ALTERNATE),
+        pads_with_zeros: has(Flags::ZEROS),
+        sign: signs.into_iter().find(|&(flag, _)| has(flag)).map_or("", |(_, sign)| sign),
+        width: width.unsigned_abs() as usize,
+        precision: precision.and_then(|precision| precision.try_into().ok()),
+    })
 }
 
-/// All that follows a `%`.
-struct Conversion {
-    position: Option<usize>,
-    flags: Style,
-    width: Amount,
-    precision: Option<Amount>,
-    letter: u8,
-    /// The integer type that the length modifier selects.
-    int: Type,
-    /// The type of its argument, or `void`.
-    operand: Type,
-}
-
-impl Conversion {
-    fn parse(text: &mut Cursor<'_>) -> Result<Conversion> {
-        let (position, mut flags) = (text.position(), Style::default());
-        while let Some(&flag) = text.0.first() {
-            match flag {
-                b'-' => flags.is_left = true,
-                b'#' => flags.is_alternate = true,
-                b'0' => flags.pads_with_zeros = true,
-                b'+' => flags.sign = "+",
-                b' ' if flags.sign.is_empty() => flags.sign = " ",
-                b' ' | b'\'' | b'I' => {}
-                _ => break,
-            }
-            text.next();
+/// Gives false for a wide character that the "C" locale cannot write.
+fn convert(
+    conversion: &Conversion<'_>,
+    m: &mut Machine<'_>,
+    operands: &mut Operands<'_>,
+    out: &mut Text,
+) -> Result<bool> {
+    let (style, letter) = (style(conversion, m, operands)?, conversion.letter);
+    let (ty, promoted) = (conversion.value_type(), conversion.promoted_type());
+    let bits = conversion.argument.map_or(Ok(0), |position| operands.get(m, position, promoted))?;
+    let (address, most) = (bits as u64, style.precision.unwrap_or(usize::MAX));
+    match conversion.class {
+        Class::Percent => out.append(b"%"),
+        Class::Char if conversion.is_wide() && bits > 0x7f => return Ok(false),
+        Class::Char => style.word(out, &[bits as u8]),
+        Class::String if conversion.is_wide() => match narrowed(m, address, most)? {
+            Some(text) => style.word(out, &text),
+            None => return Ok(false),
+        },
+        Class::String => style.word(out, m.memory.until(address, 0, most as u64)?),
+        // That asks for the error's name, which this library does not have.
+        Class::ErrorText if style.is_alternate => {
+            Err(malformed(Malformed { text: conversion.text, found: Some(letter) }))
         }
-        let (width, precision) = (Amount::parse(text), text.eat(b".").then(|| Amount::parse(text)));
-        let (letter, int, float) = text.letter()?;
-        let operand = match letter {
-            b'%' => Type::Void,
-            b'm' if !flags.is_alternate => Type::Void,
-            b'd' | b'i' | b'u' | b'o' | b'x' | b'X' | b'b' | b'B' => int.max(Type::I32),
-            b'c' => Type::I32,
-            b's' | b'p' | b'n' => Type::Ptr,
-            _ if is_float_letter(letter) => float.max(Type::F64),
-            _ => return unknown_conversion(letter),
-        };
-        Ok(Conversion { position, flags, width, precision, letter, int, operand })
-    }
-
-    /// The arguments that it names by their position, with their types.
-    fn numbered(&self) -> impl Iterator<Item = (usize, Type)> {
-        let amounts = [Some(self.width), self.precision].into_iter().filter_map(|it| match it {
-            Some(Amount::Passed(position)) => position.zip(Some(Type::I32)),
-            _ => None,
-        });
-        amounts.chain(self.position.zip(Some(self.operand).filter(|&ty| ty != Type::Void)))
-    }
-
-    fn style(&self, m: &mut Machine<'_>, operands: &mut Operands<'_>) -> Result<Style> {
-        let width = self.width.value(m, operands)?;
-        let precision = self.precision.map(|it| it.value(m, operands)).transpose()?;
-        Ok(Style {
-            is_left: self.flags.is_left || width < 0,
-            width: width.unsigned_abs() as usize,
-            precision: precision.and_then(|it| it.try_into().ok()),
-            ..self.flags
-        })
-    }
-
-    /// Gives false for a wide character that the "C" locale cannot write.
-    fn write(
-        &self,
-        m: &mut Machine<'_>,
-        operands: &mut Operands<'_>,
-        out: &mut Text,
-    ) -> Result<bool> {
-        let (style, &Conversion { letter, int, operand, .. }) = (self.style(m, operands)?, self);
-        let bits =
-            if operand == Type::Void { 0 } else { operands.get(m, self.position, operand)? };
-        let (address, most) = (bits as u64, style.precision.unwrap_or(usize::MAX));
-        match letter {
-            b'%' => out.append(b"%"),
-            b'c' if int == Type::I64 && bits > 0x7f => return Ok(false),
-            b'c' => style.word(out, &[bits as u8]),
-            b's' if int == Type::I64 => match narrowed(m, address, most)? {
-                Some(text) => style.word(out, &text),
-                None => return Ok(false),
-            },
-            b's' => style.word(out, m.memory.until(address, 0, most as u64)?),
-            b'm' => m.error_reason().and_then(|it| style.word(out, &it[..it.len().min(most)])),
-            b'n' => Ok(m.memory.store(address, Datum::new(int, out.len() as u128))?),
-            b'p' if bits == 0 => style.word(out, b"(nil)"),
-            b'p' => style.integer(out, letter, false, bits),
-            b'd' | b'i' => {
-                let number = int.to_signed(bits);
-                style.integer(out, letter, number < 0, number.unsigned_abs())
-            }
-            _ if operand.is_float() => style.float(out, letter, operand, bits),
-            _ => style.integer(out, letter, false, bits & int.mask()),
-        }?;
-        Ok(true)
-    }
+        Class::ErrorText => {
+            m.error_reason().and_then(|text| style.word(out, &text[..text.len().min(most)]))
+        }
+        Class::Count => Ok(m.memory.store(address, Datum::new(ty, out.len() as u128))?),
+        Class::Pointer if bits == 0 => style.word(out, b"(nil)"),
+        Class::Integer if conversion.is_signed() => {
+            let number = ty.to_signed(bits);
+            style.integer(out, letter, number < 0, number.unsigned_abs())
+        }
+        Class::Integer | Class::Pointer => style.integer(out, letter, false, bits & ty.mask()),
+        Class::Float => style.float(out, letter, promoted, bits),
+    }?;
+    Ok(true)
 }
 
 /// The text of a conversion after its prefix: so many zeros between two pieces.
@@ -236,21 +181,23 @@ impl Style {
 /// The text that a call of the `printf` family makes, and the call's result.
 pub(super) fn format(m: &mut Machine<'_>, mut operands: Operands<'_>) -> Result<(Text, u128)> {
     let (format, mut out) = (operands.format(m)?, Text::default());
-    let mut ahead = Cursor(if format.contains(&b'$') { &format } else { b"" });
-    while let Some(byte) = ahead.next() {
-        if byte == b'%' {
-            operands.types.extend(Conversion::parse(&mut ahead)?.numbered());
+    if format.contains(&b'$') {
+        for conversion in Format::parse(Family::Print, &format).map_err(malformed)?.conversions() {
+            let amounts = conversion.passed_amounts().map(|position| (position, Type::I32));
+            let value = conversion.argument.map(|position| (position, conversion.promoted_type()));
+            operands.types.extend(amounts.chain(value));
         }
     }
-    let mut text = Cursor(&format);
-    while let Some(length) = text.0.iter().position(|&byte| byte == b'%') {
-        out.append(&text.0[..length])?;
-        text.0 = &text.0[length + 1..];
-        if !Conversion::parse(&mut text)?.write(m, &mut operands, &mut out)? {
-            return m.set_errno(EILSEQ).map(|()| (out, FAILED));
+    for piece in Parser::new(Family::Print, &format) {
+        match piece.map_err(malformed)? {
+            Piece::Text(text) => out.append(text)?,
+            Piece::Conversion(conversion) => {
+                if !convert(&conversion, m, &mut operands, &mut out)? {
+                    return m.set_errno(EILSEQ).map(|()| (out, FAILED));
+                }
+            }
         }
     }
-    out.append(text.0)?;
     let length = out.len() as u128;
     Ok((out, length))
 }

@@ -1,10 +1,11 @@
 //! The formats of the `scanf` family. As C says, they look only one byte ahead.
 
 use super::ctype::is_space;
-use super::format::{Cursor, Operands, is_float_letter, unfinished_conversion, unknown_conversion};
+use super::format::{Operands, malformed};
 use super::number::{self, Parsed};
 use super::text::Text;
 use super::{EILSEQ, ERANGE, FAILED};
+use crate::format::{Class, Conversion, Family, Flags, Parser, Piece};
 use crate::interp::datum::Datum;
 use crate::interp::fault::{Result, Stop};
 use crate::interp::machine::Machine;
@@ -108,27 +109,26 @@ impl Field<'_> {
     }
 
     /// Reads the field of `conversion`. Gives none if the text does not match.
-    fn read(&mut self, conversion: &Conversion, format: &mut Cursor<'_>) -> Result<Option<Item>> {
-        let &Conversion { letter, int, float, .. } = conversion;
-        let scalar = |ty, parsed: Parsed| (parsed.length > 0).then_some(Item::Number(ty, parsed));
+    fn read(&mut self, conversion: &Conversion<'_>) -> Result<Option<Item>> {
+        let (letter, ty) = (conversion.letter, conversion.value_type());
+        let scalar = |parsed: Parsed| (parsed.length > 0).then_some(Item::Number(parsed));
         let item = match letter {
             b'c' => self.take_all(&|_| true).then_some(Item::Characters),
             b's' => self.take_all(&|byte| !is_space(byte)).then_some(Item::Characters),
             b'[' => {
-                let set = scan_set(format)?;
+                let set = conversion.scan_set();
                 self.take_all(&|byte| set[usize::from(byte)]).then_some(Item::Characters)
             }
-            b'd' | b'u' => scalar(int, self.integer(10, letter == b'd')),
-            b'i' => scalar(int, self.integer(0, true)),
-            b'o' => scalar(int, self.integer(8, false)),
-            b'x' | b'X' => scalar(int, self.integer(16, false)),
+            b'd' | b'u' => scalar(self.integer(10, letter == b'd')),
+            b'i' => scalar(self.integer(0, true)),
+            b'o' => scalar(self.integer(8, false)),
+            b'x' | b'X' => scalar(self.integer(16, false)),
             b'p' if self.one_of(b"(") => {
                 let is_null = b"nil)".iter().all(|&letter| self.one_of(&[letter]));
-                is_null.then_some(Item::Number(Type::Ptr, Parsed::default()))
+                is_null.then_some(Item::Number(Parsed::default()))
             }
-            b'p' => scalar(Type::Ptr, self.integer(16, false)),
-            _ if !is_float_letter(letter) => return unknown_conversion(letter),
-            _ if self.float() => scalar(float, number::float(&self.text, float)),
+            b'p' => scalar(self.integer(16, false)),
+            _ if self.float() => scalar(number::float(&self.text, ty)),
             _ => None,
         };
         self.overflow.take().map_or(Ok(item), Err)
@@ -137,72 +137,41 @@ impl Field<'_> {
 
 /// What a conversion has found.
 enum Item {
-    Number(Type, Parsed),
+    Number(Parsed),
     /// The field's text itself.
     Characters,
 }
 
-/// All that follows a `%`, but for the members of a set.
-struct Conversion {
-    position: Option<usize>,
-    is_kept: bool,
-    width: usize,
-    /// Whether the characters go to a new block, whose address is stored.
-    allocates: bool,
-    letter: u8,
-    int: Type,
-    float: Type,
+fn store_characters(
+    m: &mut Machine<'_>,
+    conversion: &Conversion<'_>,
+    mut target: u64,
+    text: &[u8],
+) -> Result<()> {
+    let unit = conversion.value_type().bytes();
+    let size = unit * (text.len() as u64 + u64::from(conversion.class == Class::String));
+    if conversion.flags.contains(Flags::ALLOCATE) {
+        let block = m.reallocate(0, size)?;
+        m.memory.store(target, Datum::pointer(block))?;
+        target = block;
+    }
+    m.memory.fill(target, Datum::new(Type::I8, 0), size)?;
+    if !conversion.is_wide() {
+        return Ok(m.memory.write(target, text)?);
+    }
+    let mut places = text.iter().zip(0..);
+    Ok(places.try_for_each(|(&byte, index)| m.memory.write(target + unit * index, &[byte]))?)
 }
 
-impl Conversion {
-    fn parse(format: &mut Cursor<'_>) -> Result<Conversion> {
-        let (position, mut is_kept) = (format.position(), true);
-        while let Some(flag) = format.0.next_if(&|byte| b"*'I".contains(&byte)) {
-            is_kept &= flag != b'*';
-        }
-        let (width, allocates) = (format.number().filter(|&width| width > 0), format.eat(b"m"));
-        let (letter, int, float) = format.letter()?;
-        let width = width.unwrap_or(if letter == b'c' { 1 } else { usize::MAX });
-        Ok(Conversion { position, is_kept, width, allocates, letter, int, float })
-    }
-
-    fn is_wide(&self) -> bool {
-        self.int == Type::I64
-    }
-
-    fn store_characters(&self, m: &mut Machine<'_>, mut target: u64, text: &[u8]) -> Result<()> {
-        let (unit, is_string) = (if self.is_wide() { 4 } else { 1 }, self.letter != b'c');
-        let size = unit * (text.len() as u64 + u64::from(is_string));
-        if self.allocates {
-            let block = m.reallocate(0, size)?;
-            m.memory.store(target, Datum::pointer(block))?;
-            target = block;
-        }
-        m.memory.fill(target, Datum::new(Type::I8, 0), size)?;
-        if !self.is_wide() {
-            return Ok(m.memory.write(target, text)?);
-        }
-        let mut places = text.iter().zip(0..);
-        Ok(places.try_for_each(|(&byte, index)| m.memory.write(target + unit * index, &[byte]))?)
-    }
-}
-
-/// The bytes that a `%[` conversion accepts.
-fn scan_set(format: &mut Cursor<'_>) -> Result<[bool; 256]> {
-    let is_negated = format.eat(b"^");
-    let Some(end) = format.0.iter().skip(1).position(|&byte| byte == b']') else {
-        return unfinished_conversion();
-    };
-    let (members, mut set) = (&format.0[..=end], [is_negated; 256]);
-    for (index, &byte) in members.iter().enumerate() {
-        let range = match members.get(index.wrapping_sub(1)).zip(members.get(index + 1)) {
-            Some((&low, &high)) if byte == b'-' && low <= high => low..=high,
-            _ => byte..=byte,
+/// Reads what `text` asks for, counting it in `consumed`. Gives whether all of it was there.
+fn match_text(source: &mut dyn Source, text: &[u8], consumed: &mut usize) -> bool {
+    text.iter().all(|&byte| {
+        let count = match is_space(byte) {
+            true => Some(skip_space(source)),
+            false => source.next_if(&|next| next == byte).map(|_| 1),
         };
-        range.for_each(|member| set[usize::from(member)] = !is_negated);
-    }
-    format.0 = &format.0[end + 2..];
-    Ok(set)
+        count.map(|count| *consumed += count).is_some()
+    })
 }
 
 /// Skips white space, and gives how much.
@@ -218,52 +187,55 @@ pub(super) fn scan(
 ) -> Result<u128> {
     let length = string.map_or(Ok(0), |address| m.memory.string(address).map(<[u8]>::len))?;
     let format = operands.format(m)?;
-    let (mut format, mut consumed, mut assigned) = (Cursor(&format), 0, 0);
-    while let Some(byte) = format.next() {
+    let (mut consumed, mut assigned) = (0, 0);
+    for piece in Parser::new(Family::Scan, &format) {
         let mut rest = string.map(|address| &m.memory.peek(address)[consumed..length]);
         let source: &mut dyn Source = match &mut rest {
             Some(rest) => rest,
             None => &mut m.library.streams,
         };
-        let conversion = (byte == b'%').then(|| Conversion::parse(&mut format)).transpose()?;
-        let letter = conversion.as_ref().map(|it| it.letter);
-        if is_space(byte) || !matches!(letter, None | Some(b'c' | b'[' | b'n')) {
+        let ended = if assigned == 0 { FAILED } else { assigned };
+        let conversion = match piece.map_err(malformed)? {
+            Piece::Conversion(conversion) if conversion.class != Class::Percent => conversion,
+            piece => {
+                let text = if let Piece::Text(text) = piece { text } else { b" %" };
+                if match_text(source, text, &mut consumed) {
+                    continue;
+                }
+                return Ok(if source.peek().is_none() { ended } else { assigned });
+            }
+        };
+        if !matches!(conversion.letter, b'c' | b'[' | b'n') {
             consumed += skip_space(source);
         }
-        if is_space(byte) {
-            continue;
+        if conversion.class != Class::Count && source.peek().is_none() {
+            return Ok(ended);
         }
-        if letter != Some(b'n') && source.peek().is_none() && assigned == 0 {
-            return Ok(FAILED);
-        }
-        let Some(conversion) = conversion.filter(|it| it.letter != b'%') else {
-            let Some(_) = source.next_if(&|next| next == byte) else { break };
-            consumed += 1;
-            continue;
-        };
-        let (width, text) = (conversion.width, Text::default());
-        let mut field = Field { source, width, text, overflow: None };
-        let item = match conversion.letter {
-            b'n' => Some(Item::Number(
-                conversion.int,
-                Parsed { bits: consumed as u128, ..Parsed::default() },
-            )),
-            _ => field.read(&conversion, &mut format)?,
+        let usual_width = if conversion.class == Class::Char { 1 } else { usize::MAX };
+        let width = conversion.written_width().unwrap_or(usual_width);
+        let mut field = Field { source, width, text: Text::default(), overflow: None };
+        let item = match conversion.class {
+            Class::Count => {
+                Some(Item::Number(Parsed { bits: consumed as u128, ..Parsed::default() }))
+            }
+            _ => field.read(&conversion)?,
         };
         let (Some(item), text) = (item, field.text) else { break };
         consumed += text.len();
         match item {
-            Item::Number(_, parsed) if parsed.is_out_of_range => m.set_errno(ERANGE)?,
+            Item::Number(parsed) if parsed.is_out_of_range => m.set_errno(ERANGE)?,
             Item::Characters if conversion.is_wide() && !text.is_ascii() => {
                 return m.set_errno(EILSEQ).map(|()| assigned);
             }
             _ => {}
         }
-        if conversion.is_kept {
-            let target = operands.get(m, conversion.position, Type::Ptr)? as u64;
+        if let Some(position) = conversion.argument {
+            let target = operands.get(m, position, Type::Ptr)? as u64;
             match item {
-                Item::Number(ty, parsed) => m.memory.store(target, Datum::new(ty, parsed.bits))?,
-                Item::Characters => conversion.store_characters(m, target, &text)?,
+                Item::Number(parsed) => {
+                    m.memory.store(target, Datum::new(conversion.value_type(), parsed.bits))?
+                }
+                Item::Characters => store_characters(m, &conversion, target, &text)?,
             }
             assigned += u128::from(conversion.letter != b'n');
         }

@@ -2,6 +2,7 @@
 
 use super::{Call, Expansion};
 use crate::diagnostics::Code;
+use crate::format::{self, Class, Family, Flags, Format, Malformed, Modifier};
 use crate::sema::checker::count_of;
 use crate::sema::*;
 use crate::syntax::ast;
@@ -9,8 +10,31 @@ use crate::syntax::ast;
 /// What one argument must be.
 struct Demand {
     /// `None` for the width or precision that a `*` asks for.
-    class: Option<FormatClass>,
+    class: Option<Class>,
     conversion: String,
+}
+
+/// Whether the built-in functions have `conversion`. To them `l`, `ll` and `L` mean nothing.
+fn is_offered(conversion: &format::Conversion<'_>) -> bool {
+    use Modifier::{Long, LongDouble, LongLong};
+    let is_basic = conversion.text.last().is_some_and(|last| b"diuxXofFeEgGcs".contains(last))
+        && !conversion.text.contains(&b'$')
+        && !conversion.flags.intersects(Flags::LOCALE | Flags::ALLOCATE)
+        && matches!(conversion.modifier, None | Some(Long | LongLong | LongDouble));
+    is_basic || conversion.text == b"%%"
+}
+
+fn complaint(family: Family, Malformed { text, found }: Malformed<'_>) -> String {
+    let text = text.escape_ascii();
+    match (family, found) {
+        (Family::Scan, Some(b'-' | b'+' | b' ' | b'#' | b'.')) => {
+            format!("`scanf` takes no flags and no precision, as in `{text}`")
+        }
+        (Family::Print, Some(b'0'..=b'9')) => {
+            format!("`printf` takes no digits after a `*`, as in `{text}`")
+        }
+        _ => format!("`{text}` is not a conversion"),
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -66,35 +90,19 @@ impl<'a> Checker<'a> {
             });
         };
         let text = literal.bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-        let quote = |range| {
-            text.get::<std::ops::Range<usize>>(range).unwrap_or_default().escape_ascii().to_string()
-        };
-        let pieces = parse_format(text).map_err(|bad| {
-            self.error(Code::InvalidFormat, span, format!("`{}` is not a conversion", quote(bad)))
-        })?;
+        let family = if is_input { Family::Scan } else { Family::Print };
+        let format = Format::parse(family, text)
+            .map_err(|bad| self.error(Code::InvalidFormat, span, complaint(family, bad)))?;
         let mut demands = Vec::new();
-        for piece in pieces {
-            let FormatPiece::Conversion(FormatConversion { whole, options, class, stars, .. }) =
-                piece
-            else {
-                continue;
-            };
-            let demand = |class| Demand { class, conversion: quote(whole.clone()) };
-            let options = &text[options];
-            let is_star_with_digits = |pair: &[u8]| pair[0] == b'*' && pair[1].is_ascii_digit();
-            let problem = if is_input {
-                let is_width = options.iter().skip(stars).all(u8::is_ascii_digit);
-                (!is_width).then_some("`scanf` takes no flags and no precision")
-            } else {
-                let has_both = options.windows(2).any(is_star_with_digits);
-                has_both.then_some("`printf` takes no digits after a `*`")
-            };
-            if let Some(problem) = problem {
-                let message = format!("{problem}, as in `{}`", quote(whole));
+        for conversion in format.conversions() {
+            let text = conversion.text;
+            if !is_offered(conversion) {
+                let message = complaint(family, Malformed { text, found: None });
                 return Err(self.error(Code::InvalidFormat, span, message));
             }
-            demands.extend((0..stars).filter(|_| !is_input).map(|_| demand(None)));
-            demands.extend((stars == 0 || !is_input).then(|| demand(Some(class))));
+            let demand = |class| Demand { class, conversion: text.escape_ascii().to_string() };
+            demands.extend(conversion.passed_amounts().map(|_| demand(None)));
+            demands.extend(conversion.argument.map(|_| demand(Some(conversion.class))));
         }
         Ok(demands)
     }
@@ -126,11 +134,11 @@ impl<'a> Checker<'a> {
         let given = self.ty(value);
         let wanted = match demand.class {
             None => Type::INT,
-            Some(FormatClass::Integer) => self.int,
-            Some(FormatClass::Float) => self.float,
-            Some(FormatClass::Char | FormatClass::String) => Type::CHAR,
+            Some(Class::Integer) => self.int,
+            Some(Class::Float) => self.float,
+            Some(_) => Type::CHAR,
         };
-        let is_indirect = is_input || demand.class == Some(FormatClass::String);
+        let is_indirect = is_input || demand.class == Some(Class::String);
         let fits = match is_indirect {
             true => self.types.pointee(given) == Some(wanted),
             false => {
@@ -142,9 +150,7 @@ impl<'a> Checker<'a> {
         }
         let name = self.spell(if wanted == Type::INT { self.int } else { wanted });
         let (wanted, given) = match (demand.class, self.types.pointee(given)) {
-            (Some(FormatClass::String), _) => {
-                ("a string".into(), format!("`{}`", self.spell(given)))
-            }
+            (Some(Class::String), _) => ("a string".into(), format!("`{}`", self.spell(given))),
             (_, Some(target)) if is_input => {
                 (format!("the address of `{name}`"), format!("that of `{}`", self.spell(target)))
             }

@@ -3,11 +3,11 @@
 //! This is the only place that knows how instructions, library functions and summarised callees
 //! differ. The rest of the analysis sees a list of effects.
 
+use minicopt_core::format::{Class, Family, Format};
 use minicopt_core::ir::{Access, Call, FuncFlags, Function, Op, Slot, Type, Value};
 use smallvec::SmallVec;
 
 use super::constant;
-use super::format::Format;
 use super::library::{self, Length, LibraryFunction, Returns, Role};
 use super::summary::{self, MemorySummary, Reach};
 use crate::manager::Context;
@@ -241,13 +241,20 @@ impl Collector<'_, '_> {
             return;
         }
         let text = constant::string(self.func, self.cx.decls, format);
-        let conversions = text.and_then(Format::parse).unwrap_or_default().conversions;
-        for (index, &arg) in rest.iter().enumerate() {
-            match conversions.get(index).map(|it| it.letter) {
-                Some(b's' | b'S') => self.through(Action::Read, arg, Extent::Onward),
+        let Some(format) = text.and_then(|text| Format::parse(Family::Print, text).ok()) else {
+            for &arg in rest {
+                self.update(arg);
+                self.capture(arg);
+            }
+            return;
+        };
+        for (index, conversion) in format.arguments() {
+            let Some(&arg) = rest.get(index) else { continue };
+            match conversion.class {
+                Class::String => self.through(Action::Read, arg, Extent::Onward),
+                Class::Count => self.through(Action::MayWrite, arg, Extent::Onward),
                 // The text of an address can be read back.
-                Some(b'p') => self.capture(arg),
-                _ => self.update(arg),
+                _ => self.capture(arg),
             }
         }
     }

@@ -5,7 +5,7 @@
 //! | Module | Answers |
 //! |---|---|
 //! | `library`, `summary`, `effects` | what an instruction or a callee reads, writes and captures |
-//! | `constant`, `globals`, `format` | what is known before the program runs |
+//! | `constant`, `globals` | what is known before the program runs |
 //! | `objects` | which object a pointer points into, and when its address escapes |
 //! | `address`, `alias` | where in the object, and whether two accesses can overlap |
 //! | `chains` | which earlier accesses may have changed what an access finds |
@@ -23,7 +23,6 @@ mod chains;
 pub(crate) mod constant;
 mod contents;
 pub(crate) mod effects;
-pub(crate) mod format;
 pub(crate) mod globals;
 pub(crate) mod library;
 mod objects;

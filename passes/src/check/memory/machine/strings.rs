@@ -1,11 +1,11 @@
 //! The lengths of strings, and the library functions that read and write them.
 
+use minicopt_core::format::{Class, Family, Format};
 use minicopt_core::ir::Type;
 
 use super::Machine;
 use super::library::Invocation;
 use crate::analysis::memory::constant;
-use crate::analysis::memory::format::Format;
 use crate::analysis::memory::library::{Meaning, Role};
 use crate::check::memory::domain::{Bounds, Cell, Content, Linear, Place, State};
 use crate::check::memory::fault::Use;
@@ -76,14 +76,14 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn format_of(&self, at: Linear) -> Option<Format> {
-        Format::parse(self.fixed_text(&at)?)
+    fn format_of(&self, family: Family, at: Linear) -> Option<Format<'a>> {
+        Format::parse(family, self.fixed_text(&at)?).ok()
     }
 
     /// Whether the format at `at` may have a `%n`, which writes through an argument.
     pub(super) fn may_store_count(&self, at: Linear) -> bool {
-        self.format_of(at)
-            .is_none_or(|format| format.conversions.iter().any(|it| it.letter == b'n'))
+        self.format_of(Family::Print, at)
+            .is_none_or(|format| format.conversions().any(|it| it.class == Class::Count))
     }
 
     /// Judges the arguments that follow a format.
@@ -99,18 +99,21 @@ impl<'a> Machine<'a> {
         if !(first..it.args.len()).any(|index| is_pointer(self, index)) {
             return true;
         }
-        let conversions = self.format_of(it.args[first - 1]).map(|format| format.conversions);
-        // `scanf` reads sets and stars otherwise, so only its first target is certainly written.
-        let count = if role == Role::ScanFormat { 1 } else { it.args.len() - first };
-        let mut taken = (first..it.args.len()).zip(conversions.unwrap_or_default()).take(count);
-        taken.all(|(index, conversion)| match (role, conversion.letter) {
-            _ if !is_pointer(self, index) => true,
-            (Role::ScanFormat, b's') => {
-                self.check_buffer(state, it, index, (conversion.width + 1).into())
+        let family = if role == Role::ScanFormat { Family::Scan } else { Family::Print };
+        let format = self.format_of(family, it.args[first - 1]).unwrap_or_default();
+        format.arguments().all(|(index, conversion)| {
+            let index = index.saturating_add(first);
+            match (family, conversion.class) {
+                _ if index >= it.args.len() || !is_pointer(self, index) => true,
+                (Family::Scan, _) | (_, Class::Count) => {
+                    let size = conversion.stored_bytes().and_then(|size| i32::try_from(size).ok());
+                    self.check_buffer(state, it, index, i64::from(size.unwrap_or(1)).into())
+                }
+                (_, Class::String) if conversion.precision.is_none() && !conversion.is_wide() => {
+                    self.check_string(state, it, index)
+                }
+                _ => true,
             }
-            (Role::ScanFormat, _) | (_, b'n') => self.check_buffer(state, it, index, 1.into()),
-            (_, b's') => self.check_string(state, it, index),
-            _ => true,
         })
     }
 
@@ -121,26 +124,31 @@ impl<'a> Machine<'a> {
         it: &Invocation<'_>,
     ) -> Option<(Linear, bool)> {
         let first = it.row.roles.len();
-        let format = self.format_of(it.args[first - 1])?;
-        let (mut length, mut is_exact) = (Linear::from(format.plain_bytes as i64), true);
-        for (conversion, index) in format.conversions.iter().zip(first..it.args.len()) {
-            let (arg, ty) = (it.args[index], self.func().ty(it.call.args[index]));
+        let format = self.format_of(Family::Print, it.args[first - 1])?;
+        let mut length = Linear::from(format.plain_bytes() as i64);
+        let mut is_exact = format.conversions().all(|conversion| {
+            conversion.class != Class::ErrorText && conversion.passed_amounts().next().is_none()
+        });
+        for (index, conversion) in format.arguments() {
+            let (arg, ty) =
+                (*it.args[first..].get(index)?, self.func().ty(it.call.args[first + index]));
+            let width = i64::from(i32::try_from(conversion.written_width().unwrap_or(0)).ok()?);
             let (own, is_own_exact): (Linear, bool) = match (conversion.letter, arg.as_constant()) {
-                (b's', _) if ty == Type::Ptr && conversion.is_plain => {
+                (b's', _) if ty == Type::Ptr && !conversion.is_wide() && conversion.is_plain() => {
                     (self.length_of_string(state, arg), true)
                 }
-                (b'd' | b'i', Some(number)) if conversion.is_plain => {
+                (b'd' | b'i', Some(number)) if conversion.is_plain() => {
                     ((number.to_string().len() as i64).into(), true)
                 }
                 (b'c', _) => (1.into(), false),
                 (b'd' | b'i' | b'u' | b'x' | b'X' | b'o', _) => {
-                    (i64::from(conversion.is_plain).into(), false)
+                    (i64::from(conversion.is_plain()).into(), false)
                 }
                 _ => (0.into(), false),
             };
-            let is_padded = own.as_constant().is_some_and(|own| own < conversion.width);
-            length = length.plus(if is_padded { conversion.width.into() } else { own })?;
-            is_exact &= is_own_exact && (conversion.width == 0 || own.as_constant().is_some());
+            let is_padded = own.as_constant().is_some_and(|own| own < width);
+            length = length.plus(if is_padded { width.into() } else { own })?;
+            is_exact &= is_own_exact && (width == 0 || own.as_constant().is_some());
         }
         Some((length, is_exact))
     }
