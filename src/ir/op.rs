@@ -33,6 +33,7 @@ macro_rules! named_enum {
 
 named_enum! {
     /// An operation on two values of the result's type.
+    #[non_exhaustive]
     BinaryOp {
         /// Integer addition.
         Add "add",
@@ -90,6 +91,7 @@ named_enum! {
 
 named_enum! {
     /// An operation on one value of the result's type.
+    #[non_exhaustive]
     UnaryOp {
         /// Flips a float's sign.
         FNeg "fneg",
@@ -112,6 +114,7 @@ named_enum! {
 
 named_enum! {
     /// A conversion to the result's type.
+    #[non_exhaustive]
     CastOp {
         /// To a narrower integer.
         Trunc "trunc",
@@ -190,6 +193,7 @@ named_enum! {
 
 named_enum! {
     /// What an atomic read-modify-write does to the value in memory.
+    #[non_exhaustive]
     RmwOp {
         /// Replaces it.
         Swap "swap",
