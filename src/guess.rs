@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::diagnostics::nearest_name;
 use crate::dialect::Dialect;
 use crate::limits;
-use crate::syntax::scanner::{LexRules, Lexeme, Scanner};
+use crate::syntax::scanner::{LexRules, Lexeme, lexemes};
 use crate::syntax::token::{Flags, Kind};
 
 /// The dialect in which to read a file.
@@ -76,7 +76,7 @@ pub fn is_written_for_cc(text: &str) -> bool {
 
 /// The first tokens of `text`. A file that has more is refused in any dialect.
 fn tokens(text: &str) -> impl Iterator<Item = Lexeme<'_>> {
-    Scanner::new(text, LexRules::C).take(limits::TOKENS)
+    lexemes(text, LexRules::C).take(limits::TOKENS)
 }
 
 /// The name in a comment `// dialect: NAME` before the first token.

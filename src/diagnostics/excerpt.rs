@@ -27,9 +27,7 @@ impl Place {
     /// The text that the user wrote for `span`.
     pub(super) fn whole(sources: &SourceMap, span: Span) -> Option<Place> {
         let id = sources.file_of(span)?;
-        let (file, span) = (sources.file(id), sources.in_file(span));
-        let at = |offset: u32| file.text().floor_char_boundary((offset - file.start()) as usize);
-        Some(Place { file: id, range: at(span.start)..at(span.end) })
+        Some(Place { file: id, range: sources.file(id).text_range(sources.in_file(span)) })
     }
 
     /// As much of `span` as is worth underlining.
@@ -40,13 +38,15 @@ impl Place {
         if kept.len() < text.len() || kept.lines().count() > MOST_LINES {
             kept = kept.lines().next().unwrap_or_default();
         }
-        Some(Place { file, range: range.start..range.start + kept.trim_end_matches('\n').len() })
+        Some(Place {
+            file,
+            range: range.start..range.start + kept.trim_end_matches(['\r', '\n']).len(),
+        })
     }
 
     /// Where the place starts, as people name it.
     pub(super) fn location<'a>(&self, sources: &'a SourceMap) -> Option<Location<'a>> {
-        let start = sources.file(self.file).start() + self.range.start as u32;
-        sources.location(Span::new(start, start))
+        sources.location(sources.file(self.file).span_of_text(self.range.clone()).before())
     }
 
     /// Whether `next`, which starts no earlier, can share an excerpt with this place.
@@ -69,6 +69,8 @@ pub(super) struct Excerpt<'a> {
     /// False if the first line is so long that its start is left out.
     pub(super) starts_line: bool,
     start: usize,
+    /// Where the file has a `\r` that the excerpt lacks, from `start`.
+    returns: Vec<usize>,
 }
 
 impl<'a> Excerpt<'a> {
@@ -82,12 +84,20 @@ impl<'a> Excerpt<'a> {
         let end = end + after.find('\n').unwrap_or(after.len());
         let first_line = first.location(sources).map_or(1, |at| at.line as usize);
         let starts_line = start == 0 || text[..start].ends_with('\n');
-        Excerpt { text: without_wide_controls(&text[start..end]), first_line, starts_line, start }
+        let mut text = without_wide_controls(&text[start..end]);
+        let returns: Vec<_> = text.match_indices('\r').map(|(at, _)| at).collect();
+        if !returns.is_empty() {
+            text = text.replace('\r', "").into();
+        }
+        Excerpt { text, first_line, starts_line, start, returns }
     }
 
     /// Where `place` lies in the excerpt.
     pub(super) fn range(&self, place: &Place) -> Range<usize> {
-        place.range.start - self.start..place.range.end - self.start
+        let [start, end] = [place.range.start, place.range.end]
+            .map(|offset| offset - self.start)
+            .map(|offset| offset - self.returns.partition_point(|&at| at < offset));
+        start..end
     }
 }
 

@@ -1,128 +1,17 @@
 //! The map from offsets to files, lines and macro expansions.
 
-use std::sync::{Arc, OnceLock};
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use super::file::{PresumedLine, SourceFile};
 use super::span::{EXPANSION_BASE, Span};
 
 /// Names a file in a [`SourceMap`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
 entity_impl!(FileId, "file");
-
-/// Finding a column counts no more bytes than this, however long its line is.
-const STRIDE: usize = 1024;
-
-fn count_characters(bytes: &[u8]) -> u32 {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
-}
-
-/// One file's name and text.
-#[derive(Clone, Debug)]
-pub struct SourceFile {
-    name: String,
-    text: Arc<String>,
-    start: u32,
-    is_system: bool,
-    line_starts: OnceLock<Vec<u32>>,
-    /// How many characters stand before each multiple of [`STRIDE`] bytes.
-    characters_before: OnceLock<Vec<u32>>,
-    /// In the order of their offsets.
-    marks: Vec<LineMark>,
-}
-
-/// What `#line` or a line marker says of the text from one line on.
-#[derive(Clone, Debug)]
-struct LineMark {
-    /// Where that line starts, in bytes from the start of the text.
-    offset: u32,
-    number: u32,
-    name: Arc<str>,
-    is_system: bool,
-}
-
-/// A line as `#line` and line markers name it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct PresumedLine<'a> {
-    pub(crate) file: &'a str,
-    pub(crate) number: u32,
-    pub(crate) is_system: bool,
-}
-
-impl SourceFile {
-    /// The name under which the file was given.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The whole text.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The text, for a lexer to hold while more files are added.
-    pub(crate) fn shared_text(&self) -> Arc<String> {
-        Arc::clone(&self.text)
-    }
-
-    /// The offset of the first byte in the map.
-    pub fn start(&self) -> u32 {
-        self.start
-    }
-
-    /// Whether this is a system header, in which nothing is reported.
-    pub fn is_system(&self) -> bool {
-        self.is_system
-    }
-
-    /// Where each line starts, in bytes from the start of the text.
-    pub fn line_starts(&self) -> &[u32] {
-        self.line_starts.get_or_init(|| {
-            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
-            std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect()
-        })
-    }
-
-    /// The line in which `offset` of the text lies, from 0.
-    pub fn line_index(&self, offset: u32) -> usize {
-        self.line_starts().partition_point(|&start| start <= offset) - 1
-    }
-
-    /// How many characters stand between two offsets of the text.
-    fn characters_between(&self, start: usize, end: usize) -> Option<u32> {
-        let bytes = self.text.as_bytes();
-        let between = bytes.get(start..end)?;
-        if between.len() <= STRIDE {
-            return Some(count_characters(between));
-        }
-        let table = self.characters_before.get_or_init(|| {
-            let sums = bytes.chunks(STRIDE).scan(0, |sum, chunk| {
-                *sum += count_characters(chunk);
-                Some(*sum)
-            });
-            std::iter::once(0).chain(sums).collect()
-        });
-        let before =
-            |at: usize| table[at / STRIDE] + count_characters(&bytes[at - at % STRIDE..at]);
-        Some(before(end) - before(start))
-    }
-
-    fn mark_at(&self, offset: u32) -> Option<&LineMark> {
-        self.marks[..self.marks.partition_point(|mark| mark.offset <= offset)].last()
-    }
-
-    fn presumed_line(&self, offset: u32) -> PresumedLine<'_> {
-        let index = self.line_index(offset) as u32;
-        match self.mark_at(offset) {
-            Some(mark) => {
-                let number = mark.number + (index - self.line_index(mark.offset) as u32);
-                PresumedLine { file: &mark.name, number, is_system: mark.is_system }
-            }
-            None => PresumedLine { file: &self.name, number: index + 1, is_system: self.is_system },
-        }
-    }
-}
 
 /// One use of a macro. It owns as many offsets as the macro's body has bytes.
 #[derive(Clone, Copy, Debug)]
@@ -166,30 +55,27 @@ impl SourceMap {
 
     /// Adds a file that the user wrote.
     pub fn add_file(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.push_file(name.into(), text.into(), false)
+        self.add_bytes(name.into(), text.into().into_bytes())
+    }
+
+    /// Adds a file that the user wrote, in whatever encoding. [`decode`](super::decode()) gives `bytes`.
+    pub fn add_bytes(&mut self, path: impl Into<PathBuf>, bytes: Vec<u8>) -> FileId {
+        self.push_file(path.into(), bytes, false)
     }
 
     /// Adds a system header.
     pub(crate) fn add_system_file(
         &mut self,
-        name: impl Into<String>,
-        text: impl Into<String>,
+        path: impl Into<PathBuf>,
+        bytes: impl Into<Vec<u8>>,
     ) -> FileId {
-        self.push_file(name.into(), text.into(), true)
+        self.push_file(path.into(), bytes.into(), true)
     }
 
-    fn push_file(&mut self, name: String, text: String, is_system: bool) -> FileId {
+    fn push_file(&mut self, path: PathBuf, bytes: Vec<u8>, is_system: bool) -> FileId {
         // The gap of one keeps a file's end apart from the next file's start.
-        let start = self.files.last().map_or(0, |(_, f)| f.start + f.text.len() as u32) + 1;
-        self.files.push(SourceFile {
-            name,
-            text: Arc::new(text),
-            start,
-            is_system,
-            line_starts: OnceLock::new(),
-            characters_before: OnceLock::new(),
-            marks: Vec::new(),
-        })
+        let start = self.files.last().map_or(0, |(_, file)| file.end()) + 1;
+        self.files.push(SourceFile::new(path, bytes, start, is_system))
     }
 
     /// Gives a new number, name or standing to the line of `file` that starts at `offset`.
@@ -198,19 +84,11 @@ impl SourceMap {
         file: FileId,
         offset: u32,
         number: Option<u32>,
-        name: Option<String>,
+        path: Option<PathBuf>,
         is_system: bool,
     ) {
         let file = &mut self.files[file];
-        let offset = offset - file.start;
-        let number = number.unwrap_or_else(|| file.presumed_line(offset).number);
-        let old_name =
-            || file.mark_at(offset).map_or_else(|| file.name[..].into(), |it| it.name.clone());
-        let name = name.map_or_else(old_name, Arc::from);
-        // A header that is included again has its marks already.
-        if file.marks.last().is_none_or(|last| last.offset < offset) {
-            file.marks.push(LineMark { offset, number, name, is_system });
-        }
+        file.mark_line(offset - file.start(), number, path, is_system);
     }
 
     /// Records a macro's use, and returns the offset that stands for the start of `body` in it.
@@ -270,39 +148,36 @@ impl SourceMap {
     pub fn file_of(&self, span: Span) -> Option<FileId> {
         let start = self.in_file(span).start;
         let files = self.files.as_values_slice();
-        let index = files.partition_point(|file| file.start <= start).checked_sub(1)?;
+        let index = files.partition_point(|file| file.start() <= start).checked_sub(1)?;
         Some(FileId::from_u32(index as u32))
     }
 
     /// The text that the user wrote for `span`; empty if it has none.
     pub fn text(&self, span: Span) -> &str {
         let span = self.in_file(span);
-        let Some(file) = self.file_of(span).map(|id| self.file(id)) else { return "" };
-        let range = (span.start - file.start) as usize..(span.end - file.start) as usize;
-        file.text.get(range).unwrap_or("")
+        let file = self.file_of(span).map(|id| self.file(id)).filter(|file| span.end <= file.end());
+        file.map_or("", |file| &file.text()[file.text_range(span)])
     }
 
-    /// The file in which `span` starts, and the offset of that in its text.
+    /// The file in which `span` starts, and the offset of that in its bytes.
     fn position(&self, span: Span) -> Option<(&SourceFile, u32)> {
         let span = self.in_file(span);
         let file = self.file(self.file_of(span)?);
-        Some((file, span.start - file.start))
+        Some((file, span.start - file.start()))
     }
 
     /// Where `span` starts, with the file and line that `#line` or a line marker gives it.
     pub fn location(&self, span: Span) -> Option<Location<'_>> {
-        let (file, offset) = self.position(span)?;
-        let line_start = file.line_starts()[file.line_index(offset)];
-        let before = file.characters_between(line_start as usize, offset as usize)?;
+        let (file, offset) =
+            self.position(span).filter(|(file, at)| *at as usize <= file.bytes().len())?;
+        let column = file.column_index(offset) + 1;
         let PresumedLine { file, number, .. } = file.presumed_line(offset);
-        Some(Location { file, line: number, column: before + 1 })
+        Some(Location { file, line: number, column })
     }
 
     /// Whether `span` starts in a system header, or in text that a line marker says came from one.
     pub fn is_system(&self, span: Span) -> bool {
-        self.position(span).is_some_and(|(file, offset)| {
-            file.mark_at(offset).map_or(file.is_system, |mark| mark.is_system)
-        })
+        self.position(span).is_some_and(|(file, offset)| file.is_system_at(offset))
     }
 
     /// The line in which `span` starts.

@@ -5,6 +5,7 @@
 
 use super::scanner::{LexRules, Scanner};
 use super::token::{Flags, Kind};
+use crate::source::lines::before_end_mark;
 use crate::source::{SourceFile, Span};
 
 /// What to do just before one token.
@@ -53,31 +54,30 @@ pub(super) fn repairs(file: &SourceFile, rules: LexRules) -> Vec<Repair> {
 }
 
 fn items(file: &SourceFile, rules: LexRules) -> Vec<Item> {
-    let (text, mut items) = (file.text(), Vec::<Item>::new());
-    let mut scanner = Scanner::new(text, rules);
+    let (bytes, mut items) = (before_end_mark(file.bytes()), Vec::<Item>::new());
     let (mut indentation, mut parens, mut is_in_directive) = (0, 0_usize, false);
-    while let Some(token) = scanner.next() {
-        let start = scanner.position() - token.text.len();
-        let starts_line = token.flags.contains(Flags::LINE_START);
-        is_in_directive = if starts_line { token.kind == Kind::Hash } else { is_in_directive };
+    for (kind, flags, range) in Scanner::new(bytes, rules) {
+        let starts_line = flags.contains(Flags::LINE_START);
+        is_in_directive = if starts_line { kind == Kind::Hash } else { is_in_directive };
         if is_in_directive {
             continue;
         }
         let mut leads = starts_line && parens == 0;
         if leads {
-            let blanks = text[..start].bytes().rev().take_while(|&byte| byte != b'\n');
-            indentation = blanks.map(|byte| if byte == b'\t' { 8 } else { 1 }).sum();
-            leads = !matches!(token.text, "case" | "default");
+            let blanks =
+                bytes[..range.start].iter().rev().take_while(|byte| !b"\n\r".contains(byte));
+            indentation = blanks.map(|&byte| if byte == b'\t' { 8 } else { 1 }).sum();
+            leads = !matches!(&bytes[range.clone()], b"case" | b"default");
         }
-        match (token.kind, items.last_mut()) {
+        match (kind, items.last_mut()) {
             (Kind::OpenParen, _) => parens += 1,
             (Kind::CloseParen, _) => parens = parens.saturating_sub(1),
             (Kind::OpenBrace | Kind::CloseBrace, _) => parens = 0,
             (Kind::Colon, Some(label)) => label.leads = false,
             _ => {}
         }
-        let span = Span::new(file.start() + start as u32, file.start() + scanner.position() as u32);
-        items.push(Item { kind: token.kind, span, indentation, leads });
+        let span = Span::new(file.start() + range.start as u32, file.start() + range.end as u32);
+        items.push(Item { kind, span, indentation, leads });
     }
     items
 }

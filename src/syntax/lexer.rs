@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use bstr::ByteSlice;
+
 use super::names::{Interner, Name};
 use super::scanner::{IS_WORD_BYTE, LexRules, Scanner, clean};
 use super::token::{Flags, Kind, Token};
 use crate::source::Span;
+use crate::source::lines::{before_end_mark, break_len};
 
 /// What the first byte of a token says about it.
 #[derive(Clone, Copy)]
@@ -58,21 +61,23 @@ fn ends_operator(next: u8) -> bool {
 /// A position in a file of the source map, which makes tokens with spans and interned text.
 #[derive(Clone)]
 pub(super) struct Lexer {
-    text: Arc<String>,
+    bytes: Arc<Vec<u8>>,
     at: usize,
+    /// Where the file ends, which may be before its last byte.
+    end: usize,
     /// The offset of the file in the source map.
     base: u32,
     rules: LexRules,
 }
 
 impl Lexer {
-    pub(super) fn new(text: Arc<String>, base: u32, rules: LexRules) -> Lexer {
-        Lexer { text, at: 0, base, rules }
+    pub(super) fn new(bytes: Arc<Vec<u8>>, base: u32, rules: LexRules) -> Lexer {
+        Lexer { end: before_end_mark(&bytes).len(), bytes, at: 0, base, rules }
     }
 
     #[inline(always)]
     fn scanner(&self) -> Scanner<'_> {
-        let mut scanner = Scanner::new(&self.text, self.rules);
+        let mut scanner = Scanner::new(&self.bytes[..self.end], self.rules);
         scanner.at = self.at;
         scanner
     }
@@ -90,20 +95,23 @@ impl Lexer {
 
     /// Where the line after a directive starts, or the file if nothing has been read.
     pub(super) fn offset_of_next_line(&self) -> u32 {
-        let end = if self.at == 0 { 0 } else { self.scanner().end_of_line(self.at) + 1 };
-        self.base + end.min(self.text.len()) as u32
+        if self.at == 0 {
+            return self.base;
+        }
+        let end = self.scanner().end_of_line(self.at);
+        self.base + (end + break_len(&self.bytes[end..])) as u32
     }
 
     /// The next token. Nine in ten are plain words, numbers and punctuators after plain blanks,
     /// and those are cut here without a scanner.
     #[inline(always)]
     pub(super) fn next(&mut self, names: &mut Interner<'_>) -> Token {
-        let bytes = self.text.as_bytes();
+        let bytes = &self.bytes[..];
         let byte = |at: usize| bytes.get(at).copied().unwrap_or(0);
         let mut flags = if self.at == 0 { Flags::LINE_START } else { Flags::empty() };
         let mut start = self.at;
-        if byte(start) == b'\n' {
-            (flags, start) = (Flags::LINE_START, start + 1);
+        if matches!(byte(start), b'\n' | b'\r') {
+            (flags, start) = (Flags::LINE_START, start + break_len(&bytes[start..]));
         }
         if byte(start) == b' ' {
             flags |= Flags::SPACE;
@@ -124,7 +132,7 @@ impl Lexer {
                 if may_go_on {
                     return self.scan(names);
                 }
-                (kind, names.intern_within(&self.text, start..end))
+                (kind, names.intern_within(bytes, start..end))
             }
             _ => return self.scan(names),
         };
@@ -145,11 +153,11 @@ impl Lexer {
         let kind = scanner.token(&mut flags);
         let end = scanner.at;
         let name = if (Kind::Word as u8..=Kind::OpenQuote as u8).contains(&(kind as u8)) {
-            let text = &self.text[start..end];
+            let bytes = &self.bytes[start..end];
             if scanner.needs_cleaning {
-                names.intern(&clean(text, kind))
+                names.intern(&clean(bytes, kind))
             } else {
-                names.intern(text)
+                names.intern(bytes)
             }
         } else {
             Name::default()
@@ -162,9 +170,9 @@ impl Lexer {
     /// The next token, unless the line has ended.
     pub(super) fn next_in_line(&mut self, names: &mut Interner<'_>) -> Option<Token> {
         let mut scanner = self.scanner();
-        let is_over = self.text.as_bytes().get(self.at) == Some(&b'\n')
+        let is_over = break_len(&self.bytes[self.at..]) > 0
             || scanner.skip_blanks().contains(Flags::LINE_START)
-            || scanner.at == self.text.len();
+            || scanner.at == self.end;
         (!is_over).then(|| self.next(names))
     }
 
@@ -182,8 +190,8 @@ impl Lexer {
             return None;
         }
         let start = scanner.at;
-        let line = &self.text[start..scanner.end_of_line(start)];
-        let text = &line[..=line.find('>')?];
+        let line = &self.bytes[start..scanner.end_of_line(start)];
+        let text = &line[..=line.find_byte(b'>')?];
         let name = names.intern(&clean(text, Kind::String));
         self.at = start + text.len();
         Some(Token::new(Kind::String, name, Span::new(self.base + start as u32, self.offset())))
@@ -206,14 +214,14 @@ mod tests {
     #[test]
     fn the_short_cut_gives_what_the_scanner_gives() {
         let pieces: Vec<_> =
-            "a|L|u8|1|e|0x|.|+|-|=|<|>|*|/|%|:|(|;| |  |\n|\t|\\\n|'|\"|$|é|abcdefgh"
+            "a|L|u8|1|e|0x|.|+|-|=|<|>|*|/|%|:|(|;| |  |\n|\r|\x1a|\t|\\\n|'|\"|$|é|abcdefgh"
                 .split('|')
                 .collect();
         let (arena, mut random) = (Bump::new(), fastrand::Rng::with_seed(1));
         let mut names = Interner::new(&arena);
         for _ in 0..5000 {
             let text: String = (0..8).map(|_| pieces[random.usize(..pieces.len())]).collect();
-            let mut quick = Lexer::new(Arc::new(text.clone()), 1, LexRules::C);
+            let mut quick = Lexer::new(Arc::new(text.clone().into()), 1, LexRules::C);
             let mut slow = quick.clone();
             loop {
                 let [a, b] = [quick.next(&mut names), slow.scan(&mut names)]

@@ -1,10 +1,12 @@
 //! The values of numbers, characters and strings.
 
+use bstr::ByteSlice;
 use bumpalo::Bump;
 
 use super::ast::{Encoding, FloatLiteral, FloatSuffix, IntLiteral};
 use super::scanner::universal_character;
 use crate::dialect::{Feature, Grammar};
+use crate::source::first_character;
 
 const OTHER_BASES: &str = "numbers in other bases than ten";
 
@@ -156,72 +158,89 @@ pub(super) fn without_separators<'a>(text: &'a str, arena: &'a Bump) -> &'a str 
     if text.contains('\'') { arena.alloc_str(&text.replace('\'', "")) } else { text }
 }
 
-/// The prefix of a quoted literal, and the text between its quotes.
-pub(super) fn unquote(text: &str) -> (Encoding, &str) {
-    let quote = text.find(['"', '\'']).unwrap_or(0);
+/// The prefix of a quoted literal, and the bytes between its quotes.
+pub(super) fn unquote(text: &[u8]) -> (Encoding, &[u8]) {
+    let quote = text.find_byteset(b"\"'").unwrap_or(0);
     let encoding = match &text[..quote] {
-        "u8" => Encoding::Utf8,
-        "u" => Encoding::Utf16,
-        "U" => Encoding::Utf32,
-        "L" => Encoding::Wide,
+        b"u8" => Encoding::Utf8,
+        b"u" => Encoding::Utf16,
+        b"U" => Encoding::Utf32,
+        b"L" => Encoding::Wide,
         _ => Encoding::Plain,
     };
-    (encoding, text.get(quote + 1..text.len().saturating_sub(1)).unwrap_or(""))
+    (encoding, text.get(quote + 1..text.len().saturating_sub(1)).unwrap_or_default())
 }
 
 /// Appends the code units of `body` to `bytes`, little-endian.
 ///
 /// If `is_lenient`, an unknown escape stands for its letter, as in GNU C.
 pub(super) fn unescape(
-    mut body: &str,
+    mut body: &[u8],
     encoding: Encoding,
     is_lenient: bool,
     bytes: &mut Vec<u8>,
 ) -> Result<(), LiteralError> {
     let size = encoding.unit_size();
-    while let Some(backslash) = body.find('\\') {
-        encode(&body[..backslash], size, bytes);
+    while let Some(backslash) = body.find_byte(b'\\') {
+        encode(&body[..backslash], size, bytes)?;
         let (escape, len) = escape(&body[backslash..], is_lenient)?;
         match escape {
-            Escape::Character(character) => encode(character.encode_utf8(&mut [0; 4]), size, bytes),
+            Escape::Character(character) => {
+                encode(character.encode_utf8(&mut [0; 4]).as_bytes(), size, bytes)?;
+            }
             Escape::Unit(unit) if unit >> (8 * size) == 0 => {
                 bytes.extend_from_slice(&unit.to_le_bytes()[..size]);
             }
             Escape::Unit(_) => {
-                let escape = &body[backslash..backslash + len];
+                let escape = body[backslash..backslash + len].as_bstr();
                 return invalid(format!("the escape `{escape}` does not fit in a character"));
             }
+            Escape::Unknown => {}
         }
         body = &body[backslash + len..];
     }
-    encode(body, size, bytes);
-    Ok(())
+    encode(body, size, bytes)
 }
 
-fn encode(text: &str, unit_size: usize, bytes: &mut Vec<u8>) {
+/// A narrow literal keeps the file's bytes. A wide one needs characters, and so UTF-8.
+fn encode(source: &[u8], unit_size: usize, bytes: &mut Vec<u8>) -> Result<(), LiteralError> {
+    let text = || {
+        str::from_utf8(source).or_else(|error| {
+            let byte = source[error.valid_up_to()];
+            invalid(format!(
+                "a wide literal must be UTF-8, and the byte 0x{byte:02X} is not; \
+                 save the file as UTF-8, or write a `\\u` escape"
+            ))
+        })
+    };
     match unit_size {
-        1 => bytes.extend_from_slice(text.as_bytes()),
-        2 => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-        _ => bytes.extend(text.chars().flat_map(|c| u32::from(c).to_le_bytes())),
+        1 => bytes.extend_from_slice(source),
+        2 => bytes.extend(text()?.encode_utf16().flat_map(u16::to_le_bytes)),
+        _ => bytes.extend(text()?.chars().flat_map(|c| u32::from(c).to_le_bytes())),
     }
+    Ok(())
 }
 
 enum Escape {
     Character(char),
     Unit(u64),
+    /// A backslash that changes nothing.
+    Unknown,
 }
 
 /// The escape at the start of `text`, and its length.
-fn escape(text: &str, is_lenient: bool) -> Result<(Escape, usize), LiteralError> {
+fn escape(text: &[u8], is_lenient: bool) -> Result<(Escape, usize), LiteralError> {
     let unit = |from: usize, radix: u32, most: usize| {
-        let len = text[from..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
-        let value = u64::from_str_radix(&text[from..from + len], radix).unwrap_or(u64::MAX);
-        (Escape::Unit(value), from + len)
+        let digits = text[from..].iter().take(most).map_while(|&it| char::from(it).to_digit(radix));
+        let (value, end) = digits.fold((0_u64, from), |(value, end), digit| {
+            (value.saturating_mul(radix.into()).saturating_add(digit.into()), end + 1)
+        });
+        (Escape::Unit(value), end)
     };
-    let letter = text[1..].chars().next().unwrap_or('\\');
+    let letter = first_character(&text[1..]).map_or('\\', |(letter, _)| letter);
     let character = match letter {
         '0'..='7' => return Ok(unit(1, 8, 3)),
-        'x' if text[2..].starts_with(|c: char| c.is_ascii_hexdigit()) => {
+        'x' if text.get(2).is_some_and(u8::is_ascii_hexdigit) => {
             return Ok(unit(2, 16, usize::MAX));
         }
         'x' => return invalid("`\\x` needs hexadecimal digits after it"),
@@ -240,17 +259,17 @@ fn escape(text: &str, is_lenient: bool) -> Result<(Escape, usize), LiteralError>
         't' => '\t',
         'v' => '\x0b',
         '\\' | '\'' | '"' | '?' => letter,
-        _ if is_lenient => letter,
+        _ if is_lenient => return Ok((Escape::Unknown, 1)),
         _ => {
             return invalid(format!("`\\{letter}` is not an escape; write `\\\\` for a backslash"));
         }
     };
-    Ok((Escape::Character(character), (1 + letter.len_utf8()).min(text.len())))
+    Ok((Escape::Character(character), text.len().min(2)))
 }
 
 /// The value and prefix of a character literal.
 pub(super) fn character(
-    text: &str,
+    text: &[u8],
     grammar: &Grammar,
     is_lenient: bool,
 ) -> Result<(i64, Encoding), LiteralError> {
@@ -308,7 +327,9 @@ mod tests {
 
     #[test]
     fn characters_have_the_values_that_gcc_gives() {
-        let value = |text| character(text, &Dialect::c().grammar, false).map(|(value, _)| value);
+        let value = |text: &str| {
+            character(text.as_bytes(), &Dialect::c().grammar, false).map(|(value, _)| value)
+        };
         assert_eq!(value(r"'\377'"), Ok(-1));
         assert_eq!(value("'ab'"), Ok(0x6162));
         assert_eq!(value(r"L'\u20ac'"), Ok(0x20ac));

@@ -54,6 +54,14 @@ pub struct Output<T> {
     pub dependencies: Vec<Dependency>,
 }
 
+impl Output<String> {
+    /// This output with its text as bytes.
+    pub fn into_bytes(self) -> Output<Vec<u8>> {
+        let Output { value, diagnostics, dependencies } = self;
+        Output { value: value.into_bytes(), diagnostics, dependencies }
+    }
+}
+
 /// Parses `file`, adding the headers that it includes to `sources`.
 pub(crate) fn parse<'a>(
     arena: &'a Bump,
@@ -76,14 +84,14 @@ pub(crate) fn parse<'a>(
     second.filter(|second| count(second) <= count(&first)).unwrap_or(first)
 }
 
-/// Preprocesses `file` as C, and gives the text that `cc -E` would write.
+/// Preprocesses `file` as C, and gives the bytes that `cc -E` would write.
 #[doc(hidden)]
 pub fn preprocess(
     sources: &mut SourceMap,
     file: FileId,
     options: &PreprocessOptions,
     print_options: PrintOptions,
-) -> Output<String> {
+) -> Output<Vec<u8>> {
     let arena = Bump::new();
     let preprocessor = Preprocessor::new(Session::new(&arena, sources), file, LexRules::C, options);
     preprocess::print(preprocessor, print_options)

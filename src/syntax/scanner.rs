@@ -3,8 +3,14 @@
 //! The scanner reports nothing: whether `@` or a lone quote is an error depends on where the
 //! token ends up.
 
+use std::ops::Range;
+
+use bstr::ByteVec;
+
 use super::token::{Flags, Kind};
 use crate::dialect::{Feature, Grammar};
+use crate::source::first_character;
+use crate::source::lines::break_len;
 
 pub(super) const IS_WORD_BYTE: [bool; 256] = {
     let mut table = [false; 256];
@@ -40,10 +46,10 @@ impl LexRules {
     }
 }
 
-/// A position in borrowed text, which cuts tokens and leaves their text where it is.
+/// A position in borrowed bytes, which cuts tokens and gives their places.
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner<'t> {
-    text: &'t str,
+    bytes: &'t [u8],
     pub(super) at: usize,
     rules: LexRules,
     /// Whether the current token holds a splice or a universal character name.
@@ -58,38 +64,39 @@ pub(crate) struct Lexeme<'t> {
     pub(crate) text: &'t str,
 }
 
-impl<'t> Iterator for Scanner<'t> {
-    type Item = Lexeme<'t>;
+/// The tokens of `text`.
+pub(crate) fn lexemes(text: &str, rules: LexRules) -> impl Iterator<Item = Lexeme<'_>> {
+    let tokens = Scanner::new(text.as_bytes(), rules);
+    tokens.map(|(kind, flags, range)| Lexeme { kind, flags, text: &text[range] })
+}
 
-    fn next(&mut self) -> Option<Lexeme<'t>> {
+impl Iterator for Scanner<'_> {
+    type Item = (Kind, Flags, Range<usize>);
+
+    fn next(&mut self) -> Option<Self::Item> {
         let mut flags = self.skip_blanks();
         let start = self.at;
         let kind = self.token(&mut flags);
-        (kind != Kind::End).then(|| Lexeme { kind, flags, text: &self.text[start..self.at] })
+        (kind != Kind::End).then_some((kind, flags, start..self.at))
     }
 }
 
 impl<'t> Scanner<'t> {
-    pub(crate) fn new(text: &'t str, rules: LexRules) -> Scanner<'t> {
-        Scanner { text, at: 0, rules, needs_cleaning: false }
-    }
-
-    /// The offset just past the last token.
-    pub(crate) fn position(&self) -> usize {
-        self.at
+    pub(crate) fn new(bytes: &'t [u8], rules: LexRules) -> Scanner<'t> {
+        Scanner { bytes, at: 0, rules, needs_cleaning: false }
     }
 
     /// The byte at `at`, or zero past the end.
     #[inline(always)]
     pub(super) fn byte(&self, at: usize) -> u8 {
-        self.text.as_bytes().get(at).copied().unwrap_or(0)
+        self.bytes.get(at).copied().unwrap_or(0)
     }
 
     /// The first position from `at` on that is no backslash at the end of a line.
     #[inline(always)]
     fn past_splices(&self, at: usize) -> usize {
         if self.byte(at) == b'\\' && self.rules.is_c_text {
-            past_splices(self.text.as_bytes(), at)
+            past_splices(self.bytes, at)
         } else {
             at
         }
@@ -131,14 +138,14 @@ impl<'t> Scanner<'t> {
         let mut flags = if self.at == 0 { Flags::LINE_START } else { Flags::empty() };
         loop {
             match self.byte(self.at) {
-                b' ' | b'\t' | b'\r' | 0x0b | 0x0c => {
+                b' ' | b'\t' | 0x0b | 0x0c => {
                     flags |= Flags::SPACE;
                     self.at += 1;
                     while self.byte(self.at) == b' ' {
                         self.at += 1;
                     }
                 }
-                b'\n' => {
+                b'\n' | b'\r' => {
                     flags = Flags::LINE_START;
                     self.at += 1;
                 }
@@ -165,18 +172,20 @@ impl<'t> Scanner<'t> {
 
     /// The position of the first line break from `from` on that is not spliced.
     pub(super) fn end_of_line(&self, from: usize) -> usize {
-        let bytes = &self.text.as_bytes()[from..];
+        let bytes = &self.bytes[from..];
         let is_spliced = |at: usize| self.rules.is_c_text && before_splice(bytes, at).is_some();
-        from + memchr::memchr_iter(b'\n', bytes).find(|&at| !is_spliced(at)).unwrap_or(bytes.len())
+        from + memchr::memchr2_iter(b'\n', b'\r', bytes)
+            .find(|&at| !is_spliced(at))
+            .unwrap_or(bytes.len())
     }
 
     fn end_of_block_comment(&self, from: usize) -> Option<usize> {
-        let bytes = &self.text.as_bytes()[from..];
+        let bytes = &self.bytes[from..];
         let follows_star = |mut at: usize| {
             while let Some(before) = at.checked_sub(1) {
                 match bytes[before] {
                     b'*' => return true,
-                    b'\n' => at = before_splice(bytes, before).unwrap_or(0),
+                    b'\n' | b'\r' => at = before_splice(bytes, before).unwrap_or(0),
                     _ => break,
                 }
             }
@@ -187,7 +196,7 @@ impl<'t> Scanner<'t> {
 
     #[inline(always)]
     pub(super) fn token(&mut self, flags: &mut Flags) -> Kind {
-        let Some(&first) = self.text.as_bytes().get(self.at) else { return Kind::End };
+        let Some(&first) = self.bytes.get(self.at) else { return Kind::End };
         if first.is_ascii_digit() {
             return self.number();
         }
@@ -256,7 +265,7 @@ impl<'t> Scanner<'t> {
             b'.' if self.eat_pair(b'.', b'.') => Kind::Ellipsis,
             b'.' => Kind::Dot,
             b'/' if self.peek() == b'*' => {
-                self.at = self.text.len();
+                self.at = self.bytes.len();
                 Kind::OpenComment
             }
             b'/' => self.or_with_eq(Kind::Slash, Kind::SlashEq),
@@ -273,20 +282,20 @@ impl<'t> Scanner<'t> {
         if self.at > start {
             return Kind::Word;
         }
-        self.at += self.text[start..].chars().next().map_or(1, char::len_utf8);
+        self.at += first_character(&self.bytes[start..]).map_or(1, |(_, len)| len);
         Kind::Stray
     }
 
     #[inline(always)]
     fn word(&mut self, flags: &mut Flags) -> Kind {
         let start = self.at;
-        let rest = &self.text.as_bytes()[start..];
+        let rest = &self.bytes[start..];
         self.at += rest.iter().take_while(|&&byte| IS_WORD_BYTE[usize::from(byte)]).count();
         match self.byte(self.at) {
             b'\\' | b'$' | 0x80.. => self.rest_of_word(flags),
             quote @ (b'"' | b'\'')
                 if self.rules.is_c_text
-                    && matches!(&self.text[start..self.at], "L" | "u" | "U" | "u8") =>
+                    && matches!(&self.bytes[start..self.at], b"L" | b"u" | b"U" | b"u8") =>
             {
                 self.at += 1;
                 return self.quoted(quote);
@@ -300,9 +309,9 @@ impl<'t> Scanner<'t> {
     fn rest_of_word(&mut self, flags: &mut Flags) {
         loop {
             let at = self.past_splices(self.at);
-            let rest = &self.text[at..];
+            let rest = &self.bytes[at..];
             let universal = universal_character(rest).filter(|_| self.rules.is_c_text);
-            let next = universal.or_else(|| rest.chars().next().map(|c| (c, c.len_utf8())));
+            let next = universal.or_else(|| first_character(rest));
             match next {
                 Some((letter, len)) if letter.is_alphanumeric() || matches!(letter, '_' | '$') => {
                     if !letter.is_ascii() || letter == '$' {
@@ -342,8 +351,8 @@ impl<'t> Scanner<'t> {
     fn quoted(&mut self, quote: u8) -> Kind {
         let mut is_escaped = false;
         loop {
-            let byte = match self.text.as_bytes().get(self.past_splices(self.at)) {
-                None | Some(b'\n') => return Kind::OpenQuote,
+            let byte = match self.bytes.get(self.past_splices(self.at)) {
+                None | Some(b'\n' | b'\r') => return Kind::OpenQuote,
                 Some(&byte) => byte,
             };
             self.bump();
@@ -357,8 +366,9 @@ impl<'t> Scanner<'t> {
     /// Moves to the line break before the next line that starts with `#`, or to the end.
     pub(super) fn skip_to_directive(&mut self) {
         loop {
-            let rest = &self.text.as_bytes()[self.at..];
-            let is_special = |byte: &u8| matches!(byte, b'\n' | b'/' | b'"' | b'\'' | b'\\');
+            let rest = &self.bytes[self.at..];
+            let is_special =
+                |byte: &u8| matches!(byte, b'\n' | b'\r' | b'/' | b'"' | b'\'' | b'\\');
             self.at += rest.iter().position(is_special).unwrap_or(rest.len());
             let before = self.at;
             let mut flags = self.skip_blanks();
@@ -376,42 +386,46 @@ impl<'t> Scanner<'t> {
 
 fn past_splices(bytes: &[u8], mut at: usize) -> usize {
     while bytes.get(at) == Some(&b'\\') {
-        let blanks = bytes[at + 1..].iter().take_while(|byte| b" \t\r".contains(byte)).count();
-        if bytes.get(at + 1 + blanks) != Some(&b'\n') {
-            break;
+        let blanks = bytes[at + 1..].iter().take_while(|byte| b" \t".contains(byte)).count();
+        match break_len(&bytes[at + 1 + blanks..]) {
+            0 => break,
+            len => at += 1 + blanks + len,
         }
-        at += blanks + 2;
     }
     at
 }
 
-/// The position of the backslash that splices the line break at `newline`, if one does.
-fn before_splice(bytes: &[u8], newline: usize) -> Option<usize> {
-    let last = bytes[..newline].iter().rposition(|byte| !b" \t\r".contains(byte))?;
+/// The position of the backslash that splices the line break with a byte at `at`, if one does.
+fn before_splice(bytes: &[u8], at: usize) -> Option<usize> {
+    let start = at - usize::from(bytes[..=at].ends_with(b"\r\n"));
+    let last = bytes[..start].iter().rposition(|byte| !b" \t".contains(byte))?;
     (bytes[last] == b'\\').then_some(last)
 }
 
-/// The character that `\uXXXX` or `\UXXXXXXXX` at the start of `text` names, and its length.
-pub(super) fn universal_character(text: &str) -> Option<(char, usize)> {
-    let len = match text.as_bytes() {
+/// The character that `\uXXXX` or `\UXXXXXXXX` at the start of `bytes` names, and its length.
+pub(super) fn universal_character(bytes: &[u8]) -> Option<(char, usize)> {
+    let len = match bytes {
         [b'\\', b'u', ..] => 6,
         [b'\\', b'U', ..] => 10,
         _ => return None,
     };
-    let digits = text.get(2..len).filter(|digits| !digits.starts_with('+'))?;
-    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, len))
+    let mut digits = bytes.get(2..len)?.iter().map(|&digit| char::from(digit).to_digit(16));
+    let code = digits.try_fold(0, |code, digit| Some(code << 4 | digit?))?;
+    Some((char::from_u32(code)?, len))
 }
 
-/// A token's text without its splices, and a word's with its universal names spelt out.
+/// A token's bytes without its splices, and a word's with its universal names spelt out.
 #[cold]
-pub(super) fn clean(text: &str, kind: Kind) -> String {
-    let mut cleaned = String::new();
-    let mut at = past_splices(text.as_bytes(), 0);
-    while let Some(next) = text[at..].chars().next() {
-        let universal = universal_character(&text[at..]).filter(|_| kind == Kind::Word);
-        let (next, len) = universal.unwrap_or((next, next.len_utf8()));
-        cleaned.push(next);
-        at = past_splices(text.as_bytes(), at + len);
+pub(super) fn clean(bytes: &[u8], kind: Kind) -> Vec<u8> {
+    let mut cleaned = Vec::new();
+    let mut at = past_splices(bytes, 0);
+    while let Some(&byte) = bytes.get(at) {
+        let universal = universal_character(&bytes[at..]).filter(|_| kind == Kind::Word);
+        match universal {
+            Some((letter, _)) => cleaned.push_char(letter),
+            None => cleaned.push(byte),
+        }
+        at = past_splices(bytes, at + universal.map_or(1, |(_, len)| len));
     }
     cleaned
 }
@@ -421,7 +435,7 @@ mod tests {
     use super::*;
 
     fn cut(text: &str) -> Vec<&str> {
-        Scanner::new(text, LexRules::C).map(|lexeme| lexeme.text).collect()
+        lexemes(text, LexRules::C).map(|lexeme| lexeme.text).collect()
     }
 
     #[test]
@@ -440,7 +454,15 @@ mod tests {
     fn splices_may_stand_anywhere() {
         assert_eq!(cut("a /\\\n* x *\\\n/ b // c \\\n d\n e"), ["a", "b", "e"]);
         assert_eq!(cut("ab\\\ncd +\\\n="), ["ab\\\ncd", "+\\\n="]);
-        assert_eq!(clean("ab\\\nc\\u00e9", Kind::Word), "abcé");
+        assert_eq!(clean(b"ab\\\nc\\u00e9", Kind::Word), "abcé".as_bytes());
+    }
+
+    #[test]
+    fn every_line_break_is_alike() {
+        for end in ["\n", "\r\n", "\r"] {
+            let text = "a // b \\\n c\nd /* *\\ \n/ e // \\\n\nf 'g\nh".replace('\n', end);
+            assert_eq!(cut(&text), ["a", "d", "e", "f", "'g", "h"]);
+        }
     }
 
     #[test]

@@ -37,7 +37,7 @@ impl<'a, 's> Session<'a, 's> {
 
     pub(super) fn lexer(&self, file: FileId, rules: LexRules) -> Lexer {
         let file = self.sources.file(file);
-        Lexer::new(file.shared_text(), file.start(), rules)
+        Lexer::new(file.shared_bytes(), file.start(), rules)
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {

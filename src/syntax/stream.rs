@@ -7,7 +7,7 @@ use super::PreprocessOptions;
 use super::ast::{Ident, Item};
 use super::braces::{Action, Repair};
 use super::preprocess::Preprocessor;
-use super::scanner::{LexRules, Scanner};
+use super::scanner::{LexRules, lexemes};
 use super::session::Session;
 use super::stray;
 use super::token::{Flags, Kind, Token, WORDS};
@@ -62,7 +62,7 @@ impl<'a, 's> Stream<'a, 's> {
                 keywords[name.index()] = name.keyword();
             }
         }
-        let text_size = session.sources.file(file).text().len();
+        let text_size = session.sources.file(file).bytes().len();
         let is_preprocessing = grammar.has(Feature::Preprocessor);
         let mut source = Preprocessor::new(session, file, LexRules::of(grammar), options);
         if is_preprocessing {
@@ -268,7 +268,7 @@ impl<'a, 's> Stream<'a, 's> {
             return Ok(self.error_operand(token));
         }
         self.session_mut().report(error);
-        match replacement.map(|plain| Scanner::new(plain, LexRules::C).next()) {
+        match replacement.map(|plain| lexemes(plain, LexRules::C).next()) {
             Some(Some(meant)) => Ok(Token { kind: meant.kind, ..token }),
             Some(None) => Err(token.flags | Flags::SPACE),
             None => {
@@ -356,8 +356,7 @@ impl<'a, 's> Stream<'a, 's> {
     }
 
     fn pragma(&mut self, text: &'a str, span: Span) {
-        let words =
-            Scanner::new(text, LexRules::C).filter(|word| word.kind.punctuation().is_none());
+        let words = lexemes(text, LexRules::C).filter(|word| word.kind.punctuation().is_none());
         match words.map(|word| word.text).collect::<Vec<_>>().as_slice() {
             ["pack", arguments @ ..] => self.pragma_pack(arguments, span),
             ["weak", name] => {

@@ -175,6 +175,10 @@ impl<'a, 's> Parser<'a, 's> {
         Ident { name, span }
     }
 
+    fn bytes(&self, token: Token) -> &'a [u8] {
+        self.stream.session().names.bytes(token)
+    }
+
     fn spelling(&self, token: Token) -> &'a str {
         self.stream.session().names.spelling(token)
     }

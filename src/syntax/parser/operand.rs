@@ -168,7 +168,7 @@ impl<'a> Parser<'a, '_> {
         if !self.require(Feature::Text, token.span, "characters") {
             return ExprKind::Error;
         }
-        match literal::character(self.spelling(token), &self.grammar, self.is_lenient()) {
+        match literal::character(self.bytes(token), &self.grammar, self.is_lenient()) {
             Ok((value, encoding)) => ExprKind::Char { value, encoding },
             Err(error) => self.literal_error(error, token.span),
         }
@@ -191,7 +191,7 @@ impl<'a> Parser<'a, '_> {
         let encoding = self.joint_encoding(&pieces, span)?;
         let mut bytes = Vec::new();
         for &piece in &pieces {
-            let (_, body) = literal::unquote(self.spelling(piece));
+            let (_, body) = literal::unquote(self.bytes(piece));
             if let Err(error) = literal::unescape(body, encoding, self.is_lenient(), &mut bytes) {
                 self.literal_error(error, piece.span);
                 return None;
@@ -201,7 +201,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn joint_encoding(&mut self, pieces: &[Token], span: Span) -> Option<Encoding> {
-        let encodings = pieces.iter().map(|&piece| literal::unquote(self.spelling(piece)).0);
+        let encodings = pieces.iter().map(|&piece| literal::unquote(self.bytes(piece)).0);
         let mut prefixed = encodings.filter(|&encoding| encoding != Encoding::Plain);
         let Some(encoding) = prefixed.next() else { return Some(Encoding::Plain) };
         if prefixed.any(|other| other != encoding) {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::time::SystemTime;
 
+use bstr::ByteSlice;
+
 use super::Preprocessor;
 use super::expand::quote;
 use crate::source::Span;
@@ -80,25 +82,28 @@ impl Preprocessor<'_, '_> {
         let operand = self.arguments[operand].to_vec();
         let sources = &*self.session.sources;
         let line = || sources.presumed_line(span).unwrap_or_default();
-        let number = |value: usize| (Kind::Number, value.to_string());
-        let string = |text: &str| (Kind::String, quote(text));
+        let number = |value: usize| (Kind::Number, value.to_string().into_bytes());
+        let string = |text: &[u8]| (Kind::String, quote(text));
         let (kind, text) = match builtin {
             Builtin::Line => number(line().number as usize),
-            Builtin::File => string(line().file),
-            Builtin::FileName => string(line().file.rsplit('/').next().unwrap_or_default()),
+            Builtin::File => string(line().path),
+            Builtin::FileName => string(line().path.rsplit_str("/").next().unwrap_or_default()),
             Builtin::BaseFile => {
                 let main = self.includers.first().map_or(&self.file, |(_, file)| file);
-                string(sources.file(main.id).name())
+                string(sources.file(main.id).path().as_os_str().as_encoded_bytes())
             }
             Builtin::IncludeLevel => number(self.includers.len()),
             Builtin::Counter => {
                 self.counter += 1;
                 number(self.counter as usize - 1)
             }
-            Builtin::Date => string(&date(build_time())),
+            Builtin::Date => string(date(build_time()).as_bytes()),
             Builtin::Time => {
                 let now = build_time();
-                string(&format!("{:02}:{:02}:{:02}", now / 3600 % 24, now / 60 % 60, now % 60))
+                string(
+                    format!("{:02}:{:02}:{:02}", now / 3600 % 24, now / 60 % 60, now % 60)
+                        .as_bytes(),
+                )
             }
             Builtin::Pragma => return self.pragma_operator(&operand, span),
             Builtin::HasInclude | Builtin::HasIncludeNext => {
@@ -118,9 +123,9 @@ impl Preprocessor<'_, '_> {
             self.error(span, "`_Pragma` takes one string");
             return None;
         };
-        let (_, body) = unquote(self.spelling(string));
-        let pieces: Vec<String> = body.split("\\\\").map(|p| p.replace("\\\"", "\"")).collect();
-        self.pragma(&pieces.join("\\"), span)
+        let (_, body) = unquote(self.bytes(string));
+        let pieces: Vec<_> = body.split_str("\\\\").map(|p| p.replace("\\\"", "\"")).collect();
+        self.pragma(&pieces.join(&b'\\'), span)
     }
 }
 

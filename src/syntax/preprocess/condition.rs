@@ -73,7 +73,7 @@ impl Preprocessor<'_, '_> {
             self.error(token.span, "`defined` takes a macro's name, alone or in parentheses");
         }
         let text = if self.is_defined(name.name) { "1" } else { "0" };
-        self.make_token(Kind::Number, text, token.span)
+        self.make_token(Kind::Number, text.as_bytes(), token.span)
     }
 }
 
@@ -187,10 +187,12 @@ impl Evaluator<'_, '_, '_> {
             }
             Kind::Word => Ok(Value::signed(self.has_true && text == "true")),
             Kind::Character => {
-                literal::character(text, &Grammar::C, true).map(|(bits, encoding)| Value {
-                    bits,
-                    is_unsigned: matches!(encoding, Encoding::Utf16 | Encoding::Utf32),
-                })
+                literal::character(self.session.names.bytes(token), &Grammar::C, true).map(
+                    |(bits, encoding)| Value {
+                        bits,
+                        is_unsigned: matches!(encoding, Encoding::Utf16 | Encoding::Utf32),
+                    },
+                )
             }
             _ => literal::number(
                 literal::without_separators(text, self.session.names.arena),

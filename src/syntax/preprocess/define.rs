@@ -214,7 +214,7 @@ impl<'a> Preprocessor<'a, '_> {
     }
 
     /// What follows the name in the `#define` line of `definition`, with its spacing normalised.
-    pub(super) fn definition_text(&self, definition: &Macro<'a>) -> String {
+    pub(super) fn definition_text(&self, definition: &Macro<'a>) -> Vec<u8> {
         let parameters = definition.parameters.unwrap_or_default();
         let mut text = String::new();
         if definition.parameters.is_some() {
@@ -231,6 +231,6 @@ impl<'a> Preprocessor<'a, '_> {
             _ => token,
         };
         let body: Vec<Token> = definition.body.iter().map(spelt_out).collect();
-        text + " " + &self.join(&body)
+        [text.as_bytes(), b" ", &self.join(&body)].concat()
     }
 }

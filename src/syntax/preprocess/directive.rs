@@ -1,11 +1,15 @@
 //! Lines that start with `#`.
 
+use std::path::PathBuf;
+
+use bstr::ByteSlice;
+
 use super::Preprocessor;
 use crate::diagnostics::{Code, Diagnostic, nearest_name};
-use crate::source::Span;
+use crate::source::{Span, characters};
 use crate::syntax::ast::Encoding;
 use crate::syntax::literal::{unescape, unquote};
-use crate::syntax::scanner::{LexRules, Scanner};
+use crate::syntax::scanner::{LexRules, lexemes};
 use crate::syntax::token::{Kind, Token};
 
 const DIRECTIVES: [&str; 13] = [
@@ -64,7 +68,8 @@ impl Preprocessor<'_, '_> {
         None
     }
 
-    fn message(&mut self, is_error: bool, text: &str, span: Span) {
+    fn message(&mut self, is_error: bool, text: &[u8], span: Span) {
+        let text = characters(text);
         self.session.report(if is_error {
             Diagnostic::error(Code::Preprocessor, span, format!("#error {text}").trim_end())
         } else {
@@ -81,11 +86,9 @@ impl Preprocessor<'_, '_> {
             return self.error(span, "expected a line number, and perhaps a file's name in quotes");
         };
         let name = name.map(|name| {
-            let (mut bytes, (_, body)) = (Vec::new(), unquote(self.spelling(name)));
-            match unescape(body, Encoding::Plain, true, &mut bytes) {
-                Ok(()) => String::from_utf8_lossy(&bytes).into_owned(),
-                Err(_) => body.to_owned(),
-            }
+            let (mut bytes, (_, body)) = (Vec::new(), unquote(self.bytes(name)));
+            let is_valid = unescape(body, Encoding::Plain, true, &mut bytes).is_ok();
+            (if is_valid { &bytes } else { body }).to_path_lossy().into_owned()
         });
         if has_flags && name.is_some() {
             self.file.is_system = operands[2..].iter().any(|&flag| self.spelling(flag) == "3");
@@ -93,14 +96,15 @@ impl Preprocessor<'_, '_> {
         self.mark_next_line(Some(number.unsigned_abs()), name);
     }
 
-    fn mark_next_line(&mut self, number: Option<u32>, name: Option<String>) {
+    fn mark_next_line(&mut self, number: Option<u32>, name: Option<PathBuf>) {
         let (offset, is_system) = (self.lexer.offset_of_next_line(), self.file.is_system);
         self.session.sources.mark_line(self.file.id, offset, number, name, is_system);
     }
 
     /// Obeys a pragma, or gives it as a token if it is not the preprocessor's.
-    pub(super) fn pragma(&mut self, text: &str, span: Span) -> Option<Token> {
-        let words: Vec<&str> = Scanner::new(text, LexRules::C).map(|word| word.text).collect();
+    pub(super) fn pragma(&mut self, text: &[u8], span: Span) -> Option<Token> {
+        let line = characters(text);
+        let words: Vec<&str> = lexemes(&line, LexRules::C).map(|word| word.text).collect();
         match words[..] {
             ["once"] => self.headers.set_once(self.file.id, self.session.sources),
             ["GCC" | "clang", "system_header"] if !self.includers.is_empty() => {
@@ -108,15 +112,15 @@ impl Preprocessor<'_, '_> {
                 self.mark_next_line(None, None);
             }
             ["GCC", kind @ ("error" | "warning"), message] => {
-                self.message(kind == "error", unquote(message).1, span);
+                self.message(kind == "error", unquote(message.as_bytes()).1, span);
             }
             ["push_macro", "(", name, ")"] => {
-                let name = self.session.names.intern(unquote(name).1);
+                let name = self.session.names.intern(unquote(name.as_bytes()).1);
                 let definition = self.slot(name).definition;
                 self.saved_macros.entry(name).or_default().push(definition);
             }
             ["pop_macro", "(", name, ")"] => {
-                let name = self.session.names.intern(unquote(name).1);
+                let name = self.session.names.intern(unquote(name.as_bytes()).1);
                 if let Some(definition) = self.saved_macros.get_mut(&name).and_then(Vec::pop) {
                     self.set_macro(name, definition);
                 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bstr::ByteSlice;
 use smallvec::SmallVec;
 
 use super::Preprocessor;
@@ -44,9 +45,9 @@ impl Call<'_> {
 }
 
 /// A string literal that stands for `text`.
-pub(super) fn quote(text: &str) -> String {
-    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
-    format!("\"{}\"", escaped.replace('\n', "\\n").replace('\r', "\\r"))
+pub(super) fn quote(text: &[u8]) -> Vec<u8> {
+    let escaped = text.replace("\\", "\\\\").replace("\"", "\\\"");
+    [b"\"", &escaped.replace("\n", "\\n").replace("\r", "\\r")[..], b"\""].concat()
 }
 
 impl<'a> Preprocessor<'a, '_> {
@@ -308,7 +309,7 @@ impl<'a> Preprocessor<'a, '_> {
     }
 
     /// A token with new text.
-    pub(super) fn make_token(&mut self, kind: Kind, text: &str, span: Span) -> Token {
+    pub(super) fn make_token(&mut self, kind: Kind, text: &[u8], span: Span) -> Token {
         // Made text stays in memory, so it weighs more than a body that is only read.
         self.spend_bytes(4 * text.len(), span);
         Token { kind, flags: Flags::EXPANDED, name: self.session.names.intern(text), span }
@@ -316,25 +317,25 @@ impl<'a> Preprocessor<'a, '_> {
 
     /// Replaces the pending tokens from `start` on with a string of their text.
     fn stringify(&mut self, start: usize, span: Span) {
-        let mut text = String::from('"');
+        let mut text = vec![b'"'];
         for at in start..self.pending.len() {
             let token = self.pending[at];
-            let spelling = self.spelling(token);
+            let spelling = self.bytes(token);
             if !self.spend_bytes(spelling.len(), span) {
                 break;
             }
             if at > start && token.flags.contains(Flags::SPACE) {
-                text.push(' ');
+                text.push(b' ');
             }
             let is_quoted = matches!(token.kind, Kind::String | Kind::Character | Kind::OpenQuote);
-            for character in spelling.chars() {
-                if is_quoted && matches!(character, '"' | '\\') {
-                    text.push('\\');
+            for &byte in spelling {
+                if is_quoted && matches!(byte, b'"' | b'\\') {
+                    text.push(b'\\');
                 }
-                text.push(character);
+                text.push(byte);
             }
         }
-        text.push('"');
+        text.push(b'"');
         self.pending.truncate(start);
         let string = self.make_token(Kind::String, &text, span);
         self.pending.push(string);
@@ -346,11 +347,11 @@ impl<'a> Preprocessor<'a, '_> {
         if self.session.has_stopped() {
             return;
         }
-        let text = [self.spelling(left), self.spelling(right)].concat();
+        let text = [self.bytes(left), self.bytes(right)].concat();
         let is_token = |kind| !matches!(kind, Kind::OpenQuote | Kind::OpenComment);
         match Scanner::new(&text, LexRules::C).next() {
-            Some(lexeme) if lexeme.text == text && is_token(lexeme.kind) => {
-                let mut joined = self.make_token(lexeme.kind, &text, span);
+            Some((kind, _, range)) if range == (0..text.len()) && is_token(kind) => {
+                let mut joined = self.make_token(kind, &text, span);
                 joined.flags |= left.flags & Flags::SPACE;
                 self.pending.remove(at);
                 self.pending[at - 1] = joined;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use bstr::ByteSlice;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Preprocessor;
@@ -120,7 +121,7 @@ impl Headers {
     }
 
     pub(super) fn set_once(&mut self, file: FileId, sources: &SourceMap) {
-        self.once.extend(self.real_path(Path::new(sources.file(file).name())));
+        self.once.extend(self.real_path(sources.file(file).path()));
     }
 
     fn real_path(&self, path: &Path) -> Option<PathBuf> {
@@ -134,16 +135,16 @@ impl Headers {
     }
 
     /// Looks for `name` in the search path, from `first_dir` on.
-    fn search(&mut self, name: &str, first_dir: usize) -> Option<Found> {
-        if Path::new(name).is_absolute() {
+    fn search(&mut self, name: &Path, first_dir: usize) -> Option<Found> {
+        if name.is_absolute() {
             return self.on_disk(name.into(), false, 0);
         }
         (first_dir..self.dirs.len()).find_map(|index| match &self.dirs[index] {
             Directory::Disk { path, is_system } => {
                 self.on_disk(path.join(name), *is_system, index + 1)
             }
-            Directory::Builtin => builtin_header(name).map(|text| Found {
-                path: format!("<built-in {name}>").into(),
+            Directory::Builtin => name.to_str().and_then(builtin_header).map(|text| Found {
+                path: format!("<built-in {}>", name.display()).into(),
                 builtin_text: Some(text),
                 is_system: true,
                 next_dir: index + 1,
@@ -151,16 +152,14 @@ impl Headers {
         })
     }
 
-    /// The text of a header, or else the kind of error and its reason.
-    fn read(&self, path: &Path) -> Result<String, (Code, String)> {
+    /// The source in a header, or else the kind of error and its reason.
+    fn read(&self, path: &Path) -> Result<Vec<u8>, (Code, String)> {
         let path = self.working_dir.join(path);
         if fs::metadata(&path).is_ok_and(|file| file.len() > limits::FILE_SIZE as u64) {
             return Err((Code::Limit, DecodeError::TooLarge.to_string()));
         }
         let bytes = fs::read(path).map_err(|error| (Code::MissingHeader, error.to_string()))?;
-        source::decode(bytes)
-            .map(|decoded| decoded.text)
-            .map_err(|error| (Code::MissingHeader, error.to_string()))
+        source::decode(&bytes).map_err(|error| (Code::MissingHeader, error.to_string()))
     }
 }
 
@@ -195,10 +194,10 @@ impl Preprocessor<'_, '_> {
             && let Some(path) = self.options.forced_includes.get(self.headers.forced_includes_done)
         {
             self.headers.forced_includes_done += 1;
-            let (name, start) = (path.to_string_lossy(), self.lexer.offset());
+            let start = self.lexer.offset();
             let found = self.headers.on_disk(path.clone(), false, 0);
-            let found = found.or_else(|| self.headers.search(&name, 0));
-            self.open(found, &name, Span::new(start, start));
+            let found = found.or_else(|| self.headers.search(path, 0));
+            self.open(found, path, Span::new(start, start));
         }
         true
     }
@@ -245,35 +244,38 @@ impl Preprocessor<'_, '_> {
         if self.find(&name, false, false).is_none() {
             self.session.report(missing_header(&name, token.span));
         }
-        Some(Ident { name: self.session.names.intern(&name), span: token.span })
+        Some(Ident {
+            name: self.session.names.intern(name.as_os_str().as_encoded_bytes()),
+            span: token.span,
+        })
     }
 
     /// The name that `tokens` spell, and whether it is in quotes.
-    fn header_name(&mut self, tokens: &[Token], span: Span) -> Option<(String, bool)> {
+    fn header_name(&mut self, tokens: &[Token], span: Span) -> Option<(PathBuf, bool)> {
         let is_one_token = tokens.first().is_some_and(|token| token.kind == Kind::String);
         let text = self.join(if is_one_token { &tokens[..1] } else { tokens });
-        let within = |open, close| text.strip_prefix(open)?.strip_suffix(close);
-        let name = within('"', '"').or(within('<', '>')).filter(|name| !name.is_empty());
+        let within = |open, close| text.strip_prefix(&[open])?.strip_suffix(&[close]);
+        let name = within(b'"', b'"').or(within(b'<', b'>')).filter(|name| !name.is_empty());
         if name.is_none() {
             let message = "expected a header's name, as `\"name.h\"` or `<name.h>`";
             self.session.stop(Diagnostic::error(Code::Preprocessor, span, message));
         }
-        name.map(|name| (name.to_owned(), text.starts_with('"')))
+        name.map(|name| (name.to_path_lossy().into_owned(), text[0] == b'"'))
     }
 
-    fn find(&mut self, name: &str, is_quoted: bool, is_next: bool) -> Option<Found> {
+    fn find(&mut self, name: &Path, is_quoted: bool, is_next: bool) -> Option<Found> {
         let first_dir = if is_quoted { 0 } else { self.headers.quote_dirs };
         if is_next {
             return self.headers.search(name, first_dir.max(self.file.next_dir));
         }
-        let includer = Path::new(self.session.sources.file(self.file.id).name());
+        let includer = self.session.sources.file(self.file.id).path();
         let beside = includer.parent().filter(|_| is_quoted).map(|dir| dir.join(name));
         let beside = beside.and_then(|path| self.headers.on_disk(path, self.file.is_system, 0));
         beside.or_else(|| self.headers.search(name, first_dir))
     }
 
     /// Starts to read the header `name`, unless that would add nothing.
-    fn open(&mut self, found: Option<Found>, name: &str, span: Span) {
+    fn open(&mut self, found: Option<Found>, name: &Path, span: Span) {
         let Some(mut found) = found else { return self.session.stop(missing_header(name, span)) };
         found.is_system |= self.file.is_system;
         self.headers.includes += 1;
@@ -291,7 +293,7 @@ impl Preprocessor<'_, '_> {
         if self.headers.guards.get(&id).is_some_and(|&guard| self.is_defined(guard)) {
             return;
         }
-        self.headers.bytes += self.session.sources.file(id).text().len();
+        self.headers.bytes += self.session.sources.file(id).bytes().len();
         if self.includers.len() >= limits::INCLUDE_DEPTH {
             self.session.exceed(span, limits::INCLUDE_DEPTH, "headers inside one another");
         } else if self.headers.bytes > limits::SOURCE_SIZE {
@@ -303,12 +305,11 @@ impl Preprocessor<'_, '_> {
 
     fn load(&mut self, found: &Found, span: Span) -> Option<FileId> {
         let Found { ref path, builtin_text, is_system, .. } = *found;
-        let name = path.to_string_lossy();
         let text =
             match builtin_text.map_or_else(|| self.headers.read(path), |text| Ok(text.into())) {
                 Ok(text) => text,
                 Err((code, reason)) => {
-                    let message = format!("cannot read `{name}`: {reason}");
+                    let message = format!("cannot read `{}`: {reason}", path.display());
                     self.session.stop(Diagnostic::error(code, span, message));
                     return None;
                 }
@@ -318,15 +319,16 @@ impl Preprocessor<'_, '_> {
         }
         let sources = &mut self.session.sources;
         let id = if is_system {
-            sources.add_system_file(name, text)
+            sources.add_system_file(path, text)
         } else {
-            sources.add_file(name, text)
+            sources.add_bytes(path, text)
         };
         self.headers.loaded.insert(path.clone(), id);
         Some(id)
     }
 }
 
-fn missing_header(name: &str, span: Span) -> Diagnostic {
+fn missing_header(name: &Path, span: Span) -> Diagnostic {
+    let name = name.display();
     Diagnostic::error(Code::MissingHeader, span, format!("cannot find the header `{name}`"))
 }

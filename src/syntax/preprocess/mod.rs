@@ -247,14 +247,18 @@ impl<'a, 's> Preprocessor<'a, 's> {
         self.session.names.spelling(token)
     }
 
-    /// The text of `tokens`, with one space where they had any.
-    fn join(&self, tokens: &[Token]) -> String {
-        let mut text = String::new();
+    fn bytes(&self, token: Token) -> &'a [u8] {
+        self.session.names.bytes(token)
+    }
+
+    /// The bytes of `tokens`, with one space where they had any.
+    fn join(&self, tokens: &[Token]) -> Vec<u8> {
+        let mut text = Vec::new();
         for &token in tokens {
             if token.flags.contains(Flags::SPACE) && !text.is_empty() {
-                text.push(' ');
+                text.push(b' ');
             }
-            text.push_str(self.spelling(token));
+            text.extend_from_slice(self.bytes(token));
         }
         text
     }

@@ -1,6 +1,6 @@
 //! The output of `-E`: tokens on their original lines, with GCC's line markers.
 
-use std::fmt::Write;
+use bstr::ByteVec;
 
 use super::Preprocessor;
 use super::expand::quote;
@@ -26,7 +26,7 @@ pub struct PrintOptions {
 pub(in crate::syntax) fn print(
     mut preprocessor: Preprocessor<'_, '_>,
     options: PrintOptions,
-) -> Output<String> {
+) -> Output<Vec<u8>> {
     let has_markers = !options.no_line_markers;
     let mut printer = Printer { has_markers, ..Printer::default() };
     let start = preprocessor.lexer.offset();
@@ -35,13 +35,17 @@ pub(in crate::syntax) fn print(
     preprocessor.predefine();
     loop {
         let token = preprocessor.next();
-        let (text, session) = (preprocessor.spelling(token), &mut preprocessor.session);
+        let (text, session) = (preprocessor.bytes(token), &mut preprocessor.session);
         for change in preprocessor.file_changes.iter_mut().flat_map(|changes| changes.drain(..)) {
             printer.change_file(session.sources, &change);
         }
         match token.kind {
             Kind::End => break,
-            Kind::OpenComment => session.report(stray::unterminated(token.kind, text, token.span)),
+            Kind::OpenComment => session.report(stray::unterminated(
+                token.kind,
+                session.names.spelling(token),
+                token.span,
+            )),
             Kind::Pragma => printer.pragma(session.sources, token, text),
             _ => printer.token(session.sources, token, text),
         }
@@ -52,13 +56,13 @@ pub(in crate::syntax) fn print(
 }
 
 impl Preprocessor<'_, '_> {
-    fn macro_listing(&self) -> String {
+    fn macro_listing(&self) -> Vec<u8> {
         let definitions = self.macros.iter().zip(0..).filter_map(|(slot, index)| {
             let definition = slot.definition.filter(|definition| definition.builtin.is_none())?;
             let name = self.session.names.text(Name(index));
-            Some(format!("#define {name}{}\n", self.definition_text(definition)))
+            Some([b"#define ", name.as_bytes(), &self.definition_text(definition), b"\n"].concat())
         });
-        let mut lines: Vec<String> = definitions.collect();
+        let mut lines: Vec<_> = definitions.collect();
         lines.sort_unstable();
         lines.concat()
     }
@@ -66,7 +70,7 @@ impl Preprocessor<'_, '_> {
 
 #[derive(Default)]
 struct Printer {
-    text: String,
+    text: Vec<u8>,
     has_markers: bool,
     /// The place that a reader of the output would give to its last line.
     file: String,
@@ -79,7 +83,7 @@ struct Printer {
 impl Printer {
     fn end_line(&mut self) {
         if self.last_token.take().is_some() {
-            self.text.push('\n');
+            self.text.push(b'\n');
             self.line += 1;
         }
     }
@@ -88,8 +92,9 @@ impl Printer {
         self.end_line();
         if self.has_markers {
             let system = if place.is_system { " 3" } else { "" };
-            // Writing to a string cannot fail.
-            let _ = writeln!(self.text, "# {} {}{flag}{system}", place.number, quote(place.file));
+            self.text.push_str(format!("# {} ", place.number));
+            self.text.extend(quote(place.path));
+            self.text.push_str(format!("{flag}{system}\n"));
         }
         place.file.clone_into(&mut self.file);
         self.line = place.number;
@@ -109,21 +114,21 @@ impl Printer {
             Some(0) => {}
             Some(1..=NEAR) if self.has_markers => {
                 self.end_line();
-                self.text.extend((self.line..place.number).map(|_| '\n'));
+                self.text.extend((self.line..place.number).map(|_| b'\n'));
                 self.line = place.number;
             }
             _ => self.marker(place, ""),
         }
     }
 
-    fn pragma(&mut self, sources: &SourceMap, token: Token, text: &str) {
+    fn pragma(&mut self, sources: &SourceMap, token: Token, text: &[u8]) {
         self.end_line();
         self.move_to(sources, token.span);
-        self.text.extend(["#pragma ", text, "\n"]);
+        self.text.extend([b"#pragma ", text, b"\n"].concat());
         self.line += 1;
     }
 
-    fn token(&mut self, sources: &SourceMap, token: Token, text: &str) {
+    fn token(&mut self, sources: &SourceMap, token: Token, text: &[u8]) {
         let is_expanded = token.flags.contains(Flags::EXPANDED);
         let has_gap = token.flags.intersects(Flags::SPACE | Flags::LINE_START);
         let follows_macro = token.is_after_macro() || self.last_flags.contains(Flags::EXPANDED);
@@ -137,13 +142,13 @@ impl Printer {
             None if token.starts_line() => {
                 let column = sources.location(token.span).map_or(1, |location| location.column);
                 let indent = if token.flags.contains(Flags::SPACE) { column } else { 1 };
-                self.text.extend((1..indent).map(|_| ' '));
+                self.text.extend((1..indent).map(|_| b' '));
             }
             Some(last)
                 if has_gap
                     || ((is_expanded || follows_macro) && would_fuse(&self.text[last..], text)) =>
             {
-                self.text.push(' ');
+                self.text.push(b' ');
             }
             _ => {}
         }
@@ -154,11 +159,14 @@ impl Printer {
 }
 
 /// Whether two tokens would read differently with no space between them.
-fn would_fuse(left: &str, right: &str) -> bool {
-    let is_apart = |text: &str| matches!(text, "(" | ")" | "[" | "]" | "{" | "}" | "," | ";");
+fn would_fuse(left: &[u8], right: &[u8]) -> bool {
+    let is_apart = |text: &[u8]| matches!(text, [byte] if b"()[]{},;".contains(byte));
     if is_apart(left) || is_apart(right) {
         return false;
     }
     let both = [left, right].concat();
-    both == ".." || Scanner::new(&both, LexRules::C).next().is_none_or(|first| first.text != left)
+    both == b".."
+        || Scanner::new(&both, LexRules::C)
+            .next()
+            .is_none_or(|(.., first)| first != (0..left.len()))
 }

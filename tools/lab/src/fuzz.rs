@@ -47,7 +47,7 @@ pub fn ir_text(bytes: &[u8]) {
 
 fn load(bytes: &[u8]) -> Option<(SourceMap, FileId)> {
     let mut sources = SourceMap::new();
-    let file = sources.add_file("fuzzed", source::decode(bytes.to_vec()).ok()?.text);
+    let file = sources.add_bytes("fuzzed", source::decode(bytes).ok()?);
     Some((sources, file))
 }
 

@@ -37,10 +37,9 @@ impl Likeness {
             .map(|at| relative(&normalized(Path::new(at.file)), folder));
         let line = sources.file_of(finding.span).map(|id| sources.file(id)).map(|file| {
             let offset = sources.in_file(finding.span).start - file.start();
-            let index = file.line_index(offset);
-            let rest =
-                file.text()[file.line_starts()[index] as usize..].trim_start_matches([' ', '\t']);
-            let line = rest[..rest.floor_char_boundary(LONGEST)].lines().next().unwrap_or_default();
+            let line = &file.text()[file.line_range(file.line_index(offset))];
+            let line = line.trim_start_matches([' ', '\t']);
+            let line = &line[..line.floor_char_boundary(LONGEST)];
             line.split_whitespace().collect::<Vec<_>>().join(" ")
         });
         let file = file.unwrap_or_default().display().to_string();
@@ -142,7 +141,8 @@ fn read(path: &Path) -> Result<Vec<Entry>, Failure> {
         ))
     };
     let bytes = fs::read(path).map_err(Failure::reading(path))?;
-    let text = source::decode(bytes).map_err(|it| refuse(&it))?.text;
+    let bytes = source::decode(&bytes).map_err(|it| refuse(&it))?;
+    let text = source::to_text(&bytes);
     match serde_json::from_str(&text).map_err(|it| refuse(&it))? {
         Versioned { version: VERSION } => {
             serde_json::from_str(&text).map(|it: Saved| it.findings).map_err(|it| refuse(&it))

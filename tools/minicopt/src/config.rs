@@ -86,9 +86,9 @@ impl Config {
         let mut candidates = path.ancestors().skip(1).map(|folder| folder.join(FILE_NAME));
         let Some(file) = candidates.find(|it| it.is_file()) else { return Ok(Config::default()) };
         let shown = relative(&file, &normalized(Path::new(".")));
-        let text = source::decode(fs::read(&file).map_err(Failure::reading(&shown))?)
-            .map_err(|why| Failure::usage(format!("cannot use `{}`: {why}", shown.display())))?
-            .text;
+        let bytes = source::decode(&fs::read(&file).map_err(Failure::reading(&shown))?)
+            .map_err(|why| Failure::usage(format!("cannot use `{}`: {why}", shown.display())))?;
+        let text = source::to_text(&bytes);
         Config::parse(&text, file.with_file_name("")).map_err(|(offset, message)| {
             let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
             Failure::usage(format!("{}:{line}: {message}", shown.display()))

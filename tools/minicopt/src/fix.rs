@@ -1,12 +1,13 @@
 //! `--fix` and `--diff`: applies the repairs that are certainly safe.
 
-use std::fs;
+use std::fs::{self, Metadata};
+use std::io;
 use std::ops::Range;
 use std::os::unix::fs::{MetadataExt, chown};
 use std::path::Path;
 
 use minicopt_core::diagnostics::{Edit, Fix, printable};
-use minicopt_core::source::{self, Decoded};
+use minicopt_core::source;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use similar::TextDiff;
@@ -28,8 +29,10 @@ type Edits<'a> = Vec<(Range<usize>, &'a str)>;
 
 /// A file before and after its repairs.
 struct Repaired {
-    original: Decoded,
-    text: String,
+    /// The file as it was saved.
+    saved: Vec<u8>,
+    before: Vec<u8>,
+    after: Vec<u8>,
     count: usize,
 }
 
@@ -54,12 +57,15 @@ pub(crate) fn repair(session: &mut Session<'_>, members: &[Member]) -> Result<()
 
 /// The repairs of `member`, if it has any.
 fn repaired(member: &Member, options: &Options) -> Result<Option<Repaired>, Failure> {
+    let saved = read_bytes(&member.path)?;
     // The check that follows says why such a file is no text.
-    let Ok(original) = source::decode(read_bytes(&member.path)?) else { return Ok(None) };
-    let check = |text: &str| {
-        Ok::<_, Failure>(Program::checked(member.input(text.into(), options)?, options).0)
+    let Ok(before) = source::decode(&saved) else { return Ok(None) };
+    let check = |text: &[u8]| {
+        Ok::<_, Failure>(
+            Program::checked(member.input(source::encode(text, &saved), options)?, options).0,
+        )
     };
-    let (mut text, mut total) = (original.text.clone(), 0);
+    let (mut text, mut total) = (before.clone(), 0);
     let mut program = check(&text)?;
     for _ in 0..MOST_ROUNDS {
         let fixes = safe_fixes(&program);
@@ -85,37 +91,68 @@ fn repaired(member: &Member, options: &Options) -> Result<Option<Repaired>, Fail
     if options.flags.diff && program.module.is_none() {
         output::note(&format!("`{}` has errors, so it was not checked", member.path.display()));
     }
-    Ok((total > 0).then_some(Repaired { original, text, count: total }))
+    Ok((total > 0).then_some(Repaired { saved, before, after: text, count: total }))
 }
 
 impl Repaired {
     fn print_diff(&self, path: &Path) -> Result<(), Failure> {
         let name = path.display().to_string();
-        let diff = TextDiff::from_lines(&self.original.text, &self.text);
+        let [before, after] =
+            [&self.before, &self.after].map(|it| source::to_text(it).replace('\r', ""));
+        let diff = TextDiff::from_lines(&before, &after);
         output::print(printable(&diff.unified_diff().header(&name, &name).to_string()).as_bytes())
     }
 
     fn save(&self, path: &Path) -> Result<(), Failure> {
         let name = path.display().to_string();
         let old = fs::metadata(path).map_err(Failure::reading(path))?;
-        let is_changed =
-            source::decode(read_bytes(path)?).ok().is_none_or(|now| now.text != self.original.text);
-        if is_changed || old.permissions().readonly() {
-            let why = if is_changed { "has changed meanwhile" } else { "is read-only" };
+        if let Some(why) = self.obstacle(path, &old)? {
             output::note(&format!("`{name}` {why}, and was not repaired"));
             return Ok(());
         }
         Destination::File(path.to_owned()).create(|draft| {
-            let failure = Failure::writing(path);
-            fs::write(draft, self.original.form.encode(&self.text)).map_err(&failure)?;
-            // Only root may give a file away, and only root needs to.
-            _ = chown(draft, Some(old.uid()), Some(old.gid()));
-            fs::set_permissions(draft, old.permissions()).map_err(failure)
+            let written = fs::write(draft, source::encode(&self.after, &self.saved));
+            written.and_then(|()| copy_metadata(path, &old, draft)).map_err(Failure::writing(path))
         })?;
         let noun = if self.count == 1 { "repair" } else { "repairs" };
         output::tell(format!("{}: made {} {noun}\n", printable(&name), self.count));
         Ok(())
     }
+
+    /// Why replacing the file would lose something.
+    fn obstacle(&self, path: &Path, old: &Metadata) -> Result<Option<&'static str>, Failure> {
+        Ok(if read_bytes(path)? != self.saved {
+            Some("has changed meanwhile")
+        } else if old.permissions().readonly() {
+            Some("is read-only")
+        } else if old.nlink() > 1 {
+            Some("has other hard links")
+        } else if source::encode(&self.before, &self.saved) != self.saved {
+            Some("is malformed UTF-16")
+        } else {
+            None
+        })
+    }
+}
+
+/// Gives `draft` the owner, extended attributes and permissions of the file `path`.
+fn copy_metadata(path: &Path, old: &Metadata, draft: &Path) -> io::Result<()> {
+    // Only root may give a file away, but anyone may keep a group of their own.
+    _ = chown(draft, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| chown(draft, None, Some(old.gid())));
+    let names = |file| match xattr::list_deref(file) {
+        Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(Vec::new()),
+        names => names.map(Vec::from_iter),
+    };
+    // The draft may have got some from its folder, such as an access control list.
+    for name in [names(path)?, names(draft)?].concat() {
+        match xattr::get_deref(path, &name)? {
+            same if same == xattr::get(draft, &name)? => {}
+            Some(value) => xattr::set(draft, &name, &value)?,
+            None => xattr::remove(draft, &name)?,
+        }
+    }
+    fs::set_permissions(draft, old.permissions())
 }
 
 /// The edits of `fix`, if all are in the program's own file and none in a macro.
@@ -154,11 +191,12 @@ fn safe_fixes(program: &Program) -> Vec<Edits<'_>> {
 }
 
 /// `text` after `fixes`, which are in order and apart.
-fn apply<'a>(text: &str, fixes: impl Iterator<Item = &'a Edits<'a>>) -> String {
-    let (mut repaired, mut end) = (String::new(), 0);
+fn apply<'a>(text: &[u8], fixes: impl Iterator<Item = &'a Edits<'a>>) -> Vec<u8> {
+    let (mut pieces, mut end) = (Vec::new(), 0);
     for (range, replacement) in fixes.flatten() {
-        repaired.extend([&text[end..range.start], replacement]);
+        pieces.extend([&text[end..range.start], replacement.as_bytes()]);
         end = range.end;
     }
-    repaired + &text[end..]
+    pieces.push(&text[end..]);
+    pieces.concat()
 }

@@ -25,9 +25,8 @@ const IR: &str = "ir";
 #[derive(Debug)]
 pub(crate) struct Input<'a> {
     pub(crate) path: &'a Path,
-    name: String,
-    /// The text, or why the file holds none.
-    text: Result<String, Box<Diagnostic>>,
+    /// The source, or why the file holds none.
+    source: Result<Vec<u8>, Box<Diagnostic>>,
     /// None for IR.
     pub(crate) dialect: Option<Dialect>,
     is_guess: bool,
@@ -54,8 +53,9 @@ impl<'a> Input<'a> {
         cc: &CcFlags,
         options: &Options,
     ) -> Result<Input<'a>, Failure> {
-        let name = if is_dash(path) { "<stdin>".to_owned() } else { path.display().to_string() };
-        let text = decode(&name, bytes);
+        let name = name_of(path).to_string_lossy();
+        let source = decode(&name, &bytes);
+        let text = source::to_text(source.as_deref().unwrap_or_default());
         // What a build system compiles must depend on its command line alone.
         let is_building = options.personality == Personality::Cc && !options.flags.check;
         let config = if is_building { Config::default() } else { Config::governing(path)? };
@@ -67,22 +67,20 @@ impl<'a> Input<'a> {
             Some(IR) => (None, false),
             Some(name) => (Some(dialect_named(name)?), false),
             None if is_c => (Some(Dialect::c()), false),
-            None => choose(&name, text.as_deref().unwrap_or_default(), config.dialect_of(path))?,
+            None => choose(&name, &text, config.dialect_of(path))?,
         };
         let has_extensions = options.flags.extensions || config.extensions;
-        let dialect = dialect.map(|dialect| {
-            adjust(dialect, text.as_deref().unwrap_or_default(), cc, has_extensions)
-        });
+        let dialect = dialect.map(|dialect| adjust(dialect, &text, cc, has_extensions));
         let mut preprocess = cc.preprocess.clone();
         config.add_to(&mut preprocess);
         preprocess.is_preprocessed |=
             language.map_or(has_extension(path, &["i"]), |it| it == Language::Preprocessed);
-        Ok(Input { path, name, text, dialect, is_guess, preprocess, config })
+        Ok(Input { path, source, dialect, is_guess, preprocess, config })
     }
 
     /// The length of the text.
     pub(crate) fn size(&self) -> usize {
-        self.text.as_ref().map_or(0, String::len)
+        self.source.as_ref().map_or(0, Vec::len)
     }
 
     /// Whether the file's functions can be used by other files.
@@ -92,8 +90,8 @@ impl<'a> Input<'a> {
 
     /// Moves the text into `sources`.
     pub(crate) fn add_to(&mut self, sources: &mut SourceMap) -> Result<FileId, Box<Diagnostic>> {
-        let text = std::mem::replace(&mut self.text, Ok(String::new()))?;
-        Ok(sources.add_file(self.name.as_str(), text))
+        let source = std::mem::replace(&mut self.source, Ok(Vec::new()))?;
+        Ok(sources.add_bytes(name_of(self.path), source))
     }
 
     /// What to say beside an error, if a wrong guess of the dialect may be its cause.
@@ -101,6 +99,10 @@ impl<'a> Input<'a> {
         let title = self.dialect.as_ref().filter(|_| self.is_guess)?.title;
         Some(format!("this file was read as {title}; `--dialect=NAME` chooses another dialect"))
     }
+}
+
+fn name_of(path: &Path) -> &Path {
+    if is_dash(path) { Path::new("<stdin>") } else { path }
 }
 
 /// The extensions that show a file to be a program.
@@ -133,13 +135,13 @@ fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text of the file `name`, or why it has none.
-pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Box<Diagnostic>> {
+/// The source in the file `name`, or why it has none.
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Box<Diagnostic>> {
     let code = if bytes.len() > limits::FILE_SIZE { Code::Limit } else { Code::InvalidCharacter };
     let refuse = |reason| {
         Box::new(Diagnostic::error(code, Span::NONE, format!("cannot use `{name}`: {reason}")))
     };
-    source::decode(bytes).map(|decoded| decoded.text).map_err(refuse)
+    source::decode(bytes).map_err(refuse)
 }
 
 fn dialect_named(name: &str) -> Result<Dialect, Failure> {

@@ -4,7 +4,7 @@ use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::dialect::Dialect;
 use minicopt_core::guess::{self, UnknownDialect};
 use minicopt_core::ir::{self, Module};
-use minicopt_core::source::{FileId, SourceMap};
+use minicopt_core::source::{self, FileId, SourceMap};
 use minicopt_core::syntax::PreprocessOptions;
 use minicopt_core::{codegen, frontend, interp};
 use minicopt_passes::manager::{BrokenIr, Pipeline, PipelineError, Registry, Runner, Settings};
@@ -55,7 +55,8 @@ impl Unit {
                     .map_or_else(|errors| (None, errors), |module| (Some(module), Vec::new()))
             }));
         }
-        let decoded = input::decode(name, text.into()).unwrap_or_default();
+        let source = input::decode(name, text.as_bytes()).unwrap_or_default();
+        let decoded = source::to_text(&source);
         let dialect = guess::choose(name, &decoded, None)?.dialect;
         let dialect = input::adjust(dialect, &decoded, &CcFlags::default(), false);
         Ok(Unit::in_dialect(name, text, &dialect, &PreprocessOptions::default()))
@@ -84,9 +85,9 @@ impl Unit {
         lower: impl FnOnce(&mut SourceMap, FileId) -> (Option<Module>, Vec<Diagnostic>),
     ) -> Unit {
         let mut sources = SourceMap::new();
-        let (module, mut diagnostics) = match input::decode(name, text.into()) {
-            Ok(text) => {
-                let file = sources.add_file(name, text);
+        let (module, mut diagnostics) = match input::decode(name, text.as_bytes()) {
+            Ok(source) => {
+                let file = sources.add_bytes(name, source);
                 lower(&mut sources, file)
             }
             Err(error) => (None, vec![*error]),

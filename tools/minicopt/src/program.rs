@@ -83,12 +83,12 @@ impl Program {
         (program, report)
     }
 
-    /// Where `span` is in the text of the first file that was given, if it is there.
+    /// Where `span` is in the bytes of the first file that was given, if it is there.
     pub(crate) fn own_range(&self, span: Span) -> Option<Range<usize>> {
         let file = self.sources.file(*self.verdict.inputs.first()?);
         let span = self.sources.in_file(span);
         let [start, end] = [span.start, span.end].map(|it| it.checked_sub(file.start()));
-        Some(start? as usize..end? as usize).filter(|it| file.text().get(it.clone()).is_some())
+        Some(start? as usize..end? as usize).filter(|it| file.bytes().get(it.clone()).is_some())
     }
 
     fn lower(&mut self, input: &mut Input<'_>) -> Option<Module> {
@@ -112,7 +112,7 @@ impl Program {
     /// The size of all the text that was read.
     pub(crate) fn size(&self) -> usize {
         let own = self.sources.files().filter(|(_, file)| !file.is_system());
-        own.map(|(_, file)| file.text().len()).sum()
+        own.map(|(_, file)| file.bytes().len()).sum()
     }
 }
 

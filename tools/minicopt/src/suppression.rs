@@ -36,13 +36,10 @@ pub(crate) fn apply(
         complaints.push(Diagnostic::finding(Code::UnusedSuppression, span, message));
     };
     for (id, file) in sources.files().filter(|(_, file)| !file.is_system()) {
-        let span = |at: Range<usize>| {
-            Span::new(file.start() + at.start as u32, file.start() + at.end as u32)
-        };
-        for at in memmem::find_iter(file.text().as_bytes(), MARK) {
-            let Some((line, names)) = parse(file, at) else { continue };
+        for at in memmem::find_iter(file.bytes(), MARK) {
+            let Some((line, names)) = parse(file, at as u32) else { continue };
             for name in names {
-                let span = span(name.clone());
+                let span = file.span_of_text(name.clone());
                 match code_named(&file.text()[name]) {
                     Ok(code) => {
                         _ = allowed.insert((id, line, code), Suppression { span, is_used: false })
@@ -114,16 +111,18 @@ fn after_comments(mut text: &str) -> &str {
     text
 }
 
-/// If the [`MARK`] at `at` starts a suppression, the line that it is for and where its codes are.
-fn parse(file: &SourceFile, at: usize) -> Option<(Option<usize>, Vec<Range<usize>>)> {
+/// If the [`MARK`] at `offset` starts a suppression, the line that it is for and where its codes
+/// are in the text.
+fn parse(file: &SourceFile, offset: u32) -> Option<(Option<usize>, Vec<Range<usize>>)> {
     const LONGEST_LIST: usize = 1000;
-    let (text, own_line) = (file.text(), file.line_index(at as u32));
+    let (text, own_line) = (file.text(), file.line_index(offset));
+    let at = file.text_range(Span::new(file.start(), file.start() + offset)).end;
     let rest = text[at + MARK.len()..].trim_start_matches(' ');
     let for_file = rest.strip_prefix("allow-file(");
     let list = for_file.or(rest.strip_prefix("allow("))?;
     let length = list.bytes().take(LONGEST_LIST).position(|byte| byte == b')' || byte == b'\n')?;
 
-    let line_start = file.line_starts()[own_line] as usize;
+    let line_start = file.line_range(own_line).start;
     let before = text[line_start..at].trim_end();
     let code = COMMENTS.iter().find_map(|(opening, _)| before.strip_suffix(opening))?;
     let quotes =
@@ -135,7 +134,7 @@ fn parse(file: &SourceFile, at: usize) -> Option<(Option<usize>, Vec<Range<usize
     let line = for_file.is_none().then(|| match code.trim() {
         "" => {
             let rest = after_comments(&text[line_start + code.len()..]);
-            file.line_index((text.len() - rest.len()) as u32)
+            file.line_index(file.span_of_text(0..text.len() - rest.len()).end - file.start())
         }
         _ => own_line,
     });

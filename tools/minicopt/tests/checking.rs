@@ -193,6 +193,43 @@ int f(int n) {
 }
 
 #[test]
+fn a_repair_changes_no_other_byte() {
+    let utf16 =
+        |text: &str| -> Vec<u8> { text.encode_utf16().flat_map(u16::to_be_bytes).collect() };
+    let folder = folder(&[]);
+    let path = folder.path().join("a.c");
+    for (before, after) in [
+        (
+            b"\xef\xbb\xbf// \xe9 \xc3\xa9\rvoid f(void) {\r\n int a;\r\n int b;\r}\n\x1a".to_vec(),
+            b"\xef\xbb\xbf// \xe9 \xc3\xa9\rvoid f(void) {\r\n}\n\x1a".to_vec(),
+        ),
+        (b"char *s = \x93\xe9\x94;".into(), b"char *s = \"\xe9\";".into()),
+        (utf16("\u{feff}int é\r\nint b;"), utf16("\u{feff}int é;\r\nint b;")),
+    ] {
+        fs::write(&path, before).unwrap();
+        assert_says(&minicopt(&folder, "a.c --dialect=c --fix"), 0, "made");
+        assert_eq!(fs::read(&path).unwrap(), after);
+    }
+    fs::write(&path, [utf16("\u{feff}int a\nint b; //"), vec![0xd8, 0]].concat()).unwrap();
+    assert_says(&minicopt(&folder, "a.c --dialect=c --fix"), 1, "is malformed UTF-16");
+}
+
+#[test]
+fn a_repair_keeps_attributes_and_links() {
+    let text = "void f(void) { int spare; }";
+    let folder = folder(&[("a.c", text)]);
+    let [path, link] = ["a.c", "b.c"].map(|name| folder.path().join(name));
+    fs::hard_link(&path, &link).unwrap();
+    assert_says(&minicopt(&folder, "a.c --fix"), 0, "has other hard links");
+    assert_eq!(fs::read_to_string(&path).unwrap(), text);
+    fs::remove_file(link).unwrap();
+    // Not every file system has attributes.
+    let tag = xattr::set(&path, "user.tag", b"red").ok().map(|()| b"red".to_vec());
+    assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 1 repair");
+    assert_eq!(xattr::get(&path, "user.tag").ok().flatten(), tag);
+}
+
+#[test]
 fn a_repair_that_would_break_the_program_holds_up_no_other() {
     let text = "int f(int n) { int a; __auto_type x = 5; int b; x = n; return x; }";
     let folder = folder(&[("a.c", text), ("b.c", "int x = y;")]);

@@ -1,6 +1,8 @@
 //! Input that is bad, very long, or saved in an unusual form.
 
+use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::Command;
 
@@ -256,7 +258,7 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CR", text.replace('\n', "\r").into()),
         ("UTF-16 LE", utf16(format!("\u{feff}{text}").replace('\n', "\r\n"), u16::to_le_bytes)),
         ("UTF-16 BE", utf16(format!("\u{feff}{text}"), u16::to_be_bytes)),
-        ("Latin-1", text.chars().map(|c| u8::try_from(c).unwrap()).collect()),
+        ("Latin-1", latin1(text)),
         ("no final newline", text.trim_end().into()),
         ("Ctrl-Z", format!("{text}\x1a").into()),
         ("form feeds", text.replace("\n\n", "\n\x0c\n").into()),
@@ -309,6 +311,73 @@ fn every_saved_form_gives_the_same_result() {
             assert!(refused.errors.starts_with(&place), "{refused:?}");
         }
     });
+}
+
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars().map(|c| u8::try_from(c).unwrap()).collect()
+}
+
+#[test]
+fn literals_keep_the_bytes_of_the_file() {
+    let text = r#"
+#include <string.h>
+#define TEXT(x) #x
+#define JOIN(a, b) a ## b
+#line 5 "é.c"
+#if 'é' != '\xe9'
+#error
+#endif
+#define SAME(a, b) (sizeof a == sizeof b && !memcmp(a, b, sizeof a))
+int main(void) {
+    return SAME("é\é", "\xe9\xe9") + SAME(TEXT(é "é" ×), "\xe9 \"\xe9\" \xd7")
+        + SAME(JOIN(u8, "é"), "\xe9") + SAME(__FILE__, "\xe9.c") + SAME("Ã©", "\u00e9");
+}"#;
+    assert_eq!(minicopt("a.c", latin1(text), "--run").status, Some(5));
+    assert_refused("a.c", latin1("int *s = L\"a\" \"é\";"), "the byte 0xE9 is not");
+    assert_refused("a.ir", latin1("global @a size 2 align 1 = \";é\""), "byte as `\\e9`");
+    assert_refused("a.c", b"i\0n\0t\0", "UTF-16 without a byte-order mark");
+}
+
+#[test]
+fn the_preprocessor_passes_bytes_through() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.c"), latin1("#include \"é.h\"\r#pragma é\rA ×\r")).unwrap();
+    fs::write(folder.path().join(OsStr::from_bytes(b"\xe9.h")), latin1("#define A 'é'")).unwrap();
+    let output = Command::new(MINICOPT).args(["-E", "-P", "a.c"]).current_dir(&folder).output();
+    assert_eq!(output.unwrap().stdout, latin1("#pragma é\n'é' ×\n"));
+}
+
+#[test]
+fn every_saved_form_is_quoted_alike() {
+    let text = "\
+int f(int é) {
+    /* à */ int naïve; // minicopt: allow(überall)
+
+    é = \"é\"[0]; /* é */ return 1 / (é - é);
+    f(\"é\"
+      [0]);
+}
+";
+    let reports = |bytes: &[u8]| {
+        ["human", "json", "sarif"].map(|format| {
+            let folder = tempfile::tempdir().unwrap();
+            fs::write(folder.path().join("a.c"), bytes).unwrap();
+            let mut command = Command::new(MINICOPT);
+            let ended = run(command.args(["a.c", "--format", format]).current_dir(&folder), "");
+            ended.map(|it| it.output + &it.errors).unwrap()
+        })
+    };
+    let clean = reports(text.as_bytes());
+    assert!(
+        clean[0].contains("`naïve` is never used") && clean[0].contains("a.c:2:43"),
+        "{}",
+        clean[0]
+    );
+    for (form, bytes) in
+        saved_forms(text).into_iter().filter(|(form, _)| !["tabs", "form feeds"].contains(form))
+    {
+        assert_eq!(reports(&bytes), clean, "{form}");
+    }
 }
 
 #[test]

@@ -165,10 +165,15 @@ impl Walk<'_> {
         if barrier.as_ref().is_some_and(is_consequence) {
             return None;
         }
-        let line = cx.sources.text(text).lines().next().unwrap_or_default().trim_end();
-        let headline = match statement.span.is_from_macro() {
-            true => text,
-            false => Span::new(text.start, text.start + line.len() as u32),
+        let headline = match cx.sources.file_of(text).filter(|_| !statement.span.is_from_macro()) {
+            Some(id) => {
+                let (file, lines) = (cx.sources.file(id), cx.sources.text(text));
+                let start = file.text_range(text).start;
+                file.span_of_text(
+                    start..start + lines.lines().next().unwrap_or_default().trim_end().len(),
+                )
+            }
+            None => text,
         };
         let killer = barrier.as_ref().and_then(killer_of);
         self.regions.push(Region { first: statement, headline, before, barrier, killer, is_habit });

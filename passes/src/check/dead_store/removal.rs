@@ -3,10 +3,12 @@
 //! The IR says whether that loses an effect. The text around it must then plainly be a whole
 //! statement of a block; where it is anything less plain, there is no repair.
 
+use std::ops::Range;
+
 use minicopt_core::diagnostics::Fix;
 use minicopt_core::ir::origins::{Assignment, AssignmentKind};
 use minicopt_core::ir::{Function, Value, eval};
-use minicopt_core::source::{SourceMap, Span};
+use minicopt_core::source::{SourceFile, SourceMap, Span};
 
 /// How much text on either side is looked at.
 const CONTEXT: usize = 400;
@@ -55,7 +57,9 @@ fn is_words(text: &str) -> bool {
 
 /// A stretch of text that has no comment or directive in it, and the text around it.
 struct Surroundings<'a> {
-    span: Span,
+    file: &'a SourceFile,
+    /// Where the stretch is in the file's text.
+    range: Range<usize>,
     before: &'a str,
     own: &'a str,
     after: &'a str,
@@ -64,13 +68,12 @@ struct Surroundings<'a> {
 impl<'a> Surroundings<'a> {
     fn of(sources: &'a SourceMap, span: Span) -> Option<Surroundings<'a>> {
         let file = sources.file(sources.file_of(span).filter(|_| !span.is_from_macro())?);
-        let (text, start) = (file.text(), (span.start - file.start()) as usize);
-        let end = start + (span.end - span.start) as usize;
+        let (text, Range { start, end }) = (file.text(), file.text_range(span));
         let before = text.get(text.floor_char_boundary(start.saturating_sub(CONTEXT))..start)?;
         let after = text.get(end..text.floor_char_boundary(end + CONTEXT))?;
         let own = &text[start..end];
         let is_plain = !["//", "/*", "#", "\\"].iter().any(|mark| own.contains(mark));
-        is_plain.then_some(Surroundings { span, before, own, after })
+        is_plain.then_some(Surroundings { file, range: start..end, before, own, after })
     }
 
     /// The statement that starts `lead` bytes earlier and ends with the `;` that follows, with
@@ -84,13 +87,13 @@ impl<'a> Surroundings<'a> {
             return None;
         }
         let indented = before.trim_end_matches([' ', '\t']);
-        let (before, after) = match after.strip_prefix('\n') {
+        let (before, after) = match after.strip_prefix('\n').or(after.strip_prefix("\r\n")) {
             Some(next_line) if indented.ends_with('\n') => (indented, next_line),
             Some(_) => (indented, after),
             None => (before, after),
         };
         let (back, forth) = (self.before.len() - before.len(), self.after.len() - after.len());
-        Some(Span::new(self.span.start - back as u32, self.span.end + forth as u32))
+        Some(self.file.span_of_text(self.range.start - back..self.range.end + forth))
     }
 }
 

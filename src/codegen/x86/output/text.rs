@@ -292,9 +292,8 @@ impl<'a, 'f> Writer<'a, 'f> {
 fn line_text(sources: &SourceMap, span: Span) -> Option<String> {
     let file = sources.file(sources.file_of(span)?);
     let offset = sources.in_file(span).start - file.start();
-    let start =
-        file.line_starts()[file.line_starts().partition_point(|&start| start <= offset) - 1];
-    let line = file.text().get(start as usize..)?.trim_start_matches([' ', '\t']).chars();
-    let line: String = line.take_while(|&c| c != '\n').take(COMMENT_WIDTH).collect();
+    let line =
+        file.text()[file.line_range(file.line_index(offset))].trim_start_matches([' ', '\t']);
+    let line: String = line.chars().take(COMMENT_WIDTH).collect();
     Some(line.trim_end().to_owned())
 }

@@ -7,6 +7,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::ir::Type;
 use crate::ir::text::literal::{is_name_byte, parse_string, parse_type, split_label};
 use crate::source::Span;
+use crate::source::lines::before_end_mark;
 
 /// The first error on a line ends the reading of that line.
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -17,6 +18,12 @@ pub(super) fn error(span: Span, message: impl Into<String>) -> Diagnostic {
 
 pub(super) fn fail<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
     Err(error(span, message).into())
+}
+
+/// Whether `line` has a `;` outside strings.
+fn has_comment(line: &str) -> bool {
+    let line = line.replace("\\\\", "").replace("\\\"", "");
+    line.split('"').step_by(2).any(|outside| outside.contains(';'))
 }
 
 /// The name of a value, block or slot, as its stem and number.
@@ -34,15 +41,36 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    /// The lines of `text`, which starts at `offset`, that hold any token.
-    pub(super) fn lines(text: &'a str, mut offset: u32) -> impl Iterator<Item = Cursor<'a>> {
-        let start = move |line: &'a str| {
-            let mut cursor = Cursor { rest: line.trim_end(), offset, last_end: offset };
-            cursor.take(line.len() - line.trim_start_matches('\u{feff}').len());
+    /// The lines of `bytes`, which start at `offset`, that hold any token.
+    pub(super) fn lines(
+        bytes: &'a [u8],
+        mut offset: u32,
+    ) -> impl Iterator<Item = Parsed<Cursor<'a>>> {
+        let start = move |line: &'a [u8]| {
+            let start = offset;
             offset += line.len() as u32;
-            cursor
+            Cursor::at_start(line, start)
         };
-        text.split_inclusive(['\n', '\r']).map(start).filter(|line| !line.is_at_end())
+        let lines = before_end_mark(bytes).split_inclusive(|byte| b"\n\r".contains(byte));
+        lines.map(start).filter(|line| !line.as_ref().is_ok_and(Cursor::is_at_end))
+    }
+
+    /// The start of `line`, which must be UTF-8 up to its comment.
+    fn at_start(line: &'a [u8], offset: u32) -> Parsed<Cursor<'a>> {
+        let text = str::from_utf8(line).ok().or_else(|| Some(line.utf8_chunks().next()?.valid()));
+        let text = text.unwrap_or_default();
+        let mut cursor = Cursor { rest: text.trim_end(), offset, last_end: offset };
+        cursor.take(text.len() - text.trim_start_matches('\u{feff}').len());
+        match line.get(text.len()).filter(|_| !has_comment(text)) {
+            Some(byte) => {
+                let at = offset + text.len() as u32;
+                fail(
+                    Span::new(at, at + 1),
+                    format!("IR must be UTF-8; in a string, write this byte as `\\{byte:02x}`"),
+                )
+            }
+            None => Ok(cursor),
+        }
     }
 
     /// Moves past `length` bytes and the blanks after them.

@@ -26,7 +26,7 @@ use crate::source::{SourceFile, Span};
 ///
 /// Each line that is malformed or, if there is none, each breach of the IR's rules.
 pub fn parse(file: &SourceFile) -> Result<Module, Vec<Diagnostic>> {
-    parse_at(file.text(), file.start())
+    parse_at(file.bytes(), file.start())
 }
 
 /// Reads and verifies the module in `text`, as if that were the first file of a source map.
@@ -35,11 +35,12 @@ pub fn parse(file: &SourceFile) -> Result<Module, Vec<Diagnostic>> {
 ///
 /// As for [`parse()`].
 pub fn parse_str(text: &str) -> Result<Module, Vec<Diagnostic>> {
-    parse_at(text, 1)
+    parse_at(text.as_bytes(), 1)
 }
 
-fn parse_at(text: &str, offset: u32) -> Result<Module, Vec<Diagnostic>> {
-    let lines: Vec<_> = Cursor::lines(text, offset).take(limits::IR_LINES + 1).collect();
+fn parse_at(bytes: &[u8], offset: u32) -> Result<Module, Vec<Diagnostic>> {
+    let lines = Cursor::lines(bytes, offset).take(limits::IR_LINES + 1).collect::<Parsed<Vec<_>>>();
+    let lines = lines.map_err(|error| vec![*error])?;
     if let Some(line) = lines.get(limits::IR_LINES) {
         let message = format!("this file has more than {} lines of IR", limits::IR_LINES);
         return Err(vec![Diagnostic::error(Code::Limit, line.span(), message)]);

@@ -36,7 +36,7 @@ pub(crate) fn early(input: &mut Input<'_>, options: &Options) -> (Program, Optio
     let file = input.add_to(&mut program.sources);
     let text = file.and_then(|file| view(&mut program, file, input, options));
     let text = program.accept(text.map_err(|error| vec![*error]));
-    (program, text.filter(|_| options.product != Product::Dependencies).map(String::into_bytes))
+    (program, text.filter(|_| options.product != Product::Dependencies))
 }
 
 fn view(
@@ -44,16 +44,20 @@ fn view(
     file: FileId,
     input: &Input<'_>,
     options: &Options,
-) -> Result<String, Box<Diagnostic>> {
+) -> Result<Vec<u8>, Box<Diagnostic>> {
     let Some(dialect) = &input.dialect else {
         let message = "IR has no tokens, syntax tree or symbols to show";
         return Err(Box::new(Diagnostic::error(Code::Unsupported, Span::NONE, message)));
     };
     let (sources, preprocess) = (&mut program.sources, &input.preprocess);
     let output = match options.product {
-        Product::Emit(Emit::Tokens) => syntax::dump_tokens(sources, file, dialect, preprocess),
-        Product::Emit(Emit::Ast) => syntax::dump_ast(sources, file, dialect, preprocess),
-        Product::Emit(_) => frontend::list_symbols(sources, file, dialect, preprocess),
+        Product::Emit(Emit::Tokens) => {
+            syntax::dump_tokens(sources, file, dialect, preprocess).into_bytes()
+        }
+        Product::Emit(Emit::Ast) => {
+            syntax::dump_ast(sources, file, dialect, preprocess).into_bytes()
+        }
+        Product::Emit(_) => frontend::list_symbols(sources, file, dialect, preprocess).into_bytes(),
         _ => {
             let mut print = syntax::PrintOptions::default();
             print.no_line_markers = options.cc.omits_line_markers;

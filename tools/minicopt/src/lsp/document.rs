@@ -23,7 +23,7 @@ const NEEDLESS: [Code; 3] = [Code::Unreachable, Code::UnusedVariable, Code::Unus
 pub(super) struct Document<'a> {
     uri: String,
     member: Member,
-    /// With `\n` for each line end, which moves no position.
+    /// With `\n` for each lone `\r`, which moves no position.
     text: String,
     program: Program,
     options: &'a Options,
@@ -47,7 +47,7 @@ impl<'a> Document<'a> {
         let is_excluded = input.config.excludes(&member.path);
         let (mut program, _) = Program::checked(input, options);
         program.verdict.diagnostics.retain(|_| !is_excluded);
-        let text = source::decode(text.into()).map(|it| it.text).unwrap_or_default();
+        let text = source::to_text(&source::decode(text.as_bytes()).unwrap_or_default()).into();
         Ok(Document { uri: uri.to_owned(), member, text, program, options, encoding })
     }
 
@@ -92,8 +92,7 @@ impl<'a> Document<'a> {
         let (file, span) = (sources.file(sources.file_of(span)?), sources.in_file(span));
         // The built-in headers are in no file that an editor could open.
         let path = Some(normalized(Path::new(file.name()))).filter(|path| path.is_file())?;
-        let offsets = (span.start - file.start()) as usize..(span.end - file.start()) as usize;
-        let range = Lines::new(file.text(), self.encoding).range(offsets);
+        let range = Lines::new(file.text(), self.encoding).range(file.text_range(span));
         Some(json!({"uri": uri::of_file(path.to_str()?), "range": range}))
     }
 

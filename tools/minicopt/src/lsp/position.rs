@@ -42,7 +42,7 @@ impl Encoding {
     }
 }
 
-/// Converts between positions and offsets in one text, whose lines end in `\n`.
+/// Converts between positions and offsets in one text, whose lines end in `\n` or `\r\n`.
 pub(super) struct Lines<'a> {
     text: &'a str,
     starts: Vec<usize>,
@@ -71,7 +71,7 @@ impl<'a> Lines<'a> {
         let mut column = 0;
         let is_there = |character| {
             column += self.encoding.width(character);
-            character == '\n' || column > position.character
+            matches!(character, '\r' | '\n') || column > position.character
         };
         self.text[start..].find(is_there).map_or(self.text.len(), |length| start + length)
     }

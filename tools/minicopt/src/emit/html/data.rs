@@ -1,7 +1,7 @@
 //! What the page is told. `page/data.js` has the same types.
 
 use minicopt_core::diagnostics::Diagnostic;
-use minicopt_core::source::{SourceMap, Span};
+use minicopt_core::source::{SourceFile, SourceMap, Span};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -13,7 +13,7 @@ pub(super) struct Page<'a> {
     pub(super) history: History,
 }
 
-/// The start and end of source text, in bytes over all files; zeros if there is none.
+/// The start and end of source text, in bytes of UTF-8 over all files; zeros if there is none.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 pub(super) struct Place(u32, u32);
 
@@ -22,17 +22,34 @@ impl Place {
         Place(span.start, span.end)
     }
 
-    /// This place, moved out of any macro.
+    /// This place, moved out of any macro and into the text of its file.
     pub(super) fn in_file(self, sources: &SourceMap) -> Place {
-        Place::of(sources.in_file(Span::new(self.0, self.1)))
+        let span = sources.in_file(Span::new(self.0, self.1));
+        let Some(file) = sources.file_of(span).map(|id| sources.file(id)) else {
+            return Place(0, 0);
+        };
+        let (start, range) = (File::start(file), file.text_range(span));
+        Place(start + range.start as u32, start + range.end as u32)
     }
 }
 
 #[derive(Serialize)]
 pub(super) struct File<'a> {
-    pub(super) name: &'a str,
-    pub(super) start: u32,
-    pub(super) text: &'a str,
+    name: &'a str,
+    start: u32,
+    text: &'a str,
+}
+
+impl File<'_> {
+    pub(super) fn new(file: &SourceFile) -> File<'_> {
+        File { name: file.name(), start: File::start(file), text: file.text() }
+    }
+
+    /// The place of the text of `file`. It leaves room for earlier files, where a byte that is not
+    /// UTF-8 takes up to three.
+    fn start(file: &SourceFile) -> u32 {
+        1 + 3 * (file.start() - 1)
+    }
 }
 
 #[derive(Serialize)]

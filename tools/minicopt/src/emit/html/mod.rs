@@ -53,6 +53,5 @@ pub(super) fn page(module: Option<Module>, subject: Subject<'_>) -> String {
 
 fn files(sources: &SourceMap) -> Vec<File<'_>> {
     let own = sources.files().filter(|(_, file)| !file.is_system());
-    own.map(|(_, file)| File { name: file.name(), start: file.start(), text: file.text() })
-        .collect()
+    own.map(|(_, file)| File::new(file)).collect()
 }

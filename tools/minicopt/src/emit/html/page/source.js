@@ -21,13 +21,14 @@ function showSource() {
   for (const file of page.files) {
     body.append(element("h3", "", file.name));
     let start = file.start;
-    file.text.split("\n").forEach((text, index) => {
+    file.text.split("\n").forEach((line, index) => {
+      const text = line.replace(/\r$/, "");
       const [view, bytes] = [element("div", "line", text), encoder.encode(text)];
       view.dataset.number = String(index + 1);
       view.dataset.index = String(sourceLines.length);
       sourceLines.push({ start, number: index + 1, bytes, faults: [], view });
       body.append(view);
-      start += bytes.length + 1;
+      start += bytes.length + (line.length - text.length) + 1;
     });
   }
   // Each goes right under its line, so the last goes in first.
