@@ -53,6 +53,16 @@ bitflags! {
         const DECLARED_STATIC = 1 << 12;
         /// Its author said that it may go unused.
         const MAYBE_UNUSED = 1 << 13;
+        /// Its name says nothing of what it does, and no loop of its body becomes a library call.
+        const NO_BUILTIN = 1 << 20;
+        /// The dynamic linker may bind calls of it to another definition.
+        const INTERPOSABLE = 1 << 21;
+        /// It is visible outside the shared library, which always uses its own definition.
+        const PROTECTED = 1 << 22;
+        /// Its frame has a canary, whatever the back end is told.
+        const STACK_PROTECT = 1 << 23;
+        /// Its frame has no canary, whatever the back end is told.
+        const NO_STACK_PROTECT = 1 << 24;
     }
 }
 
@@ -72,6 +82,12 @@ bitflags! {
         const STRING = 1 << 4;
         /// Its address never leaves a function, so only accesses by its name reach it.
         const CONFINED = 1 << 5;
+        /// It is visible outside the shared library, which always uses its own definition.
+        const PROTECTED = 1 << 8;
+        /// It is weak and all zeros, and the linker gives it the largest size that any module does.
+        const COMMON = 1 << 9;
+        /// It is thread-local, and lies in the block that each thread starts with.
+        const INITIAL_EXEC = 1 << 10;
     }
 }
 
@@ -121,7 +137,14 @@ impl FuncDecl {
 
     /// Whether the module's body is certainly the one that runs.
     pub fn has_final_body(&self) -> bool {
-        self.is_defined && self.linkage != Linkage::Weak
+        self.is_defined
+            && self.linkage != Linkage::Weak
+            && !self.flags.contains(FuncFlags::INTERPOSABLE)
+    }
+
+    /// Whether it is the C library's function of its name, if there is one.
+    pub fn may_be_builtin(&self) -> bool {
+        !self.is_defined && !self.flags.contains(FuncFlags::NO_BUILTIN)
     }
 
     /// Whether something outside the module's code may call it.

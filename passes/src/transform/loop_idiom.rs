@@ -2,7 +2,7 @@
 //! `memcopy`. What is left of the loop is for `dce`.
 
 use minicopt_core::ir::{
-    Access, BinaryOp, Block, Cfg, DomTree, EdgeRef, Function, Op, Predicate, Type, Value,
+    Access, BinaryOp, Block, Cfg, DomTree, EdgeRef, FuncFlags, Function, Op, Predicate, Type, Value,
 };
 
 use super::loop_simplify::with_preheaders;
@@ -16,7 +16,9 @@ use crate::manager::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     // The back end calls these, so their own loops must stay.
-    if matches!(cx.decl().name.as_str(), "memset" | "memcpy" | "memmove") {
+    if matches!(cx.decl().name.as_str(), "memset" | "memcpy" | "memmove")
+        || cx.decl().flags.contains(FuncFlags::NO_BUILTIN)
+    {
         return Change::Nothing;
     }
     with_preheaders(func, cx, |func, cx| {

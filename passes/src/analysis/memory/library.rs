@@ -162,7 +162,7 @@ pub(crate) fn lookup(
     let Op::Call { callee, site } = func.op(inst) else { return None };
     let Op::FuncAddr(id) = func.op(callee) else { return None };
     let decl = &decls.funcs[id];
-    if decl.is_defined {
+    if !decl.may_be_builtin() {
         return None;
     }
     let (row, call) = (by_name(&decl.name)?, func.call(site));

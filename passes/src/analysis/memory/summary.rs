@@ -119,7 +119,7 @@ fn manages_blocks(op: Op, cx: &Context<'_>) -> bool {
     let Op::FuncAddr(id) = op else { return false };
     let decl = &cx.decls.funcs[id];
     of(cx, id).map_or_else(
-        || !decl.is_defined && library::manages_blocks(&decl.name),
+        || decl.may_be_builtin() && library::manages_blocks(&decl.name),
         |it| it.manages_blocks,
     )
 }
