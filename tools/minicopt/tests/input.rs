@@ -353,7 +353,7 @@ fn every_saved_form_is_quoted_alike() {
 int f(int é) {
     /* à */ int naïve; // minicopt: allow(überall)
 
-    é = \"é\"[0]; /* é */ return 1 / (é - é);
+    f(\"é\"[0]); /* é */ return 1 / (é - é);
     f(\"é\"
       [0]);
 }
