@@ -186,6 +186,8 @@ bitflags! {
         const ASSIGNED = 1 << 7;
         /// Code that the preprocessor disabled names it.
         const NAMED_IN_DISABLED_CODE = 1 << 8;
+        /// Its function may have other tokens in another configuration.
+        const IN_VARYING_FUNCTION = 1 << 9;
     }
 }
 

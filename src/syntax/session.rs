@@ -17,6 +17,9 @@ pub(super) struct Session<'a, 's> {
     pub(super) dependencies: Vec<Dependency>,
     /// Names in disabled code, with their offsets.
     pub(super) disabled_names: Vec<(Name, u32)>,
+    /// The offsets at which another configuration may have other tokens: the user's directives,
+    /// and the uses of names that it may define otherwise.
+    pub(super) variations: Vec<u32>,
     diagnostics: Vec<Diagnostic>,
     error_count: usize,
     has_stopped: bool,
@@ -29,6 +32,7 @@ impl<'a, 's> Session<'a, 's> {
             sources,
             dependencies: Vec::new(),
             disabled_names: Vec::new(),
+            variations: Vec::new(),
             diagnostics: Vec::new(),
             error_count: 0,
             has_stopped: false,

@@ -229,7 +229,11 @@ impl<'a> Checker<'a> {
         let is_in_disabled_code = name.zip(self.frame.function).is_some_and(|(name, function)| {
             self.ast.is_named_in_disabled_code(name.name, function.body_span)
         });
+        let varies = self.frame.function.is_some_and(|function| {
+            self.ast.varies(self.sources.in_file(function.name.span.to(function.body_span)))
+        });
         let mut flags = LocalFlags::empty();
+        flags.set(LocalFlags::IN_VARYING_FUNCTION, varies);
         flags.set(LocalFlags::REGISTER, specifiers.storage == Some(Storage::Register));
         flags.set(LocalFlags::MAYBE_UNUSED, attributes.flags.contains(GlobalFlags::MAYBE_UNUSED));
         flags.set(LocalFlags::NAMED_IN_DISABLED_CODE, is_in_disabled_code);

@@ -73,6 +73,8 @@ pub struct Ast<'a> {
     pub(super) damaged: Vec<Span>,
     /// Names in disabled code with their offsets in files, sorted.
     pub(super) disabled_names: Vec<(Name, u32)>,
+    /// The offsets at which another configuration may have other tokens, in ascending order.
+    pub(super) variations: Vec<u32>,
 }
 
 impl<'a> Ast<'a> {
@@ -92,6 +94,7 @@ impl<'a> Ast<'a> {
             lost_names: 0,
             damaged: Vec::new(),
             disabled_names: Vec::new(),
+            variations: Vec::new(),
         }
     }
 
@@ -133,6 +136,12 @@ impl<'a> Ast<'a> {
     pub fn is_named_in_disabled_code(&self, name: Name, within: Span) -> bool {
         let first = self.disabled_names.partition_point(|&entry| entry < (name, within.start));
         self.disabled_names.get(first).is_some_and(|&entry| entry < (name, within.end))
+    }
+
+    /// Whether another configuration may have other tokens in `span`, which must lie in a file.
+    pub fn varies(&self, span: Span) -> bool {
+        let first = self.variations.partition_point(|&offset| offset < span.start);
+        self.variations.get(first).is_some_and(|&offset| offset < span.end)
     }
 }
 

@@ -119,6 +119,8 @@ impl<'a, 's> Parser<'a, 's> {
         ast.names = std::mem::take(&mut session.names.names);
         ast.disabled_names = std::mem::take(&mut session.disabled_names);
         ast.disabled_names.sort_unstable();
+        ast.variations = std::mem::take(&mut session.variations);
+        ast.variations.sort_unstable();
         session.finish(ast)
     }
 

@@ -83,9 +83,22 @@ impl Parser<'_, '_> {
         let text = kind.punctuation().unwrap_or_default();
         let place = self.previous.span.after();
         let after = self.stream.session().describe(self.previous);
-        let fix = if is_certain && !place.is_from_macro() { Fix::safe } else { Fix::suggest };
+        let is_safe = is_certain && !place.is_from_macro() && !self.line_varies();
+        let fix = if is_safe { Fix::safe } else { Fix::suggest };
         Diagnostic::error(Code::Syntax, place, format!("expected `{text}` after {after}"))
             .with_fix(fix(format!("add the `{text}`"), place, text))
+    }
+
+    /// Whether another configuration may differ from the last token's line up to the next token.
+    fn line_varies(&self) -> bool {
+        let session = self.stream.session();
+        let (last, next) = (self.previous.span, self.token.span);
+        let [last, next] = [last, next].map(|span| session.sources.in_file(span));
+        let Some(file) = session.sources.file_of(last).map(|id| session.sources.file(id)) else {
+            return false;
+        };
+        let line = file.start() + file.line_starts()[file.line_index(last.start - file.start())];
+        session.variations.iter().any(|offset| (line..next.end).contains(offset))
     }
 
     /// Consumes the punctuator `kind`, or reports it and goes on as if it were there.

@@ -86,7 +86,13 @@ impl Preprocessor<'_, '_> {
         let mut depth = 0_usize;
         while self.skip_to_hash() {
             let Some(directive) = self.lex_in_line() else { continue };
+            self.note_variation();
             match self.spelling(directive) {
+                "define" | "undef" => {
+                    if let Some(name) = self.lex_in_line() {
+                        self.note_definition(name.name);
+                    }
+                }
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
                 "endif" => return self.end_conditional(directive),

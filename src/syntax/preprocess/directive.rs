@@ -22,6 +22,7 @@ impl Preprocessor<'_, '_> {
     pub(super) fn directive(&mut self, hash: Token) -> Option<Token> {
         let directive = self.lex_in_line()?;
         let span = hash.span.to(directive.span);
+        self.note_variation();
         match self.spelling(directive) {
             "define" => self.define(directive),
             "undef" => self.undefine(directive),

@@ -7,6 +7,7 @@
 mod builtin;
 mod condition;
 mod conditional;
+mod configuration;
 mod define;
 mod directive;
 mod expand;
@@ -37,6 +38,8 @@ struct Slot<'a> {
     definition: Option<&'a Macro<'a>>,
     /// Whether its expansion is being rescanned.
     is_expanding: bool,
+    /// Whether another configuration may define it otherwise.
+    varies: bool,
 }
 
 pub(super) struct Preprocessor<'a, 's> {
@@ -151,6 +154,9 @@ impl<'a, 's> Preprocessor<'a, 's> {
         loop {
             let mut token = self.next_unexpanded();
             token.flags |= std::mem::take(&mut self.carried);
+            if token.kind == Kind::Word && self.slot(token.name).varies {
+                self.note_variation();
+            }
             match self.expandable(token) {
                 Some(definition) if self.expand(token, definition) => {}
                 _ => return token,
@@ -199,11 +205,16 @@ impl<'a, 's> Preprocessor<'a, 's> {
         self.macros.get(name.index()).copied().unwrap_or_default()
     }
 
-    fn set_macro(&mut self, name: Name, definition: Option<&'a Macro<'a>>) {
+    fn slot_mut(&mut self, name: Name) -> &mut Slot<'a> {
         if self.macros.len() <= name.index() {
             self.macros.resize(name.index() + 1, Slot::default());
         }
-        self.macros[name.index()].definition = definition;
+        &mut self.macros[name.index()]
+    }
+
+    fn set_macro(&mut self, name: Name, definition: Option<&'a Macro<'a>>) {
+        self.note_definition(name);
+        self.slot_mut(name).definition = definition;
     }
 
     fn is_defined(&self, name: Name) -> bool {
@@ -265,21 +276,5 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     fn error(&mut self, span: Span, message: impl Into<String>) {
         self.session.error(Code::Preprocessor, span, message);
-    }
-
-    /// Whether names in disabled code matter here: only a function's locals are of interest.
-    fn is_noting_disabled_names(&self) -> bool {
-        self.brace_depth > 0 && !self.file.is_system
-    }
-
-    /// Notes that disabled code at `offset` mentions `name`, and what a macro of that name does.
-    fn note_disabled_name(&mut self, name: Name, offset: u32) {
-        const LONGEST_BODY: usize = 100;
-        let body = self.slot(name).definition.map_or(&[][..], |definition| definition.body);
-        let words = body.iter().take(LONGEST_BODY).filter(|token| token.kind == Kind::Word);
-        let names = words.map(|token| token.name).chain([name]);
-        let before = self.session.disabled_names.len();
-        self.session.disabled_names.extend(names.map(|name| (name, offset)));
-        self.spend(self.session.disabled_names.len() - before, Span::new(offset, offset));
     }
 }

@@ -176,8 +176,7 @@ int f(int n) {
     return n
 }
 ";
-    let after =
-        before.replace("int spare; ", "").replace("a = 5", "a").replace("return n", "return n;");
+    let after = before.replace("int spare; ", "").replace("return n", "return n;");
     let after = after.replace("    int b;\n    b = a;\n", "");
     let folder = folder(&[]);
     let path = folder.path().join("a.c");
@@ -187,9 +186,50 @@ int f(int n) {
     fs::set_permissions(&path, fs::Permissions::from_mode(0o440)).unwrap();
     assert_says(&minicopt(&folder, "a.c --fix"), 1, "is read-only");
     fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
-    assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 5 repairs");
+    assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 4 repairs");
     assert_eq!(fs::read(&path).unwrap(), saved(&after));
     assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+/// Whether `--fix` changes the function with this `body`, which follows `prelude`.
+fn is_repaired(prelude: &str, body: &str, flags: &str) -> bool {
+    let text = format!("{prelude}\nint f(int c) {{\nint n;\n{body}\nreturn n;\n}}\n");
+    let folder = folder(&[("a.c", &text), ("a.h", "#define SET(x) x = 2\n")]);
+    assert!(!found(&folder, &format!("a.c --dialect=c {flags}")).is_empty(), "{text}");
+    minicopt(&folder, &format!("a.c --dialect=c --fix {flags}"));
+    fs::read_to_string(folder.path().join("a.c")).unwrap() != text
+}
+
+#[test]
+fn a_repair_is_safe_in_every_configuration() {
+    let either = |a, b| format!("#ifdef A\n{a}\n#else\n{b}\n#endif");
+    for (prelude, body) in [
+        ("", "int m = 1; m = c; n = m;"),
+        ("", "n = 1;\n#ifndef A\nn = 2;\n#endif"),
+        ("", "n = 1;\n#ifdef A\nif (c)\n#endif\n{ n = 2; }"),
+        ("", "n = 1;\n#ifdef A\ngoto end;\n#endif\nn = 2; end:"),
+        ("", "#ifdef A\nif (c)\n#endif\n{}\nn = 1; n = 2;"),
+        ("", "int spare; n = 1;\n#ifdef A\n#include \"uses.h\"\n#endif"),
+        ("", "n = 1\n#ifdef A\n+ 1;\n#endif"),
+        ("#include \"a.h\"", "n = 1; SET(n);"),
+        (&either("#define SET(x) x += 2", "#define SET(x) x = 2"), "n = 1; SET(n);"),
+        (&either("#define MORE n", "#define MORE 0"), "n = 1; n = MORE;"),
+        (&either("#define SHOW() g(spare)", "#define SHOW()"), "int spare; SHOW(); n = 1;"),
+        (&either("#define g() h(n)", "void g(void);"), "n = 1; g(); n = 2;"),
+        (&(either("#define K n", "enum { K };") + "\n#define L K"), "n = 1; n = L;"),
+        (&either("void g(void);", "_Noreturn void g(void);"), "n = 1; if (c) g(); else n = 2;"),
+        ("", "if (c)\n/* a; // b */\nn = 1;\nn = 2;"),
+    ] {
+        assert!(!is_repaired(prelude, body, ""), "{prelude}\n{body}");
+    }
+    assert!(!is_repaired("", "n = 1; n = K;", "-DK=2"));
+    for (prelude, body) in [
+        ("#define K 2", "n = 1; n = K;"),
+        ("#ifdef A\n#define K 2\n#endif", "n = 1; n = 2;"),
+        ("#include <stdlib.h>", "n = 1; if (c) exit(EXIT_FAILURE); n = 2;"),
+    ] {
+        assert!(is_repaired(prelude, body, ""), "{prelude}\n{body}");
+    }
 }
 
 #[test]
@@ -231,7 +271,7 @@ fn a_repair_keeps_attributes_and_links() {
 
 #[test]
 fn a_repair_that_would_break_the_program_holds_up_no_other() {
-    let text = "int f(int n) { int a; __auto_type x = 5; int b; x = n; return x; }";
+    let text = "void f(void) { int a; enum { N };\nconst struct s { int i; }\nconst x;\nint b; }";
     let folder = folder(&[("a.c", text), ("b.c", "int x = y;")]);
     assert_says(&minicopt(&folder, "a.c --fix"), 0, "made 2 repairs");
     assert_says(&minicopt(&folder, "b.c --diff"), 0, "`b.c` has errors");

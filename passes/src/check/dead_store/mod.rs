@@ -33,7 +33,8 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     }
     if cx.is_on(Code::DeadStore) {
         let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
-        let stores = Stores { scene: Scene::new(func, cx), origins, is_defensive };
+        let trusts_noreturn = removal::trusts_noreturn(func, cx);
+        let stores = Stores { scene: Scene::new(func, cx), origins, is_defensive, trusts_noreturn };
         variables::check(&stores);
         objects::check(&stores);
     }
@@ -64,7 +65,7 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
         if !is_excused[id.as_u32() as usize] && !is_dead && !variable.span.is_from_macro() {
             let message = format!("`{}` is never used", func.stem_text(variable.name));
             let mut finding = Diagnostic::finding(Code::UnusedVariable, variable.span, message);
-            finding.fix = removal::of_variable(cx.sources, variable.span);
+            finding.fix = removal::of_variable(cx.sources, variable);
             finding.help = finding.fix.is_none().then(|| "remove its declaration".to_owned());
             cx.report(finding);
         }
@@ -76,6 +77,7 @@ struct Stores<'a> {
     scene: Scene<'a>,
     origins: &'a Origins,
     is_defensive: bool,
+    trusts_noreturn: bool,
 }
 
 impl Stores<'_> {

@@ -2,24 +2,31 @@
 //!
 //! The IR says whether that loses an effect. The text around it must then plainly be a whole
 //! statement of a block; where it is anything less plain, there is no repair.
+//!
+//! The IR is that of one configuration. So a deletion is safe only in a function that has the same
+//! tokens and control flow in all; elsewhere it is only suggested.
 
 use std::ops::Range;
 
 use minicopt_core::diagnostics::Fix;
-use minicopt_core::ir::origins::{Assignment, AssignmentKind};
-use minicopt_core::ir::{Function, Value, eval};
+use minicopt_core::ir::origins::{Assignment, AssignmentKind, VariableFlags, VariableInfo};
+use minicopt_core::ir::{Function, Op, Value, eval};
 use minicopt_core::source::{SourceFile, SourceMap, Span};
+
+use super::Stores;
+use crate::manager::Context;
 
 /// How much text on either side is looked at.
 const CONTEXT: usize = 400;
 
 /// Deletes the dead `assignment` to a variable of SSA values, unless computing it has an effect.
-pub(super) fn of_store(
-    func: &Function,
-    sources: &SourceMap,
-    assignment: &Assignment,
-) -> Option<Fix> {
-    let span = assignment.span;
+pub(super) fn of_store(stores: &Stores<'_>, assignment: &Assignment) -> Option<Fix> {
+    let (func, sources, span) = (stores.scene.func, stores.scene.cx.sources, assignment.span);
+    let is_initializer = assignment.kind == AssignmentKind::Initializer;
+    // In C it guards against a later edit, or a path that only another build has.
+    if is_initializer && stores.is_defensive {
+        return None;
+    }
     let is_inside = |part: Span| span.start <= part.start && part.end <= span.end;
     let earlier = (0..=assignment.inst.as_u32()).rev().map(Value::from_u32);
     let placed = earlier.filter(|&it| func.block_of(it).is_some() && !func.span(it).is_none());
@@ -33,9 +40,11 @@ pub(super) fn of_store(
         may_fault |= eval::may_fault(func, part);
     }
     let text = Surroundings::of(sources, span).filter(|_| !assignment.is_operand)?;
+    let may_be_read =
+        varies(&stores.origins.variables[assignment.variable?]) || stores.trusts_noreturn;
     // A run that used to stop at an overflow would now go on.
-    let fix = if may_fault { Fix::suggest } else { Fix::safe };
-    if assignment.kind != AssignmentKind::Initializer {
+    let fix = if may_fault || may_be_read { Fix::suggest } else { Fix::safe };
+    if !is_initializer {
         return Some(fix("remove the assignment", text.whole_statement(0)?, ""));
     }
     let name = text.own.split_once('=')?.0.trim_end();
@@ -43,12 +52,30 @@ pub(super) fn of_store(
     is_words(name).then(|| fix("remove the initialiser", Span::new(start, span.end), ""))
 }
 
-/// Deletes the declaration of the variable whose name is at `name`, if it declares nothing else.
-pub(super) fn of_variable(sources: &SourceMap, name: Span) -> Option<Fix> {
-    let text = Surroundings::of(sources, name)?;
+/// Deletes the declaration of `variable`, if it declares nothing else.
+pub(super) fn of_variable(sources: &SourceMap, variable: &VariableInfo) -> Option<Fix> {
+    let text = Surroundings::of(sources, variable.span)?;
     let ty = text.before.rsplit(['\n', ';', '{']).next()?.trim_start();
-    let statement = text.whole_statement(ty.len()).filter(|_| !ty.is_empty() && is_words(ty))?;
-    Some(Fix::safe("remove its declaration", statement, ""))
+    let is_type = ty.starts_with(|c: char| c != '*') && is_words(ty);
+    let statement = text.whole_statement(ty.len()).filter(|_| is_type)?;
+    let fix = if varies(variable) { Fix::suggest } else { Fix::safe };
+    Some(fix("remove its declaration", statement, ""))
+}
+
+fn varies(variable: &VariableInfo) -> bool {
+    variable.flags.contains(VariableFlags::IN_VARYING_FUNCTION)
+}
+
+/// Whether a path of `func` ends at a call because the user declares that it never returns, which
+/// may be so in this configuration alone.
+pub(super) fn trusts_noreturn(func: &Function, cx: &Context<'_>) -> bool {
+    func.blocks().any(|block| {
+        let [.., call, end] = *func.insts(block) else { return false };
+        let (Op::Call { callee, .. }, Op::Unreachable) = (func.op(call), func.op(end)) else {
+            return false;
+        };
+        !matches!(func.op(callee), Op::FuncAddr(id) if cx.sources.is_system(cx.decls.funcs[id].span))
+    })
 }
 
 fn is_words(text: &str) -> bool {
@@ -100,5 +127,6 @@ impl<'a> Surroundings<'a> {
 /// The code of `line`, unless it takes a lexer to tell that from its comments.
 fn without_comment(line: &str) -> Option<&str> {
     let code = line.split("//").next()?;
-    (code.matches('"').count() % 2 == 0 && !code.contains(['#', '\\'])).then(|| code.trim())
+    (code.matches('"').count() % 2 == 0 && !code.contains(['#', '\\']) && !line.contains("*/"))
+        .then(|| code.trim())
 }

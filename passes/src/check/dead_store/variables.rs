@@ -43,7 +43,7 @@ pub(super) fn check(stores: &Stores<'_>) {
         {
             let all = by_variable.get_or_insert_with(|| sorted_by_variable(stores));
             let name = format!("`{}`", func.stem_text(origins.variables[variable].name));
-            let fix = removal::of_store(func, stores.scene.cx.sources, assignment);
+            let fix = removal::of_store(stores, assignment);
             stores.report(&name, assignment.span, &overwriters(stores, all, assignment), fix);
         }
     }
