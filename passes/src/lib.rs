@@ -4,5 +4,7 @@
 
 pub mod analysis;
 mod check;
+mod framework;
+mod logic;
 pub mod manager;
 mod transform;

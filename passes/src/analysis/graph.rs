@@ -2,7 +2,7 @@
 
 use minicopt_core::ir::{Cfg, DomTree, Function, Loops};
 
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 impl Analysis for Cfg {
     const IS_OF_CONTROL_FLOW: bool = true;

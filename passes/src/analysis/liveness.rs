@@ -10,7 +10,7 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, Function, Value};
 
 use super::Uses;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// Answers where the values of one function are live. Only reachable blocks count.
 #[derive(Debug)]

@@ -8,7 +8,7 @@
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Frontiers, Function};
 
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// Which blocks lie on every path from which others to the function's end.
 ///

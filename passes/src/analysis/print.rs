@@ -6,7 +6,7 @@ use minicopt_core::ir::text::{block_name, value_name};
 use minicopt_core::ir::{Block, Cfg, DomTree, Frontiers, Function};
 
 use super::{Liveness, Loops, PostDomTree};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// Deeper levels are not indented further, or a long chain would print a quadratic text.
 const DEEPEST_INDENT: u32 = 32;

@@ -20,7 +20,7 @@ use minicopt_core::ir::text::{block_name, constant_text, value_name};
 use minicopt_core::ir::{BinaryOp, Bits, Block, Cfg, EdgeRef, Function, Op, Value, eval};
 
 use super::Uses;
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cell {

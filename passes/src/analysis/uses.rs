@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Op, Value};
 
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// One use of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

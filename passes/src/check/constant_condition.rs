@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::dead_code::DeadRegions;
 use super::support::{Scene, quote};
 use crate::analysis::{Loops, Range, Ranges};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// A `switch` may kill more cases than are worth showing.
 const MOST_LABELS: usize = 8;

@@ -12,7 +12,7 @@ use super::support::{FirstRound, Scene, quote};
 use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::analysis::ranges::divisor_of;
 use crate::analysis::{Loops, Range};
-use crate::manager::{Context, Doubt, ModuleContext};
+use crate::framework::{Context, Doubt, ModuleContext};
 
 /// The steps of the prover for one module, and how many divisors they are spread over.
 const PROOF_STEPS: u64 = 2_000_000;

@@ -8,7 +8,7 @@ use minicopt_core::ir::{BinaryOp, Function, Op, Overflow, Type, Value};
 use super::support::{Scene, quote};
 use crate::analysis::Range;
 use crate::analysis::summary::fault_of_arithmetic;
-use crate::manager::Context;
+use crate::framework::Context;
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     let scene = Scene::new(func, cx);

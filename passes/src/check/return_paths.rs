@@ -5,7 +5,7 @@ use minicopt_core::ir::{Conventions, EdgeRef, FuncId, Function, Op, Value};
 
 use super::support::Scene;
 use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// The most steps of a path that a finding shows; they are the last ones.
 const MOST_STEPS: usize = 6;

@@ -1,6 +1,5 @@
 //! The pass manager: what a pass is, which there are, and how a pipeline of them runs.
 
-mod context;
 mod groups;
 mod meter;
 mod observer;
@@ -15,14 +14,14 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use context::{Analysis, Context, ModuleContext, Remark, Settings};
-pub(crate) use context::{Doubt, Log};
+pub(crate) use crate::framework::Log;
+pub use crate::framework::{Analysis, Change, Context, ModuleContext, Remark, Settings};
 pub(crate) use groups::GROUPS;
 pub use groups::Group;
 pub(crate) use meter::Meter;
 pub use meter::{PassPanic, Timing};
 pub use observer::{Observer, Step};
-pub use pass::{Change, Pass, PassKind};
+pub use pass::{Pass, PassKind};
 pub use pipeline::{Pipeline, PipelineError};
 pub use registry::Registry;
 pub use report::{Counter, Report};

@@ -4,7 +4,7 @@
 use minicopt_core::ir::{GlobalFlags, Module};
 
 use crate::analysis::memory::globals;
-use crate::manager::{Change, ModuleContext};
+use crate::framework::{Change, ModuleContext};
 
 pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let (unchanging, confined) = (globals::unchanging(module), globals::confined(module));

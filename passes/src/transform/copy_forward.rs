@@ -7,7 +7,7 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Function, Op, Value};
 
 use crate::analysis::memory::{Access, AccessId, Action, MemorySsa};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// How many accesses may lie between the two copies.
 const MAX_DISTANCE: usize = 64;

@@ -10,7 +10,7 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Stem, Value};
 
 use super::support::graph::argument;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let cfg = cx.get::<Cfg>(func);

@@ -12,7 +12,7 @@ use super::support::clean_up::drop_unused_slots;
 use super::support::induction::LoopView;
 use super::support::{effects, graph};
 use crate::analysis::{Loops, PostDomTree};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let (cfg, postdom) = (cx.get::<Cfg>(func), cx.get::<PostDomTree>(func));

@@ -6,7 +6,7 @@ use minicopt_core::ir::{Abi, FuncId, Module, Op};
 use super::support::callers;
 use super::support::use_counts::UseCounts;
 use crate::analysis::CallGraph;
-use crate::manager::{Change, ModuleContext};
+use crate::framework::{Change, ModuleContext};
 
 pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let unused = unused_params(module);

@@ -3,7 +3,7 @@
 use minicopt_core::ir::{Access, DomTree, Function, Op, Value};
 
 use crate::analysis::memory::{AccessId, MemorySsa, Writes};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if !func.values().any(|value| is_plain_write(func, value)) {

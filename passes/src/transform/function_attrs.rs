@@ -11,7 +11,7 @@ use super::support::induction::LoopView;
 use crate::analysis::memory::globals::root_of;
 use crate::analysis::memory::library;
 use crate::analysis::{CallGraph, Loops};
-use crate::manager::{Change, Context, ModuleContext};
+use crate::framework::{Change, Context, ModuleContext};
 
 const NO_MEMORY: FuncFlags = FuncFlags::READS_NOTHING.union(FuncFlags::WRITES_NOTHING);
 const HARMLESS: FuncFlags = NO_MEMORY.union(FuncFlags::ALWAYS_RETURNS);

@@ -3,7 +3,7 @@
 use minicopt_core::ir::{GlobalFlags, Linkage, Module, Symbol};
 use rustc_hash::FxHashSet;
 
-use crate::manager::{Change, ModuleContext};
+use crate::framework::{Change, ModuleContext};
 
 pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let used = used_symbols(module);

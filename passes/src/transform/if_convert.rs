@@ -8,7 +8,7 @@ use minicopt_core::ir::{
 };
 
 use super::support::{effects, graph, size};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// The most that the arms and the selections may cost together.
 const BUDGET: u32 = 6;

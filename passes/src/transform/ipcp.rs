@@ -11,7 +11,7 @@ use minicopt_core::ir::{FuncId, Function, Module, Op, Value};
 use super::support::use_counts::UseCounts;
 use super::support::{callers, graph};
 use crate::analysis::CallGraph;
-use crate::manager::{Change, ModuleContext};
+use crate::framework::{Change, ModuleContext};
 
 /// What is known of a parameter or result. It only ever moves down this list.
 #[derive(Clone, Copy, PartialEq)]

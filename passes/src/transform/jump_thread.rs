@@ -15,7 +15,7 @@ use minicopt_core::ir::{
 
 use super::support::duplicate::Duplicator;
 use super::support::{effects, graph, size};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// The largest block that is copied, apart from its terminator, and the most edges it may have.
 const LARGEST_BLOCK: u32 = 8;

@@ -10,7 +10,7 @@ use minicopt_core::ir::{
 
 use super::support::use_counts::UseCounts;
 use crate::analysis::memory::{constant, library};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let is_named = |op| matches!(op, Op::FuncAddr(id) if is_known(&cx.decls.funcs[id].name));

@@ -14,7 +14,7 @@ use super::support::induction::LoopView;
 use super::support::{effects, graph};
 use crate::analysis::memory::MemorySsa;
 use crate::analysis::{Loop, Loops};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// In a loop with more blocks than this, such as an interpreter's, a block may run so rarely
 /// that its values would only take registers from the others.

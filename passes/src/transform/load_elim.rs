@@ -11,7 +11,7 @@ use minicopt_core::source::Span;
 
 use super::support::{accesses, graph};
 use crate::analysis::memory::{Contents, MemorySsa};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let is_load = |value| matches!(func.op(value), Op::Load { access: Access::Plain, .. });

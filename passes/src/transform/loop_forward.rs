@@ -13,7 +13,7 @@ use super::support::graph::{self, emit};
 use super::support::induction::LoopView;
 use crate::analysis::Loops;
 use crate::analysis::memory::MemorySsa;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Pairs of loads and stores are tried, so a loop with more stores is left alone.
 const MOST_STORES: usize = 4;

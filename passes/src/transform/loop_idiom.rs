@@ -12,7 +12,7 @@ use super::support::graph::emit;
 use super::support::induction::{ExitTest, LoopView};
 use crate::analysis::Loops;
 use crate::analysis::memory::constant;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     // The back end calls these, so their own loops must stay.

@@ -10,7 +10,7 @@ use super::support::duplicate::Duplicator;
 use super::support::induction::LoopView;
 use super::support::{effects, graph, size};
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// The largest header that is copied.
 const LARGEST_HEADER: u32 = 16;

@@ -6,7 +6,7 @@ use minicopt_core::ir::{Cfg, EdgeRef, Function};
 use super::support::induction::LoopView;
 use super::support::{effects, graph};
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));

@@ -4,7 +4,7 @@ use minicopt_core::ir::{Cfg, Function};
 
 use super::slots::{self, Survey};
 use super::support::effects;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if func.slots().len() == 0 || effects::calls_returns_twice(func, cx.decls) {

@@ -9,7 +9,7 @@ use minicopt_core::ir::{
 
 use super::support::graph::{self, emit};
 use super::support::use_counts::UseCounts;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Fewer comparisons than this are as fast as a table.
 const FEWEST_CASES: usize = 5;

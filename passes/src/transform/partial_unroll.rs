@@ -18,7 +18,7 @@ use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, size};
 use super::{instcombine, simplify_cfg};
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 const COPIES: i128 = 4;
 /// In a larger loop, the test is too small a part of the time.

@@ -16,7 +16,7 @@ use minicopt_core::source::Span;
 use super::support::accesses;
 use crate::analysis::memory::{Access, Action, MemorySsa};
 use crate::analysis::{Loop, Loops};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// A loop with more accesses is left alone, and no loop has more places promoted.
 const MAX_ACCESSES: usize = 256;

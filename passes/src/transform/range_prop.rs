@@ -5,7 +5,7 @@ use minicopt_core::ir::{BinaryOp, Block, CastOp, Cfg, Edge, EdgeRef, Function, O
 
 use super::support::graph;
 use crate::analysis::{Range, Ranges};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let is_of_interest = |value| match func.op(value) {

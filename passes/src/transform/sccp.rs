@@ -5,7 +5,7 @@ use minicopt_core::ir::{Cfg, Function, Op};
 
 use super::support::graph;
 use crate::analysis::Sccp;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let (mut cfg, sccp) = (cx.get::<Cfg>(func), cx.get::<Sccp>(func));

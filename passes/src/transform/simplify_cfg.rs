@@ -9,7 +9,7 @@ use minicopt_core::ir::{
 };
 
 use super::support::{effects, graph};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Joining blocks can make another branch constant, and so on without end. `sccp` finds all of
 /// those at once.

@@ -9,7 +9,7 @@ use minicopt_core::ir::{Access, Block, Cfg, DomTree, Function, Op, Value};
 
 use super::support::{effects, graph};
 use crate::analysis::{Loops, PostDomTree};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if func.block_count() == 1 || effects::calls_returns_twice(func, cx.decls) {

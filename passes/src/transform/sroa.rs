@@ -8,7 +8,7 @@ use minicopt_core::ir::{Cfg, Function, Type};
 
 use super::slots::{self, Bulk, Piece, Plan, Survey};
 use super::support::effects;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Up to this size, bytes that only pass through a slot become values too.
 const MAX_FILLED_BYTES: u64 = 32;

@@ -11,7 +11,7 @@ use super::support::affine::{Slope, as_i64, resizing};
 use super::support::graph::{self, emit};
 use super::support::induction::LoopView;
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Each new pointer or base takes a register for the whole loop.
 const MOST_ADDRESSES: usize = 6;

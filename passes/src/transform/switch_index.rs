@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::support::graph;
 use crate::analysis::memory::constant;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// The new switch may have this many times the edges of the old one.
 const GROWTH: u64 = 2;

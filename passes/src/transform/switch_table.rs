@@ -9,7 +9,7 @@ use minicopt_core::ir::{
 use rustc_hash::FxHashSet;
 
 use super::support::graph::{self, emit};
-use crate::manager::{Change, ModuleContext};
+use crate::framework::{Change, ModuleContext};
 
 const FEWEST_CASES: usize = 4;
 /// A table has at most this many entries for each case.

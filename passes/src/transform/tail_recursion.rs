@@ -9,7 +9,7 @@ use minicopt_core::ir::{Abi, BinaryOp, Block, Edge, Function, Op, Overflow, Valu
 use smallvec::SmallVec;
 
 use super::support::{effects, graph};
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Through how many empty blocks a result is followed to its `return`.
 const MOST_JUMPS: usize = 4;

@@ -11,7 +11,7 @@ use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, graph, size};
 use super::{instcombine, simplify_cfg};
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 const MOST_TRIPS: u32 = 16;
 /// How large all copies of a loop may be together, and how large if it calls something.

@@ -11,7 +11,7 @@ use super::support::affine::as_i64;
 use super::support::graph;
 use super::support::induction::{Induction, LoopView};
 use crate::analysis::Loops;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     with_preheaders(func, cx, |func, cx| {

@@ -14,7 +14,7 @@ use super::MemorySsa;
 use super::alias::{Place, Region};
 use super::effects::{self, Action, Effect, Effects, Extent};
 use super::objects::{ObjectId, ObjectKind, Time};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// One effect of an instruction on memory.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::constant;
 use super::library::{self, Length, LibraryFunction, Returns, Role};
 use super::summary::{self, MemorySummary, Reach};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// What happens to some bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

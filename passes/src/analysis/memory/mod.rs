@@ -49,7 +49,7 @@ pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
 pub(crate) use self::outline::Outline;
 pub(crate) use self::overwrite::Writes;
 pub(crate) use self::summary::{MemorySummary, summarize};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// How many accesses of a loop are looked at before a load is taken to vary in it.
 const MAX_INVARIANCE_STEPS: usize = 256;

@@ -11,7 +11,7 @@ use minicopt_core::ir::{
 
 use super::constant;
 use super::library::{self, Returns};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// An object of one function's [`Objects`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

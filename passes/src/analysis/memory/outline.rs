@@ -6,7 +6,7 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Function, Loop, Loops, Value};
 use smallvec::SmallVec;
 
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// A function whose loops nest deeper is not run, since each level takes room on the stack.
 const MAX_DEPTH: u32 = 24;

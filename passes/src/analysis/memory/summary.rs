@@ -10,7 +10,7 @@ use super::alias::Place;
 use super::effects::{self, Action, Ambient, Effect, Effects, Extent};
 use super::objects::ObjectKind;
 use super::{MemorySsa, Outline, library};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// With more ranges than this, a parameter is taken to reach anywhere.
 const MAX_RANGES: usize = 8;

@@ -6,7 +6,7 @@ use minicopt_core::source::SourceMap;
 
 use super::*;
 use crate::analysis::summary::Summaries;
-use crate::manager::{ModuleContext, Settings};
+use crate::framework::{ModuleContext, Settings};
 
 const DECLARATIONS: &str = "
 global @a size 16 align 8 = zero

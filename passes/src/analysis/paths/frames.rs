@@ -6,7 +6,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use minicopt_core::ir::{Cfg, FuncId, Function, Value};
 use rustc_hash::FxHashMap;
 
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many calls deep a search goes.
 const MAX_DEPTH: u32 = 4;

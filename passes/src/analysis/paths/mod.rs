@@ -39,7 +39,7 @@ use self::frames::{FrameId, Frames};
 use self::translate::Translator;
 use self::walk::{Move, Outcome, Scope, Walk};
 use super::Ranges;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// The steps that a function starts with, and that each of its values adds.
 const FIRST_STEPS: usize = 400_000;

@@ -12,7 +12,7 @@ use crate::analysis::memory::globals::root_of;
 use crate::analysis::memory::library::{self, Meaning, Returns};
 use crate::analysis::ranges::{divisor_of, edge_condition};
 use crate::analysis::{Loops, Range, arguments_of};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// Values with the range that each must have.
 pub(super) type Demands = SmallVec<[(Value, Range); 2]>;

@@ -1,9 +1,9 @@
 //! Finds the ranges of a goal's subjects, by asking the solver for ever tighter limits.
 
-use super::Budget;
 use super::invariants::Knowledge;
-use super::logic::{Formula, Interval, Linear, Terms};
-use super::solver::Answer;
+use crate::framework::Budget;
+use crate::logic::Answer;
+use crate::logic::{Formula, Interval, Linear, Terms};
 
 /// The index, the guard and the value of a step that watches a subject.
 pub(super) type Place<'a> = (usize, Formula, &'a Linear);
@@ -16,7 +16,7 @@ pub(super) fn range(
     seen: Interval,
     budget: &mut Budget,
 ) -> Interval {
-    let [low, high] = [(-1, seen.low), (1, seen.high)].map(|(sign, seen)| {
+    let [low, high] = [(-1, seen.low()), (1, seen.high())].map(|(sign, seen)| {
         let can_exceed = |limit| can_exceed(terms, knowledge, places, sign, limit, budget);
         Some(sign * least_limit(seen.map(|it| sign * it), can_exceed)?)
     });

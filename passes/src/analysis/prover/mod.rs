@@ -2,8 +2,6 @@
 //!
 //! | Module | Holds |
 //! |---|---|
-//! | `logic` | terms and formulas over the mathematical integers |
-//! | `solver` | the decision procedure for them |
 //! | `model` | the program as guarded steps, with loops and procedures |
 //! | `runs` | a model run on numbers |
 //! | `invariants` | the abstract domains, and the induction that confirms what they guess |
@@ -12,28 +10,22 @@
 //! A goal is proved for the runs that have no fault before it. All work is under a budget counted
 //! in steps, and running out of it only leaves a goal open.
 
-mod budget;
-
 mod extremes;
-
 mod inquiry;
 mod invariants;
-mod logic;
 mod model;
 mod runs;
-mod solver;
 mod study;
 
 use minicopt_core::ir::{Block, FuncId, Module, Value};
 use rustc_hash::FxHashSet;
 
-use self::budget::Budget;
-
-pub(crate) use self::logic::Interval;
 pub(crate) use self::model::Input;
 use self::model::World;
 pub(crate) use self::runs::Inputs;
-use crate::manager::ModuleContext;
+use crate::framework::Budget;
+use crate::framework::ModuleContext;
+pub(crate) use crate::logic::Interval;
 
 /// Something that should hold whenever a run gets to it.
 #[derive(Clone, Debug)]

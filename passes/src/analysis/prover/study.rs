@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::inquiry::Inquiry;
 use super::invariants::{Effort, Knowledge, constants};
-use super::logic::{Formula, Interval, Linear, Terms};
 use super::model::{Event, Slice, Step};
 use super::runs::{Machine, Observations};
-use super::solver::Answer;
 use super::{Budget, extremes};
+use crate::logic::Answer;
+use crate::logic::{Formula, Interval, Linear, Terms};
 
 /// The steps for a run on inputs from the solver, or for the range of one subject.
 const ERRAND_STEPS: u64 = 400_000;

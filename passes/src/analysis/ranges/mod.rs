@@ -48,7 +48,7 @@ pub(crate) use self::view::as_signed;
 use super::memory::{Contents, MemorySsa};
 use super::summary::{Cell, Outcome};
 use super::{Loops, Sccp};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// Stands for the facts of a place that no run reaches.
 const UNREACHED: Node = Node::MAX;

@@ -5,7 +5,7 @@ use minicopt_core::ir::{Function, Op, Value};
 use minicopt_core::source::Span;
 
 use super::{Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// A longer text is no name worth repeating.
 const LONGEST_NAME: usize = 24;

@@ -7,7 +7,7 @@ use minicopt_core::ir::{Function, Type};
 
 use super::transfer::unsigned_pieces;
 use super::{Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 impl Range {
     /// The range in words and numbers, for a value of type `ty`: `3`, `[0, 9]`, `[-inf, -1] or 4`.

@@ -12,7 +12,7 @@ use crate::analysis::memory::{
     AccessId, Action, Address, Extent, MemorySsa, ObjectKind, Place, Region, State,
 };
 use crate::analysis::{Range, Ranges};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// How many states of memory are searched for a writer.
 const SEARCH_LIMIT: usize = 24;

@@ -14,7 +14,7 @@ use super::outcome::demands;
 use super::{Outcome, Summaries, fault_of_call};
 use crate::analysis::ranges::Premises;
 use crate::analysis::{Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many calls deep a callee is analysed for its own arguments.
 const MAX_DEPTH: u32 = 6;

@@ -9,7 +9,7 @@ use super::outcome::live_exits;
 use crate::analysis::memory::MemorySsa;
 use crate::analysis::ranges::{Premises, divisor_of};
 use crate::analysis::{Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many functions under one call are looked into.
 const FUEL: u32 = 8;

@@ -7,7 +7,7 @@ use super::Summaries;
 use super::cells::Cell;
 use crate::analysis::Range;
 use crate::analysis::memory::constant;
-use crate::manager::Context;
+use crate::framework::Context;
 
 impl Summaries<'_> {
     /// Takes the module for the whole program, which starts at `main`.

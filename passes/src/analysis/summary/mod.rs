@@ -28,7 +28,7 @@ use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::touches::Touches;
 use super::{CallGraph, Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// What is known of one function, for all arguments.
 #[derive(Debug)]

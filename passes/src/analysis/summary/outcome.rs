@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Summaries;
 use crate::analysis::ranges::{LiteralRanges, Premises};
 use crate::analysis::{Range, Ranges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How often the functions of one recursion are analysed in search of their outcomes.
 const GUESS_ROUNDS: u32 = 5;

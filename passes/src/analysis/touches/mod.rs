@@ -16,7 +16,7 @@ use minicopt_core::ir::{Block, FuncId, Function, Type, Value};
 pub(crate) use self::bytes::Bytes;
 use super::memory::ObjectId;
 use super::{Loop, Loops};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many dominating touches are looked at before a question is left to the path search.
 const MAX_LINKS: usize = 48;

@@ -12,7 +12,7 @@ use crate::analysis::ranges::Premises;
 use crate::analysis::summary::live_exits;
 use crate::analysis::{CallGraph, Range, Ranges, arguments_of};
 use crate::check::support::Scene;
-use crate::manager::ModuleContext;
+use crate::framework::ModuleContext;
 
 /// How many calls may lie between the one at fault and the assertion.
 const MAX_DEPTH: usize = 4;

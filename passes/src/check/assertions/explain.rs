@@ -65,7 +65,7 @@ fn describe(ty: Type, subject: Subject, range: Range, proved: Interval) -> Optio
     let coarse = if reads_alike { Interval::new(end(range.min()), end(range.max())) } else { full };
     let known = proved.meet(coarse).meet(full);
     let tighter = |end: Option<i128>, edge| end.filter(|_| end != edge);
-    match (tighter(known.low, full.low), tighter(known.high, full.high), known.ends()) {
+    match (tighter(known.low(), full.low()), tighter(known.high(), full.high()), known.ends()) {
         (.., Some((low, high))) if low == high => Some(low.to_string()),
         (None, None, _) => None,
         (Some(low), None, _) => Some(format!("at least {low}")),

@@ -7,7 +7,7 @@ use minicopt_core::source::Span;
 use crate::analysis::prover::{Claim, Goal, Subject};
 use crate::analysis::{Range, Ranges};
 use crate::check::support::Scene;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many variables of one condition a finding describes.
 const MAX_SUBJECTS: usize = 4;

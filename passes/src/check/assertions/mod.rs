@@ -13,7 +13,7 @@ use minicopt_core::ir::{Conventions, Module};
 
 use self::find::Assertion;
 use crate::analysis::prover::{self, Aim, Verdict};
-use crate::manager::ModuleContext;
+use crate::framework::ModuleContext;
 
 pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
     check(

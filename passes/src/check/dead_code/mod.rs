@@ -10,7 +10,7 @@ use minicopt_core::ir::origins::StatementKind;
 
 pub(super) use self::regions::DeadRegions;
 use super::support::Scene;
-use crate::manager::Context;
+use crate::framework::Context;
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     if !cx.is_on(Code::Unreachable) {

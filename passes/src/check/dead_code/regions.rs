@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::check::constant_condition::{Constants, asks_about_target};
 use crate::check::support::Scene;
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// How many dead blocks are searched for the live ones above them.
 const SEARCH_LIMIT: usize = 64;

@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::{Conventions, FuncDecl, FuncFlags, FuncId, Module, Op, Symbol};
 
-use crate::manager::ModuleContext;
+use crate::framework::ModuleContext;
 
 pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
     let funcs = &module.decls.funcs;

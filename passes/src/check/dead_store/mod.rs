@@ -15,7 +15,7 @@ use minicopt_core::source::Span;
 use super::support::Scene;
 use crate::analysis::arguments_of;
 use crate::analysis::memory::constant;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// The stores to a variable with any of these are meant, whether or not they are read.
 const EXCUSED: VariableFlags = VariableFlags::MAYBE_UNUSED

@@ -34,7 +34,7 @@ use self::domain::Place;
 use self::fault::{Container, Fault, Problem, Use};
 use super::support::Scene;
 use crate::analysis::memory::summary;
-use crate::manager::Context;
+use crate::framework::Context;
 
 pub(crate) const CODES: &[Code] = &[
     Code::OutOfBounds,

@@ -8,7 +8,7 @@ use minicopt_core::source::Span;
 use super::Scene;
 use crate::analysis::arguments_of;
 use crate::analysis::summary::{CallFault, fault_of_call};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// The calls of a function that certainly lead to a fault of arithmetic.
 #[derive(Debug)]

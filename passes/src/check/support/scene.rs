@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::analysis::Ranges;
 use crate::analysis::ranges::{Body, LiteralRanges};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many definitions are searched for an earlier fault.
 const SEARCH_LIMIT: usize = 48;

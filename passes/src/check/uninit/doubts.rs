@@ -4,7 +4,7 @@ use minicopt_core::ir::{FuncId, Value};
 
 use crate::analysis::paths::is_small;
 use crate::analysis::touches::{Bytes, Deed, Touch, Touches};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How many calls deep, and among how many touches, the reads of an argument are sought.
 const MAX_DEPTH: usize = 3;

@@ -15,7 +15,7 @@ mod variables;
 use minicopt_core::ir::Function;
 
 use super::support::Scene;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// The counter of the questions that ran out of budget.
 const UNDECIDED: &str = "reads left undecided by the budget";

@@ -4,7 +4,7 @@ use minicopt_core::ir::{FuncFlags, FuncId, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{CallGraph, Loops};
-use crate::manager::Context;
+use crate::framework::Context;
 use crate::transform::support::{callers, effects, size};
 
 /// By how much a call may grow its caller: anywhere, in a loop, and if the author asked for it.

@@ -14,7 +14,7 @@ use super::support::clean_up::clean_up;
 use super::support::effects;
 use super::{instcombine, simplify_cfg, sroa};
 use crate::analysis::CallGraph;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 pub(crate) fn run(
     func: &mut Function,

@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 use self::matcher::Plan;
 use self::rule::{Operator, Shape};
 use super::support::use_counts::UseCounts;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Bounds the work for one instruction, should two rules ever undo each other.
 const MOST_REWRITES: usize = 64;

@@ -13,7 +13,7 @@ use minicopt_core::source::Span;
 use super::survey::byte_count;
 use super::{Bulk, Piece, Survey};
 use crate::analysis::memory::constant;
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 use crate::transform::support::clean_up::drop_unused_slots;
 
 /// Carries out the plans of `survey`.

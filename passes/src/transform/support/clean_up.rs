@@ -2,7 +2,7 @@
 
 use minicopt_core::ir::Function;
 
-use crate::manager::{Change, Context};
+use crate::framework::{Change, Context};
 
 /// Settles `func` after a change of its control flow, and runs `passes` on it.
 pub(crate) fn clean_up(

@@ -4,8 +4,8 @@
 use super::domain::zero_sum;
 use super::hints::Pack;
 use super::hull::Hull;
-use crate::analysis::prover::Budget;
-use crate::analysis::prover::logic::{Formula, Symbol, Terms, times};
+use crate::framework::Budget;
+use crate::logic::{Formula, Symbol, Terms, times};
 
 const MAX_MONOMIALS: usize = 90;
 const MAX_DEGREE: usize = 6;

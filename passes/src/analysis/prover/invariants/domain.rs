@@ -11,9 +11,9 @@ use super::hints::Pack;
 use super::hull::Hull;
 use super::templates::{Template, Templates, cases};
 use super::track::{Ladder, Track};
-use crate::analysis::prover::Budget;
-use crate::analysis::prover::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, gcd};
 use crate::analysis::prover::runs::Samples;
+use crate::framework::Budget;
+use crate::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, gcd};
 
 /// The greatest coefficient of a linear equality.
 const MAX_COEFFICIENT: i64 = 1 << 24;
@@ -232,7 +232,7 @@ impl<'a> Domain<'a> {
             let implied = implied.meet(wider.map_or(Interval::ALL, Track::bounds));
             let own = track.bounds();
             let is_new = |bound| implied.meet(bound) != implied;
-            for bound in [Interval { high: None, ..own }, Interval { low: None, ..own }] {
+            for bound in [Interval::new(own.low(), None), Interval::new(None, own.high())] {
                 facts.extend(is_new(bound).then(|| terms.within(sum, bound)).flatten());
             }
             if track.stride > 1

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::prover::Budget;
-use crate::analysis::prover::logic::{
-    Definition, Formula, Linear, Substitution, Symbol, Terms, Walk,
-};
 use crate::analysis::prover::model::{Slice, Step};
+use crate::framework::Budget;
+use crate::logic::{Definition, Formula, Linear, Substitution, Symbol, Terms, Walk};
 
 /// How many steps after a loop or a call are read for what they ask of it.
 const LOOKAHEAD: usize = 60;
@@ -49,7 +47,9 @@ pub(in crate::analysis::prover) fn constants(terms: &Terms, slice: &Slice<'_>) -
     found.extend(walk.bounds.iter().flat_map(|it| [it.1, it.1 + 1]));
     found.extend(slice.steps.iter().flat_map(|step| step.parts().1).map(Linear::offset));
     for &symbol in &walk.symbols {
-        found.extend([terms.bounds(symbol).low, terms.bounds(symbol).high].into_iter().flatten());
+        found.extend(
+            [terms.bounds(symbol).low(), terms.bounds(symbol).high()].into_iter().flatten(),
+        );
     }
     let plausible = found.into_iter().filter(|&it| !is_edge_of_type(it));
     plausible.flat_map(|it| [it, -it]).collect::<BTreeSet<_>>().into_iter().collect()
@@ -187,8 +187,9 @@ impl Reader<'_> {
                 }
                 (_, Some(values)) => values.clone(),
                 _ => {
-                    let ends =
-                        [terms.bounds(symbol).low, terms.bounds(symbol).high].into_iter().flatten();
+                    let ends = [terms.bounds(symbol).low(), terms.bounds(symbol).high()]
+                        .into_iter()
+                        .flatten();
                     ends.filter(|&it| !is_edge_of_type(it)).filter_map(Linear::constant).collect()
                 }
             };

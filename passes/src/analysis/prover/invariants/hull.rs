@@ -4,7 +4,7 @@
 //! Elimination is done modulo a large prime, so nothing grows, and small fractions are recovered
 //! afterwards. That can only give a wrong guess, which induction then rejects.
 
-use crate::analysis::prover::logic::{gcd, times};
+use crate::logic::{gcd, times};
 
 const PRIME: u64 = (1 << 61) - 1;
 

@@ -21,11 +21,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::domain::Domain;
 use self::hints::Hints;
 pub(super) use self::hints::constants;
-use super::Budget;
-use super::logic::{Formula, Linear, Substitution, Symbol, Terms};
 use super::model::{Slice, Step};
 use super::runs::{Observations, Samples};
-use super::solver::{Answer, Solver};
+use crate::framework::Budget;
+use crate::logic::{Answer, Solver};
+use crate::logic::{Formula, Linear, Substitution, Symbol, Terms};
 
 /// The steps for trying one guess at one step, apart from those for each premise.
 const GUESS_STEPS: u64 = 100_000;

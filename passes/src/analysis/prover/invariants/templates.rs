@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Effort;
 use super::hints::Pack;
-use crate::analysis::prover::logic::{Definition, Formula, Interval, Linear, Symbol, Terms, times};
 use crate::analysis::prover::runs::Samples;
+use crate::logic::{Definition, Formula, Interval, Linear, Symbol, Terms, times};
 
 /// A sum whose least and greatest values are sought.
 #[derive(Debug)]
@@ -144,7 +144,7 @@ impl<'a> Templates<'a> {
         let template = &mut self.list[number];
         template.has_stride |= has_stride;
         template.thresholds.extend([limit, limit + 1]);
-        let beyond = [reach.low.map(|it| limit + 1 + it), reach.high.map(|it| limit + it)];
+        let beyond = [reach.low().map(|it| limit + 1 + it), reach.high().map(|it| limit + it)];
         template.thresholds.extend(beyond.into_iter().flatten());
         template.thresholds.sort_unstable();
         template.thresholds.dedup();

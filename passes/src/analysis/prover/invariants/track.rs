@@ -1,6 +1,6 @@
 //! The bounds and the congruence of one sum, with widening to thresholds.
 
-use crate::analysis::prover::logic::{Interval, gcd};
+use crate::logic::{Interval, gcd};
 
 /// The limits through which a bound is widened before it is dropped.
 pub(super) struct Ladder<'a> {

@@ -4,7 +4,7 @@ use minicopt_core::ir::{BinaryOp, Overflow, Type, eval};
 
 use super::control::Builder;
 use super::values::{Kind, Reading, Term, modulus};
-use crate::analysis::prover::logic::{Interval, Linear, Rounding};
+use crate::logic::{Interval, Linear, Rounding};
 
 impl Builder<'_> {
     pub(super) fn bitwise(&mut self, op: BinaryOp, ty: Type, operands: &[Term; 2]) -> Option<Term> {

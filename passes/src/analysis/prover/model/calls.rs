@@ -13,8 +13,8 @@ use super::shape::is_modelled;
 use super::values::{Kind, Term};
 use super::{Input, Procedure, Relation, Step};
 use crate::analysis::memory::{constant, library};
-use crate::analysis::prover::logic::{Formula, Interval, Linear};
 use crate::analysis::summary::Outcome;
+use crate::logic::{Formula, Interval, Linear};
 
 /// How many calls deep functions are inlined.
 const MAX_DEPTH: u32 = 48;

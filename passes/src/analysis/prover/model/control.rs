@@ -14,7 +14,7 @@ use super::values::{Kind, Term};
 use super::{Event, Expansion, Model, Step, World};
 use crate::analysis::Loop;
 use crate::analysis::prover::Claim;
-use crate::analysis::prover::logic::{Formula, Linear, Symbol, Terms};
+use crate::logic::{Formula, Linear, Symbol, Terms};
 
 /// No model is built that takes more steps than this.
 const MAX_SIZE: usize = 400_000;

@@ -7,7 +7,7 @@ use super::control::{Arrival, Builder, Frame, Place};
 use super::paths::Path;
 use super::{Relation, Step};
 use crate::analysis::Loop;
-use crate::analysis::prover::logic::{Formula, Linear};
+use crate::logic::{Formula, Linear};
 
 impl<'a> Builder<'a> {
     pub(super) fn cycle(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<()> {

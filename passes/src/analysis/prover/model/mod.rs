@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::control::build;
 pub(super) use self::shape::World;
-use super::logic::{Formula, Linear, Symbol, Walk};
+use crate::logic::{Formula, Linear, Symbol, Walk};
 
 /// Where a value that a user could choose enters the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::analysis::prover::logic::{Formula, Terms};
+use crate::logic::{Formula, Terms};
 
 /// A list of conditions. It has a higher number than its prefixes.
 pub(super) type Path = usize;

@@ -18,7 +18,7 @@ use crate::analysis::memory::MemorySsa;
 use crate::analysis::prover::{Claim, Goal};
 use crate::analysis::ranges::Body;
 use crate::analysis::{CallGraph, Loop, Loops};
-use crate::manager::ModuleContext;
+use crate::framework::ModuleContext;
 
 /// A module and its goals.
 pub(in crate::analysis::prover) struct World<'a> {

@@ -6,7 +6,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::{Model, Slice, Step};
-use crate::analysis::prover::logic::{Linear, Symbol, Terms};
+use crate::logic::{Linear, Symbol, Terms};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Topic {

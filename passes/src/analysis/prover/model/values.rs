@@ -8,7 +8,7 @@ use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp
 use super::control::{Builder, Frame};
 use super::shape::is_modelled;
 use super::{Input, Step};
-use crate::analysis::prover::logic::{Formula, Interval, Linear, Rounding};
+use crate::logic::{Formula, Interval, Linear, Rounding};
 
 /// How a sum stands for the bits of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,9 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use self::observe::Inputs;
 pub(super) use self::observe::{Observations, Samples};
 use self::picker::Picker;
-use super::Budget;
-use super::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, Walk};
 use super::model::{Input, Slice, Step};
+use crate::framework::Budget;
+use crate::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, Walk};
 
 /// How deep calls may go in a run.
 const MAX_CALL_DEPTH: usize = 2000;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use crate::analysis::prover::logic::{Interval, Symbol};
 use crate::analysis::prover::model::{Event, Input};
+use crate::logic::{Interval, Symbol};
 
 /// How many states, and how many of their changes, are kept for one relation.
 const MAX_STATES: usize = 250;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::analysis::prover::logic::{Interval, Symbol};
+use crate::logic::{Interval, Symbol};
 
 /// The inputs of one run. Each run has habits of its own, which follow from its number alone.
 pub(super) struct Picker<'a> {

@@ -21,7 +21,7 @@ use super::imply::edge_condition;
 use super::view::View;
 use super::{Body, Forms, Premises, Range, Solution, UNREACHED};
 use crate::analysis::{Loop, Loops, Sccp};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// After this many visits for each block, no loop is repeated more than it must be.
 const VISITS_PER_BLOCK: usize = 24;

@@ -7,7 +7,7 @@ use super::{Builder, Bytes, Deed, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
 use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Role};
 use crate::analysis::memory::{Action, Extent, ObjectKind};
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// The function that `inst` calls, if that returns a block of its own making.
 pub(super) fn maker(func: &Function, cx: &Context<'_>, inst: Value) -> Option<FuncId> {

@@ -14,7 +14,7 @@ use crate::analysis::memory::library;
 use crate::analysis::memory::{Action, Extent, MemorySsa, ObjectId, ObjectKind};
 use crate::analysis::summary::live_exits;
 use crate::analysis::{Loop, Loops, Ranges};
-use crate::manager::{Analysis, Context};
+use crate::framework::{Analysis, Context};
 
 /// A parameter with more touches than this is the function's working state, not a result.
 const MAX_PARAM_TOUCHES: u32 = 96;

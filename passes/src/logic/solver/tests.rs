@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{Answer, Solver};
-use crate::analysis::prover::Budget;
-use crate::analysis::prover::logic::{Formula, Interval, Linear, Rounding, Symbol, Terms};
+use crate::logic::Budget;
+use crate::logic::{Formula, Interval, Linear, Rounding, Symbol, Terms};
 
 const REACH: i128 = 3;
 

@@ -21,7 +21,7 @@ use smallvec::SmallVec;
 
 use self::simplex::{Bound, Side, Simplex, Variable};
 use super::Budget;
-use super::logic::{Definition, Form, Formula, Linear, Node, Symbol, Terms, Valuation};
+use super::{Definition, Form, Formula, Linear, Node, Symbol, Terms, Valuation};
 
 /// The most steps that one question may take.
 const MAX_WORK: u64 = 1_500_000;
@@ -33,7 +33,7 @@ const BATCH: usize = 6;
 const MAX_REFINEMENTS: u32 = 40;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Answer {
+pub(crate) enum Answer {
     /// The goal cannot hold together with these of the premises.
     Impossible(Vec<Formula>),
     /// All hold in [`Solver::model`].
@@ -69,8 +69,8 @@ enum Stop {
 
 /// Answers one question after another. Each search starts from the last model.
 #[derive(Debug, Default)]
-pub(super) struct Solver {
-    pub(super) model: Valuation,
+pub(crate) struct Solver {
+    pub(crate) model: Valuation,
     simplex: Simplex,
     /// The premises that recent conflicts used, oldest first, each with its index.
     favourites: VecDeque<(usize, Formula)>,
@@ -86,12 +86,12 @@ fn favour(favourites: &mut VecDeque<(usize, Formula)>, premise: (usize, Formula)
 
 impl Solver {
     /// Says that the next question is likely to need `premise`, which has this index.
-    pub(super) fn suggest(&mut self, index: usize, premise: Formula) {
+    pub(crate) fn suggest(&mut self, index: usize, premise: Formula) {
         favour(&mut self.favourites, (index, premise));
     }
 
     /// Whether `goal` can hold together with all of `premises`.
-    pub(super) fn solve(
+    pub(crate) fn solve(
         &mut self,
         terms: &mut Terms,
         premises: &[Formula],
@@ -316,7 +316,7 @@ impl Search<'_> {
             let start =
                 self.model.symbol(self.terms, symbol).filter(|it| it.unsigned_abs() < 1 << 70);
             let start = bounds.clamp(start.unwrap_or(0));
-            let variable = self.simplex.add_variable(start, [bounds.low, bounds.high]);
+            let variable = self.simplex.add_variable(start, [bounds.low(), bounds.high()]);
             self.symbols.push((symbol, variable));
             if *self.terms.definition(symbol) != Definition::Free {
                 self.meanings.push(self.terms.meaning(symbol));

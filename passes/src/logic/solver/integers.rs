@@ -10,7 +10,7 @@ use smallvec::smallvec;
 
 use super::simplex::{Bound, Side, Variable};
 use super::{Cases, Search, Stop, Why};
-use crate::analysis::prover::logic::{Linear, Symbol};
+use crate::logic::{Linear, Symbol};
 
 /// A variable of the simplex, as a sum of the parameters.
 struct Rewritten {

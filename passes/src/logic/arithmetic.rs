@@ -86,7 +86,7 @@ impl Terms {
     /// The quotient and the remainder.
     fn divide(&mut self, a: &Linear, b: &Linear, rounding: Rounding) -> Option<(Linear, Linear)> {
         let (dividend, divisor) = (self.bounds_of(a), self.bounds_of(b));
-        let is_natural = dividend.low >= Some(0);
+        let is_natural = dividend.low() >= Some(0);
         let (quotients, remainders, rounding) = match b.as_constant() {
             Some(0) => return Some((Linear::zero(), a.clone())),
             Some(..0) => {
@@ -99,7 +99,7 @@ impl Terms {
             Some(by) => {
                 let rounding = if is_natural { Rounding::Down } else { rounding };
                 let [low, high] =
-                    [dividend.low, dividend.high].map(|end| rounding.divide(end?, by));
+                    [dividend.low(), dividend.high()].map(|end| rounding.divide(end?, by));
                 if let Some(quotient) = low.filter(|_| low == high) {
                     return Some((Linear::constant(quotient)?, a.shifted(-times(quotient, by)?)?));
                 }
@@ -108,7 +108,7 @@ impl Terms {
             }
             None => {
                 let toward_zero = dividend.hull(Interval::between(0, 0));
-                let keeps_sign = divisor.low >= Some(0);
+                let keeps_sign = divisor.low() >= Some(0);
                 (if keeps_sign { toward_zero } else { dividend.mirrored() }, toward_zero, rounding)
             }
         };

@@ -8,7 +8,7 @@ use smallvec::smallvec;
 
 use super::simplex::{Side, Variable};
 use super::{Cases, Search, Stop, Why, side_of};
-use crate::analysis::prover::logic::{Definition, Factors, Formula, Linear, Node, Symbol};
+use crate::logic::{Definition, Factors, Formula, Linear, Node, Symbol};
 
 impl Search<'_> {
     fn products(&self) -> Vec<Symbol> {

@@ -254,9 +254,9 @@ impl Terms {
 
     fn bound(&mut self, direction: Linear, limit: i128) -> Formula {
         let bounds = self.bounds_of(&direction);
-        if bounds.high.is_some_and(|high| high <= limit) {
+        if bounds.high().is_some_and(|high| high <= limit) {
             return Formula::TRUE;
-        } else if bounds.low.is_some_and(|low| low > limit) {
+        } else if bounds.low().is_some_and(|low| low > limit) {
             return Formula::FALSE;
         }
         if let Some(Definition::Choice { condition, then, otherwise }) =
@@ -295,8 +295,8 @@ impl Terms {
 
     /// `sum` lies in `interval`.
     pub fn within(&mut self, sum: &Linear, interval: Interval) -> Option<Formula> {
-        let low = interval.low.map_or(Some(Formula::TRUE), |low| self.at_least(sum, low))?;
-        let high = interval.high.map_or(Some(Formula::TRUE), |high| self.at_most(sum, high))?;
+        let low = interval.low().map_or(Some(Formula::TRUE), |low| self.at_least(sum, low))?;
+        let high = interval.high().map_or(Some(Formula::TRUE), |high| self.at_most(sum, high))?;
         Some(self.and(low, high))
     }
 

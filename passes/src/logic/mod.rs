@@ -8,18 +8,22 @@
 //! Numbers are held in 128 bits. An operation whose exact result does not fit gives `None`.
 
 mod arithmetic;
+mod budget;
 mod interval;
 mod linear;
+mod solver;
 mod substitution;
 mod terms;
 mod valuation;
 mod walk;
 
+pub(crate) use self::budget::Budget;
 pub(crate) use self::interval::Interval;
-pub(super) use self::linear::{Linear, gcd, times};
-pub(super) use self::substitution::Substitution;
-pub(super) use self::terms::{
+pub(crate) use self::linear::{Linear, gcd, times};
+pub(crate) use self::solver::{Answer, Solver};
+pub(crate) use self::substitution::Substitution;
+pub(crate) use self::terms::{
     Definition, Division, Factors, Form, Formula, Node, Rounding, Symbol, Terms,
 };
-pub(super) use self::valuation::Valuation;
-pub(super) use self::walk::Walk;
+pub(crate) use self::valuation::Valuation;
+pub(crate) use self::walk::Walk;

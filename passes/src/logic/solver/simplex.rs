@@ -5,7 +5,7 @@
 //! row be an integer sum over one denominator.
 
 use super::{Stop, Why};
-use crate::analysis::prover::logic::{Linear, gcd, times};
+use crate::logic::{Linear, gcd, times};
 
 pub(super) type Variable = u32;
 

@@ -2,7 +2,7 @@
 
 /// The steps that are left. One is about as long as evaluating one comparison.
 #[derive(Debug)]
-pub(super) struct Budget(u64);
+pub(crate) struct Budget(u64);
 
 impl Budget {
     pub fn new(steps: u64) -> Budget {
