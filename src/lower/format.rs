@@ -10,16 +10,18 @@ use crate::ir::{BinaryOp, Edge, Op, Predicate, Type, Value};
 use crate::sema::{ExprId, ExprKind};
 use crate::source::Span;
 
-/// Room for the sign, the digits of any 128-bit integer and the terminator.
+/// Room for the sign or prefix, the digits of any 128-bit integer and the terminator.
 const DIGITS_ROOM: u64 = 48;
-/// The most digits to which an integer is padded with zeros.
-const MOST_PADDING: usize = 4096;
+/// An integer that may be padded with more zeros than this is written to the heap.
+const MOST_PADDING_ON_STACK: usize = 4096;
 
 /// A format for the C library, and its arguments.
 #[derive(Default)]
 struct Request {
     format: Vec<u8>,
     args: Vec<Value>,
+    /// The heap blocks to free after the call.
+    blocks: Vec<Value>,
 }
 
 impl Request {
@@ -34,16 +36,18 @@ impl Request {
         }
     }
 
-    /// Adds `conversion`, for the widest type of its class that C has.
+    /// Adds `conversion`, for C's widest float.
     fn add_conversion(&mut self, conversion: &Conversion<'_>) {
-        let modifier: &[u8] = match conversion.class {
-            Class::Integer => b"ll",
-            Class::Float => b"L",
-            _ => b"",
-        };
+        let modifier: &[u8] = if conversion.class == Class::Float { b"L" } else { b"" };
         let options = conversion.text.iter().take_while(|byte| !byte.is_ascii_alphabetic());
         self.format.extend(options.chain(modifier).chain([&conversion.letter]));
     }
+}
+
+/// The byte that stands before a number that is not negative, or 0.
+fn positive_sign(conversion: &Conversion<'_>) -> u8 {
+    let signs = [(Flags::PLUS, b'+'), (Flags::SPACE, b' ')];
+    signs.into_iter().find(|&(flag, _)| conversion.flags.contains(flag)).map_or(0, |(_, sign)| sign)
 }
 
 impl<'a> Builder<'a> {
@@ -63,10 +67,14 @@ impl<'a> Builder<'a> {
     }
 
     fn send(&mut self, function: &'static str, request: Request, span: Span) -> Value {
-        let Request { mut format, mut args } = request;
+        let Request { mut format, mut args, blocks } = request;
         format.push(0);
         args.insert(0, self.extra(Extra::String(format.into(), 1)));
-        self.call_library(function, &args, Some(1), Type::I32, span)
+        let result = self.call_library(function, &args, Some(1), Type::I32, span);
+        for block in blocks {
+            self.call_library("free", &[block], None, Type::Void, span);
+        }
+        result
     }
 
     pub(super) fn printf(&mut self, arguments: &[ExprId], span: Span) -> Value {
@@ -82,14 +90,13 @@ impl<'a> Builder<'a> {
                     continue;
                 }
             };
-            if conversion.is_signed() {
-                self.print_decimal(&mut request, &conversion, &values, value, span);
+            if conversion.class == Class::Integer {
+                self.print_integer(&mut request, &conversion, &values, value, span);
                 continue;
             }
             request.add_conversion(&conversion);
             request.args.extend(conversion.passed_amounts().map(|index| values[index]));
             request.args.push(match conversion.class {
-                Class::Integer => self.resize(value, Type::I64, true, span),
                 Class::Char => self.resize(value, Type::I32, true, span),
                 _ => value,
             });
@@ -99,7 +106,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Turns `value` into text, and has the library pad that to the width.
-    fn print_decimal(
+    fn print_integer(
         &mut self,
         request: &mut Request,
         conversion: &Conversion<'_>,
@@ -108,24 +115,15 @@ impl<'a> Builder<'a> {
         span: Span,
     ) {
         let has = |flag| conversion.flags.contains(flag);
-        let signs = [(Flags::PLUS, b'+'), (Flags::SPACE, b' ')];
-        let sign = signs.into_iter().find(|&(flag, _)| has(flag)).map_or(0, |(_, sign)| sign);
-        let (digits, most) = match (conversion.precision, conversion.width) {
-            (Some(precision), _) => self.amount(precision, values, span),
-            (None, Some(width)) if has(Flags::ZEROS) && !has(Flags::LEFT) => {
-                let (width, most) = self.amount(width, values, span);
-                let has_sign = match sign {
-                    0 => self.test(Predicate::Slt, value, 0, span),
-                    _ => self.func.int(Type::I1, 1),
-                };
-                let sign_width = self.resize(has_sign, Type::I32, false, span);
-                (self.wrapping(BinaryOp::Sub, width, sign_width, span), most)
-            }
-            (None, _) => (self.func.int(Type::I32, -1), 0),
+        let digits = self.least_digits(conversion, values, value, span);
+        let buffer = self.digits_buffer(request, conversion, digits, span);
+        let mut args = vec![buffer, value, digits];
+        let (function, style): (_, &[u8]) = match conversion.is_signed() {
+            true => ("__minicopt_format_i128", &[positive_sign(conversion)]),
+            false => ("__minicopt_format_u128", &[conversion.letter, has(Flags::ALTERNATE).into()]),
         };
-        let buffer = self.scratch(DIGITS_ROOM + most, 1);
-        let args = [buffer, value, digits, self.func.int(Type::I32, sign.into())];
-        let text = self.call_library("__minicopt_format_i128", &args, None, Type::Ptr, span);
+        args.extend(style.iter().map(|&byte| self.func.int(Type::I32, byte.into())));
+        let text = self.call_library(function, &args, None, Type::Ptr, span);
         request.format.extend(if has(Flags::LEFT) { &b"%-"[..] } else { b"%" });
         match conversion.width {
             Some(Amount::Written(width)) => request.format.extend(width.to_string().bytes()),
@@ -139,20 +137,74 @@ impl<'a> Builder<'a> {
         request.args.push(text);
     }
 
-    /// A count of digits that is written out or is among `values`, and the most that it can be.
-    fn amount(&mut self, amount: Amount, values: &[Value], span: Span) -> (Value, u64) {
-        match amount {
-            Amount::Written(written) => {
-                let count = written.min(MOST_PADDING);
-                (self.func.int(Type::I32, count as i128), count as u64)
-            }
-            Amount::Passed(index) => {
-                let cond = self.test(Predicate::Slt, values[index], MOST_PADDING as i128, span);
-                let otherwise = self.func.int(Type::I32, MOST_PADDING as i128);
-                let capped = Op::Select { cond, then: values[index], otherwise };
-                (self.emit(capped, Type::I32, span), MOST_PADDING as u64)
-            }
+    /// How many digits the precision, or else the flag `0`, asks for. Negative if neither does.
+    fn least_digits(
+        &mut self,
+        conversion: &Conversion<'_>,
+        values: &[Value],
+        value: Value,
+        span: Span,
+    ) -> Value {
+        let mut amount = |amount| match amount {
+            Amount::Written(written) => self.func.int(Type::I32, written as i128),
+            Amount::Passed(index) => values[index],
+        };
+        let pads = conversion.flags & (Flags::ZEROS | Flags::LEFT) == Flags::ZEROS;
+        let (precision, width) =
+            (conversion.precision.map(&mut amount), conversion.width.filter(|_| pads).map(amount));
+        let none = self.func.int(Type::I32, -1);
+        let Some(width) = width else { return precision.unwrap_or(none) };
+        let prefix = self.prefix_length(conversion, value, span);
+        let room = self.wrapping(BinaryOp::Sub, width, prefix, span);
+        let digits = self.unless_below(1, room, none, span);
+        // A negative precision counts as none.
+        precision.map_or(digits, |precision| self.unless_below(0, precision, digits, span))
+    }
+
+    /// `count` if it is at least `bound`, and else `then`.
+    fn unless_below(&mut self, bound: i128, count: Value, then: Value, span: Span) -> Value {
+        let cond = self.test(Predicate::Slt, count, bound, span);
+        self.emit(Op::Select { cond, then, otherwise: count }, Type::I32, span)
+    }
+
+    /// How many bytes of sign or `0x` stand before the digits of `value`.
+    fn prefix_length(&mut self, conversion: &Conversion<'_>, value: Value, span: Span) -> Value {
+        let (predicate, length) = match conversion.letter {
+            b'd' | b'i' if positive_sign(conversion) != 0 => return self.func.int(Type::I32, 1),
+            b'd' | b'i' => (Predicate::Slt, 1),
+            b'x' | b'X' if conversion.flags.contains(Flags::ALTERNATE) => (Predicate::Ne, 2),
+            _ => return self.func.int(Type::I32, 0),
+        };
+        let cond = self.test(predicate, value, 0, span);
+        let [then, otherwise] = [length, 0].map(|length| self.func.int(Type::I32, length));
+        self.emit(Op::Select { cond, then, otherwise }, Type::I32, span)
+    }
+
+    /// Room for the text of the integer `conversion`, which has at least `digits` digits.
+    fn digits_buffer(
+        &mut self,
+        request: &mut Request,
+        conversion: &Conversion<'_>,
+        digits: Value,
+        span: Span,
+    ) -> Value {
+        let padded_width = conversion.width.filter(|_| conversion.flags.contains(Flags::ZEROS));
+        let most =
+            [conversion.precision, padded_width].into_iter().flatten().map(|amount| match amount {
+                Amount::Written(written) => written,
+                Amount::Passed(_) => usize::MAX,
+            });
+        if let most @ ..=MOST_PADDING_ON_STACK = most.max().unwrap_or(0) {
+            return self.scratch(DIGITS_ROOM + most as u64, 1);
         }
+        let (zero, room) =
+            (self.func.int(Type::I32, 0), self.func.int(Type::I64, DIGITS_ROOM.into()));
+        let padding = self.unless_below(0, digits, zero, span);
+        let padding = self.resize(padding, Type::I64, false, span);
+        let size = self.wrapping(BinaryOp::Add, padding, room, span);
+        let block = self.call_library("malloc", &[size], None, Type::Ptr, Span::NONE);
+        request.blocks.push(block);
+        block
     }
 
     /// Reads one target at a time. All are zeroed first, which a failure leaves them.
@@ -201,32 +253,35 @@ impl<'a> Builder<'a> {
         target: Value,
         span: Span,
     ) -> Value {
-        if conversion.is_signed() && conversion.width.is_none() {
-            let is_blank = lead.format.trim_ascii().is_empty();
-            return if is_blank {
-                self.scan_wide(target, span)
-            } else {
-                self.scan_wide_after(lead, target, span)
-            };
+        if conversion.class != Class::Integer {
+            lead.add_conversion(conversion);
+            lead.args.push(target);
+            self.send("scanf", lead, span)
+        } else if lead.format.trim_ascii().is_empty() {
+            self.scan_integer(conversion, target, span)
+        } else {
+            self.scan_integer_after(lead, conversion, target, span)
         }
-        lead.add_conversion(conversion);
-        lead.args.push(target);
-        let read = self.send("scanf", lead, span);
-        if conversion.class == Class::Integer {
-            // The library wrote the low half only.
-            let low = self.plain_load(target, Type::I64, span);
-            let whole = self.resize(low, Type::I128, conversion.is_signed(), span);
-            self.plain_store(target, whole, span);
-        }
-        read
     }
 
-    fn scan_wide(&mut self, target: Value, span: Span) -> Value {
-        self.call_library("__minicopt_scan_i128", &[target], None, Type::I32, span)
+    fn scan_integer(&mut self, conversion: &Conversion<'_>, target: Value, span: Span) -> Value {
+        let (letter, width) = (conversion.letter, conversion.written_width());
+        if (letter, width) == (b'd', None) {
+            return self.call_library("__minicopt_scan_i128", &[target], None, Type::I32, span);
+        }
+        let letter = self.func.int(Type::I32, letter.into());
+        let width = self.func.int(Type::I64, width.map_or(-1, |width| width as i128));
+        self.call_library("__minicopt_scan_field", &[target, letter, width], None, Type::I32, span)
     }
 
     /// Reads `target` only if all of `lead` matches, which the library tells by reaching a `%n`.
-    fn scan_wide_after(&mut self, mut lead: Request, target: Value, span: Span) -> Value {
+    fn scan_integer_after(
+        &mut self,
+        mut lead: Request,
+        conversion: &Conversion<'_>,
+        target: Value,
+        span: Span,
+    ) -> Value {
         let (counter, zero) = (self.scratch(4, 4), self.func.int(Type::I32, 0));
         self.plain_store(counter, zero, span);
         lead.format.extend(b"%n");
@@ -236,7 +291,7 @@ impl<'a> Builder<'a> {
         let has_matched = self.test(Predicate::Ne, consumed, 0, span);
         let join = self.func.create_block("join");
         self.go_on_if(has_matched, Edge::new(join, &[failure]), span);
-        let read = self.scan_wide(target, span);
+        let read = self.scan_integer(conversion, target, span);
         self.jump(join, &[read], span);
         self.joined(join, Type::I32, span)
     }

@@ -38,6 +38,11 @@ fn starts_with_word(text: &[u8], word: &[u8]) -> bool {
 
 /// A 64-bit integer. A `radix` of 0 lets the prefix choose.
 pub(super) fn integer(text: &[u8], radix: u32, is_signed: bool) -> Parsed {
+    integer_of(Type::I64, text, radix, is_signed)
+}
+
+/// An integer of type `ty`, or else the nearest that it has.
+pub(super) fn integer_of(ty: Type, text: &[u8], radix: u32, is_signed: bool) -> Parsed {
     let (mut rest, is_negative) = sign(text);
     let has_prefix = starts_with_word(rest, b"0x") && digits(&rest[2..], 16) > 0;
     let radix = match radix {
@@ -50,14 +55,14 @@ pub(super) fn integer(text: &[u8], radix: u32, is_signed: bool) -> Parsed {
         radix => radix,
     };
     let count = digits(rest, radix);
-    let values = rest[..count].iter().filter_map(|&byte| char::from(byte).to_digit(radix));
-    let magnitude =
-        values.fold(0, |sum, digit| (sum * u128::from(radix) + u128::from(digit)).min(1 << 65));
-    let most = if is_signed { i64::MAX as u128 + u128::from(is_negative) } else { u64::MAX.into() };
-    let is_out_of_range = magnitude > most;
+    let mut values = rest[..count].iter().filter_map(|&byte| char::from(byte).to_digit(radix));
+    let append = |sum: u128, digit: u32| sum.checked_mul(radix.into())?.checked_add(digit.into());
+    let most = if is_signed { (ty.mask() >> 1) + u128::from(is_negative) } else { ty.mask() };
+    let exact = values.try_fold(0, append).filter(|&magnitude| magnitude <= most);
+    let (magnitude, is_out_of_range) = (exact.unwrap_or(most), exact.is_none());
     let is_negated = is_negative && (is_signed || !is_out_of_range);
     Parsed {
-        bits: if is_negated { magnitude.min(most).wrapping_neg() } else { magnitude.min(most) },
+        bits: if is_negated { magnitude.wrapping_neg() } else { magnitude },
         length: if count == 0 { 0 } else { text.len() - rest.len() + count },
         is_out_of_range,
     }

@@ -75,7 +75,14 @@ impl Field<'_> {
         })
     }
 
-    fn integer(&mut self, radix: u32, is_signed: bool) -> Parsed {
+    /// Reads the integer conversion `letter`.
+    fn integer(&mut self, ty: Type, letter: u8) -> Parsed {
+        let radix = match letter {
+            b'd' | b'u' => 10,
+            b'i' => 0,
+            b'o' => 8,
+            _ => 16,
+        };
         self.one_of(b"+-");
         let has_zero = matches!(radix, 0 | 16) && self.one_of(b"0");
         let found = match radix {
@@ -85,7 +92,7 @@ impl Field<'_> {
             radix => radix,
         };
         self.digits(found);
-        number::integer(&self.text, radix, is_signed)
+        number::integer_of(ty, &self.text, radix, matches!(letter, b'd' | b'i'))
     }
 
     /// Gives whether the text may be a float.
@@ -119,20 +126,25 @@ impl Field<'_> {
                 let set = conversion.scan_set();
                 self.take_all(&|byte| set[usize::from(byte)]).then_some(Item::Characters)
             }
-            b'd' | b'u' => scalar(self.integer(10, letter == b'd')),
-            b'i' => scalar(self.integer(0, true)),
-            b'o' => scalar(self.integer(8, false)),
-            b'x' | b'X' => scalar(self.integer(16, false)),
             b'p' if self.one_of(b"(") => {
                 let is_null = b"nil)".iter().all(|&letter| self.one_of(&[letter]));
                 is_null.then_some(Item::Number(Parsed::default()))
             }
-            b'p' => scalar(self.integer(16, false)),
+            _ if matches!(conversion.class, Class::Integer | Class::Pointer) => {
+                scalar(self.integer(Type::I64, letter))
+            }
             _ if self.float() => scalar(number::float(&self.text, ty)),
             _ => None,
         };
         self.overflow.take().map_or(Ok(item), Err)
     }
+}
+
+/// Reads the conversion `letter` of an `i128` from at most `width` bytes.
+pub(super) fn wide_integer(source: &mut dyn Source, letter: u8, width: usize) -> Result<Parsed> {
+    let mut field = Field { source, width, text: Text::default(), overflow: None };
+    let parsed = field.integer(Type::I128, letter);
+    field.overflow.map_or(Ok(parsed), Err)
 }
 
 /// What a conversion has found.

@@ -4,21 +4,36 @@
 use std::io;
 
 use super::printf::Style;
-use super::scanf::{Source, skip_space};
+use super::scanf::{Source, skip_space, wide_integer};
 use super::streams::Stream;
 use super::text::Text;
-use super::{Args, FAILED, Library, Table, float_text};
+use super::{Args, FAILED, Library, Table, float_text, number};
 use crate::interp::datum::Datum;
 use crate::interp::fault::Result;
 use crate::interp::machine::Machine;
 use crate::ir::Type;
 
-pub(super) const FUNCTIONS: Table =
-    &[("__minicopt_format_i128", format_wide), ("__minicopt_scan_i128", scan_wide)];
+pub(super) const FUNCTIONS: Table = &[
+    ("__minicopt_format_i128", format_signed),
+    ("__minicopt_format_u128", format_unsigned),
+    ("__minicopt_scan_i128", |m, args| scan(m, args.word(0)?, b'd', usize::MAX)),
+    ("__minicopt_scan_field", |m, args| {
+        scan(m, args.word(0)?, args.int(1)? as u8, args.word(2)? as usize)
+    }),
+    ("__minicopt_atoi", |m, args| {
+        let parsed = number::integer_of(Type::I128, m.text(args, 0)?, 10, true);
+        Ok(if parsed.is_out_of_range { 0 } else { parsed.bits })
+    }),
+];
 
 /// The function of the source for which each of them works.
-pub(super) const PUBLIC_NAMES: &[(&str, &str)] =
-    &[("__minicopt_format_i128", "printf"), ("__minicopt_scan_i128", "scanf")];
+pub(super) const PUBLIC_NAMES: &[(&str, &str)] = &[
+    ("__minicopt_format_i128", "printf"),
+    ("__minicopt_format_u128", "printf"),
+    ("__minicopt_scan_i128", "scanf"),
+    ("__minicopt_scan_field", "scanf"),
+    ("__minicopt_atoi", "atoi"),
+];
 
 impl Library<'_> {
     /// Carries out the `print` instruction.
@@ -35,39 +50,44 @@ impl Library<'_> {
 
 /// Takes a buffer, a number, the least count of digits unless that is negative, and the byte
 /// that stands for a positive sign. Gives the text.
-fn format_wide(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
-    let (buffer, number, mut text) = (args.word(0)?, args.wide(1)?, Text::default());
+fn format_signed(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
     let sign = match args.int(3)? as u8 {
         b'+' => "+",
         b' ' => " ",
         _ => "",
     };
-    let precision =
+    format(m, args, Style { sign, ..Style::default() }, b'd')
+}
+
+/// Takes the conversion's letter, and whether it has the flag `#`, in place of the sign.
+fn format_unsigned(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
+    let style = Style { is_alternate: args.int(4)? != 0, ..Style::default() };
+    format(m, args, style, args.int(3)? as u8)
+}
+
+fn format(m: &mut Machine<'_>, args: Args<'_>, mut style: Style, letter: u8) -> Result<u128> {
+    let (buffer, number, mut text) = (args.word(0)?, args.wide(1)?, Text::default());
+    style.precision =
         usize::try_from(args.int(2)?).ok().map(|it| it.min(m.memory.peek(buffer).len()));
-    Style { sign, precision, ..Style::default() }.integer(
-        &mut text,
-        b'd',
-        number < 0,
-        number.unsigned_abs(),
-    )?;
+    let is_negative = letter == b'd' && number < 0;
+    let magnitude = if is_negative { number.unsigned_abs() } else { number as u128 };
+    style.integer(&mut text, letter, is_negative, magnitude)?;
     m.memory.write_string(buffer, &text)?;
     Ok(buffer.into())
 }
 
-/// Reads a decimal `i128`, modulo its range. Gives 1, 0, or -1 at the input's end.
-fn scan_wide(m: &mut Machine<'_>, args: Args<'_>) -> Result<u128> {
+/// Reads an `i128` into `target`. Gives 1, 0 if there is none or it does not fit, or -1 at the
+/// input's end.
+fn scan(m: &mut Machine<'_>, target: u64, letter: u8, width: usize) -> Result<u128> {
     let input = &mut m.library.streams;
     skip_space(input);
     if input.peek().is_none() {
         return Ok(FAILED);
     }
-    let is_negative = input.next_if(&|byte| matches!(byte, b'+' | b'-')) == Some(b'-');
-    let digits = std::iter::from_fn(|| input.next_if(&|byte| byte.is_ascii_digit()));
-    let append = |sum: u128, digit| sum.wrapping_mul(10).wrapping_add(digit);
-    let Some(magnitude) = digits.map(|byte| u128::from(byte - b'0')).reduce(append) else {
+    let parsed = wide_integer(input, letter, width)?;
+    if parsed.length == 0 || parsed.is_out_of_range {
         return Ok(0);
-    };
-    let number = if is_negative { magnitude.wrapping_neg() } else { magnitude };
-    m.memory.store(args.word(0)?, Datum::new(Type::I128, number))?;
+    }
+    m.memory.store(target, Datum::new(Type::I128, parsed.bits))?;
     Ok(1)
 }

@@ -2,7 +2,7 @@
 
 use super::{Call, Expansion};
 use crate::diagnostics::Code;
-use crate::format::{self, Class, Family, Flags, Format, Malformed, Modifier};
+use crate::format::{self, Amount, Class, Family, Flags, Format, Malformed, Modifier};
 use crate::sema::checker::count_of;
 use crate::sema::*;
 use crate::syntax::ast;
@@ -17,9 +17,13 @@ struct Demand {
 /// Whether the built-in functions have `conversion`. To them `l`, `ll` and `L` mean nothing.
 fn is_offered(conversion: &format::Conversion<'_>) -> bool {
     use Modifier::{Long, LongDouble, LongLong};
+    let is_too_large =
+        |amount| matches!(amount, Some(Amount::Written(it)) if it > i32::MAX as usize);
     let is_basic = conversion.text.last().is_some_and(|last| b"diuxXofFeEgGcs".contains(last))
         && !conversion.text.contains(&b'$')
         && !conversion.flags.intersects(Flags::LOCALE | Flags::ALLOCATE)
+        && !is_too_large(conversion.width)
+        && !is_too_large(conversion.precision)
         && matches!(conversion.modifier, None | Some(Long | LongLong | LongDouble));
     is_basic || conversion.text == b"%%"
 }

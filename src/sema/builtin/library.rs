@@ -158,9 +158,13 @@ impl<'a> Checker<'a> {
             Some(Linkage::Internal) => self.library_global(name, name.into(), ty),
             _ => self.implicit_global(name, ty, Span::NONE),
         };
+        Some(self.call_global(function, values, span))
+    }
+
+    fn call_global(&mut self, function: GlobalId, values: &[ExprId], span: Span) -> ExprId {
         let place = self.global_place(function, span);
         let callee = self.value_of(place);
-        Some(self.call_with(callee, values, span))
+        self.call_with(callee, values, span)
     }
 
     /// The length of `text` as a constant, if it is a string literal.
@@ -198,7 +202,6 @@ impl<'a> Checker<'a> {
         let function =
             self.offered(name).filter(|function| self.headers.contains(&function.header))?;
         let link_name = match function.real {
-            _ if name == "atoi" => "atol".into(),
             _ if !function.signature.contains('r') => name.into(),
             Type::DOUBLE => format!("{name}l"),
             _ => format!("{}l", &name[..name.len() - 1]),
@@ -237,6 +240,9 @@ impl<'a> Checker<'a> {
             "scanf" => self.formatted_io(Builtin::Scanf, call),
             "assert" if has("assert.h") => self.claim(Builtin::Assert, call),
             "abs" | "labs" | "llabs" if has("stdlib.h") || has("math.h") => self.absolute(call),
+            "atoi" | "atol" | "atoll" if has("stdlib.h") => self.wide_atoi(call),
+            "lround" | "llround" if has("math.h") => self.rounded("roundl", call),
+            "lrint" | "llrint" if has("math.h") => self.rounded("rintl", call),
             "time" if has("time.h") => self.values::<1>(call).map(|_| {
                 let pointer = self.types.pointer_to(Type::VOID);
                 let nowhere = self.implicit(pointer, 0);
@@ -244,6 +250,27 @@ impl<'a> Checker<'a> {
             }),
             _ => return None,
         })
+    }
+
+    /// `atoi` with all the bits of the dialect's integer.
+    fn wide_atoi(&mut self, call: Call<'a>) -> Expansion {
+        let text = self.values::<1>(call)?;
+        let parameters = [self.types.pointer_to(Type::CHAR)].into();
+        let ty = self.types.function(Signature {
+            result: self.int,
+            parameters,
+            is_variadic: false,
+            has_prototype: true,
+        });
+        let function = self.library_global("atoi", "__minicopt_atoi".into(), ty);
+        Ok(self.call_global(function, &text, call.span))
+    }
+
+    /// The result of the real `function` as an integer, which is wider than C's `long`.
+    fn rounded(&mut self, function: &'a str, call: Call<'a>) -> Expansion {
+        let number = self.values::<1>(call)?;
+        let whole = self.call_library(function, &number, call.span).unwrap_or(number[0]);
+        Ok(self.convert(whole, self.int))
     }
 
     fn absolute(&mut self, call: Call<'a>) -> Expansion {

@@ -221,7 +221,7 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
         "strncat" => (&[Appends, Reads(AtMost(2)), Number], First, None),
         "strcasecmp" | "strcoll" => (&[TEXT, TEXT], Other, LIBRARY),
 
-        "atoi" | "atol" | "atoll" | "atof" => (&[TEXT], Other, LIBRARY),
+        "atoi" | "atol" | "atoll" | "atof" | "__minicopt_atoi" => (&[TEXT], Other, LIBRARY),
         "strtol" | "strtoul" | "strtoll" | "strtoull" => (&[Parses, Receives(Any), Number], Other, LIBRARY),
         "strtod" | "strtof" | "strtold" => (&[Parses, Receives(Any)], Other, LIBRARY),
         "sprintf" => (&[Writes(Length::Some), PrintFormat], Other, LIBRARY),
@@ -250,7 +250,9 @@ fn by_name(name: &str) -> Option<LibraryFunction> {
         "__ctype_b_loc" | "__ctype_tolower_loc" | "__ctype_toupper_loc" => (&[], Other, None),
 
         "__minicopt_format_i128" => (&[Writes(Length::Some), Number, Number, Number], First, None),
+        "__minicopt_format_u128" => (&[Writes(Length::Some), Number, Number, Number, Number], First, None),
         "__minicopt_scan_i128" => (&[Receives(Fixed(16))], Other, LIBRARY),
+        "__minicopt_scan_field" => (&[Receives(Fixed(16)), Number, Number], Other, LIBRARY),
         _ => return mathematical(name),
     };
     Some(LibraryFunction { roles, returns, ambient, meaning: Meaning::of(name), is_mathematical: false })

@@ -101,7 +101,8 @@ impl Explainer<'_> {
         match func.op(site.inst) {
             Op::Call { callee, .. } if let Op::FuncAddr(id) = func.op(callee) => {
                 match &*self.scene.cx.decls.funcs[id].name {
-                    "__minicopt_scan_i128" => "`scanf`".to_owned(),
+                    "__minicopt_scan_i128" | "__minicopt_scan_field" => "`scanf`".to_owned(),
+                    "__minicopt_atoi" => "`atoi`".to_owned(),
                     name => format!("`{}`", name.trim_start_matches("__isoc99_")),
                 }
             }
