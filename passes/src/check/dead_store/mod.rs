@@ -1,17 +1,19 @@
 //! `dead-store` and `unused-variable`: values and variables that nothing reads.
 //!
-//! A read counts even in dead code, which has a finding of its own. In C, storing zero in an
-//! initialiser or after freeing the old value is a habit, and so is no finding.
+//! A read in dead code, which has a finding of its own, counts for the values that it could see.
+//! In C, storing zero in an initialiser or after freeing the old value is a habit, and no finding.
 
+mod dead_reads;
 mod objects;
 mod removal;
 mod variables;
 
 use minicopt_core::diagnostics::{Code, Diagnostic, Fix};
 use minicopt_core::ir::origins::{Assignment, AssignmentKind, Origins, VariableFlags};
-use minicopt_core::ir::{Conventions, Function, Op, Value};
+use minicopt_core::ir::{Cfg, Conventions, Function, Op, Value};
 use minicopt_core::source::Span;
 
+use self::dead_reads::DeadReads;
 use super::support::Scene;
 use crate::analysis::arguments_of;
 use crate::analysis::memory::constant;
@@ -34,7 +36,14 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     if cx.is_on(Code::DeadStore) {
         let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
         let trusts_noreturn = removal::trusts_noreturn(func, cx);
-        let stores = Stores { scene: Scene::new(func, cx), origins, is_defensive, trusts_noreturn };
+        let dead_reads = DeadReads::new(func, origins, &cx.get::<Cfg>(func), cx.sources);
+        let stores = Stores {
+            scene: Scene::new(func, cx),
+            origins,
+            dead_reads,
+            is_defensive,
+            trusts_noreturn,
+        };
         variables::check(&stores);
         objects::check(&stores);
     }
@@ -76,6 +85,7 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
 struct Stores<'a> {
     scene: Scene<'a>,
     origins: &'a Origins,
+    dead_reads: DeadReads,
     is_defensive: bool,
     trusts_noreturn: bool,
 }

@@ -7,8 +7,9 @@
 use minicopt_core::ir::origins::{Assignment, AssignmentKind};
 use minicopt_core::ir::{self, DomTree, Op, Slot, Value};
 use minicopt_core::source::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::dead_reads::Target;
 use super::{EXCUSED, Stores};
 use crate::analysis::memory::{AccessId, Action, MemorySsa, ObjectKind, Region, Writes};
 use crate::check::support::quote;
@@ -49,7 +50,11 @@ impl Check<'_> {
             if !is_local && !self.is_overwritten_nearby(id) {
                 return None;
             }
-            for other in self.writes.overwriters(id)? {
+            let others = self.writes.overwriters(id)?;
+            if self.is_seen_by_dead_code(part.inst, region, &others) {
+                return None;
+            }
+            for other in others {
                 let inst = self.memory.accesses[other].inst;
                 let span =
                     self.stores.origins.assignment(inst).map_or(func.span(inst), |it| it.span);
@@ -81,6 +86,24 @@ impl Check<'_> {
         let is_write = |&id: &AccessId| self.memory.accesses[id].action == Action::Write;
         let id = self.memory.access_ids(inst).find(is_write)?;
         Some((id, self.memory.accesses[id].region()?))
+    }
+
+    /// The memory SSA leaves out the code after a jump, whose reads count all the same.
+    fn is_seen_by_dead_code(&self, store: Value, region: Region, overwriters: &[AccessId]) -> bool {
+        let ObjectKind::Slot(slot) = self.memory.object_of(region).kind else { return false };
+        let is_overwritten = |block, from| {
+            overwriters.iter().map(|&id| &self.memory.accesses[id]).any(|other| {
+                other.block == block
+                    && other.inst >= from
+                    && other.region().is_some_and(|written| written.covers(region))
+            })
+        };
+        self.stores.dead_reads.may_see(
+            self.stores.scene.func,
+            Target::Slot(slot),
+            store,
+            is_overwritten,
+        )
     }
 
     /// Whether one of the next accesses writes at the same address. Most stores to memory that
@@ -121,18 +144,10 @@ impl Check<'_> {
     }
 
     fn slots(&mut self) -> &mut FxHashMap<Slot, bool> {
-        let (scene, origins) = (&self.stores.scene, self.stores.origins);
         self.slots.get_or_insert_with(|| {
-            // The memory SSA leaves out the code after a jump, whose reads count all the same.
-            let mut in_dead_code = FxHashSet::default();
-            for inst in scene.func.all_insts().filter(|&inst| !scene.is_live(inst)) {
-                scene.func.for_each_operand(inst, |operand| {
-                    _ = in_dead_code.insert(scene.func.op(operand))
-                });
-            }
-            let variables = origins.variables.values().filter(|it| !it.flags.intersects(EXCUSED));
-            let slots = variables.filter_map(|variable| variable.slot);
-            slots.map(|slot| (slot, !in_dead_code.contains(&Op::SlotAddr(slot)))).collect()
+            let variables = self.stores.origins.variables.values();
+            let reported = variables.filter(|variable| !variable.flags.intersects(EXCUSED));
+            reported.filter_map(|variable| Some((variable.slot?, true))).collect()
         })
     }
 

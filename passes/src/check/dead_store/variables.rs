@@ -5,9 +5,10 @@
 
 use cranelift_entity::{EntityRef, EntitySet};
 use minicopt_core::ir::origins::{Assignment, AssignmentKind, Variable};
-use minicopt_core::ir::{Block, Cfg, Op, Type, Value};
+use minicopt_core::ir::{Block, Cfg, Function, Op, Type, Value};
 use minicopt_core::source::Span;
 
+use super::dead_reads::Target;
 use super::{Stores, removal};
 
 /// How many blocks are searched for the assignments that overwrite a value.
@@ -17,13 +18,8 @@ pub(super) fn check(stores: &Stores<'_>) {
     let (func, origins) = (stores.scene.func, stores.origins);
     let cfg = stores.scene.cx.get::<Cfg>(func);
     let mut is_read = EntitySet::with_capacity(func.value_count());
-    // No value flows into code after a jump, so what is read there cannot be told.
-    let mut is_read_in_dead_code = EntitySet::new();
     let mut pending = Vec::new();
     for read in &origins.reads {
-        if !cfg.is_reachable(read.at.block) {
-            is_read_in_dead_code.insert(read.variable);
-        }
         pending.extend(is_read.insert(read.value).then_some(read.value));
         while let Some(value) = pending.pop() {
             if let (Op::Param(index), Some(block)) = (func.op(value), func.block_of(value)) {
@@ -36,15 +32,18 @@ pub(super) fn check(stores: &Stores<'_>) {
     for assignment in origins.assignments.iter().filter(|it| !is_read.contains(it.inst)) {
         let Some(variable) = assignment.variable else { continue };
         let is_value = func.ty(assignment.inst) != Type::Void;
-        if is_value
-            && !is_read_in_dead_code.contains(variable)
-            && stores.is_suspect(assignment)
-            && !is_habit(stores, assignment, variable)
-        {
+        if is_value && stores.is_suspect(assignment) && !is_habit(stores, assignment, variable) {
             let all = by_variable.get_or_insert_with(|| sorted_by_variable(stores));
+            let own = &all[all.partition_point(|other| other.variable < assignment.variable)..];
+            let own = &own[..own.partition_point(|other| other.variable == assignment.variable)];
+            let is_overwritten = |block, from| first_from(func, own, block, from).is_some();
+            let target = Target::Variable(variable);
+            if stores.dead_reads.may_see(func, target, assignment.inst, is_overwritten) {
+                continue;
+            }
             let name = format!("`{}`", func.stem_text(origins.variables[variable].name));
             let fix = removal::of_store(stores, assignment);
-            stores.report(&name, assignment.span, &overwriters(stores, all, assignment), fix);
+            stores.report(&name, assignment.span, &overwriters(stores, own, assignment), fix);
         }
     }
 }
@@ -73,27 +72,32 @@ fn sorted_by_variable<'a>(stores: &Stores<'a>) -> Vec<&'a Assignment> {
     all
 }
 
-/// The nearest assignments to the variable of `dead` that follow it.
-fn overwriters(stores: &Stores<'_>, all: &[&Assignment], dead: &Assignment) -> Vec<Span> {
+/// The first of the assignments `own` that stands in `block`, from the instruction `from` on.
+fn first_from<'a>(
+    func: &Function,
+    own: &[&'a Assignment],
+    block: Block,
+    from: Value,
+) -> Option<&'a Assignment> {
+    let next = own.get(own.partition_point(|assignment| assignment.inst < from));
+    next.copied().filter(|assignment| func.block_of(assignment.inst) == Some(block))
+}
+
+/// The nearest that follow `dead` among `own`, the assignments to its variable.
+fn overwriters(stores: &Stores<'_>, own: &[&Assignment], dead: &Assignment) -> Vec<Span> {
     let func = stores.scene.func;
-    let own = &all[all.partition_point(|it| it.variable < dead.variable)..];
-    let own = &own[..own.partition_point(|it| it.variable == dead.variable)];
     let Some(home) = func.block_of(dead.inst).filter(|_| own.len() > 1) else { return Vec::new() };
-    let first_from = |block: Block, start: usize| {
-        let next = own.get(own.partition_point(|it| it.inst.index() < start));
-        next.filter(|it| func.block_of(it.inst) == Some(block))
-    };
-    let (mut places, mut found) = (vec![(home, dead.inst.index() + 1)], Vec::new());
+    let (mut places, mut found) = (vec![(home, Value::new(dead.inst.index() + 1))], Vec::new());
     for next in 0..MAX_BLOCKS {
         let Some(&(block, start)) = places.get(next) else { break };
-        match first_from(block, start) {
+        match first_from(func, own, block, start) {
             // A declaration in a loop starts a new variable.
             Some(other) if other.kind == AssignmentKind::Declaration => {}
             Some(other) if other.kind == AssignmentKind::Initializer => {}
             Some(other) => found.extend(stores.scene.is_live(other.inst).then_some(other.span)),
             None => {
                 for target in func.successors(block).take(MAX_BLOCKS) {
-                    let place = (target, func.insts(target)[0].index());
+                    let place = (target, func.insts(target)[0]);
                     if places.len() < MAX_BLOCKS && !places.contains(&place) {
                         places.push(place);
                     }
