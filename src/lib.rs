@@ -13,6 +13,8 @@ pub mod guess;
 pub mod interp;
 pub mod ir;
 #[doc(hidden)]
+pub mod library;
+#[doc(hidden)]
 pub mod limits;
 mod lower;
 mod sema;

@@ -30,6 +30,7 @@ pub fn link(mut modules: Vec<Module>) -> Result<Module, Vec<Diagnostic>> {
         return Err(linker.errors);
     }
     let Module { decls, bodies } = &mut linker.linked;
+    crate::library::rule_out_hooks(decls, false);
     bodies.values_mut().flatten().for_each(|body| decls.loosen_unfitting_calls(body));
     Ok(linker.linked)
 }
@@ -94,7 +95,11 @@ impl Linker {
         for symbol in symbols(&module.decls) {
             match (symbol, places[&symbol]) {
                 (Symbol::Func(old), (Symbol::Func(new), true)) => {
-                    self.linked.decls.funcs[new] = module.decls.funcs[old].clone();
+                    let decl = &mut self.linked.decls.funcs[new];
+                    let weaker = std::mem::replace(decl, module.decls.funcs[old].clone());
+                    if decl.contract.is_none() && decl.signature == weaker.signature {
+                        decl.contract = weaker.contract;
+                    }
                     self.linked.bodies[new] = module.bodies[old].take();
                 }
                 (Symbol::Global(old), (Symbol::Global(new), true)) => {

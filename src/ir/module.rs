@@ -4,6 +4,7 @@ use bitflags::bitflags;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use super::{FuncId, Function, GlobalId, Op, Signature, Value};
+use crate::library::Contract;
 use crate::source::Span;
 
 /// Who else can see a function or global.
@@ -92,7 +93,7 @@ bitflags! {
 }
 
 bitflags! {
-    /// What the checks must know of the language that a module was written in.
+    /// What the checks must know of a module's language and surroundings.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Conventions: u32 {
         /// C's defensive habits are no findings, and neither is a doubt that ran out of budget.
@@ -101,6 +102,8 @@ bitflags! {
         const RETURNS_CHECKED = 1 << 1;
         /// The language has `break`, so a loop on a literal condition is an idiom.
         const LITERAL_LOOPS = 1 << 2;
+        /// The C library has no buffer or function of the module, as a custom stream would give it.
+        const NO_HOOKS = 1 << 7;
     }
 }
 
@@ -116,6 +119,9 @@ pub struct FuncDecl {
     pub linkage: Linkage,
     /// What is known or asked of it.
     pub flags: FuncFlags,
+    /// What its author says that it does with its arguments.
+    #[doc(hidden)]
+    pub contract: Option<Box<Contract>>,
     /// Whether the module has its body.
     pub is_defined: bool,
     /// Its name in the source.
@@ -130,6 +136,7 @@ impl FuncDecl {
             signature,
             linkage: Linkage::External,
             flags: FuncFlags::empty(),
+            contract: None,
             is_defined: false,
             span: Span::NONE,
         }

@@ -56,6 +56,8 @@ pub(crate) fn lower(mut program: Program, dialect: &Dialect) -> Module {
         symbols.add_extras(extras, &mut body, &mut module.decls);
         module.define(id, body);
     }
+    // A small dialect cannot name a stream.
+    crate::library::rule_out_hooks(&mut module.decls, !dialect.grammar.has(Feature::FullC));
     module
 }
 

@@ -8,8 +8,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::signature::{element_size, signature};
 use crate::dialect::Rules;
 use crate::ir::{
-    Declarations, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, GlobalId,
-    Initializer, Linkage, Op, Relocation, Signature, Symbol,
+    Abi, Declarations, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, GlobalId,
+    Initializer, Linkage, Op, Relocation, Signature, Symbol, Type,
 };
 use crate::sema::{
     self, GlobalFlags as Flags, Program, StaticData, Target, Visibility, label_number,
@@ -213,8 +213,30 @@ fn function(
     decl.span = global.span;
     decl.flags =
         FUNC_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
+    decl.flags |= purity(global, &decl);
+    decl.contract = global.contract.clone().map(|contract| match decl.signature.abi.result {
+        Some(_) => Box::new(contract.after_hidden_parameter()),
+        None => contract,
+    });
+    decl.contract.take_if(|contract| contract.roles.len() != decl.signature.params.len());
     decl.flags.set(FuncFlags::HIDDEN, global.visibility == Visibility::Hidden);
     Some(decl)
+}
+
+/// What `pure` or `const` promises of a function whose body is elsewhere.
+fn purity(global: &sema::Global, decl: &FuncDecl) -> FuncFlags {
+    let signature = &decl.signature;
+    let is_plausible = global.flags.intersects(Flags::PURE | Flags::CONST)
+        && !global.flags.intersects(Flags::DEFINED | Flags::NO_RETURN | Flags::RETURNS_TWICE)
+        && signature.result != Type::Void
+        && signature.abi == *Abi::PLAIN;
+    // `const` is often written on functions that do read through their arguments.
+    let is_const = global.flags.contains(Flags::CONST) && !signature.params.contains(&Type::Ptr);
+    match (is_plausible, is_const) {
+        (false, _) => FuncFlags::empty(),
+        (true, false) => FuncFlags::WRITES_NOTHING,
+        (true, true) => FuncFlags::WRITES_NOTHING | FuncFlags::READS_NOTHING,
+    }
 }
 
 fn variable(program: &Program, rules: &Rules, global: &sema::Global) -> Global {

@@ -43,6 +43,8 @@ pub(super) struct Checker<'a> {
     pub promoted: FxHashMap<LocalId, GlobalId>,
     /// Every global with linkage, visible or not.
     pub linked: FxHashMap<&'a str, GlobalId>,
+    /// The attributes of the declarations of globals, from which contracts are made at the end.
+    pub attribute_lists: Vec<(GlobalId, &'a [crate::syntax::ast::Attribute<'a>])>,
     /// The names of all functions that the unit defines, above or below.
     pub defined_functions: FxHashSet<Name>,
     /// The undeclared names that declarators without a name are taken to have meant.
@@ -141,6 +143,7 @@ impl<'a> Checker<'a> {
             frame: Frame::default(),
             top_level: None,
             promoted: FxHashMap::default(),
+            attribute_lists: Vec::new(),
             linked: FxHashMap::default(),
             defined_functions: FxHashSet::default(),
             forgiven: FxHashSet::default(),

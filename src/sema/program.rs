@@ -5,6 +5,7 @@ use la_arena::{Arena, Idx};
 
 use super::tree::{Body, ExprId, LabelId, StmtId};
 use super::types::{Type, Types};
+use crate::library::Contract;
 use crate::source::Span;
 
 pub(crate) type GlobalId = Idx<Global>;
@@ -36,6 +37,8 @@ pub(crate) struct Global {
     pub linkage: Linkage,
     pub visibility: Visibility,
     pub flags: GlobalFlags,
+    /// What a function's attributes say of its arguments and result.
+    pub contract: Option<Box<Contract>>,
     /// A variable's alignment, with what attributes ask for.
     pub align: u32,
     /// A variable's first content, if this unit defines it.
@@ -97,6 +100,10 @@ bitflags! {
         const CONSTRUCTOR = 1 << 14;
         /// Runs after `main`.
         const DESTRUCTOR = 1 << 15;
+        /// `__attribute__((pure))`: it has no effect.
+        const PURE = 1 << 30;
+        /// `__attribute__((const))`: nor does it read memory.
+        const CONST = 1 << 31;
 
         // The rest are the checker's notes to itself.
 

@@ -11,21 +11,6 @@ use crate::dialect::Main;
 use crate::source::Span;
 use crate::syntax::ast::Item;
 
-/// Functions of the C library that never return, even where their declaration does not say so.
-const NO_RETURN: [&str; 11] = [
-    "abort",
-    "exit",
-    "_exit",
-    "_Exit",
-    "quick_exit",
-    "longjmp",
-    "_longjmp",
-    "siglongjmp",
-    "pthread_exit",
-    "thrd_exit",
-    "__assert_fail",
-];
-
 impl Checker<'_> {
     pub fn unit(&mut self) {
         let ast = self.ast;
@@ -198,6 +183,7 @@ impl Checker<'_> {
         let ids: Vec<_> = self.globals.iter().map(|(id, _)| id).collect();
         let roots: Vec<_> = ids.into_iter().filter(|&id| self.settle(id)).collect();
         self.mark_needed(roots);
+        self.add_contracts();
         let mut functions = Vec::with_capacity(self.definitions.len());
         for Definition { function, held_errors, .. } in self.definitions {
             if self.globals[function.global]
@@ -263,9 +249,6 @@ impl Checker<'_> {
             }
         }
         if !global.flags.contains(GlobalFlags::DEFINED) {
-            if is_function && NO_RETURN.contains(&global.link_name()) {
-                global.flags |= GlobalFlags::NO_RETURN;
-            }
             return false;
         }
         let is_kept = flags

@@ -34,6 +34,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
         for &index in indices.iter().rev() {
             cx.remark(decl.span, || format!("removed parameter {} of `{}`", index + 1, decl.name));
             decl.signature.params.remove(index);
+            decl.contract = None;
         }
         cx.count("parameters removed", indices.len());
     }

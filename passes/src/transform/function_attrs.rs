@@ -9,9 +9,9 @@ use minicopt_core::ir::{
 use super::support::effects;
 use super::support::induction::LoopView;
 use crate::analysis::memory::globals::root_of;
-use crate::analysis::memory::library;
 use crate::analysis::{CallGraph, Loops};
 use crate::framework::{Change, Context, ModuleContext};
+use minicopt_core::library;
 
 const NO_MEMORY: FuncFlags = FuncFlags::READS_NOTHING.union(FuncFlags::WRITES_NOTHING);
 const HARMLESS: FuncFlags = NO_MEMORY.union(FuncFlags::ALWAYS_RETURNS);
@@ -97,7 +97,7 @@ fn flags_of_inst(func: &Function, decls: &Declarations, inst: Value, is_member: 
         }
         Op::MemCopy { dest, src, .. } => writing(dest) & reading(src),
         Op::Call { site, .. }
-            if library::lookup(decls, func, inst).is_some_and(|it| it.is_pure()) =>
+            if library::certain(decls, func, inst).is_some_and(|it| it.is_pure()) =>
         {
             let pointers = func.call(site).args.iter().filter(|&&arg| func.ty(arg) == Type::Ptr);
             pointers.fold(HARMLESS, |flags, &pointer| flags & reading(pointer))

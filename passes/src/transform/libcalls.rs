@@ -7,13 +7,14 @@
 use minicopt_core::ir::{
     BinaryOp, Block, CastOp, Edge, Function, Op, Predicate, Type, UnaryOp, Value,
 };
+use minicopt_core::library::{self, Contract, Meaning, Returns};
 
 use super::support::use_counts::UseCounts;
-use crate::analysis::memory::{constant, library};
+use crate::analysis::memory::constant;
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    let is_named = |op| matches!(op, Op::FuncAddr(id) if is_known(&cx.decls.funcs[id].name));
+    let is_named = |op| matches!(op, Op::FuncAddr(id) if library::of_declaration(&cx.decls.funcs[id]).is_some_and(is_known));
     if !func.floating_ops().any(is_named) {
         return Change::Nothing;
     }
@@ -25,18 +26,18 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     for mut block in blocks {
         let edges = func.take_edges(block);
         for inst in func.take_insts(block) {
-            let replaced =
-                candidate(func, cx, inst).filter(|(name, args)| match (*name, &args[..]) {
-                    ("sqrt" | "sqrtf", &[arg]) if uses.of(inst) > 0 => {
-                        expand_root(func, block, inst, name, arg).map(|rest| block = rest).is_some()
-                    }
-                    ("abs" | "labs" | "llabs" | "fabs" | "fabsf", &[arg]) => {
-                        expand_magnitude(func, block, inst, name, arg).is_some()
-                    }
-                    _ => expand(func, cx, block, inst, name, args).is_some(),
-                });
+            let replaced = candidate(func, cx, inst).filter(|(_, meaning, args)| match meaning {
+                Meaning::SquareRoot => {
+                    uses.of(inst) > 0
+                        && expand_root(func, block, inst, args[0])
+                            .map(|rest| block = rest)
+                            .is_some()
+                }
+                Meaning::Magnitude => expand_magnitude(func, block, inst, args[0]).is_some(),
+                _ => expand(func, cx, block, inst, *meaning, args).is_some(),
+            });
             match replaced {
-                Some((name, _)) => {
+                Some((name, ..)) => {
                     cx.remark(func.span(inst), || format!("replaced a call of `{name}`"));
                     count += 1;
                 }
@@ -50,25 +51,15 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         | Change::ControlFlow.when(func.block_count() > block_count)
 }
 
-/// The type that the numeric function `name` takes and gives, if `call` agrees.
-fn numeric_type(func: &Function, call: Value, name: &str, arg: Value) -> Option<Type> {
-    let ty = match name {
-        "abs" => Type::I32,
-        "labs" | "llabs" => Type::I64,
-        "fabsf" | "sqrtf" => Type::F32,
-        _ => Type::F64,
-    };
-    (func.ty(call) == ty && func.ty(arg) == ty).then_some(ty)
+/// The type that a numeric function takes and gives, if instructions work on it.
+fn numeric_type(func: &Function, call: Value, arg: Value) -> Option<Type> {
+    let ty = func.ty(call);
+    (func.ty(arg) == ty && matches!(ty, Type::I32 | Type::I64 | Type::F32 | Type::F64))
+        .then_some(ty)
 }
 
-fn expand_magnitude(
-    func: &mut Function,
-    block: Block,
-    call: Value,
-    name: &str,
-    arg: Value,
-) -> Option<()> {
-    let (ty, span) = (numeric_type(func, call, name, arg)?, func.span(call));
+fn expand_magnitude(func: &mut Function, block: Block, call: Value, arg: Value) -> Option<()> {
+    let (ty, span) = (numeric_type(func, call, arg)?, func.span(call));
     let op = if ty.is_float() {
         Op::Unary { op: UnaryOp::FAbs, arg }
     } else {
@@ -84,14 +75,8 @@ fn expand_magnitude(
 }
 
 /// Ends `block` with the square root and its guard, and gives the block where the rest goes on.
-fn expand_root(
-    func: &mut Function,
-    block: Block,
-    call: Value,
-    name: &str,
-    arg: Value,
-) -> Option<Block> {
-    let (ty, span) = (numeric_type(func, call, name, arg)?, func.span(call));
+fn expand_root(func: &mut Function, block: Block, call: Value, arg: Value) -> Option<Block> {
+    let (ty, span) = (numeric_type(func, call, arg)?, func.span(call));
     let (rest, negative) = (func.add_block_after("root", block), func.add_block("negative"));
     func.push(negative, func.op(call), ty, span);
     func.terminate(negative, Op::Jump, [Edge::new(rest, &[])], span);
@@ -103,18 +88,26 @@ fn expand_root(
     Some(rest)
 }
 
-fn is_known(name: &str) -> bool {
-    matches!(name, "memcpy" | "memset" | "strcpy" | "strlen")
-        || matches!(name, "abs" | "labs" | "llabs" | "fabs" | "fabsf" | "sqrt" | "sqrtf")
+fn is_known(contract: &Contract) -> bool {
+    match contract.meaning {
+        Meaning::Copy | Meaning::Fill | Meaning::CopyString => {
+            contract.returns == Returns::First && !contract.may_overlap
+        }
+        meaning => matches!(meaning, Meaning::Measure | Meaning::Magnitude | Meaning::SquareRoot),
+    }
 }
 
-/// The name and arguments of `inst`, if it calls a function that this pass knows.
-fn candidate<'a>(func: &Function, cx: &Context<'a>, inst: Value) -> Option<(&'a str, Vec<Value>)> {
+/// The name, meaning and arguments of `inst`, if it calls a function that this pass knows.
+fn candidate<'a>(
+    func: &Function,
+    cx: &Context<'a>,
+    inst: Value,
+) -> Option<(&'a str, Meaning, Vec<Value>)> {
     let Op::Call { callee, site } = func.op(inst) else { return None };
     let Op::FuncAddr(id) = func.op(callee) else { return None };
-    let name = cx.decls.funcs[id].name.as_str();
-    let is_known = is_known(name) && library::lookup(cx.decls, func, inst).is_some();
-    is_known.then(|| (name, func.call(site).args.iter().map(|&arg| func.resolve(arg)).collect()))
+    let contract = library::certain(cx.decls, func, inst).filter(|contract| is_known(contract))?;
+    let args = func.call(site).args.iter().map(|&arg| func.resolve(arg)).collect();
+    Some((&cx.decls.funcs[id].name, contract.meaning, args))
 }
 
 /// Appends to `block` what takes the place of `call`, if anything can.
@@ -123,7 +116,7 @@ fn expand(
     cx: &Context<'_>,
     block: Block,
     call: Value,
-    name: &str,
+    meaning: Meaning,
     args: &[Value],
 ) -> Option<()> {
     let span = func.span(call);
@@ -134,17 +127,17 @@ fn expand(
         let bytes = constant::fold(func, size).filter(|&bytes| bytes > 0)?;
         Some(func.constant(Type::I64, bytes))
     };
-    let op = match (name, args) {
-        ("strlen", &[text]) if func.ty(call).is_int() => {
+    let op = match (meaning, args) {
+        (Meaning::Measure, &[text]) if func.ty(call).is_int() => {
             let length = func.constant(func.ty(call), length(func, text)?);
             func.replace(call, length);
             return Some(());
         }
-        ("strcpy", &[dest, src]) => {
+        (Meaning::CopyString, &[dest, src]) => {
             Op::MemCopy { dest, src, size: func.constant(Type::I64, length(func, src)? + 1) }
         }
-        ("memcpy", &[dest, src, bytes]) => Op::MemCopy { dest, src, size: size(func, bytes)? },
-        ("memset", &[dest, arg, bytes]) if func.ty(arg) == Type::I32 => {
+        (Meaning::Copy, &[dest, src, bytes]) => Op::MemCopy { dest, src, size: size(func, bytes)? },
+        (Meaning::Fill, &[dest, arg, bytes]) if func.ty(arg) == Type::I32 => {
             let size = size(func, bytes)?;
             let byte = func.push(block, Op::Cast { op: CastOp::Trunc, arg }, Type::I8, span);
             Op::MemSet { dest, byte, size }

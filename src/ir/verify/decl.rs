@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Verdict, error, require};
 use crate::diagnostics::Diagnostic;
 use crate::ir::{Abi, Aggregate, FuncDecl, Global, Module, Passing, Symbol, Type};
+use crate::library::Returns;
 use crate::limits;
 
 pub(super) fn check(module: &Module) -> Vec<Diagnostic> {
@@ -35,6 +36,14 @@ fn check_function(decl: &FuncDecl, has_body: bool) -> Verdict {
     require(is_typed, || "has a parameter or result of an impossible type".into())?;
     let is_last = signature.abi.fixed_args.is_none_or(|at| at as usize == signature.params.len());
     require(is_last, || "has parameters after its `...`".into())?;
+    if let Some(contract) = &decl.contract {
+        let fits = contract.roles.len() == signature.params.len()
+            && (contract.returns == Returns::Other || signature.result == Type::Ptr);
+        require(fits, || "has a contract that does not fit its type".into())?;
+        let complaint =
+            || "has `touches` or `means` in its contract, which only the library may".into();
+        require(contract.can_be_declared(), complaint)?;
+    }
     check_abi(&signature.abi, &signature.params, signature.result)
 }
 

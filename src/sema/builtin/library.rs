@@ -4,133 +4,51 @@
 //! with a built-in library offers the functions of the headers that a program names.
 
 use super::{Call, Expansion};
+use crate::library::{self, CType, Entry};
 use crate::sema::*;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
 
-/// For each header and signature, the functions that have it.
-///
-/// A signature is the result and then the parameters: `v`oid, `i`nt, `u`nsigned, `l`ong, si`z`e_t,
-/// `p` for `void *`, `s` for `char *`, capitals for pointers to `const`, `.` for `...`, and `r`
-/// for a real type, which is `double` unless the name has the suffix `f` or `l`.
-const FUNCTIONS: &[(&str, &str, &str)] = &[
-    (
-        "ctype.h",
-        "ii",
-        "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper",
-    ),
-    (
-        "math.h",
-        "rr",
-        "acos acosh asin asinh atan atanh cbrt ceil cos cosh erf exp exp2 expm1 fabs floor lgamma log log10 log1p log2 nearbyint rint round sin sinh sqrt tan tanh tgamma trunc",
-    ),
-    ("math.h", "rrr", "atan2 copysign fdim fmax fmin fmod hypot nextafter pow remainder"),
-    ("math.h", "rrrr", "fma"),
-    ("math.h", "rri", "ldexp scalbn"),
-    ("math.h", "rrp", "frexp modf"),
-    ("math.h", "lr", "llrint llround lrint lround"),
-    ("stdio.h", "i", "getchar"),
-    ("stdio.h", "ii", "putchar"),
-    ("stdio.h", "iS", "puts"),
-    ("stdio.h", "iS.", "printf scanf"),
-    ("stdio.h", "isS.", "sprintf"),
-    ("stdio.h", "iszS.", "snprintf"),
-    ("stdio.h", "ipS.", "fprintf"),
-    ("stdio.h", "iSS.", "sscanf"),
-    ("stdio.h", "iSp", "fputs vprintf"),
-    ("stdio.h", "iip", "fputc putc"),
-    ("stdio.h", "zPzzp", "fwrite"),
-    ("stdio.h", "iszSp", "vsnprintf"),
-    ("stdlib.h", "v", "abort"),
-    ("stdlib.h", "vi", "exit _Exit"),
-    ("stdlib.h", "i", "rand"),
-    ("stdlib.h", "vu", "srand"),
-    ("stdlib.h", "ii", "abs"),
-    ("stdlib.h", "ll", "labs llabs"),
-    ("stdlib.h", "iS", "atoi"),
-    ("stdlib.h", "lS", "atol atoll"),
-    ("stdlib.h", "dS", "atof"),
-    ("stdlib.h", "pz", "malloc"),
-    ("stdlib.h", "pzz", "calloc"),
-    ("stdlib.h", "ppz", "realloc"),
-    ("stdlib.h", "vp", "free"),
-    ("string.h", "zS", "strlen"),
-    ("string.h", "zSS", "strcspn strspn"),
-    ("string.h", "iSS", "strcmp"),
-    ("string.h", "iSSz", "strncmp"),
-    ("string.h", "ssS", "stpcpy strcat strcpy"),
-    ("string.h", "ssSz", "strncat strncpy"),
-    ("string.h", "sS", "strdup"),
-    ("string.h", "sSz", "strndup"),
-    ("string.h", "zSz", "strnlen"),
-    ("string.h", "sSi", "strchr strrchr"),
-    ("string.h", "sSS", "strpbrk strstr"),
-    ("string.h", "ppPz", "memcpy memmove mempcpy"),
-    ("string.h", "ppiz", "memset"),
-    ("string.h", "pPiz", "memchr"),
-    ("string.h", "iPPz", "memcmp"),
-    ("strings.h", "vpz", "bzero"),
-    ("strings.h", "vPpz", "bcopy"),
-    ("strings.h", "iPPz", "bcmp"),
-    ("strings.h", "iSS", "strcasecmp"),
-    ("strings.h", "iSSz", "strncasecmp"),
-    ("time.h", "l", "clock"),
-    ("time.h", "lp", "time"),
-    ("unistd.h", "ii", "close isatty"),
-    ("unistd.h", "lili", "lseek"),
-    ("unistd.h", "lipz", "read"),
-    ("unistd.h", "liPz", "write"),
-];
-
+/// A function of the table that needs no declaration.
 #[derive(Clone, Copy)]
 struct LibraryFunction {
-    header: &'static str,
-    signature: &'static str,
+    entry: &'static Entry,
     /// The real type that the name's suffix selects.
     real: Type,
 }
 
 fn find(name: &str) -> Option<LibraryFunction> {
-    let forms = [
-        (Some(name), Type::DOUBLE),
-        (name.strip_suffix('f'), Type::FLOAT),
-        (name.strip_suffix('l'), Type::LONG_DOUBLE),
-    ];
-    forms.into_iter().find_map(|(stem, real)| {
-        let mut rows = FUNCTIONS
-            .iter()
-            .filter(|(_, signature, _)| real == Type::DOUBLE || signature.contains('r'));
-        let &(header, signature, _) =
-            rows.find(|(_, _, names)| names.split(' ').any(|known| Some(known) == stem))?;
-        Some(LibraryFunction { header, signature, real })
-    })
+    let (entry, suffix) = library::find(name).filter(|(entry, _)| entry.is_builtin)?;
+    let real = match suffix {
+        None => Type::DOUBLE,
+        Some('f') => Type::FLOAT,
+        Some(_) => Type::LONG_DOUBLE,
+    };
+    Some(LibraryFunction { entry, real })
 }
 
 impl<'a> Checker<'a> {
-    fn library_type(&mut self, function: LibraryFunction) -> Type {
+    fn library_type(&mut self, LibraryFunction { entry, real }: LibraryFunction) -> Type {
         // Without `const` in the dialect, strings are plain arrays of `char`.
-        let fixed = if self.has_c_typing() { Qualifiers::CONST } else { Qualifiers::empty() };
-        let mut types =
-            function.signature.trim_end_matches('.').bytes().map(|letter| match letter {
-                b'v' => Type::VOID,
-                b'i' => Type::INT,
-                b'u' => Type::UINT,
-                b'l' => Type::LONG,
-                b'z' => Type::ULONG,
-                b'd' => Type::DOUBLE,
-                b'r' => function.real,
-                b'p' => self.types.pointer_to(Type::VOID),
-                b'P' => self.types.pointer_to(Type::VOID.with(fixed)),
-                b's' => self.types.pointer_to(Type::CHAR),
-                _ => self.types.pointer_to(Type::CHAR.with(fixed)),
-            });
-        let (result, parameters) = (types.next().unwrap_or(Type::VOID), types.collect());
-        self.types.function(Signature {
-            result,
-            parameters,
-            is_variadic: function.signature.ends_with('.'),
-            has_prototype: true,
-        })
+        let has_const = self.has_c_typing();
+        let mut pointer_to = |target: Type, is_const| {
+            let is_const = is_const && has_const;
+            self.types.pointer_to(if is_const { target.with(Qualifiers::CONST) } else { target })
+        };
+        let mut ty = |&ty: &CType| match ty {
+            CType::Void => Type::VOID,
+            CType::Int => Type::INT,
+            CType::Unsigned => Type::UINT,
+            CType::Long => Type::LONG,
+            CType::Size => Type::ULONG,
+            CType::Double => Type::DOUBLE,
+            CType::Real => real,
+            CType::Chars { is_const } => pointer_to(Type::CHAR, is_const),
+            CType::Pointer { is_const } => pointer_to(Type::VOID, is_const),
+        };
+        let (result, parameters) = (ty(&entry.result), entry.params.iter().map(ty).collect());
+        let is_variadic = entry.is_variadic;
+        self.types.function(Signature { result, parameters, is_variadic, has_prototype: true })
     }
 
     /// `__builtin_` before the name of a library function calls that function.
@@ -191,8 +109,10 @@ impl<'a> Checker<'a> {
 
     /// The library function of this name, if the dialect's types can express it.
     fn offered(&self, name: &str) -> Option<LibraryFunction> {
-        find(name).filter(|function| {
-            self.rules.has_library && !function.signature.contains(['p', 'P', '.'])
+        let is_foreign = |ty: &CType| matches!(ty, CType::Pointer { .. });
+        find(name).filter(|LibraryFunction { entry, .. }| {
+            let mut types = entry.params.iter().chain([&entry.result]);
+            self.rules.has_library && !entry.is_variadic && !types.any(is_foreign)
         })
     }
 
@@ -200,9 +120,9 @@ impl<'a> Checker<'a> {
     pub(in crate::sema) fn library_function(&mut self, name: Ident) -> Option<GlobalId> {
         let name = self.text(name);
         let function =
-            self.offered(name).filter(|function| self.headers.contains(&function.header))?;
+            self.offered(name).filter(|function| self.headers.contains(&function.entry.header))?;
         let link_name = match function.real {
-            _ if !function.signature.contains('r') => name.into(),
+            _ if !function.entry.is_generic() => name.into(),
             Type::DOUBLE => format!("{name}l"),
             _ => format!("{}l", &name[..name.len() - 1]),
         };
@@ -225,7 +145,7 @@ impl<'a> Checker<'a> {
     pub(in crate::sema) fn how_to_declare(&self, name: &str) -> Option<String> {
         let function = if self.rules.tolerates_lax_c { find(name) } else { self.offered(name) };
         match function {
-            Some(function) => Some(format!("add `#include <{}>`", function.header)),
+            Some(function) => Some(format!("add `#include <{}>`", function.entry.header)),
             None => find(name)
                 .filter(|_| self.rules.has_linkage)
                 .map(|_| "declare it with a prototype".into()),
@@ -286,19 +206,5 @@ impl<'a> Checker<'a> {
         let negated = self.binary_node(BinaryOp::Subtract, zero, negative, call.span);
         let result = self.select(is_negative, negated, positive, Span::NONE);
         Ok(self.after(&steps, result, call.span))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_suffix_selects_the_precision_of_real_functions_only() {
-        let real = |name| find(name).map(|function| function.real);
-        assert_eq!(real("ceil"), Some(Type::DOUBLE));
-        assert_eq!(real("ceill"), Some(Type::LONG_DOUBLE));
-        assert_eq!(real("erff"), Some(Type::FLOAT));
-        assert_eq!(real("putsl"), None);
     }
 }

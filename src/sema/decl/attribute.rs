@@ -19,6 +19,8 @@ pub(super) struct Attributes<'a> {
     pub mode: Option<u32>,
     /// The size in bytes that `vector_size` asks for.
     pub vector_size: Option<u8>,
+    /// Those of the declarator as written, for a function's contract.
+    pub of_declarator: &'a [ast::Attribute<'a>],
     pub is_packed: bool,
     pub is_transparent: bool,
     pub is_gnu_inline: bool,
@@ -39,6 +41,8 @@ const UNSUPPORTED: [&str; 10] = [
 
 fn flag(name: &str) -> Option<GlobalFlags> {
     Some(match name {
+        "pure" => GlobalFlags::PURE,
+        "const" => GlobalFlags::CONST,
         "noreturn" => GlobalFlags::NO_RETURN,
         "returns_twice" => GlobalFlags::RETURNS_TWICE,
         "unused" | "maybe_unused" => GlobalFlags::MAYBE_UNUSED,

@@ -52,6 +52,7 @@ impl<'a> Checker<'a> {
         context: Context,
     ) -> (Type, Attributes<'a>) {
         let mut attributes = self.attributes(base.attributes, declarator.attributes);
+        attributes.of_declarator = declarator.attributes;
         let mut ty = self.attributed_type(base.ty, &attributes);
         let span = declarator.name.map_or(declarator.span, |name| name.span);
         let mut derived = declarator.derived;

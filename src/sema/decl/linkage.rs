@@ -8,9 +8,6 @@ use crate::sema::*;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, Storage};
 
-const RETURNS_TWICE: [&str; 6] =
-    ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp", "vfork", "getcontext"];
-
 impl<'a> Checker<'a> {
     pub(in crate::sema) fn new_global(
         &mut self,
@@ -19,7 +16,6 @@ impl<'a> Checker<'a> {
         span: Span,
         linkage: Linkage,
     ) -> GlobalId {
-        let returns_twice = self.rules.has_linkage && RETURNS_TWICE.contains(&name);
         self.globals.alloc(Global {
             name: name.into(),
             renamed: None,
@@ -27,7 +23,8 @@ impl<'a> Checker<'a> {
             span,
             linkage,
             visibility: Visibility::Unspecified,
-            flags: if returns_twice { GlobalFlags::RETURNS_TWICE } else { GlobalFlags::empty() },
+            flags: GlobalFlags::empty(),
+            contract: None,
             align: self.types.align(ty),
             data: None,
         })
@@ -170,11 +167,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Records what a declaration's specifiers and attributes say about a global.
-    pub(super) fn apply_declaration(&mut self, id: GlobalId, declared: &Declared, depth: u32) {
+    pub(super) fn apply_declaration(&mut self, id: GlobalId, declared: &Declared<'a>, depth: u32) {
         let Declared { specifiers, attributes, .. } = *declared;
         let is_extern = specifiers.storage == Some(Storage::Extern);
         // GNU's older meaning of `extern inline` is the reverse of C99's.
         let is_inline_only = specifiers.is_inline && is_extern == attributes.is_gnu_inline;
+        let lists = [specifiers.attributes, attributes.of_declarator].into_iter();
+        self.attribute_lists.extend(lists.filter(|list| !list.is_empty()).map(|list| (id, list)));
         let global = &mut self.globals[id];
         global.flags |= attributes.flags;
         for (flag, holds) in [

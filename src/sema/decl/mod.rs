@@ -1,6 +1,7 @@
 //! Declarations: what their specifiers and declarators mean, and what they declare.
 
 mod attribute;
+mod contract;
 mod declarator;
 mod function;
 mod linkage;

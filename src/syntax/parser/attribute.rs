@@ -9,6 +9,7 @@ use crate::syntax::token::Kind;
 /// The attributes whose arguments are expressions. Those of others are skipped, since they may
 /// be anything.
 const WITH_EXPRESSIONS: &[&str] = &[
+    "access",
     "alias",
     "aligned",
     "alloc_size",
@@ -17,6 +18,7 @@ const WITH_EXPRESSIONS: &[&str] = &[
     "destructor",
     "format",
     "ifunc",
+    "malloc",
     "mode",
     "nonnull",
     "section",

@@ -31,7 +31,8 @@ pub(super) enum Builtin {
 /// The attributes that take effect, and those that only advise a compiler.
 const ATTRIBUTES: &str = "aligned cleanup noreturn packed unused visibility weak used \
     always_inline noinline cold hot const pure malloc format nonnull deprecated fallthrough \
-    warn_unused_result returns_twice may_alias nothrow sentinel";
+    warn_unused_result returns_twice may_alias access alloc_size returns_nonnull \
+    nothrow sentinel";
 
 const C_ATTRIBUTES: &str = "deprecated fallthrough maybe_unused nodiscard noreturn";
 

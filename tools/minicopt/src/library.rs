@@ -112,6 +112,9 @@ impl Unit {
             return Err(Error::CheckAfterTransform);
         }
         let Some(module) = &mut self.module else { return Ok(()) };
+        if self.settings.whole_program {
+            minicopt_core::library::assume_whole_program(&mut module.decls);
+        }
         let mut runner = Runner::new(&self.sources, &self.settings);
         let mut findings = runner.check(&pipeline, module);
         // A check may have run before.

@@ -69,6 +69,9 @@ impl Program {
             first.notes.push(note.to_owned());
         }
         program.module = program.accept(linked);
+        if let Some(module) = program.module.as_mut().filter(|_| program.settings.whole_program) {
+            minicopt_core::library::assume_whole_program(&mut module.decls);
+        }
         program
     }
 

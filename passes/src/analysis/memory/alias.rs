@@ -3,9 +3,11 @@
 //! The answer rests on objects, escapes and offsets, and never on types: programs that break
 //! C's aliasing rules keep their meaning.
 
+use minicopt_core::library::Ambient;
+
 use super::MemorySsa;
 use super::address::{Address, gcd};
-use super::effects::{Ambient, Extent};
+use super::effects::Extent;
 use super::objects::{Object, ObjectKind, Time};
 
 /// Some bytes of one object.
@@ -117,7 +119,13 @@ impl MemorySsa {
         let object = self.object_of(region);
         match (ambient, object.kind) {
             (_, ObjectKind::Constant(_)) => false,
-            (Ambient::Everything, _) => object.is_exposed_at(time),
+            (Ambient::Everything | Ambient::Callbacks, _) => object.is_exposed_at(time),
+            (Ambient::Buffers, _) => {
+                // `initstate` takes no array that is smaller.
+                object.size.is_none_or(|size| size >= 8)
+                    && object.is_exposed_at(time)
+                    && (!object.is_confined || object.is_captured())
+            }
             (Ambient::Caller, kind) => !kind.is_on_stack() && object.is_exposed_at(time),
             (Ambient::Library, ObjectKind::Global(_)) => object.size.is_none(),
             (Ambient::Library, kind) => !kind.is_identified(),

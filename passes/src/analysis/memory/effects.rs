@@ -8,9 +8,9 @@ use minicopt_core::ir::{Access, Call, FuncFlags, Function, Op, Slot, Type, Value
 use smallvec::SmallVec;
 
 use super::constant;
-use super::library::{self, Length, LibraryFunction, Returns, Role};
 use super::summary::{self, MemorySummary, Reach};
 use crate::framework::Context;
+use minicopt_core::library::{self, Ambient, Contract, Length, Returns, Role};
 
 /// What happens to some bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,19 +34,6 @@ impl Action {
     pub(crate) fn is_lifetime(self) -> bool {
         matches!(self, Action::Start | Action::StartZeroed | Action::End)
     }
-}
-
-/// Memory that is reached without a pointer at hand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ambient {
-    /// `errno`.
-    Errno,
-    /// What the C library owns.
-    Library,
-    /// All that outlives the function.
-    Caller,
-    /// Globals, and all whose address has escaped.
-    Everything,
 }
 
 /// Which bytes are meant, counted from a pointer.
@@ -151,7 +138,7 @@ impl Collector<'_, '_> {
     }
 
     fn call(&mut self, inst: Value, call: &Call) {
-        if let Some(row) = library::lookup(self.cx.decls, self.func, inst) {
+        if let Some(row) = library::certain(self.cx.decls, self.func, inst) {
             self.library_call(inst, call, row);
         } else {
             let callee = self.cx.decls.direct_callee(self.func, inst);
@@ -201,9 +188,9 @@ impl Collector<'_, '_> {
         reach.extents().for_each(|extent| self.through(action, pointer, extent));
     }
 
-    fn library_call(&mut self, inst: Value, call: &Call, row: LibraryFunction) {
+    fn library_call(&mut self, inst: Value, call: &Call, row: &Contract) {
         let rest = &call.args[row.roles.len()..];
-        for (&arg, &role) in call.args.iter().zip(row.roles) {
+        for (&arg, &role) in call.args.iter().zip(&row.roles) {
             match role {
                 Role::Number => {}
                 Role::Reads(length) => self.through(Action::Read, arg, self.extent(call, length)),
@@ -223,10 +210,10 @@ impl Collector<'_, '_> {
                     self.through(Action::Read, arg, Extent::Onward);
                     rest.iter().for_each(|&it| self.through(Action::MayWrite, it, Extent::Onward));
                 }
-                Role::Opaque => self.capture(arg),
+                Role::Opaque | Role::Unknown => self.capture(arg),
             }
         }
-        row.ambient.into_iter().for_each(|ambient| self.ambient(ambient));
+        row.ambient_in(self.cx.decls).into_iter().for_each(|ambient| self.ambient(ambient));
         match row.returns {
             Returns::Unassigned(_) => self.through(Action::Start, inst, Extent::Anywhere),
             Returns::Zeroed(_) => self.through(Action::StartZeroed, inst, Extent::Anywhere),
@@ -264,6 +251,9 @@ impl Collector<'_, '_> {
         Extent::of_count(match length {
             Length::Fixed(size) => Some(size.into()),
             Length::Argument(index) | Length::AtMost(index) => number(index),
+            Length::Elements(count, size) => {
+                number(count).and_then(|count| count.checked_mul(size.into()))
+            }
             Length::Product(a, b) => number(a).zip(number(b)).and_then(|(a, b)| a.checked_mul(b)),
             Length::StringAt(index) => constant::string(self.func, self.cx.decls, call.args[index])
                 .map(|text| text.len() as u128 + 1),

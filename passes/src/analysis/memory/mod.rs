@@ -4,7 +4,7 @@
 //!
 //! | Module | Answers |
 //! |---|---|
-//! | `library`, `summary`, `effects` | what an instruction or a callee reads, writes and captures |
+//! | `summary`, `effects` | what an instruction or a callee reads, writes and captures |
 //! | `constant`, `globals` | what is known before the program runs |
 //! | `objects` | which object a pointer points into, and when its address escapes |
 //! | `address`, `alias` | where in the object, and whether two accesses can overlap |
@@ -24,7 +24,6 @@ pub(crate) mod constant;
 mod contents;
 pub(crate) mod effects;
 pub(crate) mod globals;
-pub(crate) mod library;
 mod objects;
 mod outline;
 mod overwrite;

@@ -10,8 +10,8 @@ use minicopt_core::ir::{
 };
 
 use super::constant;
-use super::library::{self, Returns};
 use crate::framework::Context;
+use minicopt_core::library::{self, Returns};
 
 /// An object of one function's [`Objects`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -338,11 +338,15 @@ fn provenance(func: &Function, cx: &Context<'_>, inst: Value) -> Provenance {
         Op::Alloca { .. } => Provenance::Origin(ObjectKind::Stack),
         // A null pointer is a choice among no objects.
         Op::Cast { .. } if constant::fold(func, inst) == Some(0) => Provenance::Choice,
-        Op::Call { site, .. } => match library::lookup(cx.decls, func, inst).map(|it| it.returns) {
-            Some(Returns::First | Returns::IntoFirst) => Provenance::From(func.call(site).args[0]),
-            Some(Returns::Other) | None => Provenance::Origin(ObjectKind::Unknown),
-            Some(_) => Provenance::Origin(ObjectKind::Heap),
-        },
+        Op::Call { site, .. } => {
+            match library::certain(cx.decls, func, inst).map(|it| it.returns) {
+                Some(Returns::First | Returns::IntoFirst) => {
+                    Provenance::From(func.call(site).args[0])
+                }
+                Some(Returns::Other) | None => Provenance::Origin(ObjectKind::Unknown),
+                Some(_) => Provenance::Origin(ObjectKind::Heap),
+            }
+        }
         _ => Provenance::Origin(ObjectKind::Unknown),
     }
 }

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use minicopt_core::ir::{FuncId, Function, Op, Type};
+use minicopt_core::library::{self, Ambient, Contract, Role};
 use smallvec::SmallVec;
 
 use super::alias::Place;
-use super::effects::{self, Action, Ambient, Effect, Effects, Extent};
+use super::effects::{self, Action, Effect, Effects, Extent};
 use super::objects::ObjectKind;
-use super::{MemorySsa, Outline, library};
+use super::{MemorySsa, Outline};
 use crate::framework::Context;
 
 /// With more ranges than this, a parameter is taken to reach anywhere.
@@ -117,10 +118,12 @@ pub(crate) fn has_pointers(func: &Function, cx: &Context<'_>) -> bool {
 /// Whether `op` names a function that allocates or frees, itself or through others.
 fn manages_blocks(op: Op, cx: &Context<'_>) -> bool {
     let Op::FuncAddr(id) = op else { return false };
-    let decl = &cx.decls.funcs[id];
+    let has_block = |contract: &Contract| {
+        contract.returns.block_size().is_some() || contract.roles == [Role::Frees]
+    };
     of(cx, id).map_or_else(
-        || decl.may_be_builtin() && library::manages_blocks(&decl.name),
-        |it| it.manages_blocks,
+        || library::of_declaration(&cx.decls.funcs[id]).is_some_and(has_block),
+        |summary| summary.manages_blocks,
     )
 }
 

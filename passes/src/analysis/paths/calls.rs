@@ -8,8 +8,8 @@ use super::frames::{FrameId, is_small};
 use super::terms::{Kind, MEMORY, Parts, Term};
 use super::translate::Translator;
 use crate::analysis::memory::globals::root_of;
-use crate::analysis::memory::library::{self, Meaning, Role};
 use crate::analysis::memory::summary::{self, ParamSummary};
+use minicopt_core::library::{self, Meaning, Role};
 
 impl Translator<'_> {
     /// Drops the demands on memory that `call` is likely to change.
@@ -132,7 +132,7 @@ impl Translator<'_> {
         let callee = self.frames.cx.decls.direct_callee(func, call)?;
         self.is_function_of_arguments(frame, call).then_some(())?;
         let args = self.arguments(frame, call).iter().map(|&arg| self.term(frame, arg)).collect();
-        let row = library::lookup(self.frames.cx.decls, func, call);
+        let row = library::certain(self.frames.cx.decls, func, call);
         let (meaning, ty) = (row.map_or(Meaning::Other, |row| row.meaning), func.ty(call));
         self.terms.opaque(Kind::Apply(Symbol::Func(callee), meaning, ty, args), ty)
     }
@@ -140,7 +140,7 @@ impl Translator<'_> {
     fn is_function_of_arguments(&self, frame: FrameId, call: Value) -> bool {
         let (cx, func) = (self.frames.cx, self.frames[frame].func);
         let Some(id) = cx.decls.direct_callee(func, call) else { return false };
-        match (library::lookup(cx.decls, func, call), summary::of(cx, id)) {
+        match (library::certain(cx.decls, func, call), summary::of(cx, id)) {
             (Some(row), _) => {
                 let only_reads = |role: &Role| matches!(role, Role::Number | Role::Reads(_));
                 (row.is_pure() || !row.roles.is_empty())

@@ -6,8 +6,8 @@ use super::Site;
 use super::facts::{Fact, Facts};
 use super::terms::{Kind, Mask, Parts, Term, Terms};
 use crate::analysis::Range;
-use crate::analysis::memory::library::Meaning;
 use crate::analysis::ranges::{as_signed, before_binary};
+use minicopt_core::library::Meaning;
 
 /// How many ends of ranges are kept for one term as limits of widening.
 const MAX_LIMITS: usize = 16;

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::frames::FrameId;
 use crate::analysis::Range;
-use crate::analysis::memory::library::Meaning;
+use minicopt_core::library::Meaning;
 
 /// A term with more nodes than this is given up.
 const MAX_SIZE: u32 = 32;

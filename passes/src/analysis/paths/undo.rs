@@ -9,10 +9,10 @@ use super::terms::{Kind, MEMORY, OBJECT, Term, Terms};
 use super::translate::Translator;
 use crate::analysis::memory::constant;
 use crate::analysis::memory::globals::root_of;
-use crate::analysis::memory::library::{self, Meaning, Returns};
 use crate::analysis::ranges::{divisor_of, edge_condition};
 use crate::analysis::{Loops, Range, arguments_of};
 use crate::framework::Context;
+use minicopt_core::library::{self, Meaning, Returns};
 
 /// Values with the range that each must have.
 pub(super) type Demands = SmallVec<[(Value, Range); 2]>;
@@ -217,20 +217,21 @@ impl Translator<'_> {
             Op::AtomicRmw { addr, value, .. } | Op::CompareSwap { addr, new: value, .. } => {
                 (addr, width(value), Content::Unknown)
             }
-            Op::Call { .. } => match (library::lookup(decls, func, inst), arguments_of(func, inst))
-            {
-                (Some(row), _) if matches!(row.returns, Returns::Zeroed(_)) => {
-                    (inst, Some(i64::MAX), Content::Bytes(0))
+            Op::Call { .. } => {
+                match (library::certain(decls, func, inst), arguments_of(func, inst)) {
+                    (Some(row), _) if matches!(row.returns, Returns::Zeroed(_)) => {
+                        (inst, Some(i64::MAX), Content::Bytes(0))
+                    }
+                    (Some(row), &[dest, byte, size]) if row.meaning == Meaning::Fill => {
+                        (dest, length(size), filling(byte))
+                    }
+                    (Some(row), &[dest, src, size]) if row.meaning == Meaning::Copy => {
+                        (dest, length(size), Content::CopyOf(self.term(frame, src)))
+                    }
+                    (Some(row), _) if row.is_pure() => return Ok(()),
+                    _ => return self.forget_after_call(facts, frame, inst),
                 }
-                (Some(row), &[dest, byte, size]) if row.meaning == Meaning::Fill => {
-                    (dest, length(size), filling(byte))
-                }
-                (Some(row), &[dest, src, size]) if row.meaning == Meaning::Copy => {
-                    (dest, length(size), Content::CopyOf(self.term(frame, src)))
-                }
-                (Some(row), _) if row.is_pure() => return Ok(()),
-                _ => return self.forget_after_call(facts, frame, inst),
-            },
+            }
             _ => return Ok(()),
         };
         let spellings = self.spellings(frame, pointer);

@@ -2,6 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{FuncDecl, FuncId, Function, Op, Type, Value};
+use minicopt_core::library;
 use smallvec::SmallVec;
 
 use super::Summaries;
@@ -62,17 +63,14 @@ impl Outcome {
         outcome
     }
 
-    /// What the C standard says of the results of a few functions that the module only declares.
+    /// The range that its contract gives the result of a function that the module only declares.
     pub(crate) fn of_library(decl: &FuncDecl) -> Option<Outcome> {
-        let result = match (decl.name.as_str(), decl.signature.result) {
-            _ if decl.is_defined => return None,
-            ("getchar" | "getc" | "fgetc", Type::I32) => Range::between(-1, 255),
-            ("strlen" | "strspn" | "strcspn" | "labs" | "llabs", Type::I64) => {
-                Range::between(0, i64::MAX)
-            }
-            ("rand" | "abs", Type::I32) => Range::between(0, i32::MAX.into()),
-            _ => return None,
-        };
+        let contract = library::of_declaration(decl).filter(|contract| contract.is_complete())?;
+        let (low, high) = contract.result.clone()?.into_inner();
+        let ty = decl.signature.result;
+        (matches!(ty, Type::I32 | Type::I64) && ty.to_signed(ty.wrap(high.into())) == high.into())
+            .then_some(())?;
+        let result = Range::between(low, high);
         Some(Outcome { returns: true, result, ..Outcome::NEVER })
     }
 

@@ -4,7 +4,7 @@ use minicopt_core::ir::{
     Access, Block, Declarations, FuncFlags, Function, Op, Overflow, Value, eval,
 };
 
-use crate::analysis::memory::library;
+use minicopt_core::library;
 
 /// What is known of the function that `inst` calls; nothing if that is not certain.
 pub(crate) fn callee_flags(func: &Function, decls: &Declarations, inst: Value) -> FuncFlags {
@@ -19,7 +19,7 @@ pub(crate) fn is_removable(func: &Function, decls: &Declarations, inst: Value) -
         Op::Call { site, .. } => {
             let harmless = FuncFlags::WRITES_NOTHING | FuncFlags::ALWAYS_RETURNS;
             let is_harmless = callee_flags(func, decls, inst).contains(harmless)
-                || library::lookup(decls, func, inst).is_some_and(|known| known.is_pure());
+                || library::certain(decls, func, inst).is_some_and(|known| known.is_pure());
             is_harmless && func.call(site).abi().result.is_none()
         }
         op => op.is_pure(),

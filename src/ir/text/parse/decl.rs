@@ -10,6 +10,7 @@ use crate::ir::{
     Abi, Aggregate, Eightbyte, FuncDecl, FuncId, Global, GlobalId, Initializer, Linkage, Passing,
     Relocation, Signature, Symbol, Type,
 };
+use crate::library::Contract;
 use crate::limits;
 use crate::source::Span;
 
@@ -36,6 +37,9 @@ impl<'a> Parser<'a> {
         })?;
         let result = if line.eat("->") { line.result_type()? } else { Type::Void };
         let mut decl = FuncDecl { span, ..FuncDecl::new(name, Signature { params, result, abi }) };
+        if line.eat_word("contract") {
+            decl.contract = Some(Box::new(contract(line, &decl.signature)?));
+        }
         (decl.flags, decl.linkage) = attributes(line, &LINKAGES)?;
         Ok((self.module.decls.funcs.push(decl), starts))
     }
@@ -141,6 +145,14 @@ impl<'a> Parser<'a> {
         }
         Ok(())
     }
+}
+
+/// Reads the string that holds the contract of a function with `signature`.
+fn contract(line: &mut Cursor<'_>, signature: &Signature) -> Parsed<Contract> {
+    let start = *line;
+    let text = if line.sees("\"") { line.string()? } else { line.expected("a string")? };
+    let blank = Contract::new(signature.params.iter().map(|&ty| ty == Type::Ptr));
+    blank.with_text(&String::from_utf8_lossy(&text)).or_else(|error| fail(line.since(start), error))
 }
 
 /// Reads a constant of type `ty`.

@@ -315,6 +315,10 @@ impl Writer<'_> {
             self.out.push_str(" -> ");
             self.ty(signature.result);
         }
+        if let Some(contract) = &decl.contract {
+            self.spaced_keyword("contract");
+            self.plain(format_args!(" \"{contract}\""));
+        }
         self.linkage(decl.linkage);
         self.flags(decl.flags);
     }

@@ -45,7 +45,8 @@ impl<'a> Templates<'a> {
         samples: &'a Samples,
         effort: Effort,
     ) -> Templates<'a> {
-        let limit = if effort == Effort::Rich { 160 } else { 90 };
+        // The domain takes the first templates for the symbols, so each of those must get one.
+        let limit = pack.symbols.len().max(if effort == Effort::Rich { 160 } else { 90 });
         let mut all =
             Templates { list: Vec::new(), numbers: FxHashMap::default(), pack, samples, limit };
         let symbols: Vec<_> = pack.symbols.iter().map(|&it| Linear::of(it)).collect();

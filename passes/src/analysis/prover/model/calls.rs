@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use minicopt_core::ir::{Abi, FuncFlags, FuncId, Op, Type, Value};
+use minicopt_core::library;
 use minicopt_core::stack;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +13,7 @@ use super::paths::Paths;
 use super::shape::is_modelled;
 use super::values::{Kind, Term};
 use super::{Input, Procedure, Relation, Step};
-use crate::analysis::memory::{constant, library};
+use crate::analysis::memory::constant;
 use crate::analysis::summary::Outcome;
 use crate::logic::{Formula, Interval, Linear};
 
@@ -215,8 +216,9 @@ impl<'a> Builder<'a> {
         if !frame.shape.is_needed(inst) {
             return;
         }
-        let is_library = library::lookup(decls, func, inst).is_some();
-        let is_free = decl.is_some_and(|it| !it.is_defined && (!is_library || it.name == "rand"));
+        let is_determined = library::certain(decls, func, inst)
+            .is_some_and(|contract| contract.meaning != library::Meaning::Random);
+        let is_free = decl.is_some_and(|decl| !decl.is_defined) && !is_determined;
         let input = is_free.then_some(Input::Value(frame.shape.id, inst));
         let is_as_declared = decls.direct_callee(func, inst).is_some();
         let term = match decl.filter(|_| is_as_declared).and_then(Outcome::of_library) {

@@ -1,5 +1,7 @@
 //! The globals that are plain integer variables, and the functions that use them.
 
+use std::collections::VecDeque;
+
 use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{
     Access, Declarations, FuncFlags, FuncId, Function, GlobalFlags, GlobalId, Linkage, Module, Op,
@@ -7,8 +9,9 @@ use minicopt_core::ir::{
 };
 
 use crate::analysis::CallGraph;
-use crate::analysis::memory::effects::Ambient;
-use crate::analysis::memory::library;
+use crate::analysis::prover::Goal;
+use minicopt_core::library;
+use minicopt_core::library::Ambient;
 
 /// A set of variables, one bit for each.
 pub(super) type Mask = u128;
@@ -42,12 +45,17 @@ pub(super) struct Globals {
 }
 
 impl Globals {
-    pub fn new(module: &Module, graph: &CallGraph, is_whole_program: bool) -> Globals {
+    pub fn new(
+        module: &Module,
+        graph: &CallGraph,
+        goals: &[Goal],
+        is_whole_program: bool,
+    ) -> Globals {
         let mut globals = Globals::default();
         if module.decls.globals.values().all(|it| it.flags.contains(GlobalFlags::STRING)) {
             return globals;
         }
-        for variable in plain_variables(module).take(Mask::BITS as usize) {
+        for variable in most_relevant(module, graph, goals) {
             let number = globals.variables.len();
             globals.numbers[variable.id] = Some(number);
             globals.variables.push(variable);
@@ -112,8 +120,8 @@ impl Globals {
             | Op::MemSet { dest: addr, .. } => self.written_through(func, addr),
             Op::Call { callee, site } => match decls.direct_callee(func, inst) {
                 Some(id) if decls.funcs[id].has_final_body() => self.written[id],
-                _ if let Some(row) = library::lookup(decls, func, inst)
-                    && row.ambient != Some(Ambient::Everything) =>
+                _ if let Some(row) = library::certain(decls, func, inst)
+                    && row.ambient_in(decls) != Some(Ambient::Everything) =>
                 {
                     let pointers =
                         func.call(site).args.iter().filter(|&&it| func.ty(it) == Type::Ptr);
@@ -149,6 +157,38 @@ impl Globals {
         }
         self.exported
     }
+}
+
+/// As many plain variables as a mask holds. The rest count as memory, of which nothing is known.
+///
+/// One that nothing loads cannot matter. Those come first that the goals' functions load, and then
+/// those of the functions that these call.
+fn most_relevant(module: &Module, graph: &CallGraph, goals: &[Goal]) -> Vec<Variable> {
+    let mut distance: SecondaryMap<FuncId, Option<u32>> = SecondaryMap::new();
+    let mut pending: VecDeque<(FuncId, u32)> = goals.iter().map(|goal| (goal.func, 0)).collect();
+    while let Some((id, steps)) = pending.pop_front() {
+        if distance[id].is_none() {
+            distance[id] = Some(steps);
+            pending.extend(graph.callees(id).iter().map(|&callee| (callee, steps + 1)));
+        }
+    }
+    let mut rank: SecondaryMap<GlobalId, Option<u32>> = SecondaryMap::new();
+    for (id, func) in module.functions() {
+        let steps = distance[id].unwrap_or(u32::MAX);
+        for inst in func.all_insts() {
+            if let Op::Load { addr, .. } = func.op(inst)
+                && let Op::GlobalAddr(global) = func.op(addr)
+            {
+                rank[global] = Some(rank[global].map_or(steps, |least| least.min(steps)));
+            }
+        }
+    }
+    let mut variables: Vec<Variable> =
+        plain_variables(module).filter(|variable| rank[variable.id].is_some()).collect();
+    variables.sort_by_key(|variable| rank[variable.id]);
+    variables.truncate(Mask::BITS as usize);
+    variables.sort_by_key(|variable| variable.id);
+    variables
 }
 
 fn plain_variables(module: &Module) -> impl Iterator<Item = Variable> {

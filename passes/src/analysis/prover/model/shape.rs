@@ -38,7 +38,7 @@ impl<'a> World<'a> {
         let has_main = module.decls.func_named("main").is_some_and(|id| module.body(id).is_some());
         let is_whole_program = cx.settings.whole_program && has_main;
         let graph = cx.summaries.graph();
-        let globals = Globals::new(module, graph, is_whole_program);
+        let globals = Globals::new(module, graph, goals, is_whole_program);
         let mut goals_by_function: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (number, goal) in goals.iter().enumerate() {
             goals_by_function.entry(goal.func).or_default().push(number);

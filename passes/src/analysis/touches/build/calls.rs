@@ -5,9 +5,9 @@ use minicopt_core::ir::{Call, FuncId, Function, Op, Value};
 
 use super::{Builder, Bytes, Deed, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
-use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Role};
 use crate::analysis::memory::{Action, Extent, ObjectKind};
 use crate::framework::Context;
+use minicopt_core::library::{Contract, Length, Meaning, Role};
 
 /// The function that `inst` calls, if that returns a block of its own making.
 pub(super) fn maker(func: &Function, cx: &Context<'_>, inst: Value) -> Option<FuncId> {
@@ -44,12 +44,7 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn library_call(
-        &mut self,
-        call: &Call,
-        row: LibraryFunction,
-        effects: &mut Effects,
-    ) {
+    pub(super) fn library_call(&mut self, call: &Call, row: &Contract, effects: &mut Effects) {
         let inst = self.at.0;
         if row.meaning == Meaning::Copy {
             return self.copy(call.args[0], call.args[1], call.args[2]);

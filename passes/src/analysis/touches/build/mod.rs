@@ -10,11 +10,11 @@ use minicopt_core::ir::{Block, DomTree, Function, Op, Type, UnaryOp, Value};
 use self::calls::maker;
 use super::{Bytes, Deed, Touch, Touches};
 use crate::analysis::memory::effects::{self, Effect, Effects};
-use crate::analysis::memory::library;
 use crate::analysis::memory::{Action, Extent, MemorySsa, ObjectId, ObjectKind};
 use crate::analysis::summary::live_exits;
 use crate::analysis::{Loop, Loops, Ranges};
 use crate::framework::{Analysis, Context};
+use minicopt_core::library;
 
 /// A parameter with more touches than this is the function's working state, not a result.
 const MAX_PARAM_TOUCHES: u32 = 96;
@@ -133,7 +133,7 @@ impl Builder<'_> {
             Op::Call { site, .. } => {
                 let call = func.call(site);
                 if self.follows(inst) || call.args.iter().any(|&it| self.follows(it)) {
-                    match library::lookup(self.cx.decls, func, inst) {
+                    match library::certain(self.cx.decls, func, inst) {
                         Some(row) => self.library_call(call, row, effects),
                         None => self.call(call),
                     }

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Call, FuncFlags, FuncId, Function, Op, Type, Value};
+use minicopt_core::library;
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use super::Machine;
 use super::budget::Luxury;
+use super::library::Invocation;
 use super::pass::{Certainty, Pass, PassKind};
 use crate::analysis::Range;
-use crate::analysis::memory::{Extent, MemorySummary, Outline, library, summary};
+use crate::analysis::memory::{Extent, MemorySummary, Outline, summary};
 use crate::analysis::ranges::Premises;
 use crate::check::memory::domain::{Bounds, Cell, Content, Home, Linear, Passed, State};
 use crate::check::memory::fault::Use;
@@ -64,11 +66,22 @@ impl<'a> Machine<'a> {
             let Home::Function(id) = self.atoms.home(target) else { return None };
             cx.decls.call_fits(func, inst, id).then_some(id)
         });
-        if let Some(row) = library::lookup(cx.decls, func, inst) {
+        if let Some(row) = library::certain(cx.decls, func, inst) {
             let result = self.call_library(state, call, &args, row);
             let result = result.unwrap_or_else(|| self.result_of(id, func.ty(inst)));
             self.define(inst, result);
             return true;
+        }
+        let contract = library::lookup(cx.decls, func, inst);
+        if let Some(row) = contract.or_else(|| library::declared(cx.decls, func, inst)) {
+            let it = &Invocation { call, args: &args, row };
+            if !self.check_arguments(state, it) || contract.is_some() {
+                let returns = self.call_unseen(state, call, id, &args, None);
+                self.promised_block(state, it)
+                    .into_iter()
+                    .for_each(|block| self.define(inst, block));
+                return returns;
+            }
         }
         let known = id.and_then(|id| Some((id, cx.summaries.body(id)?, summary::of(cx, id)?)));
         if let Some((id, body, summary)) = known

@@ -3,17 +3,17 @@
 use minicopt_core::ir::{Call, Type};
 
 use super::Machine;
-use crate::analysis::memory::library::{Length, LibraryFunction, Meaning, Returns, Role};
 use crate::check::memory::domain::{
     Atom, Bounds, Cell, Content, Death, Home, Linear, Object, Relation, State,
 };
 use crate::check::memory::fault::{Problem, Use};
+use minicopt_core::library::{Contract, Length, Meaning, Returns, Role};
 
 /// A call of a library function.
 pub(super) struct Invocation<'a> {
     pub call: &'a Call,
     pub args: &'a [Linear],
-    pub row: LibraryFunction,
+    pub row: &'a Contract,
 }
 
 impl Machine<'_> {
@@ -23,13 +23,10 @@ impl Machine<'_> {
         state: &mut State,
         call: &Call,
         args: &[Linear],
-        row: LibraryFunction,
+        row: &Contract,
     ) -> Option<Linear> {
         let it = &Invocation { call, args, row };
-        let mut is_fine = true;
-        for (index, &role) in row.roles.iter().enumerate() {
-            is_fine = is_fine && self.check_argument(state, it, index, role);
-        }
+        let is_fine = self.check_arguments(state, it);
         let block_size =
             row.returns.block_size().and_then(|length| self.size_of(state, it, length));
         let result = match row.meaning {
@@ -62,6 +59,32 @@ impl Machine<'_> {
         result.or_else(|| self.library_result(state, it, block_size))
     }
 
+    /// Judges all arguments, and says whether they may be fine.
+    pub(super) fn check_arguments(&mut self, state: &mut State, it: &Invocation<'_>) -> bool {
+        let is_given = |machine: &mut Self, state: &mut State, index: usize| {
+            it.args[index]
+                .base()
+                .is_none_or(|base| machine.is_valid(state, base, Use::Argument(index)))
+        };
+        it.row.nonnull.iter().all(|&index| is_given(self, state, index))
+            && (0..).zip(&it.row.roles).all(|(index, &role)| {
+                let has_size = |base| self.atoms.object(base).size.is_some();
+                it.row.optional.contains(&index) && !it.args[index].base().is_some_and(has_size)
+                    || self.check_argument(state, it, index, role)
+            })
+    }
+
+    /// The new block that a call returns, if its contract promises one.
+    pub(super) fn promised_block(
+        &mut self,
+        state: &mut State,
+        it: &Invocation<'_>,
+    ) -> Option<Linear> {
+        let length = it.row.returns.block_size()?;
+        let size = self.size_of(state, it, length);
+        self.library_result(state, it, size)
+    }
+
     /// How many bytes `length` certainly stands for.
     fn size_of(
         &mut self,
@@ -76,6 +99,10 @@ impl Machine<'_> {
         match length {
             Length::Fixed(size) => Some(i64::from(size).into()),
             Length::Argument(index) | Length::AtMost(index) => Some(number(index)),
+            Length::Elements(count, size) => {
+                let count = number(count);
+                self.product(count, i64::from(size).into())
+            }
             Length::Product(a, b) => {
                 let (a, b) = (number(a), number(b));
                 self.product(a, b)
@@ -94,7 +121,10 @@ impl Machine<'_> {
         role: Role,
     ) -> bool {
         let (pointer, how) = (it.args[index], Use::Argument(index));
-        let Some(base) = pointer.base().filter(|_| role != Role::Number) else { return true };
+        let Some(base) = pointer.base().filter(|_| !matches!(role, Role::Number | Role::Unknown))
+        else {
+            return true;
+        };
         let size = match role {
             Role::Frees | Role::Reallocates => {
                 return self.is_alive(state, base, Use::Free)
@@ -111,7 +141,7 @@ impl Machine<'_> {
             }
             Role::PrintFormat | Role::ScanFormat => {
                 return self.check_string(state, it, index)
-                    && self.check_formatted(state, it, role);
+                    && self.check_formatted(state, it, index);
             }
             // What it writes is judged by its length.
             Role::Receives(Length::AtMost(limit)) | Role::Reads(Length::AtMost(limit))
@@ -124,7 +154,7 @@ impl Machine<'_> {
             Role::Reads(length) | Role::Writes(length) | Role::Receives(length) => {
                 self.size_of(state, it, length)
             }
-            Role::Number | Role::Parses | Role::Appends => None,
+            Role::Number | Role::Unknown | Role::Parses | Role::Appends => None,
         };
         self.check_buffer(state, it, index, size.unwrap_or(1.into()))
     }
@@ -220,7 +250,7 @@ impl Machine<'_> {
                 let block = self.atoms.address_of(Object::new(Home::Heap, size, self.here()));
                 if let Returns::Zeroed(_) = returns {
                     self.write_cell(state, block.into(), Cell::ENDLESS, Content::Repeated(0));
-                } else if it.row.roles[0] == Role::Reallocates {
+                } else if it.row.roles.first() == Some(&Role::Reallocates) {
                     self.reallocate(state, first?, block, size);
                 } else if let Returns::Filled(Length::StringAt(_)) = returns {
                     self.write_text(state, block.into(), size?.offset(-1)?);

@@ -6,9 +6,9 @@ use minicopt_core::ir::Type;
 use super::Machine;
 use super::library::Invocation;
 use crate::analysis::memory::constant;
-use crate::analysis::memory::library::{Meaning, Role};
 use crate::check::memory::domain::{Bounds, Cell, Content, Linear, Place, State};
 use crate::check::memory::fault::Use;
+use minicopt_core::library::{Meaning, Role};
 
 /// How many bytes of a string are looked at one by one.
 const MAX_SCANNED: i64 = 128;
@@ -91,16 +91,16 @@ impl<'a> Machine<'a> {
         &mut self,
         state: &mut State,
         it: &Invocation<'_>,
-        role: Role,
+        at: usize,
     ) -> bool {
-        let first = it.row.roles.len();
+        let (first, role) = (it.row.roles.len(), it.row.roles[at]);
         let is_pointer =
             |machine: &Self, index: usize| machine.func().ty(it.call.args[index]) == Type::Ptr;
         if !(first..it.args.len()).any(|index| is_pointer(self, index)) {
             return true;
         }
         let family = if role == Role::ScanFormat { Family::Scan } else { Family::Print };
-        let format = self.format_of(family, it.args[first - 1]).unwrap_or_default();
+        let format = self.format_of(family, it.args[at]).unwrap_or_default();
         format.arguments().all(|(index, conversion)| {
             let index = index.saturating_add(first);
             match (family, conversion.class) {
