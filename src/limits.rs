@@ -55,6 +55,12 @@ pub const IR_LINES: usize = 5_000_000;
 /// Bytes that the initialisers of one `.ir` file spell out, with the zeros between them.
 pub const IR_DATA: u64 = 256 << 20;
 
+/// Different types in one translation unit.
+pub const TYPES: usize = 8_000_000;
+
+/// The alignment of one function, up to which the code before it is padded.
+pub const FUNCTION_ALIGNMENT: u32 = 1 << 16;
+
 /// Bytes in one type, such as the array behind a pointer.
 pub const TYPE_SIZE: u64 = 1 << 62;
 

@@ -36,7 +36,7 @@ pub(super) fn load(module: &Module) -> std::result::Result<(Memory, Addresses), 
     for (id, decl) in &module.decls.funcs {
         let is_present = || decl.is_defined || library::find(&decl.name).is_some();
         if decl.linkage != Linkage::Weak || is_present() {
-            let address = memory.allocate(0, 1, Origin::Function(id));
+            let address = memory.allocate(0, decl.align, Origin::Function(id));
             addresses.funcs[id] = address.map_err(|stop| too_large(decl.span, stop))?;
         }
     }

@@ -8,6 +8,7 @@
 
 mod abi;
 mod cfg;
+mod claims;
 mod compact;
 mod domtree;
 mod edit;

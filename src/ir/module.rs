@@ -122,6 +122,8 @@ pub struct FuncDecl {
     /// What its author says that it does with its arguments.
     #[doc(hidden)]
     pub contract: Option<Box<Contract>>,
+    /// The alignment of its address in bytes, a power of two. A back end may align it further.
+    pub align: u32,
     /// Whether the module has its body.
     pub is_defined: bool,
     /// Its name in the source.
@@ -137,6 +139,7 @@ impl FuncDecl {
             linkage: Linkage::External,
             flags: FuncFlags::empty(),
             contract: None,
+            align: 1,
             is_defined: false,
             span: Span::NONE,
         }

@@ -223,6 +223,17 @@ pub struct LibraryAssertion {
     pub condition: Span,
 }
 
+/// A call of C's `assert` or `assume`, which proofs read as that instruction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClaimCall {
+    pub call: Value,
+    /// Whether its argument is not zero.
+    pub condition: Value,
+    /// The `copy` through which any result is used.
+    pub result: Option<Value>,
+    pub is_assertion: bool,
+}
+
 /// The tables of one function.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -246,6 +257,7 @@ pub struct Origins {
     pub library_assertions: Vec<LibraryAssertion>,
     /// The block whose `return` stands in for a missing one, where the language gives 0.
     pub missing_return: Option<Block>,
+    pub(crate) claims: Vec<ClaimCall>,
     pub(crate) operand_spans: Vec<(Value, u32, Span)>,
     pub(crate) member_arrays: Vec<MemberArray>,
     pub(crate) configured: Vec<Value>,
@@ -326,6 +338,10 @@ impl Origins {
         self.enum_switches.sort();
         for assertion in &mut self.library_assertions {
             (assertion.holds, assertion.fails) = (block(assertion.holds), block(assertion.fails));
+        }
+        for claim in &mut self.claims {
+            (claim.call, claim.condition) = (value(claim.call), value(claim.condition));
+            claim.result = claim.result.map(&mut value);
         }
         self.missing_return = self.missing_return.map(block);
     }

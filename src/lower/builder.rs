@@ -6,6 +6,7 @@ use la_arena::ArenaMap;
 use super::Unit;
 use super::locals::Local;
 use super::scope::Scopes;
+use super::switch::Region;
 use super::symbols::{Extra, Extras};
 use crate::ir::origins::{Origins, Point};
 use crate::ir::{
@@ -28,8 +29,9 @@ pub(super) struct Builder<'a> {
     pub locals: ArenaMap<LocalId, Local>,
     pub scopes: Scopes,
     pub labels: ArenaMap<LabelId, Block>,
-    /// The block that all computed `goto`s lead to, once there is one.
-    pub dispatch: Option<Block>,
+    /// The regions so far, each after the one around it, and which is being lowered.
+    pub regions: Vec<Region>,
+    pub region: usize,
     /// The old value and the operand of the update whose result is being computed.
     pub update: Option<Update>,
     pub is_in_assertion: bool,
@@ -97,7 +99,8 @@ impl<'a> Builder<'a> {
             locals: ArenaMap::with_capacity(source.body.locals.len()),
             scopes: Scopes::default(),
             labels: ArenaMap::default(),
-            dispatch: None,
+            regions: vec![Region::default()],
+            region: 0,
             update: None,
             is_in_assertion: false,
             has_predecessor: SecondaryMap::new(),

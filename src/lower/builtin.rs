@@ -21,7 +21,7 @@ impl Builder<'_> {
         let op = match builtin {
             Builtin::Printf => return self.printf(arguments, span),
             Builtin::Scanf => return self.scanf(arguments, result, span),
-            Builtin::Assert | Builtin::Assume => return self.assertion(builtin, arguments, span),
+            Builtin::Assert => return self.assertion(arguments, span),
             Builtin::VaArg => {
                 let list = argument(self);
                 return self.next_argument(list, ty, span);
@@ -63,14 +63,13 @@ impl Builder<'_> {
         self.emit(op, result, span)
     }
 
-    fn assertion(&mut self, builtin: Builtin, arguments: &[ExprId], span: Span) -> Value {
+    fn assertion(&mut self, arguments: &[ExprId], span: Span) -> Value {
         let was_in_assertion = std::mem::replace(&mut self.is_in_assertion, true);
         if let &[condition, failure] = arguments {
             self.library_assertion(condition, failure, span);
         } else {
             let holds = self.value(arguments[0]);
-            let op = if builtin == Builtin::Assert { Op::Assert(holds) } else { Op::Assume(holds) };
-            let inst = self.perform(op, span);
+            let inst = self.perform(Op::Assert(holds), span);
             self.origins.operand_spans.push((inst, 0, self.body[arguments[0]].span));
         }
         self.is_in_assertion = was_in_assertion;

@@ -36,6 +36,9 @@ impl Builder<'_> {
         let Signature { params, result: passed_result, abi } =
             signature(types, self.unit.rules, argument_types, result, named);
 
+        let claim = self.claim_of(callee, arguments, result);
+        let was_in_assertion = self.is_in_assertion;
+        self.is_in_assertion |= claim.is_some();
         let callee = self.value(callee);
         let room = abi.result.map(|_| self.scratch_for(result));
         let mut args: SmallVec<_> = room.into_iter().collect();
@@ -52,6 +55,8 @@ impl Builder<'_> {
             }
             args.push(self.resize(value, params[args.len()], types.is_signed(ty), span));
         }
+        self.is_in_assertion = was_in_assertion;
+        let claim = claim.map(|claim| (claim, self.claimed_condition(args[0], span)));
         let site = self.func.add_call(Call { args, abi: boxed(abi), is_loose: false });
         let inst = self.emit(Op::Call { callee, site }, passed_result, span);
         self.func.call_mut(site).is_loose =
@@ -63,8 +68,10 @@ impl Builder<'_> {
             self.record_member_array(inst, index, argument);
         }
 
+        let given =
+            claim.map_or(inst, |(claim, condition)| self.record_claim(inst, claim, condition));
         let value =
-            room.unwrap_or_else(|| self.resize(inst, self.unit.value_type(result), false, span));
+            room.unwrap_or_else(|| self.resize(given, self.unit.value_type(result), false, span));
         if known.is_some_and(|(_, decl)| decl.flags.contains(FuncFlags::NO_RETURN)) {
             self.terminate(Op::Unreachable, [], span);
         }

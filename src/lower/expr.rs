@@ -4,7 +4,7 @@ use super::builder::{Builder, Update};
 use crate::dialect;
 use crate::ir::origins::VariableFlags;
 use crate::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
-use crate::sema::{self, CompareOp, Conversion, Expr, ExprId, ExprKind, Origin, label_number};
+use crate::sema::{self, CompareOp, Conversion, Expr, ExprId, ExprKind, Origin};
 use crate::source::Span;
 use crate::stack;
 
@@ -32,9 +32,6 @@ impl Builder<'_> {
                 self.read(found, self.body[place].span)
             }
             ExprKind::AddressOf(place) => self.address_of(place),
-            ExprKind::LabelAddress(label) => {
-                self.func.constant(Type::Ptr, label_number(label).into())
-            }
             ExprKind::Convert(conversion, operand) => self.convert(conversion, operand, ty, span),
             ExprKind::Unary(op, operand) => self.unary(op, operand, span),
             ExprKind::Binary(op, lhs, rhs) => self.binary(op, lhs, rhs, span),
@@ -111,6 +108,10 @@ impl Builder<'_> {
                 if let Some(variable) = self.locals[local].variable {
                     self.origins.variables[variable].flags |= VariableFlags::MAYBE_UNUSED;
                 }
+            }
+            ExprKind::Load(place) => {
+                let found = stack::grow(|| self.place(place));
+                self.touch(found, self.body[place].span);
             }
             ExprKind::Const { .. } | ExprKind::Nothing => {}
             _ if kind.is_place() => _ = self.place(id),

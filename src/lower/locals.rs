@@ -117,7 +117,7 @@ impl Builder<'_> {
             Home::Slot(slot) => self.func.floating(Op::SlotAddr(slot), Type::Ptr),
             Home::Dynamic(address) => address.unwrap_or_else(|| self.func.undef(Type::Ptr)),
         };
-        Place::Memory(Memory { local: Some(id), ..Memory::new(address, self.body[id].ty) })
+        Place::Memory(Memory { local: Some(id), ..self.object(address, self.body[id].ty) })
     }
 
     /// Starts the life of a local. `may_be_skipped` says that a jump can pass over this.
@@ -164,6 +164,7 @@ impl Builder<'_> {
         let place = self.local_place(id);
         let mark = self.func.value_count();
         let (value, kind, whole) = match (init, place) {
+            (Init::Value(expr), _) if self.copy_directly(place, expr) => return,
             (Init::Value(expr), _) => {
                 let end = self.body[expr].span;
                 let whole = if end.is_none() || span.is_none() { span } else { span.to(end) };
@@ -206,14 +207,16 @@ impl Builder<'_> {
         if let Some(image) = self.image_of(parts) {
             let size = image.len() as u64;
             let source = self.extra(Extra::String(image.into(), 1));
-            let inst = self.copy_bytes(whole.address, source, size, span);
+            let inst = self.copy_into(whole, source, size, span);
             return self.record_assignment(place, inst, AssignmentKind::Initializer, false, span);
         }
+        // No other thread can see an atomic object yet.
+        let access = if whole.access == Access::Atomic { Access::Plain } else { whole.access };
         for part in parts {
             let value = self.value(part.value);
             let address = self.offset(whole.address, part.offset, span);
-            let mut memory = Memory::new(address, self.body[part.value].ty);
-            (memory.bit_field, memory.access) = (part.bit_field, Access::Plain);
+            let mut memory = Memory::plain(address, self.body[part.value].ty);
+            (memory.bit_field, memory.access) = (part.bit_field, access);
             let inst = self.store(memory, value, span);
             self.record_assignment(place, inst, AssignmentKind::Initializer, false, span);
         }
@@ -234,6 +237,9 @@ impl Builder<'_> {
     }
 
     fn fill_with_zeros(&mut self, memory: Memory, span: Span) -> Value {
+        if self.is_volatile_aggregate(memory) {
+            return self.clear_words(memory, span);
+        }
         let byte = self.func.int(Type::I8, 0);
         let size = self.func.constant(Type::I64, self.unit.size(memory.ty).into());
         self.perform(Op::MemSet { dest: memory.address, byte, size }, span)

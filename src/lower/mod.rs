@@ -7,6 +7,7 @@ mod bit_field;
 mod builder;
 mod builtin;
 mod call;
+mod claim;
 mod condition;
 mod expr;
 mod format;
@@ -18,6 +19,7 @@ mod stmt;
 mod switch;
 mod symbols;
 mod variadic;
+mod volatile;
 
 use rayon::prelude::*;
 

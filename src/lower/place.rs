@@ -3,6 +3,7 @@
 use super::builder::{Builder, Update};
 use super::signature::memory_type;
 use super::symbols::string;
+use super::volatile::LARGEST_UNROLLED;
 use crate::ir::origins::{AssignmentKind, MemberArray, Read, Subscript};
 use crate::ir::{Access, CastOp, Edge, Label, Op, Predicate, SsaVariable, Type, Value};
 use crate::sema::{self, BitField, Expr, ExprId, ExprKind, Length, LocalId};
@@ -44,19 +45,25 @@ impl Place {
 }
 
 impl Memory {
-    pub(super) fn new(address: Value, ty: sema::Type) -> Memory {
-        let access = if ty.is_atomic() {
-            Access::Atomic
-        } else if ty.is_volatile() {
-            Access::Volatile
-        } else {
-            Access::Plain
-        };
-        Memory { address, ty, access, bit_field: None, local: None }
+    /// Memory that only the compiler knows of, whatever the qualifiers of `ty`.
+    pub(super) fn plain(address: Value, ty: sema::Type) -> Memory {
+        Memory { address, ty, access: Access::Plain, bit_field: None, local: None }
     }
 }
 
 impl Builder<'_> {
+    /// The object of type `ty` at `address`. It is volatile as a whole if any part of it is.
+    pub(super) fn object(&self, address: Value, ty: sema::Type) -> Memory {
+        let access = if ty.is_atomic() {
+            Access::Atomic
+        } else if self.unit.program.types.has_volatile(ty) {
+            Access::Volatile
+        } else {
+            Access::Plain
+        };
+        Memory { access, ..Memory::plain(address, ty) }
+    }
+
     pub(super) fn place(&mut self, id: ExprId) -> Place {
         let Expr { kind, ty, span } = self.body[id];
         let address = match kind {
@@ -80,13 +87,13 @@ impl Builder<'_> {
                 let address = self.offset(base, field.offset, span);
                 return Place::Memory(Memory {
                     bit_field: field.bit_field,
-                    ..Memory::new(address, ty)
+                    ..self.object(address, ty)
                 });
             }
             // A value of aggregate type is its address.
             _ => self.value(id),
         };
-        Place::Memory(Memory::new(address, ty))
+        Place::Memory(self.object(address, ty))
     }
 
     /// The address of a place that has one.
@@ -162,6 +169,11 @@ impl Builder<'_> {
                 }
                 value
             }
+            Place::Memory(memory) if self.is_volatile_aggregate(memory) => {
+                let room = Memory::plain(self.scratch_for(memory.ty), memory.ty);
+                self.copy_words(room, memory, self.unit.size(memory.ty), span);
+                room.address
+            }
             Place::Memory(memory) if self.unit.is_aggregate(memory.ty) => {
                 let Some(word) = self.atomic_word(memory) else { return memory.address };
                 let bits = self.emit(
@@ -212,7 +224,7 @@ impl Builder<'_> {
                 .perform(Op::Store { addr: memory.address, value, access: Access::Atomic }, span);
         }
         if self.unit.is_aggregate(memory.ty) {
-            return self.copy_bytes(memory.address, value, self.unit.size(memory.ty), span);
+            return self.copy_into(memory, value, self.unit.size(memory.ty), span);
         }
         let value = self.resize(value, memory_type(self.func.ty(value)), false, span);
         match memory.bit_field {
@@ -220,6 +232,45 @@ impl Builder<'_> {
             None => {
                 self.perform(Op::Store { addr: memory.address, value, access: memory.access }, span)
             }
+        }
+    }
+
+    /// Copies `size` bytes at `source` to the start of the aggregate `dest`.
+    pub(super) fn copy_into(
+        &mut self,
+        dest: Memory,
+        source: Value,
+        size: u64,
+        span: Span,
+    ) -> Value {
+        match self.is_volatile_aggregate(dest) {
+            true => self.copy_words(dest, Memory::plain(source, dest.ty), size, span),
+            false => self.copy_bytes(dest.address, source, size, span),
+        }
+    }
+
+    /// Lowers `dest = source` if that reads a volatile object too large for a copy in between,
+    /// and says whether it did.
+    pub(super) fn copy_directly(&mut self, dest: Place, source: ExprId) -> bool {
+        let Expr { kind, ty, span } = self.body[source];
+        let (Place::Memory(dest), ExprKind::Load(source)) = (dest, kind) else { return false };
+        let types = &self.unit.program.types;
+        let size = types.size(ty).filter(|&size| size > LARGEST_UNROLLED);
+        let Some(size) = size.filter(|_| types.has_volatile(self.body[source].ty)) else {
+            return false;
+        };
+        let address = self.address(source);
+        self.copy_words(dest, self.object(address, self.body[source].ty), size, span);
+        true
+    }
+
+    /// Reads `place` for nothing but the access.
+    pub(super) fn touch(&mut self, place: Place, span: Span) {
+        match place {
+            Place::Memory(memory) if self.is_volatile_aggregate(memory) => {
+                self.touch_words(memory, span)
+            }
+            _ => _ = self.read(place, span),
         }
     }
 
@@ -240,6 +291,9 @@ impl Builder<'_> {
         span: Span,
     ) -> Value {
         let place = self.place(target);
+        if !is_operand && self.copy_directly(place, value) {
+            return self.nothing();
+        }
         let mark = self.func.value_count();
         let (source, value) = (value, self.value(value));
         let written = self.write(place, value, mark, self.body[target].span);
@@ -320,7 +374,12 @@ impl Builder<'_> {
             Place::Memory(Memory { ty, bit_field: Some(bits), .. }) => {
                 self.cut_to_bit_field(value, ty, bits, span)
             }
-            Place::Memory(memory) if self.unit.is_aggregate(memory.ty) => memory.address,
+            // Any other access would be one that the program does not make.
+            Place::Memory(Memory { address, ty, access: Access::Plain, .. })
+                if self.unit.is_aggregate(ty) =>
+            {
+                address
+            }
             _ => value,
         }
     }

@@ -4,6 +4,7 @@ use bitflags::bitflags;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
+use super::switch::Region;
 use crate::ir::{Block, Op, Slot, Value};
 use crate::sema::{ExprId, StmtId, StmtKind};
 use crate::source::Span;
@@ -98,12 +99,15 @@ impl Builder<'_> {
         span: Span,
     ) -> Value {
         let outside = self.scopes.depth();
+        let parent = std::mem::replace(&mut self.region, self.regions.len());
+        self.regions.push(Region { parent: Some(parent), ..Region::default() });
         self.statements(statements);
         let (mut value, ty) = (self.value(result), self.body[result].ty);
         if self.unit.is_aggregate(ty) {
             value = self.private_copy(value, ty, self.body[result].span);
         }
         self.close_scope(outside, span);
+        self.region = parent;
         value
     }
 

@@ -36,6 +36,8 @@ impl Builder<'_> {
             }
             StmtKind::Label(label) => {
                 let block = self.label(label);
+                let numbered = self.body[label].number.map(|number| (number.into(), block));
+                self.regions[self.region].labels.extend(numbered);
                 self.jump(block, &[], span);
                 self.open(block);
             }
@@ -45,7 +47,7 @@ impl Builder<'_> {
                 let block = self.label(label);
                 self.jump(block, &[], span);
             }
-            StmtKind::ComputedGoto(address) => self.computed_goto(address, span),
+            StmtKind::ComputedGoto(number) => self.computed_goto(number, span),
             StmtKind::Break => {
                 self.leave_to(*self.scopes.breaks.last().expect("a loop or switch"), span)
             }

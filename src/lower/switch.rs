@@ -1,12 +1,23 @@
 //! Jumps with many targets: `switch` and computed `goto`.
 
 use super::builder::Builder;
-use crate::ir::{BinaryOp, Block, CastOp, Edge, Op, Predicate, Type, Value};
-use crate::sema::{Case, ExprId, LabelId, StmtId, label_number};
+use crate::ir::{BinaryOp, Block, Edge, Op, Predicate, Type, Value};
+use crate::sema::{Case, ExprId, LabelId, StmtId};
 use crate::source::Span;
 
 /// A case range with more values than this becomes a comparison instead of a case for each.
 const WIDEST_LISTED_RANGE: u128 = 64;
+
+/// The body of a function or of a statement expression, which no jump enters.
+#[derive(Default)]
+pub(super) struct Region {
+    pub parent: Option<usize>,
+    /// The switch that all its computed `goto`s share, or their edges would number jumps times
+    /// labels. It passes on to the parent's what is not for its own labels.
+    pub dispatch: Option<Block>,
+    /// Its labels whose address is taken, with their numbers.
+    pub labels: Vec<(u128, Block)>,
+}
 
 impl Builder<'_> {
     pub(super) fn switch(
@@ -62,24 +73,28 @@ impl Builder<'_> {
         );
     }
 
-    /// All computed `goto`s share one switch, or their edges would number jumps times labels.
-    pub(super) fn computed_goto(&mut self, address: ExprId, span: Span) {
-        let address = self.value(address);
-        let number = self.cast(CastOp::PtrToInt, address, Type::I64, span);
-        let dispatch = *self.dispatch.get_or_insert_with(|| self.func.create_block("dispatch"));
-        self.jump(dispatch, &[number], span);
+    pub(super) fn computed_goto(&mut self, number: ExprId, span: Span) {
+        let number = self.value(number);
+        let block = self.dispatch_block(self.region);
+        self.jump(block, &[number], span);
     }
 
-    /// Fills the block that computed `goto`s lead to, if there are any.
+    fn dispatch_block(&mut self, region: usize) -> Block {
+        *self.regions[region].dispatch.get_or_insert_with(|| self.func.create_block("dispatch"))
+    }
+
+    /// Fills the blocks that computed `goto`s lead to, from the inside out.
     pub(super) fn finish_dispatch(&mut self) {
-        let Some(dispatch) = self.dispatch else { return };
-        let number = self.joined(dispatch, Type::I64, Span::NONE);
-        let taken = self.body.labels.iter().filter(|(_, label)| label.is_address_taken);
-        let listed: Vec<_> =
-            taken.map(|(id, _)| (label_number(id).into(), self.label(id))).collect();
-        let nowhere = self.func.create_block("nowhere");
-        self.select_target(number, &listed, nowhere, Span::NONE);
-        self.open(nowhere);
-        self.terminate(Op::Unreachable, [], self.source.closing_brace);
+        while let Some(Region { parent, dispatch, labels }) = self.regions.pop() {
+            let Some(dispatch) = dispatch else { continue };
+            let number = self.joined(dispatch, Type::I64, Span::NONE);
+            let elsewhere = self.func.create_block("elsewhere");
+            self.select_target(number, &labels, elsewhere, Span::NONE);
+            self.open(elsewhere);
+            match parent.map(|parent| self.dispatch_block(parent)) {
+                Some(outer) => self.jump(outer, &[number], Span::NONE),
+                None => self.terminate(Op::Unreachable, [], self.source.closing_brace),
+            }
+        }
     }
 }

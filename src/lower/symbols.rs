@@ -11,9 +11,7 @@ use crate::ir::{
     Abi, Declarations, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, GlobalId,
     Initializer, Linkage, Op, Relocation, Signature, Symbol, Type,
 };
-use crate::sema::{
-    self, GlobalFlags as Flags, Program, StaticData, Target, Visibility, label_number,
-};
+use crate::sema::{self, GlobalFlags as Flags, Program, StaticData, Target, Visibility};
 
 const FUNC_FLAGS: [(Flags, FuncFlags); 10] = [
     (Flags::NO_RETURN, FuncFlags::NO_RETURN),
@@ -163,11 +161,6 @@ impl Symbols {
             let target = match target {
                 Target::Global(id) => self.get(id),
                 Target::String(id) => self.add(string(program, id), decls),
-                Target::Label(_, label) => {
-                    let number = label_number(label).wrapping_add_signed(addend);
-                    init.bytes[offset as usize..][..8].copy_from_slice(&number.to_le_bytes());
-                    continue;
-                }
             };
             init.relocations.push(Relocation { offset, target, addend });
         }
@@ -201,7 +194,7 @@ fn function(
     let types = &program.types;
     let declared = types.signature(global.ty).filter(|_| types.is_function(global.ty))?;
     let parameters = definition.map_or_else(
-        || declared.parameters.to_vec(),
+        || declared.parameters.iter().map(|&ty| types.passed_as(ty)).collect::<Vec<_>>(),
         |it| it.parameters.iter().map(|&parameter| it.body[parameter].ty).collect(),
     );
     let takes_more = declared.is_variadic || (!declared.has_prototype && definition.is_none());
@@ -210,7 +203,7 @@ fn function(
     let mut decl = FuncDecl::new(global.link_name(), signature);
     decl.linkage = linkage(global, rules);
     decl.is_defined = definition.is_some();
-    decl.span = global.span;
+    (decl.align, decl.span) = (global.align, global.span);
     decl.flags =
         FUNC_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
     decl.flags |= purity(global, &decl);

@@ -52,7 +52,7 @@ impl Builder<'_> {
                 self.joined(join, Type::Ptr, span)
             }
         };
-        self.read(Place::Memory(Memory::new(address, ty)), span)
+        self.read(Place::Memory(Memory::plain(address, ty)), span)
     }
 
     fn take_from_stack(&mut self, list: Value, layout: Aggregate, span: Span) -> Value {

@@ -33,6 +33,7 @@ mod tree;
 mod types;
 mod unit;
 
+pub(crate) use self::builtin::{Claim, claim_named};
 use self::checker::Checker;
 use self::symbols::Listing;
 pub use self::symbols::NameInfo;

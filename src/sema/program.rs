@@ -3,7 +3,7 @@
 use bitflags::bitflags;
 use la_arena::{Arena, Idx};
 
-use super::tree::{Body, ExprId, LabelId, StmtId};
+use super::tree::{Body, ExprId, StmtId};
 use super::types::{Type, Types};
 use crate::library::Contract;
 use crate::source::Span;
@@ -145,8 +145,6 @@ pub(crate) struct Relocation {
 pub(crate) enum Target {
     Global(GlobalId),
     String(StringId),
-    /// A label in this function's body.
-    Label(GlobalId, LabelId),
 }
 
 /// A string literal's read-only array.

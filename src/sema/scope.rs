@@ -15,10 +15,7 @@ pub(super) enum Binding {
     StaticLocal(GlobalId),
     /// A parameter of a prototype, which later parameters may mention.
     Parameter(Type),
-    Typedef {
-        ty: Type,
-        align: Option<u32>,
-    },
+    Typedef(Type),
     Enumerator {
         ty: Type,
         bits: u64,

@@ -55,8 +55,6 @@ pub(crate) enum ExprKind {
     Load(ExprId),
     /// The address of a place, be it taken with `&` or by the decay of an array or function.
     AddressOf(ExprId),
-    /// GNU's `&&label`.
-    LabelAddress(LabelId),
     /// A scalar, converted to this expression's type.
     Convert(Conversion, ExprId),
     /// The operand has this expression's type.
@@ -203,8 +201,6 @@ pub(crate) enum Builtin {
     /// `(condition)`, or `(condition, failure)` from `<assert.h>`, where `failure` is a call that
     /// never returns and is evaluated only if the condition is false.
     Assert,
-    /// `(condition)`.
-    Assume,
     Unreachable,
     Trap,
     /// `(size)`: stack memory that lasts until the function returns.
@@ -281,7 +277,8 @@ pub(crate) enum StmtKind {
     /// Marks a place: a named label, a `case` or a `default`.
     Label(LabelId),
     Goto(LabelId),
-    /// Jumps to one of the labels whose address is taken.
+    /// Jumps to the label that has this [number](Label::number), a `long`. It leaves statement
+    /// expressions, but enters none.
     ComputedGoto(ExprId),
     /// Leaves the innermost loop or switch.
     Break,
@@ -331,12 +328,8 @@ pub(crate) struct Label {
     /// How many *guards* are in scope here: locals that have a cleanup or a dynamic size. No jump
     /// enters a guard's scope, so a jump here ends the lives of all guards past this count.
     pub guard_depth: u32,
-    pub is_address_taken: bool,
-}
-
-/// What `&&label` is worth: a small number that a computed `goto` switches on.
-pub(crate) fn label_number(label: LabelId) -> u64 {
-    u64::from(label.into_raw().into_u32()) + 1
+    /// What a computed `goto` calls it, if its address is taken.
+    pub number: Option<u32>,
 }
 
 /// A run of items that a [`Body`] holds; index the body with it to get the slice.

@@ -4,10 +4,10 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::checker::{Definition, Frame, UNSUPPORTED_VALUE};
-use super::init::is_read_only;
 use super::*;
 use crate::diagnostics::{Code, nearest_name};
 use crate::dialect::Main;
+use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::Item;
 
@@ -32,6 +32,9 @@ impl Checker<'_> {
                 Item::Asm(asm) => drop(self.asm(asm)),
                 Item::Header(name) => self.headers.push(self.text(name)),
                 Item::Weak(name) => weak_names.push(self.text(name)),
+            }
+            if self.types.is_full() {
+                self.exceed(ast.end, format!("more than {} different types", limits::TYPES));
             }
             if self.exceeded.is_some() {
                 return;
@@ -232,7 +235,7 @@ impl Checker<'_> {
         }
         let is_system = self.is_system(span);
         let global = &mut self.globals[id];
-        global.flags.set(GlobalFlags::READ_ONLY, !is_function && is_read_only(ty));
+        global.flags.set(GlobalFlags::READ_ONLY, !is_function && self.types.is_read_only(ty));
         global.align = global.align.max(self.types.align(global.ty));
         let is_inline_only = flags.contains(GlobalFlags::GNU_EXTERN_INLINE)
             || !flags.contains(GlobalFlags::EXPORTED);
@@ -298,7 +301,7 @@ impl Checker<'_> {
             }
             let relocations = global.data.iter().flat_map(|data| &data.relocations);
             pending.extend(relocations.filter_map(|relocation| match relocation.target {
-                Target::Global(target) | Target::Label(target, _) => Some(target),
+                Target::Global(target) => Some(target),
                 Target::String(_) => None,
             }));
         }

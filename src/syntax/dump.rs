@@ -149,7 +149,7 @@ impl<'a> Outline<'_, 'a> {
                 let children = [Node::Specifiers(specifiers)].into_iter().chain(steps);
                 (self.named(heading, declarator.name), *span, children.collect())
             }
-            Node::Attribute(&Attribute { name, args }) => {
+            Node::Attribute(&Attribute { name, args, .. }) => {
                 (self.named("Attribute", Some(name)), name.span, exprs(args.iter().copied()))
             }
             Node::InitList(list) => {

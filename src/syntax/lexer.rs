@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use super::names::{Interner, Name};
 use super::scanner::{IS_WORD_BYTE, LexRules, Scanner, clean};
 use super::token::{Flags, Kind, Token};
+use super::trigraph;
 use crate::source::Span;
 use crate::source::lines::{before_end_mark, break_len};
 
@@ -68,11 +69,28 @@ pub(super) struct Lexer {
     /// The offset of the file in the source map.
     base: u32,
     rules: LexRules,
+    /// Whether `bytes` differ from the file's, because trigraphs have been replaced.
+    has_trigraphs: bool,
 }
 
 impl Lexer {
     pub(super) fn new(bytes: Arc<Vec<u8>>, base: u32, rules: LexRules) -> Lexer {
-        Lexer { end: before_end_mark(&bytes).len(), bytes, at: 0, base, rules }
+        Lexer {
+            end: before_end_mark(&bytes).len(),
+            bytes,
+            at: 0,
+            base,
+            rules,
+            has_trigraphs: false,
+        }
+    }
+
+    /// The same lexer, for a file in which trigraphs count.
+    pub(super) fn with_trigraphs(self) -> Lexer {
+        match trigraph::replaced(&self.bytes) {
+            Some(bytes) => Lexer { bytes: Arc::new(bytes), has_trigraphs: true, ..self },
+            None => self,
+        }
     }
 
     #[inline(always)]
@@ -162,6 +180,10 @@ impl Lexer {
         } else {
             Name::default()
         };
+        // A token that starts with a trigraph takes in all three of its characters.
+        let is_filled =
+            self.has_trigraphs && self.bytes[self.at..start].ends_with(trigraph::FILLER);
+        let start = start - if is_filled { trigraph::FILLER.len() } else { 0 };
         self.at = end;
         let span = Span::new(self.base + start as u32, self.base + end as u32);
         Token { kind, flags, name, span }

@@ -14,6 +14,7 @@ mod session;
 mod stray;
 mod stream;
 pub(crate) mod token;
+mod trigraph;
 
 use std::path::PathBuf;
 

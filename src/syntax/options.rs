@@ -32,6 +32,8 @@ pub struct PreprocessOptions {
     pub forced_includes: Vec<PathBuf>,
     /// What follows `-std=`; with none, C17 and the common parts of GNU C.
     pub standard: Option<String>,
+    /// `-trigraphs`: replace them even where the standard does not say so.
+    pub trigraphs: bool,
     /// Whether the input is the output of a preprocessor, so that no macro is predefined.
     pub is_preprocessed: bool,
     /// The directory against which relative paths are resolved, if not the current one.
@@ -55,6 +57,12 @@ impl PreprocessOptions {
     pub(super) fn frees(&self, word: &str) -> bool {
         let is_gnu = || self.standard.as_deref().is_some_and(|it| it.starts_with("gnu"));
         (word == "restrict" || word == "inline" && !is_gnu()) && self.version().is_none()
+    }
+
+    /// Whether trigraphs are replaced, as ISO C has them up to C17 and GNU C never.
+    pub(super) fn has_trigraphs(&self) -> bool {
+        let is_iso = self.standard.as_deref().is_some_and(|it| !it.starts_with("gnu"));
+        !self.is_preprocessed && (self.trigraphs || is_iso && !self.is_c23())
     }
 
     pub(super) fn is_c23(&self) -> bool {

@@ -26,7 +26,7 @@ pub(super) const IS_WORD_BYTE: [bool; 256] = {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LexRules {
     /// Line splices, digraphs and prefixes on literals.
-    is_c_text: bool,
+    pub(super) is_c_text: bool,
     /// Whether `1e+5` is one token.
     has_exponents: bool,
     /// Whether `1'000` is one token.

@@ -39,9 +39,10 @@ impl<'a, 's> Session<'a, 's> {
         }
     }
 
-    pub(super) fn lexer(&self, file: FileId, rules: LexRules) -> Lexer {
+    pub(super) fn lexer(&self, file: FileId, rules: LexRules, has_trigraphs: bool) -> Lexer {
         let file = self.sources.file(file);
-        Lexer::new(file.shared_bytes(), file.start(), rules)
+        let lexer = Lexer::new(file.shared_bytes(), file.start(), rules);
+        if has_trigraphs && rules.is_c_text { lexer.with_trigraphs() } else { lexer }
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {

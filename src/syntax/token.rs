@@ -60,6 +60,8 @@ token_kinds! {
         Parameter,
         /// The end of the expansion of the macro that it names.
         MacroEnd,
+        /// While a macro's arguments are substituted, one that is empty (C17 6.10.3.3).
+        Placemarker,
     }
     punctuators {
         OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]", OpenBrace "{",

@@ -8,6 +8,6 @@ gnu(1) gnu(1, 2) quoted() quoted(x)
 
 // args: -E -P
 // expected stdout:
-// f(1) f(1) f(1 , (2, 3), 4)
+// f(1 ) f(1 ) f(1 , (2, 3), 4)
 // f(1) f(1, 2) "" "has x"
 

@@ -2,15 +2,19 @@
 
 use std::cmp::Reverse;
 
-use minicopt_core::diagnostics::Diagnostic;
+use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
 
 use super::run_checks::{Sweep, run_checks};
 use super::run_transforms::run_transforms;
-use super::{Meter, Observer, Pipeline, Registry, Report, Settings};
+use super::{Meter, Observer, Pass, Pipeline, Registry, Report, Settings};
 use crate::analysis::RangeNote;
 use crate::analysis::ranges::notes;
+
+/// The findings that call code useless. They may not rest on what C's `assert` and `assume` claim,
+/// since the functions that the program really calls may return, and read or write anything.
+const OF_EVERY_RUN: [Code; 3] = [Code::DeadStore, Code::Unreachable, Code::ConstantCondition];
 
 /// A transform left IR that the verifier rejects.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -48,10 +52,20 @@ impl<'a> Runner<'a> {
         if pipeline.checks.is_empty() {
             return Vec::new();
         }
-        let mut log =
-            run_checks(module, &pipeline.checks, self.sources, self.settings, &self.meter);
-        let mut findings = std::mem::take(&mut log.findings);
-        self.report.record(Registry::CHECK, log);
+        let claimed = module.with_claims();
+        let heeds_claims = |pass: &Pass| {
+            claimed.is_some() && !pass.codes.iter().any(|it| OF_EVERY_RUN.contains(it))
+        };
+        let (proofs, others): (Vec<_>, Vec<_>) =
+            pipeline.checks.iter().copied().partition(heeds_claims);
+        let mut findings = Vec::new();
+        for (module, checks) in [(module, others), (claimed.as_ref().unwrap_or(module), proofs)] {
+            if !checks.is_empty() {
+                let mut log = run_checks(module, &checks, self.sources, self.settings, &self.meter);
+                findings.append(&mut log.findings);
+                self.report.record(Registry::CHECK, log);
+            }
+        }
         self.settings.levels.settle(&mut findings, self.sources);
         findings
     }
@@ -59,7 +73,13 @@ impl<'a> Runner<'a> {
     /// The range of each variable wherever `module` reads or assigns it, as the checks know it. No
     /// transform may have touched the module.
     pub fn range_notes(&self, module: &Module) -> Vec<RangeNote> {
-        let sweep = Sweep::new(module, self.sources, self.settings, &self.meter);
+        let claimed = module.with_claims();
+        let sweep = Sweep::new(
+            claimed.as_ref().unwrap_or(module),
+            self.sources,
+            self.settings,
+            &self.meter,
+        );
         sweep.run(notes::notes).1.into_iter().flatten().collect()
     }
 

@@ -4,7 +4,8 @@
 //! lookups may stand in all the blocks that lead to the switch, as lowering leaves them.
 
 use minicopt_core::ir::{
-    Access, Block, CastOp, Cfg, Declarations, Edge, Function, GlobalId, Op, Type, Value,
+    Access, BinaryOp, Bits, Block, CastOp, Cfg, Declarations, Edge, Function, GlobalId, Op, Symbol,
+    Type, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -28,11 +29,47 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     Change::ControlFlow
 }
 
-/// A table, and the type of its entries.
-type Table = (GlobalId, Type);
+/// A constant table whose entries a switch tests.
+#[derive(Clone, Copy, PartialEq)]
+struct Table {
+    id: GlobalId,
+    /// The type of its entries.
+    ty: Type,
+    /// The global whose address is subtracted from an entry, as for the addresses of labels.
+    origin: Option<GlobalId>,
+}
+
+impl Table {
+    /// What the switch tests for the entry at `index`.
+    fn entry(self, decls: &Declarations, index: u64) -> Option<u128> {
+        let offset = index * self.ty.bytes();
+        let Some(origin) = self.origin else {
+            let Op::Const(bits) = constant::read(decls, self.id, offset as i64, self.ty)? else {
+                return None;
+            };
+            return Some(bits.get());
+        };
+        let addresses = &constant::contents(decls, self.id)?.relocations;
+        let Ok(at) = addresses.binary_search_by_key(&offset, |it| it.offset) else {
+            // A null entry is in no object, so it equals no case that is in the origin.
+            let entry = constant::read(decls, self.id, offset as i64, self.ty)?;
+            return (entry == Op::Const(Bits::new(0))).then_some(u128::MAX);
+        };
+        let address = addresses[at];
+        (address.target == Symbol::Global(origin)).then_some((address.addend as u64).into())
+    }
+}
 
 /// The table that `value` is an entry of, and its index.
 fn lookup(func: &Function, mut value: Value) -> Option<(Table, Value)> {
+    let mut origin = None;
+    if let Op::Binary { op: BinaryOp::Sub, lhs, rhs, .. } = func.op(value)
+        && let Op::Cast { op: CastOp::PtrToInt, arg } = func.op(rhs)
+        && let Op::GlobalAddr(id) = func.op(arg)
+        && let Op::Cast { op: CastOp::PtrToInt, .. } = func.op(lhs)
+    {
+        (value, origin) = (lhs, Some(id));
+    }
     if let Op::Cast { op: CastOp::PtrToInt | CastOp::ZExt, arg } = func.op(value) {
         value = arg;
     }
@@ -40,7 +77,7 @@ fn lookup(func: &Function, mut value: Value) -> Option<(Table, Value)> {
     let Op::PtrAdd { base, index, scale } = func.op(addr) else { return None };
     let Op::GlobalAddr(id) = func.op(base) else { return None };
     let is_entry = func.ty(value).bytes() == scale.into() && func.ty(index) == Type::I64;
-    is_entry.then_some(((id, func.ty(value)), index))
+    is_entry.then_some((Table { id, ty: func.ty(value), origin }, index))
 }
 
 enum Indices {
@@ -60,7 +97,7 @@ impl Dispatch {
     fn find(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Option<Dispatch> {
         let Op::Switch { value, cases } = func.op(func.terminator(block)) else { return None };
         let own = graph::param_index(func, value).filter(|_| func.block_of(value) == Some(block));
-        let ((id, ty), indices) = match own {
+        let (table, indices) = match own {
             None => lookup(func, value).map(|(table, index)| (table, Indices::One(index)))?,
             Some(at) => {
                 let passed = |&edge| lookup(func, graph::argument(func, edge, at));
@@ -70,16 +107,17 @@ impl Dispatch {
                 (table, Indices::Passed(all.into_iter().map(|(_, index)| index).collect()))
             }
         };
-        let count = decls.globals[id].size / ty.bytes();
+        let count = decls.globals[table.id].size / table.ty.bytes();
         // A table that is defined elsewhere may have been declared without its size.
         if !(1..=GROWTH * func.edges(block).len() as u64).contains(&count) {
             return None;
         }
         let edges: FxHashMap<u128, usize> = func.cases(cases).iter().copied().zip(1..).collect();
-        let arm = |index| match constant::read(decls, id, (index * ty.bytes()) as i64, ty)? {
-            Op::Const(bits) => Some(edges.get(&bits.get()).copied().unwrap_or(0)),
-            _ => None,
-        };
+        let is_inside = |origin| edges.keys().all(|&case| case < decls.globals[origin].size.into());
+        if !table.origin.is_none_or(is_inside) {
+            return None;
+        }
+        let arm = |index| Some(edges.get(&table.entry(decls, index)?).copied().unwrap_or(0));
         Some(Dispatch { block, indices, arms: (0..count).map(arm).collect::<Option<_>>()? })
     }
 

@@ -42,7 +42,9 @@ pub(super) fn print(module: Module) -> String {
                 // Without `nobuiltin`, a public `abs` is taken to do what the C library's does.
                 // Without `uwtable`, a function that cannot throw gets no unwind table.
                 let heading = heading(decl, &prototype, params);
-                out += &format!("define {heading} nobuiltin uwtable {{\n{body}}}\n");
+                let align =
+                    if decl.align > 1 { format!(" align {}", decl.align) } else { String::new() };
+                out += &format!("define {heading} nobuiltin uwtable{align} {{\n{body}}}\n");
             }
             None => {
                 let params = prototype.parts().map(|part| part.declaration()).collect();

@@ -1,5 +1,5 @@
-//! What the small dialects need beyond C's library. `codegen::runtime` has the same for compiled
-//! code.
+//! What programs need beyond C's library: `assert` and `assume` for C that is written for provers,
+//! and the small dialects' support, which `codegen::runtime` has for compiled code.
 
 use std::io;
 
@@ -9,7 +9,7 @@ use super::streams::Stream;
 use super::text::Text;
 use super::{Args, FAILED, Library, Table, float_text, number};
 use crate::interp::datum::Datum;
-use crate::interp::fault::Result;
+use crate::interp::fault::{FaultKind, Result};
 use crate::interp::machine::Machine;
 use crate::ir::Type;
 
@@ -23,6 +23,12 @@ pub(super) const FUNCTIONS: Table = &[
     ("__minicopt_atoi", |m, args| {
         let parsed = number::integer_of(Type::I128, m.text(args, 0)?, 10, true);
         Ok(if parsed.is_out_of_range { 0 } else { parsed.bits })
+    }),
+    ("assert __VERIFIER_assert", |_, args| {
+        require(args, FaultKind::AssertionFailed, "assertion failed")
+    }),
+    ("assume __VERIFIER_assume", |_, args| {
+        require(args, FaultKind::AssumptionFailed, "this assumption does not hold")
     }),
 ];
 
@@ -46,6 +52,11 @@ impl Library<'_> {
         line.push(b'\n');
         self.streams.write(Stream::Output, &line).map(drop)
     }
+}
+
+/// Stops the run unless the argument is true.
+fn require(args: Args<'_>, kind: FaultKind, message: &str) -> Result<u128> {
+    if args.assigned(0)?.bits == 0 { Err(kind.stop(message)) } else { Ok(0) }
 }
 
 /// Takes a buffer, a number, the least count of digits unless that is negative, and the byte

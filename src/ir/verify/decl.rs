@@ -31,6 +31,7 @@ fn check_name(name: &str, is_new: bool) -> Verdict {
 fn check_function(decl: &FuncDecl, has_body: bool) -> Verdict {
     let signature = &decl.signature;
     require(decl.is_defined == has_body, || "is wrong about having a body".into())?;
+    check_layout(0, decl.align)?;
     let is_typed = signature.params.iter().all(|&ty| is_value_type(ty))
         && (signature.result == Type::Void || is_value_type(signature.result));
     require(is_typed, || "has a parameter or result of an impossible type".into())?;

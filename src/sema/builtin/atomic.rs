@@ -297,7 +297,8 @@ impl<'a> Checker<'a> {
         if family != Family::C11 || !self.types.is_pointer(object.ty) {
             return Ok(word);
         }
-        let stride = self.implicit(object.word, self.types.stride(object.ty) as i64);
+        let pointee = self.types.pointee(object.ty).filter(|&it| self.types.is_complete(it));
+        let stride = self.size_of(pointee.unwrap_or(Type::CHAR), Span::NONE);
         Ok(self.binary_node(BinaryOp::Multiply, word, stride, Span::NONE))
     }
 

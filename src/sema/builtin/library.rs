@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
         Some(match call.name {
             "printf" => self.formatted_io(Builtin::Printf, call),
             "scanf" => self.formatted_io(Builtin::Scanf, call),
-            "assert" if has("assert.h") => self.claim(Builtin::Assert, call),
+            "assert" if has("assert.h") => self.assertion(call),
             "abs" | "labs" | "llabs" if has("stdlib.h") || has("math.h") => self.absolute(call),
             "atoi" | "atol" | "atoll" if has("stdlib.h") => self.wide_atoi(call),
             "lround" | "llround" if has("math.h") => self.rounded("roundl", call),

@@ -8,6 +8,7 @@ mod library;
 
 use smallvec::SmallVec;
 
+use super::constant::Constant;
 use super::expr::{Purpose, argument_count_error};
 use super::scope::Binding;
 use super::*;
@@ -18,9 +19,26 @@ use crate::syntax::ast::{self, Ident};
 /// A call of something that may be built in.
 #[derive(Clone, Copy)]
 struct Call<'a> {
+    callee: Ident,
     name: &'a str,
     arguments: &'a [ast::ExprId<'a>],
     span: Span,
+}
+
+/// What a call says of its argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Claim {
+    Assertion,
+    Assumption,
+}
+
+/// What proofs take a call of the function `name` for, if nothing defines it.
+pub(crate) fn claim_named(name: &str) -> Option<Claim> {
+    match name.strip_prefix("__VERIFIER_").unwrap_or(name) {
+        "assert" => Some(Claim::Assertion),
+        "assume" => Some(Claim::Assumption),
+        _ => None,
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -31,50 +49,56 @@ impl<'a> Checker<'a> {
         arguments: &'a [ast::ExprId<'a>],
         span: Span,
     ) -> Option<ExprId> {
-        let call = Call { name: self.text(callee), arguments, span };
+        let call = Call { callee, name: self.text(callee), arguments, span };
         let binding = self.scopes.ordinary.get(callee.name).map(|entry| entry.meaning);
         let expansion = match binding {
             None if self.rules.has_library => self.library_builtin(call),
             None if self.rules.tolerates_lax_c && call.name.starts_with("__") => {
-                self.gnu_builtin(call).or_else(|| self.known_function(call))
+                self.gnu_builtin(call).or_else(|| self.undeclared_claim(call))
             }
-            None if self.rules.tolerates_lax_c => self.known_function(call),
+            None if self.rules.tolerates_lax_c => {
+                self.plain_alloca(call).or_else(|| self.undeclared_claim(call))
+            }
             Some(Binding::Linked(global))
                 if self.rules.has_linkage && self.takes_only_integers(self.globals[global].ty) =>
             {
-                self.known_function(call)
+                self.plain_alloca(call)
             }
             _ => None,
         };
         expansion.map(|result| result.unwrap_or_else(|invalid| invalid))
     }
 
-    /// Whether `ty` fits a known function. With other parameters, the name is the program's own.
+    /// Whether `ty` fits `alloca`. With other parameters, the name is the program's own.
     fn takes_only_integers(&self, ty: Type) -> bool {
         let signature = self.types.signature(ty).filter(|_| self.types.is_function(ty));
         signature.is_some_and(|it| it.parameters.iter().all(|&ty| self.types.is_integer(ty)))
     }
 
-    /// A function that has a meaning of its own unless the program defines it.
-    fn known_function(&mut self, call: Call<'a>) -> Option<Expansion> {
-        let builtin = match call.name {
-            "assert" | "__VERIFIER_assert" => Builtin::Assert,
-            "assume" | "__VERIFIER_assume" => Builtin::Assume,
-            "alloca" => Builtin::Alloca,
-            _ => return None,
-        };
-        let name = self.ast.names.get(call.name)?;
-        if call.arguments.len() != 1 || self.defined_functions.contains(&name) {
-            return None;
-        }
-        Some(if builtin == Builtin::Alloca { self.alloca(call) } else { self.claim(builtin, call) })
+    /// Whether `call` has one argument, and names no function that this unit defines.
+    fn is_unary_and_foreign(&self, call: Call<'a>) -> bool {
+        call.arguments.len() == 1 && !self.defined_functions.contains(&call.callee.name)
     }
 
-    /// An assertion or an assumption.
-    fn claim(&mut self, builtin: Builtin, call: Call<'a>) -> Expansion {
+    /// `alloca`, unless the program defines it.
+    fn plain_alloca(&mut self, call: Call<'a>) -> Option<Expansion> {
+        (call.name == "alloca" && self.is_unary_and_foreign(call)).then(|| self.alloca(call))
+    }
+
+    /// Programs that are written for provers call `assert` and `assume` without declaring them.
+    fn undeclared_claim(&mut self, call: Call<'a>) -> Option<Expansion> {
+        claim_named(call.name).filter(|_| self.is_unary_and_foreign(call))?;
+        let function = self.implicit_function(call.callee);
+        let place = self.global_place(function, call.callee.span);
+        let callee = self.value_of(place);
+        Some(self.values::<1>(call).map(|values| self.call_with(callee, &values, call.span)))
+    }
+
+    /// `assert` in a dialect that has it built in.
+    fn assertion(&mut self, call: Call<'a>) -> Expansion {
         let [condition] = self.values(call)?;
         let condition = self.truth_of(condition, "a condition");
-        Ok(self.builtin_node(builtin, &[condition], Type::VOID, call.span))
+        Ok(self.builtin_node(Builtin::Assert, &[condition], Type::VOID, call.span))
     }
 
     fn gnu_builtin(&mut self, call: Call<'a>) -> Option<Expansion> {
@@ -194,7 +218,10 @@ impl<'a> Checker<'a> {
 
     fn constant_p(&mut self, call: Call<'a>) -> Expansion {
         let [value] = self.unevaluated(|this| this.values(call))?;
-        let is_constant = self.evaluator().bits(value).is_ok();
+        let is_constant = matches!(
+            self.evaluator().value(value),
+            Ok(Constant::Bits(_) | Constant::Address(Target::String(_), 0))
+        );
         Ok(self.constant(Type::INT, is_constant.into(), Origin::Query, call.span))
     }
 

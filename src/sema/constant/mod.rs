@@ -31,12 +31,6 @@ impl Constant {
         match (self, other) {
             (Constant::Bits(a), Constant::Bits(b)) => Some(a.wrapping_sub(b) as i64),
             (Constant::Address(a, x), Constant::Address(b, y)) if a == b => Some(x.wrapping_sub(y)),
-            (
-                Constant::Address(Target::Label(f, a), x),
-                Constant::Address(Target::Label(g, b), y),
-            ) if f == g => Some(
-                (label_number(a) as i64 - label_number(b) as i64).wrapping_add(x.wrapping_sub(y)),
-            ),
             _ => None,
         }
     }
@@ -129,10 +123,6 @@ impl Evaluator<'_, '_> {
         let truth = |value: bool| Ok(Constant::Bits(value.into()));
         match self.checker.kind(expr) {
             ExprKind::AddressOf(place) => self.address(place),
-            ExprKind::LabelAddress(label) => {
-                let function = self.checker.frame.function.and_then(|it| it.global).ok_or(expr)?;
-                Ok(Constant::Address(Target::Label(function, label), 0))
-            }
             ExprKind::Load(place) if self.reads_data => self.load(place).ok_or(expr),
             ExprKind::Convert(conversion, operand) => self.conversion(expr, conversion, operand),
             ExprKind::Unary(op, operand) => {

@@ -4,14 +4,15 @@
 use crate::diagnostics::Code;
 use crate::limits;
 use crate::sema::*;
-use crate::syntax::ast;
+use crate::syntax::ast::{self, Subject};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Attributes<'a> {
     pub flags: GlobalFlags,
+    /// The greatest alignment that is asked for, which an object or a member gets.
     pub align: Option<u32>,
-    /// The alignment that a typedef gave the declared type, which may be below its natural one.
-    pub typedef_align: Option<u32>,
+    /// The last one, which a type gets.
+    pub last_align: Option<u32>,
     pub visibility: Option<Visibility>,
     /// The name of the function to call when the variable's life ends.
     pub cleanup: Option<ast::ExprId<'a>>,
@@ -66,9 +67,10 @@ impl<'a> Checker<'a> {
         for attribute in list {
             let (name, span) = (self.text(attribute.name), attribute.name.span);
             match (name, attribute.args) {
-                ("aligned", []) => known.align = known.align.max(Some(16)),
-                ("aligned" | "_Alignas", &[value]) => {
-                    known.align = known.align.max(self.alignment(value))
+                ("aligned", _) if attribute.subject != Subject::Declaration => {}
+                ("aligned" | "_Alignas", arguments) => {
+                    known.last_align = self.alignment(arguments).or(known.last_align);
+                    known.align = known.align.max(known.last_align);
                 }
                 ("packed", _) => known.is_packed = true,
                 ("transparent_union", _) => known.is_transparent = true,
@@ -92,7 +94,25 @@ impl<'a> Checker<'a> {
         known
     }
 
-    fn alignment(&mut self, value: ast::ExprId<'a>) -> Option<u32> {
+    /// `ty`, with the alignment that those of `list` give it that stand for `subject`.
+    pub(super) fn aligned_type(
+        &mut self,
+        ty: Type,
+        list: &[ast::Attribute<'a>],
+        subject: Subject,
+    ) -> Type {
+        list.iter().filter(|attribute| attribute.subject == subject).fold(ty, |ty, attribute| {
+            match self.text(attribute.name) {
+                "aligned" if !self.types.is_function(ty) => {
+                    ty.aligned_to(self.alignment(attribute.args))
+                }
+                _ => ty,
+            }
+        })
+    }
+
+    fn alignment(&mut self, arguments: &[ast::ExprId<'a>]) -> Option<u32> {
+        let Some(&value) = arguments.first() else { return Some(16) };
         let align = self.constant_integer(value, "an alignment").filter(|&align| align != 0)?;
         let (span, limit) = (self.ast[value].span, limits::ALIGNMENT);
         if align > limit.into() {

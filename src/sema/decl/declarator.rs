@@ -8,7 +8,7 @@ use crate::sema::scope::Binding;
 use crate::sema::*;
 use crate::source::Span;
 use crate::stack;
-use crate::syntax::ast::{self, Derived, Storage};
+use crate::syntax::ast::{self, Derived, Storage, Subject};
 
 /// What a declarator declares.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,17 +21,10 @@ pub(super) enum Context {
 impl<'a> Checker<'a> {
     /// The type that a cast or `sizeof` names.
     pub(in crate::sema) fn type_name(&mut self, name: &'a ast::TypeName<'a>) -> Type {
-        self.aligned_type_name(name).0
-    }
-
-    /// Likewise, with any alignment that a typedef gives it.
-    pub(in crate::sema) fn aligned_type_name(
-        &mut self,
-        name: &'a ast::TypeName<'a>,
-    ) -> (Type, Option<u32>) {
         let base = stack::grow(|| self.base_type(&name.specifiers));
         let (ty, attributes) = self.declared_type(base, &name.declarator, Context::Object);
-        (self.known_type(ty, name.span), attributes.typedef_align)
+        let align = attributes.last_align.filter(|_| !self.types.is_function(ty));
+        self.known_type(ty, name.span).aligned_to(align)
     }
 
     /// `ty`, unless it waits for an initialiser that cannot come.
@@ -67,9 +60,7 @@ impl<'a> Checker<'a> {
             (ty, derived) = (self.types.pointer_to(ty), &derived[..1]);
         }
         for (position, &step) in derived.iter().enumerate().rev() {
-            if !matches!(step, Derived::Array(_)) {
-                attributes.typedef_align = None;
-            }
+            ty = self.aligned_type(ty, declarator.attributes, Subject::Derived(position + 1));
             ty = self.known_type(ty, span);
             ty = match step {
                 Derived::Pointer(_) if ty.is_error() => ty,
@@ -80,7 +71,7 @@ impl<'a> Checker<'a> {
                 Derived::Function(parameters) => stack::grow(|| self.prototype(ty, parameters)),
             };
         }
-        (ty, attributes)
+        (self.aligned_type(ty, declarator.attributes, Subject::Derived(0)), attributes)
     }
 
     fn array_type(&mut self, element: Type, array: ast::ArraySpec<'a>, is_parameter: bool) -> Type {

@@ -300,7 +300,7 @@ impl<'a> Checker<'a> {
         self.start_definition(global, current.name, definition);
         let reported = self.diagnostics.len();
         for (parameter, &ty) in parameters.iter_mut().zip(&arriving) {
-            *parameter = self.receive(*parameter, ty);
+            *parameter = self.receive(*parameter, self.types.passed_as(ty));
         }
         self.emit_pending_lengths(0);
         for &statement in stmts {
@@ -363,7 +363,10 @@ impl<'a> Checker<'a> {
         let flags = &mut self.frame.body.locals[declared].flags;
         *flags = (*flags - LocalFlags::PARAMETER) | LocalFlags::MAYBE_UNUSED;
         let value = self.read(parameter);
-        let value = self.convert(value, ty);
+        let value = match self.types.record(ty) {
+            Some(_) => self.union_holding(value, ty.unqualified(), Span::NONE),
+            None => self.convert(value, ty),
+        };
         self.emit(StmtKind::Declare { local: declared, init: Init::Value(value) }, Span::NONE);
         parameter
     }

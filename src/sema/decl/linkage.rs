@@ -2,6 +2,7 @@
 
 use super::Declared;
 use crate::diagnostics::Code;
+use crate::limits;
 use crate::sema::scope::Binding;
 use crate::sema::symbols::SymbolKind;
 use crate::sema::*;
@@ -169,6 +170,13 @@ impl<'a> Checker<'a> {
     /// Records what a declaration's specifiers and attributes say about a global.
     pub(super) fn apply_declaration(&mut self, id: GlobalId, declared: &Declared<'a>, depth: u32) {
         let Declared { specifiers, attributes, .. } = *declared;
+        if self.types.is_function(declared.ty)
+            && attributes.align > Some(limits::FUNCTION_ALIGNMENT)
+        {
+            let limit = limits::FUNCTION_ALIGNMENT;
+            let message = format!("a function's alignment may be at most {limit} bytes");
+            self.exceed(declared.name.span, message);
+        }
         let is_extern = specifiers.storage == Some(Storage::Extern);
         // GNU's older meaning of `extern inline` is the reverse of C99's.
         let is_inline_only = specifiers.is_inline && is_extern == attributes.is_gnu_inline;
@@ -187,8 +195,7 @@ impl<'a> Checker<'a> {
                 global.flags |= flag;
             }
         }
-        global.align =
-            global.align.max(attributes.align.max(attributes.typedef_align).unwrap_or(1));
+        global.align = global.align.max(attributes.align.unwrap_or(1));
         global.visibility = attributes.visibility.unwrap_or(global.visibility);
         if let Some(label) = declared.asm_label {
             global.renamed = Some(String::from_utf8_lossy(label.bytes).into());

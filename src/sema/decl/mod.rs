@@ -93,13 +93,13 @@ impl<'a> Checker<'a> {
         }
         if let Some(earlier) = self.scopes.here(name.name) {
             match earlier.meaning {
-                Binding::Typedef { ty: old, .. } if self.types.composite(old, ty).is_some() => {}
+                Binding::Typedef(old) if self.types.composite(old, ty).is_some() => {}
                 Binding::Invalid => {}
                 _ => self.redeclared(name, "is already declared as something else", earlier.span),
             }
         }
-        let align = attributes.align.or(attributes.typedef_align);
-        self.scopes.bind(name, Binding::Typedef { ty, align });
+        let align = attributes.last_align.filter(|_| !self.types.is_function(ty));
+        self.scopes.bind(name, Binding::Typedef(ty.aligned_to(align)));
         self.list(name, SymbolKind::Typedef, ty, false);
     }
 

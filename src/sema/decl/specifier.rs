@@ -5,7 +5,7 @@ use crate::diagnostics::Code;
 use crate::sema::scope::Binding;
 use crate::sema::*;
 use crate::source::Span;
-use crate::syntax::ast::{self, BasicType, TypeSpec};
+use crate::syntax::ast::{self, BasicType, Subject, TypeSpec};
 
 /// What all declarators of one declaration start from.
 #[derive(Clone, Copy)]
@@ -32,9 +32,8 @@ impl<'a> Checker<'a> {
             TypeSpec::Complex(_) => self.types.unsupported("_Complex long double", 32, 16),
             TypeSpec::Named(name) => {
                 match self.scopes.ordinary.get(name.name).map(|it| (it.meaning, it.span)) {
-                    Some((Binding::Typedef { ty, align }, declaration)) => {
+                    Some((Binding::Typedef(ty), declaration)) => {
                         self.mention(name, declaration, ty);
-                        attributes.typedef_align = align;
                         ty
                     }
                     Some((Binding::Invalid, _)) => Type::ERROR,
@@ -47,17 +46,16 @@ impl<'a> Checker<'a> {
             TypeSpec::TypeofExpr(operand, is_unqualified) => {
                 let (operand, effects) = self.type_operand(operand, |_, _| true);
                 self.frame.pending_lengths.extend(effects);
-                if is_unqualified { self.ty(operand).unqualified() } else { self.ty(operand) }
+                if is_unqualified { self.ty(operand).without_keywords() } else { self.ty(operand) }
             }
             TypeSpec::TypeofType(name, is_unqualified) => {
-                let ty;
-                (ty, attributes.typedef_align) = self.aligned_type_name(name);
-                if is_unqualified { ty.unqualified() } else { ty }
+                let ty = self.type_name(name);
+                if is_unqualified { ty.without_keywords() } else { ty }
             }
             TypeSpec::Atomic(name) => self.type_name(name).with(Qualifiers::ATOMIC),
         };
         let ty = self.qualified(ty, specifiers.qualifiers, specifiers.span);
-        Base { ty, attributes }
+        Base { ty: self.aligned_type(ty, specifiers.attributes, Subject::Specified), attributes }
     }
 
     fn qualified(&mut self, ty: Type, qualifiers: Qualifiers, span: Span) -> Type {

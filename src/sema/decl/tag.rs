@@ -107,8 +107,11 @@ impl<'a> Checker<'a> {
         self.check_flexible_members(&members, record.is_union);
         let attributes = self.attributes(Attributes::default(), record.attributes);
         let max_align = record.pack.map(u32::from);
-        let style =
-            RecordStyle { is_packed: attributes.is_packed, align: attributes.align, max_align };
+        let style = RecordStyle {
+            is_packed: attributes.is_packed,
+            align: attributes.last_align,
+            max_align,
+        };
         for (name, earlier) in self.types.complete_record(ty, members, style) {
             self.redeclared(name, "is already a member", earlier);
         }
@@ -131,8 +134,11 @@ impl<'a> Checker<'a> {
             }
             ast::TypeSpec::Error => {}
             ast::TypeSpec::Record(ast::RecordSpec { tag: None, .. }) => {
+                // An attribute here has no declarator to belong to, and GCC drops it.
+                let has_alignas =
+                    specifiers.attributes.iter().any(|it| self.text(it.name) == "_Alignas");
                 members.push(Member {
-                    align: base.attributes.align,
+                    align: base.attributes.align.filter(|_| has_alignas),
                     ..Member::plain(None, base.ty, specifiers.span)
                 });
             }
@@ -160,7 +166,6 @@ impl<'a> Checker<'a> {
             key: name.map(|name| name.name),
             width: field.width.and_then(|width| self.bit_width(ty, width, name.is_some())),
             align: attributes.align,
-            typedef_align: attributes.typedef_align,
             is_packed: attributes.is_packed,
             ..Member::plain(name.map(|name| self.text(name).into()), ty, span)
         }

@@ -146,6 +146,9 @@ impl<'a> Checker<'a> {
         let outer = self.frame.initializing.replace(local);
         let (ty, init) = self.local_initializer(&declared);
         self.frame.initializing = outer;
+        if declared.ty.unqualified() == Type::INFERRED && self.types.is_variably_modified(ty) {
+            self.frame.jumps.enter_variable_type(name.span);
+        }
         let ty = self.object_type(ty, name.span);
         self.reject_flexible_parts(ty, init);
         let variable = &mut self.frame.body.locals[local];
@@ -241,10 +244,7 @@ impl<'a> Checker<'a> {
             name: name.map_or("", |name| self.text(name)).into(),
             ty,
             span: name.map_or(specifiers.span, |name| name.span),
-            align: self
-                .types
-                .align(ty)
-                .max(attributes.align.max(attributes.typedef_align).unwrap_or(1)),
+            align: self.types.align(ty).max(attributes.align.unwrap_or(1)),
             flags,
             cleanup: None,
         })

@@ -202,19 +202,25 @@ impl<'a> Checker<'a> {
         pointer: ExprId,
         index: ExprId,
         is_backward: bool,
-        is_index_first: bool,
+        mut is_index_first: bool,
         span: Span,
     ) -> ExprId {
         let ty = self.ty(pointer);
         let index_type = if self.int == Type::INT128 { self.int } else { Type::LONG };
         let mut index = self.convert(index, index_type);
         let (pointer, scale) = self.with_fixed_stride(pointer, span);
+        let mut steps = Vec::new();
         if let Some(scale) = scale {
+            // The scale is known only once the pointer has been evaluated.
+            if std::mem::take(&mut is_index_first) {
+                [index] = self.copies(index, &mut steps);
+            }
             index = self.binary_node(BinaryOp::Multiply, index, scale, Span::NONE);
         }
         let kind = ExprKind::Offset { pointer, index, is_backward, is_index_first };
         let moved = self.node(kind, self.ty(pointer), span);
-        self.convert(moved, ty)
+        let moved = self.convert(moved, ty);
+        self.after(&steps, moved, span)
     }
 
     fn distance(&mut self, left: ExprId, right: ExprId, span: Span) -> ExprId {

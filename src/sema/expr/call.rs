@@ -139,15 +139,30 @@ impl<'a> Checker<'a> {
     }
 
     fn argument(&mut self, value: ExprId, parameter: Type, purpose: Purpose) -> ExprId {
-        if let Some(member) = self.types.transparent_member(parameter)
-            && self.ty(value) != parameter
-            && (self.types.is_pointer(self.ty(value)) || self.is_null_constant(value))
-        {
-            let value = self.convert(value, member);
-            return self.union_holding(value, parameter, self.span(value));
+        if self.types.passed_as(parameter) != parameter {
+            return self.transparent_argument(value, parameter, purpose);
         }
         let value = self.coerce(value, self.as_seen_by_dialect(parameter), purpose);
         self.convert(value, parameter)
+    }
+
+    /// An argument for the transparent union `union`, as the type of its first member.
+    fn transparent_argument(&mut self, value: ExprId, union: Type, purpose: Purpose) -> ExprId {
+        let (ty, passed, span) = (self.ty(value), self.types.passed_as(union), self.span(value));
+        if self.types.is_pointer(passed)
+            && (self.types.is_pointer(ty) || self.is_null_constant(value))
+        {
+            return self.convert(value, passed);
+        }
+        let whole = match self.is_member_of_union(ty, union) {
+            true => self.union_holding(value, union, span),
+            false => self.coerce(value, union, purpose),
+        };
+        let first = self.types.record(self.ty(whole)).and_then(|record| record.field_at(0));
+        let Some(field) = first else { return whole };
+        let base = self.temporary(union, Init::Value(whole), span);
+        let member = self.node(ExprKind::Member { base, field }, passed, span);
+        self.load(member)
     }
 
     /// An argument for which no prototype gives a type, though an old-style definition may.
@@ -155,6 +170,9 @@ impl<'a> Checker<'a> {
         let ty = self.ty(value);
         if ty.is_void() {
             return self.wrong_type(value, "an argument must have a value");
+        }
+        if self.types.passed_as(ty) != ty {
+            return self.transparent_argument(value, ty, Purpose::Assignment);
         }
         let promoted = self.types.promoted_argument(self.promoted_type(value));
         let is_same_class =

@@ -68,6 +68,7 @@ impl<'a> Checker<'a> {
     fn converts_in_c(&mut self, value: ExprId, to: Type, purpose: Purpose) -> bool {
         let from = self.ty(value);
         let (code, note) = match (self.types.pointee(from), self.types.pointee(to)) {
+            _ if to.is_nullptr() => return self.is_null_constant(value),
             (None, None) => return self.types.is_arithmetic(from) && self.types.is_arithmetic(to),
             (Some(source), Some(target)) => {
                 let lost = (source.qualifiers() - target.qualifiers())
@@ -198,7 +199,7 @@ impl<'a> Checker<'a> {
         self.convert(value, to)
     }
 
-    fn is_member_of_union(&mut self, member: Type, union: Type) -> bool {
+    pub(super) fn is_member_of_union(&mut self, member: Type, union: Type) -> bool {
         let fields = self.types.record(union).filter(|it| it.is_union).map(|it| it.fields.clone());
         fields.into_iter().flatten().any(|id| {
             let Field { ty, bit_field, .. } = *self.types.field(id);
@@ -207,7 +208,12 @@ impl<'a> Checker<'a> {
     }
 
     /// A value of the type `union` that starts with `value`.
-    pub(super) fn union_holding(&mut self, value: ExprId, union: Type, span: Span) -> ExprId {
+    pub(in crate::sema) fn union_holding(
+        &mut self,
+        value: ExprId,
+        union: Type,
+        span: Span,
+    ) -> ExprId {
         let parts =
             List::append(&mut self.frame.body.parts, [Part { offset: 0, bit_field: None, value }]);
         let needs_zeroing = self.types.size(self.ty(value)) < self.types.size(union);
@@ -218,7 +224,7 @@ impl<'a> Checker<'a> {
     fn void_cast(&mut self, mut operand: ExprId, span: Span) -> ExprId {
         let ty = self.ty(operand);
         let is_incomplete_record = self.types.record(ty).is_some() && !self.types.is_complete(ty);
-        if ty.is_volatile() || is_incomplete_record {
+        if self.types.has_volatile(ty) || is_incomplete_record {
             operand = self.value_of(operand);
         }
         self.discard(operand, span)

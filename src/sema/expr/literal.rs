@@ -101,11 +101,6 @@ impl<'a> Checker<'a> {
         self.node(ExprKind::String(id), ty, span)
     }
 
-    pub(super) fn null_pointer(&mut self, span: Span) -> ExprId {
-        let ty = self.types.pointer_to(Type::VOID);
-        self.constant(ty, 0, Origin::Literal, span)
-    }
-
     pub(super) fn random(
         &mut self,
         low: ast::ExprId<'a>,
@@ -132,7 +127,7 @@ impl<'a> Checker<'a> {
         literal: &ast::CompoundLiteral<'a>,
         span: Span,
     ) -> ExprId {
-        let (ty, lengths) = self.type_with_lengths(literal.ty);
+        let (ty, lengths) = self.with_lengths(|this| this.type_name(literal.ty));
         let is_static = self.frame.function.is_none() && !self.frame.is_unevaluated;
         let (ty, init) = self.initializer(ty, ast::Initializer::List(literal.init), is_static);
         let ty = self.object_type(ty, span);

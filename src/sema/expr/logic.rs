@@ -182,6 +182,10 @@ impl<'a> Checker<'a> {
             let message = self.arms_differ(a, b);
             return self.error(Code::TypeMismatch, span, message);
         };
+        if self.types.is_variably_modified(ty) {
+            let [then, otherwise] = self.with_common_lengths(ty, [then, otherwise]);
+            return self.select(condition, then, otherwise, span);
+        }
         let [then, otherwise] =
             [then, otherwise].map(|arm| match ty.is_void() && !self.ty(arm).is_void() {
                 true => self.discard(arm, self.span(arm)),
@@ -210,6 +214,9 @@ impl<'a> Checker<'a> {
         }
         let (a, b) = (self.ty(then), self.ty(otherwise));
         let fallback = match (self.types.pointee(a), self.types.pointee(b)) {
+            (Some(_), Some(_)) if a.is_nullptr() || b.is_nullptr() => {
+                return Some(if a.is_nullptr() { b } else { a });
+            }
             (Some(_), _) if self.is_null_constant(otherwise) => return Some(a),
             (_, Some(_)) if self.is_null_constant(then) => return Some(b),
             (Some(x), Some(y)) => {

@@ -5,6 +5,7 @@ mod arithmetic;
 mod assign;
 mod call;
 mod coerce;
+mod lengths;
 mod literal;
 mod logic;
 mod name;
@@ -40,7 +41,7 @@ impl<'a> Checker<'a> {
             Syntax::Char { value, encoding } => self.char_literal(value, encoding, span),
             Syntax::String(literal) => self.string_literal(literal, span),
             Syntax::Bool(value) => self.constant(Type::BOOL, value.into(), Origin::Literal, span),
-            Syntax::Nullptr => self.null_pointer(span),
+            Syntax::Nullptr => self.constant(Type::NULLPTR, 0, Origin::Literal, span),
             Syntax::Paren(inner) => self.expr(inner),
             Syntax::Unary { op, op_span, operand } => self.unary(op, op_span.span(), operand, span),
             Syntax::Binary { op, op_span, lhs, rhs } => {
@@ -64,7 +65,7 @@ impl<'a> Checker<'a> {
             }
             Syntax::CompoundLiteral(literal) => self.compound_literal(literal, span),
             Syntax::SizeofExpr(operand) => self.size_of_expr(operand, span),
-            Syntax::SizeofType(ty) => self.with_type(ty, span, |this, ty| this.size_of(ty, span)),
+            Syntax::SizeofType(ty) => self.size_of_type(ty, span),
             Syntax::AlignofExpr(operand) => self.align_of_expr(operand, span),
             Syntax::AlignofType(ty) => self.align_of_type(ty, span),
             Syntax::Generic { control, arms } => self.generic(control, arms, span),
@@ -129,25 +130,6 @@ impl<'a> Checker<'a> {
             return !ty.is_error();
         }
         false
-    }
-
-    /// Makes a value with `make` from a type name, after the lengths of its variable arrays.
-    fn with_type(
-        &mut self,
-        name: &'a ast::TypeName<'a>,
-        span: Span,
-        make: impl FnOnce(&mut Self, Type) -> ExprId,
-    ) -> ExprId {
-        let (ty, lengths) = self.type_with_lengths(name);
-        let value = make(self, ty);
-        self.after(&lengths, value, span)
-    }
-
-    /// The type that `name` spells, and the steps that compute the lengths of its variable arrays.
-    fn type_with_lengths(&mut self, name: &'a ast::TypeName<'a>) -> (Type, Vec<ExprId>) {
-        let start = self.frame.pending_lengths.len();
-        let ty = self.type_name(name);
-        (ty, self.frame.pending_lengths.split_off(start))
     }
 
     fn unary(

@@ -44,7 +44,7 @@ impl<'a> Checker<'a> {
             Binding::Enumerator { ty, bits } => {
                 self.constant(ty, bits.into(), Origin::Enumerator, span)
             }
-            Binding::Typedef { .. } => self.error(
+            Binding::Typedef(_) => self.error(
                 Code::TypeMismatch,
                 span,
                 format!("`{}` is a type, not a value", self.text(ident)),

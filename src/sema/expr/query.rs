@@ -19,6 +19,13 @@ impl<'a> Checker<'a> {
         self.after(effects.as_slice(), size, span)
     }
 
+    /// The lengths in a type are evaluated only if its size depends on them.
+    pub(super) fn size_of_type(&mut self, name: &'a ast::TypeName<'a>, span: Span) -> ExprId {
+        let (ty, lengths) = self.with_lengths(|this| this.type_name(name));
+        let size = self.size_of(ty, span);
+        if self.types.size(ty).is_some() { size } else { self.after(&lengths, size, span) }
+    }
+
     /// Checks the operand of `sizeof` or `typeof`. If a variable length is part of its type and
     /// `matters` there, it is evaluated after all (C17 6.5.3.4), so its effects come with it.
     pub(in crate::sema) fn type_operand(
@@ -26,7 +33,7 @@ impl<'a> Checker<'a> {
         operand: ast::ExprId<'a>,
         matters: fn(&Types, Type) -> bool,
     ) -> (ExprId, Option<ExprId>) {
-        use ExprKind::{Assign, Block, Builtin, Call, Modify};
+        use ExprKind::{Assign, Block, Builtin, Call, Load, Modify};
         let first_node = self.frame.body.exprs.len();
         let checked = self.unevaluated(|this| this.expr(operand));
         let (ty, nodes) = (self.ty(checked), &self.frame.body.exprs);
@@ -34,11 +41,10 @@ impl<'a> Checker<'a> {
             && matters(&self.types, ty)
             && !self.frame.is_in_prototype;
         // Without effects nothing is read, so `p = malloc(sizeof *p)` finds no unassigned `p`.
-        let has_effect = |node: &Expr| {
-            matches!(
-                node.kind,
-                Assign { .. } | Modify { .. } | Call { .. } | Builtin(..) | Block { .. }
-            )
+        let has_effect = |node: &Expr| match node.kind {
+            Assign { .. } | Modify { .. } | Call { .. } | Builtin(..) | Block { .. } => true,
+            Load(place) => self.types.has_volatile(self.ty(place)),
+            _ => false,
         };
         if !is_evaluated || !nodes.values().rev().take(nodes.len() - first_node).any(has_effect) {
             return (checked, None);
@@ -108,15 +114,15 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn align_of_type(&mut self, name: &'a ast::TypeName<'a>, span: Span) -> ExprId {
-        let (ty, typedef_align) = self.aligned_type_name(name);
+        let ty = self.unevaluated_type(name);
         if !self.types.is_array(ty) && !self.has_measure(ty, "alignment", span) {
             return self.invalid(span);
         }
-        self.size_constant(typedef_align.unwrap_or(self.types.align(ty)).into(), span)
+        self.size_constant(self.types.align(ty).into(), span)
     }
 
     pub(super) fn offset_of(&mut self, operands: &ast::Offsetof<'a>, span: Span) -> ExprId {
-        let mut ty = self.type_name(operands.ty);
+        let mut ty = self.unevaluated_type(operands.ty);
         let (mut fixed, mut scaled_indices) = (0, Vec::new());
         for &step in operands.path {
             match (step, self.types.array(ty)) {
@@ -162,7 +168,7 @@ impl<'a> Checker<'a> {
         [a, b]: &'a [ast::TypeName<'a>; 2],
         span: Span,
     ) -> ExprId {
-        let (a, b) = (self.type_name(a), self.type_name(b));
+        let (a, b) = (self.unevaluated_type(a), self.unevaluated_type(b));
         let answer = self.types.are_alike(a, b);
         self.constant(Type::INT, answer.into(), Origin::Query, span)
     }
@@ -178,7 +184,7 @@ impl<'a> Checker<'a> {
         let mut matching = Vec::new();
         for (position, arm) in arms.iter().enumerate() {
             let Some(name) = arm.ty else { continue };
-            let candidate = self.type_name(name);
+            let candidate = self.unevaluated_type(name);
             if self.types.composite(ty, candidate).is_some() {
                 matching.push((position, name.span));
             }

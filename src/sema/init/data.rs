@@ -149,8 +149,8 @@ impl Checker<'_> {
             }
             Target::Global(id) => {
                 let global = &self.globals[id];
-                let is_fixed =
-                    is_read_only(global.ty) || global.flags.contains(GlobalFlags::ANONYMOUS);
+                let is_fixed = self.types.is_read_only(global.ty)
+                    || global.flags.contains(GlobalFlags::ANONYMOUS);
                 let data = global.data.as_ref().filter(|_| is_fixed)?;
                 Some(Content {
                     size: data.size,
@@ -158,12 +158,6 @@ impl Checker<'_> {
                     relocations: &data.relocations,
                 })
             }
-            Target::Label(..) => None,
         }
     }
-}
-
-/// Whether nothing may change an object of this type.
-pub(in crate::sema) fn is_read_only(ty: Type) -> bool {
-    ty.is_const() && !ty.is_volatile()
 }

@@ -6,7 +6,6 @@
 mod data;
 mod stores;
 
-pub(super) use self::data::is_read_only;
 use self::stores::{Shared, Stores};
 use super::constant::Constant;
 use super::expr::Purpose;

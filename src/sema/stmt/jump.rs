@@ -20,6 +20,8 @@ struct Barrier {
     guard_depth: u32,
     span: Span,
     reason: &'static str,
+    /// The innermost statement expression around it, or itself if it is one.
+    expression: Option<usize>,
 }
 
 /// Where a label or a jump stands.
@@ -50,6 +52,10 @@ pub(in crate::sema) struct Jumps {
     /// Each mention of a label, with its site if it is a jump.
     mentions: Vec<(LabelId, Ident, Option<Site>)>,
     computed_gotos: Vec<Site>,
+    /// A static array with a byte for each label whose address is taken. That address is the
+    /// byte's, so it differs from every other in the program.
+    label_table: Option<GlobalId>,
+    numbered_labels: u32,
 }
 
 impl Jumps {
@@ -82,6 +88,8 @@ impl Jumps {
 
     pub fn enter_expression(&mut self, span: Span) {
         self.enter(span, 0, "this statement expression");
+        let number = self.barriers.len() - 1;
+        self.barriers[number].expression = Some(number);
     }
 
     fn enter(&mut self, span: Span, guards: u32, reason: &'static str) {
@@ -92,6 +100,7 @@ impl Jumps {
             guard_depth,
             span,
             reason,
+            expression: self.innermost.and_then(|outer| self.barriers[outer].expression),
         });
         self.innermost = Some(self.barriers.len() - 1);
     }
@@ -102,6 +111,17 @@ impl Jumps {
 
     pub(super) fn site(&self, span: Span) -> Site {
         Site { span, barrier: self.innermost }
+    }
+
+    /// The first and the last of the computed `goto`s that may lead to a label at `to`: those in
+    /// its statement expression. They are sorted by barrier, so one that holds these holds all.
+    fn computed_origins(&self, to: Site) -> [Option<Site>; 2] {
+        let before = |number| self.computed_gotos.partition_point(|it| it.barrier < Some(number));
+        let origins = match to.barrier.and_then(|barrier| self.barriers[barrier].expression) {
+            Some(number) => &self.computed_gotos[before(number)..before(self.barriers[number].end)],
+            None => &self.computed_gotos,
+        };
+        [origins.first().copied(), origins.last().copied()]
     }
 
     /// The error for a jump between two sites, if it enters a barrier.
@@ -176,7 +196,23 @@ impl<'a> Checker<'a> {
         }
         let site = self.frame.jumps.site(self.span(address));
         self.frame.jumps.computed_gotos.push(site);
-        StmtKind::ComputedGoto(address)
+        let table = self.label_table();
+        let address = self.convert(address, self.ty(table));
+        StmtKind::ComputedGoto(self.node(
+            ExprKind::Distance(address, table),
+            Type::LONG,
+            Span::NONE,
+        ))
+    }
+
+    /// The address of the function's table of labels, as a `char *`.
+    fn label_table(&mut self) -> ExprId {
+        let table = self.frame.jumps.label_table.unwrap_or_else(|| {
+            self.new_static("labels", Type::CHAR, Span::NONE, GlobalFlags::ANONYMOUS)
+        });
+        self.frame.jumps.label_table = Some(table);
+        let place = self.global_place(table, Span::NONE);
+        self.address(place, Type::CHAR, Span::NONE)
     }
 
     pub(in crate::sema) fn label_address(&mut self, name: Ident, span: Span) -> ExprId {
@@ -188,10 +224,17 @@ impl<'a> Checker<'a> {
             );
         }
         let label = self.named_label(name);
-        self.frame.body.labels[label].is_address_taken = true;
-        self.frame.jumps.mentions.push((label, name, None));
-        let ty = self.types.pointer_to(Type::VOID);
-        self.node(ExprKind::LabelAddress(label), ty, span)
+        let jumps = &mut self.frame.jumps;
+        jumps.mentions.push((label, name, None));
+        let number = *self.frame.body.labels[label].number.get_or_insert_with(|| {
+            jumps.numbered_labels += 1;
+            jumps.numbered_labels - 1
+        });
+        let (pointer, index) = (self.label_table(), self.implicit(Type::LONG, number.into()));
+        let kind = ExprKind::Offset { pointer, index, is_backward: false, is_index_first: false };
+        let (address, ty) =
+            (self.node(kind, self.ty(pointer), span), self.types.pointer_to(Type::VOID));
+        self.convert(address, ty)
     }
 
     pub(super) fn break_statement(&mut self, span: Span) -> StmtKind {
@@ -214,14 +257,15 @@ impl<'a> Checker<'a> {
     pub(in crate::sema) fn resolve_jumps(&mut self) {
         let mut jumps = std::mem::take(&mut self.frame.jumps);
         let is_damaged = self.frame.function.is_some_and(|it| self.is_damaged(it.body_span));
-        // A computed `goto` may lead to any label whose address is taken. Barriers are numbered
-        // so that one holds all these jumps if it holds the first and the last.
+        if let Some(table) = jumps.label_table {
+            let length = Length::Fixed(jumps.numbered_labels.max(1).into());
+            self.globals[table].ty = self.types.array_of(Type::CHAR, length);
+        }
         jumps.computed_gotos.sort_by_key(|site| site.barrier);
-        let extremes =
-            [jumps.computed_gotos.first().copied(), jumps.computed_gotos.last().copied()];
         for (label, name, from) in std::mem::take(&mut jumps.mentions) {
             if let Some(&to) = jumps.definitions.get(label) {
-                let origins = if from.is_some() { [from, None] } else { extremes };
+                let origins =
+                    if from.is_some() { [from, None] } else { jumps.computed_origins(to) };
                 let mut origins = origins.into_iter().flatten();
                 self.diagnostics.extend(origins.find_map(|from| jumps.obstacle(from, to)));
             } else if !is_damaged && self.has(Feature::Goto) {

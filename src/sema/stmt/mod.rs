@@ -22,7 +22,23 @@ struct Loop<'a> {
 impl<'a> Checker<'a> {
     pub fn statement(&mut self, id: ast::StmtId<'a>) {
         let ast::Stmt { kind, span } = self.ast[id];
+        // A tag or enumerator that a condition declares belongs to its statement (C17 6.8.4).
+        let is_scope = self.has(Feature::FullC)
+            && !self.ast.is_c89
+            && matches!(
+                kind,
+                Syntax::If { .. }
+                    | Syntax::While { .. }
+                    | Syntax::DoWhile { .. }
+                    | Syntax::Switch { .. }
+            );
+        if is_scope {
+            self.scopes.open();
+        }
         let checked = self.descend(span, |this| this.statement_kind(kind, span));
+        if is_scope {
+            self.scopes.close();
+        }
         if let Some(kind) = checked.unwrap_or_else(|| Some(StmtKind::Expr(self.invalid(span)))) {
             self.emit(kind, span);
         }
@@ -95,21 +111,30 @@ impl<'a> Checker<'a> {
 
     /// Runs `walk` in a new scope, and gives the statements that it emits.
     fn scoped<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> (List<StmtId>, T) {
-        let (start, mark) = (self.frame.statements.len(), self.frame.jumps.mark());
         self.scopes.open();
-        let result = walk(self);
+        let result = self.grouped(walk);
         self.scopes.close();
+        result
+    }
+
+    /// Like [`Checker::scoped`], but the names that `walk` declares stay.
+    fn grouped<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> (List<StmtId>, T) {
+        let (start, mark) = (self.frame.statements.len(), self.frame.jumps.mark());
+        let result = walk(self);
         self.frame.jumps.leave_scope(mark);
         (self.take_statements(start), result)
     }
 
-    /// The body of an `if`, a loop or a switch, which is a scope even without braces.
+    /// The body of an `if`, a loop or a switch, which from C99 on is a scope even without braces.
     fn sub_statement(&mut self, id: ast::StmtId<'a>) -> StmtId {
         let ast::Stmt { kind, span } = self.ast[id];
-        let (statements, ()) = self.scoped(|this| match kind {
-            Syntax::Block { stmts, .. } => stmts.iter().for_each(|&inner| this.statement(inner)),
-            _ => this.statement(id),
-        });
+        let (statements, ()) = match kind {
+            Syntax::Block { stmts, .. } => {
+                self.scoped(|this| stmts.iter().for_each(|&inner| this.statement(inner)))
+            }
+            _ if self.ast.is_c89 => self.grouped(|this| this.statement(id)),
+            _ => self.scoped(|this| this.statement(id)),
+        };
         match self.frame.body[statements] {
             [only]
                 if !matches!(
@@ -180,11 +205,13 @@ impl<'a> Checker<'a> {
                 );
             }
         }
-        let (statements, ()) = self.scoped(|this| {
+        let is_scope = !self.ast.is_c89 || matches!(self.ast[init].kind, Syntax::Declaration(_));
+        let walk = |this: &mut Self| {
             this.statement(init);
             let kind = this.loop_statement(parts);
             this.emit(kind, span);
-        });
+        };
+        let (statements, ()) = if is_scope { self.scoped(walk) } else { self.grouped(walk) };
         match self.frame.body[statements] {
             [only] => self.frame.body[only].kind,
             _ => StmtKind::Block(statements),

@@ -31,8 +31,12 @@ impl Types {
         if a.is_error() {
             return Some(b);
         }
-        if a.qualifiers() != b.qualifiers() {
+        // `nullptr_t` is held as a `void *`, but is a type of its own.
+        if a.is_nullptr() != b.is_nullptr() || a.qualifiers() != b.qualifiers() {
             return None;
+        }
+        if a.unqualified() == b.unqualified() {
+            return Some(a.aligned_to(a.given_align().max(b.given_align())));
         }
         let merged = stack::grow(|| match (self.kind(a), self.kind(b)) {
             (TypeKind::Pointer(a), TypeKind::Pointer(b)) => {
@@ -58,7 +62,7 @@ impl Types {
             }
             _ => None,
         });
-        merged.map(|ty| ty.with(a.qualifiers()))
+        merged.map(|ty| ty.with(a.qualifiers()).aligned_to(a.given_align().max(b.given_align())))
     }
 
     /// Whether two types are compatible once their own qualifiers are set aside.
@@ -82,8 +86,20 @@ impl Types {
             return None;
         }
         let pairs = a.parameters.iter().zip(&b.parameters);
-        let parameters = pairs.map(|(&a, &b)| self.composite(a, b)).collect::<Option<_>>()?;
+        let parameters =
+            pairs.map(|(&a, &b)| self.composite_parameter(a, b)).collect::<Option<_>>()?;
         Some(Signature { result, parameters, ..a })
+    }
+
+    /// As a parameter, a transparent union is compatible with each member of its own size.
+    fn composite_parameter(&mut self, a: Type, b: Type) -> Option<Type> {
+        self.composite(a, b).or_else(|| {
+            let (union, other) = if self.passed_as(a) != a { (a, b) } else { (b, a) };
+            let members: Vec<_> = self.transparent_members(union).collect();
+            let fits = self.size(union) == self.size(other)
+                && members.into_iter().any(|member| self.are_alike(member, other));
+            fits.then_some(other)
+        })
     }
 }
 

@@ -28,6 +28,7 @@ impl Speller<'_> {
             }
             self.parts_left -= 1;
             let (suffix, inner) = match self.types.kind(ty) {
+                _ if ty.is_nullptr() => break qualifier_words(ty) + &self.base_name(ty),
                 // A dialect with names of its own has pointers only as array parameters.
                 TypeKind::Pointer(element) if !self.renames.is_empty() => ("[]".into(), element),
                 TypeKind::Pointer(pointee) => {

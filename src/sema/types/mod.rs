@@ -10,14 +10,20 @@ use rustc_hash::FxHashMap;
 pub(crate) use record::{BitField, Field, FieldId, Member, Record, RecordId, RecordStyle};
 
 use super::program::LocalId;
+use crate::limits;
 use crate::syntax::ast::Name;
 pub(crate) use crate::syntax::ast::Qualifiers;
 
-/// A type: an index into [`Types`], with the qualifiers in its low bits.
+/// A type: an index into [`Types`], with the qualifiers in its low bits. Those include any
+/// alignment that an attribute gave it, which likewise is lost when an object becomes a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Type(u32);
 
-const QUALIFIER_BITS: u32 = 4;
+/// Where the alignment is held: its logarithm plus one, or zero for the natural one.
+const ALIGN_SHIFT: u32 = 4;
+const QUALIFIER_BITS: u32 = ALIGN_SHIFT + 5;
+const ALIGN_MASK: u32 = (1 << QUALIFIER_BITS) - (1 << ALIGN_SHIFT);
+const _: () = assert!(limits::TYPES <= 1 << (u32::BITS - QUALIFIER_BITS));
 
 macro_rules! basic_types {
     ($($name:ident $spelling:literal $kind:expr,)*) => {
@@ -56,6 +62,7 @@ basic_types! {
     FLOAT "float" TypeKind::Float(FloatFormat::Single),
     DOUBLE "double" TypeKind::Float(FloatFormat::Double),
     LONG_DOUBLE "long double" TypeKind::Float(FloatFormat::Extended),
+    NULLPTR "nullptr_t" TypeKind::Pointer(Type::VOID),
 }
 
 impl Type {
@@ -77,12 +84,30 @@ impl Type {
     }
 
     pub fn unqualified(self) -> Type {
-        Type(self.0 & !u32::from(Qualifiers::all().bits()))
+        Type(self.0 >> QUALIFIER_BITS << QUALIFIER_BITS)
     }
 
     /// Adds qualifiers. Those of an array stand on the array, not on its elements.
     pub fn with(self, qualifiers: Qualifiers) -> Type {
         Type(self.0 | u32::from(qualifiers.bits()))
+    }
+
+    /// This type without `const` and its kin, but with its alignment.
+    pub(super) fn without_keywords(self) -> Type {
+        Type(self.0 & !u32::from(Qualifiers::all().bits()))
+    }
+
+    /// This type with another alignment, which may be below its natural one.
+    pub(super) fn aligned_to(self, align: Option<u32>) -> Type {
+        match align.filter(|_| !self.is_error() && !self.is_void()) {
+            Some(align) => Type(self.0 & !ALIGN_MASK | (align.ilog2() + 1) << ALIGN_SHIFT),
+            None => self,
+        }
+    }
+
+    /// The alignment that an attribute gave it.
+    fn given_align(self) -> Option<u32> {
+        ((self.0 & ALIGN_MASK) >> ALIGN_SHIFT).checked_sub(1).map(|log| 1 << log)
     }
 
     pub fn is_const(self) -> bool {
@@ -99,6 +124,10 @@ impl Type {
 
     pub fn is_void(self) -> bool {
         self.unqualified() == Type::VOID
+    }
+
+    pub fn is_nullptr(self) -> bool {
+        self.unqualified() == Type::NULLPTR
     }
 
     /// Whether this is the type of something invalid, about which nothing more is reported.
@@ -275,8 +304,11 @@ impl Types {
 
     pub fn align(&self, ty: Type) -> u32 {
         let Entry { size, align, kind, .. } = self.entries[ty.index()];
-        match (size, kind) {
-            (Some(size @ (2 | 4 | 8 | 16)), TypeKind::Record(_)) if ty.is_atomic() => {
+        let align = ty.given_align().unwrap_or(align);
+        match size {
+            Some(size @ (2 | 4 | 8 | 16))
+                if ty.is_atomic() && !matches!(kind, TypeKind::Array(..)) =>
+            {
                 align.max(size as u32)
             }
             _ => align,
@@ -307,6 +339,15 @@ impl Types {
     pub fn signature(&self, ty: Type) -> Option<&Signature> {
         match self.kind(self.pointee(ty).unwrap_or(ty)) {
             TypeKind::Function(signature) => Some(&self.signatures[signature]),
+            _ => None,
+        }
+    }
+
+    /// The pointee, element or result that a type is derived from.
+    pub(super) fn derived_from(&self, ty: Type) -> Option<Type> {
+        match self.kind(ty) {
+            TypeKind::Array(inner, _) | TypeKind::Pointer(inner) => Some(inner),
+            TypeKind::Function(id) => Some(self.signatures[id].result),
             _ => None,
         }
     }
@@ -358,7 +399,7 @@ impl Types {
     }
 
     pub(super) fn pointer_to(&mut self, pointee: Type) -> Type {
-        if !pointee.qualifiers().is_empty() {
+        if pointee != pointee.unqualified() {
             return self.intern(TypeKind::Pointer(pointee));
         }
         let known = self.entries[pointee.index()].pointer;
@@ -368,7 +409,7 @@ impl Types {
     }
 
     pub(super) fn array_of(&mut self, element: Type, length: Length) -> Type {
-        self.intern(TypeKind::Array(element.unqualified(), length)).with(element.qualifiers())
+        self.intern(TypeKind::Array(element.without_keywords(), length)).with(element.qualifiers())
     }
 
     pub(super) fn function(&mut self, signature: Signature) -> Type {
@@ -427,7 +468,15 @@ impl Types {
         ty
     }
 
+    /// Whether there is no room for another type, so that each further one is invalid.
+    pub(super) fn is_full(&self) -> bool {
+        self.entries.len() == limits::TYPES
+    }
+
     fn push(&mut self, kind: TypeKind) -> Type {
+        if self.is_full() {
+            return Type::ERROR;
+        }
         let natural = |bytes: u8, scalar| (Some(u64::from(bytes)), u32::from(bytes), Some(scalar));
         let (size, align, scalar) = match kind {
             TypeKind::Error => (Some(1), 1, None),

@@ -4,7 +4,7 @@ use la_arena::{Idx, IdxRange};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Length, Scalar, Type, TypeKind, Types};
+use super::{Length, Qualifiers, Scalar, Type, TypeKind, Types};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, Name};
 
@@ -22,8 +22,8 @@ pub(crate) struct Record {
     pub fields: IdxRange<Field>,
     /// Which of its first 16 bytes hold a part of an unnamed bit-field, one bit for each.
     unnamed_bytes: u16,
-    /// Whether some field, however deep, is `const`.
-    pub has_const_field: bool,
+    /// The qualifiers that some field has, however deep.
+    field_qualifiers: Qualifiers,
     /// Whether a union that is a parameter takes any of its members' types.
     pub is_transparent: bool,
 }
@@ -89,8 +89,6 @@ pub(crate) struct Member {
     pub width: Option<u8>,
     /// What `aligned` or `_Alignas` asks for.
     pub align: Option<u32>,
-    /// The alignment that a typedef gives its type, which packing overrides.
-    pub typedef_align: Option<u32>,
     pub is_packed: bool,
     pub span: Span,
 }
@@ -98,16 +96,7 @@ pub(crate) struct Member {
 impl Member {
     /// A member with no key, width or attribute.
     pub fn plain(name: Option<Box<str>>, ty: Type, span: Span) -> Member {
-        Member {
-            key: None,
-            name,
-            ty,
-            width: None,
-            align: None,
-            typedef_align: None,
-            is_packed: false,
-            span,
-        }
+        Member { key: None, name, ty, width: None, align: None, is_packed: false, span }
     }
 }
 
@@ -167,7 +156,7 @@ impl Types {
             is_union,
             fields: self.fields.alloc_many([]),
             unnamed_bytes: 0,
-            has_const_field: false,
+            field_qualifiers: Qualifiers::empty(),
             is_transparent: false,
         });
         self.push(TypeKind::Record(id))
@@ -216,7 +205,8 @@ impl Types {
                 span,
             });
         }
-        self.records[id].has_const_field = fields.iter().any(|field| self.has_const(field.ty));
+        self.records[id].field_qualifiers =
+            fields.iter().map(|field| self.qualifiers_within(field.ty)).collect();
         self.records[id].fields = self.fields.alloc_many(fields);
         let size = end_bit.div_ceil(8).next_multiple_of(record_align.into());
         let entry = &mut self.entries[ty.index()];
@@ -262,27 +252,50 @@ impl Types {
         self.members.get(&(id, name)).copied()
     }
 
-    /// The type as which a transparent union is passed.
-    pub(in crate::sema) fn transparent_member(&self, ty: Type) -> Option<Type> {
-        let first = self.record(ty).filter(|record| record.is_transparent)?.field_at(0)?;
-        Some(self.fields[first].ty)
+    /// The type as which an argument is passed: for a transparent union, that of its first member.
+    pub fn passed_as(&self, ty: Type) -> Type {
+        self.transparent_members(ty).next().unwrap_or(ty)
     }
 
-    /// Whether any part of an object of this type is `const`.
-    pub(in crate::sema) fn has_const(&self, mut ty: Type) -> bool {
+    /// The types that a transparent union stands for. As in GCC, a union is not transparent unless
+    /// its first member is an integer or a pointer that fills it.
+    pub(in crate::sema) fn transparent_members(&self, ty: Type) -> impl Iterator<Item = Type> {
+        let fills = |field: FieldId| {
+            let member = self.fields[field].ty;
+            (self.is_integer(member) || self.is_pointer(member))
+                && self.size(member) == self.size(ty)
+        };
+        let union = self.record(ty).filter(|it| it.is_union && it.is_transparent);
+        let union = union.filter(|it| it.field_at(0).is_some_and(fills));
+        let fields = union.into_iter().flat_map(|it| &self.fields[it.fields.clone()]);
+        fields.map(|field| field.ty.unqualified())
+    }
+
+    /// The qualifiers that an object of this type has, or any part of it.
+    fn qualifiers_within(&self, mut ty: Type) -> Qualifiers {
         while let Some((element, _)) = self.array(ty) {
             ty = element;
         }
-        ty.is_const() || self.record(ty).is_some_and(|record| record.has_const_field)
+        ty.qualifiers() | self.record(ty).map_or(Qualifiers::empty(), |it| it.field_qualifiers)
     }
 
-    fn natural_align(&self, member: &Member) -> u32 {
-        member.typedef_align.unwrap_or(self.align(member.ty))
+    /// Whether any part of an object of this type is `const`.
+    pub(in crate::sema) fn has_const(&self, ty: Type) -> bool {
+        self.qualifiers_within(ty).contains(Qualifiers::CONST)
+    }
+
+    /// Whether any part of an object of this type is `volatile`.
+    pub fn has_volatile(&self, ty: Type) -> bool {
+        self.qualifiers_within(ty).contains(Qualifiers::VOLATILE)
+    }
+
+    /// Whether nothing may change an object of this type.
+    pub(in crate::sema) fn is_read_only(&self, ty: Type) -> bool {
+        ty.is_const() && !self.has_volatile(ty)
     }
 
     fn member_align(&self, member: &Member, style: RecordStyle) -> u32 {
-        let natural =
-            if member.is_packed || style.is_packed { 1 } else { self.natural_align(member) };
+        let natural = if member.is_packed || style.is_packed { 1 } else { self.align(member.ty) };
         natural.max(member.align.unwrap_or(1)).min(style.max_align.unwrap_or(u32::MAX))
     }
 
@@ -290,10 +303,10 @@ impl Types {
     fn first_bit(&self, member: &Member, align: u32, style: RecordStyle, free: u128) -> u128 {
         let Some(width) = member.width else { return free.next_multiple_of(u128::from(align) * 8) };
         let free = member.align.map_or(free, |_| free.next_multiple_of(u128::from(align) * 8));
-        let unit = u128::from(self.natural_align(member)) * 8;
+        let unit = u128::from(self.align(member.ty)) * 8;
         let size = u128::from(self.size(member.ty).unwrap_or(0)) * 8;
         let may_straddle = member.is_packed || style.is_packed || style.max_align.is_some();
-        let straddles = free % unit + u128::from(width) > size;
+        let straddles = (free % unit + u128::from(width)).div_ceil(unit) > size / unit;
         if width == 0 || (straddles && !may_straddle) { free.next_multiple_of(unit) } else { free }
     }
 }

@@ -1,6 +1,6 @@
 //! Declarations, types and initialisers.
 
-use super::{ExprId, Ident, StmtId, StringLiteral};
+use super::{ExprId, Ident, Name, StmtId, StringLiteral};
 use crate::source::Span;
 
 /// `specifiers declarator = init, …;`
@@ -257,6 +257,8 @@ pub struct Parameters<'a> {
     pub params: &'a [Param<'a>],
     /// The names of an old-style list.
     pub old_style_names: &'a [Ident],
+    /// The enumerators that the list declares, which a definition's body sees.
+    pub enumerators: &'a [Name],
     /// False for `()` and for an old-style list, in every dialect.
     pub is_prototype: bool,
     /// Whether it ends in `...`.
@@ -288,6 +290,20 @@ pub struct Attribute<'a> {
     pub name: Ident,
     /// The arguments. A name among them need not be declared: `format(printf, 1, 2)`.
     pub args: &'a [ExprId<'a>],
+    /// What its place makes it say something about.
+    pub subject: Subject,
+}
+
+/// What an attribute belongs to. Where that is a type, those that only make sense for a
+/// declaration pass on to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// What is declared, or the struct, union or enum that is defined.
+    Declaration,
+    /// The type that the specifiers name.
+    Specified,
+    /// The type that a declarator makes with all but this many of its innermost steps.
+    Derived(usize),
 }
 
 /// The first value of an object.

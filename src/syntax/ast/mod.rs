@@ -67,6 +67,8 @@ pub struct Ast<'a> {
     pub is_truncated: bool,
     /// How many declarators lack their name, each of which explains one undeclared name.
     pub lost_names: usize,
+    /// Whether `-std=` asks for C89, in which only braces make a scope.
+    pub(crate) is_c89: bool,
     pub(super) skipped_names: FxHashSet<Name>,
     pub(super) has_skipped_header: bool,
     /// The text of each statement or header in which the parser had to guess, in source order.
@@ -89,6 +91,7 @@ impl<'a> Ast<'a> {
             names: Names::default(),
             end: Span::NONE,
             is_truncated: false,
+            is_c89: false,
             skipped_names: FxHashSet::default(),
             has_skipped_header: false,
             lost_names: 0,

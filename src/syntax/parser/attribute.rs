@@ -3,7 +3,7 @@
 use super::{List, Parser};
 use crate::dialect::Feature;
 use crate::source::Span;
-use crate::syntax::ast::{Asm, AsmOperand, Attribute, Ident};
+use crate::syntax::ast::{Asm, AsmOperand, Attribute, Ident, Subject};
 use crate::syntax::token::Kind;
 
 /// The attributes whose arguments are expressions. Those of others are skipped, since they may
@@ -28,6 +28,20 @@ const WITH_EXPRESSIONS: &[&str] = &[
     "weakref",
 ];
 
+/// The attributes of C23, which alone mean something between `[[` and `]]` without `gnu::`.
+const STANDARD: [&str; 7] = [
+    "deprecated",
+    "fallthrough",
+    "maybe_unused",
+    "nodiscard",
+    "noreturn",
+    "reproducible",
+    "unsequenced",
+];
+
+/// The attributes that change a result, and that GCC drops where `[[…]]` gives them to a type.
+const ONLY_FOR_DECLARATIONS: [&str; 4] = ["cleanup", "constructor", "destructor", "weak"];
+
 impl<'a> Parser<'a, '_> {
     #[inline]
     pub(super) fn at_attribute(&mut self) -> bool {
@@ -45,6 +59,24 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    /// Adds any `__attribute__`s that stand here to `list`.
+    pub(super) fn gnu_attributes(&mut self, list: &mut List<Attribute<'a>>) {
+        while self.at(Kind::Attribute) {
+            self.attribute_group(list);
+        }
+    }
+
+    /// Adds the group of attributes that stands here to `list`, as those of the type `subject`.
+    pub(super) fn type_attributes(&mut self, list: &mut List<Attribute<'a>>, subject: Subject) {
+        let (is_bracketed, mut group) = (self.at(Kind::OpenBracket), List::new());
+        self.attribute_group(&mut group);
+        // Only the definition of a type can pack it.
+        let counts =
+            |name| name != "packed" && !(is_bracketed && ONLY_FOR_DECLARATIONS.contains(&name));
+        let kept = group.into_iter().filter(|it| counts(self.text(it.name.name)));
+        list.extend(kept.map(|attribute| Attribute { subject, ..attribute }));
+    }
+
     /// `known`, with any attributes that stand here.
     pub(super) fn more_attributes(&mut self, known: &'a [Attribute<'a>]) -> &'a [Attribute<'a>] {
         if !self.at_attribute() {
@@ -58,7 +90,12 @@ impl<'a> Parser<'a, '_> {
     fn attribute_group(&mut self, list: &mut List<Attribute<'a>>) {
         let first = self.bump();
         let mut read = |parser: &mut Self| {
-            list.extend(parser.comma_separated(Self::attribute).into_iter().flatten());
+            list.extend(
+                parser
+                    .comma_separated(|parser| parser.attribute(first.kind != Kind::Attribute))
+                    .into_iter()
+                    .flatten(),
+            );
         };
         if first.kind == Kind::Attribute {
             return self.in_parens(|parser| parser.in_parens(read));
@@ -69,26 +106,31 @@ impl<'a> Parser<'a, '_> {
         self.close(Kind::CloseBracket, first.span);
     }
 
-    fn attribute(&mut self) -> Option<Attribute<'a>> {
-        let mut word = self.attribute_word()?;
+    /// One attribute, unless it is another compiler's.
+    fn attribute(&mut self, is_bracketed: bool) -> Option<Attribute<'a>> {
+        let bare = |text: &'a str| {
+            text.strip_prefix("__").and_then(|text| text.strip_suffix("__")).unwrap_or(text)
+        };
+        let (mut word, mut vendor) = (self.attribute_word()?, None);
         if self.at(Kind::Colon) && self.peek(1) == Kind::Colon {
             self.bump();
             self.bump();
+            vendor = Some(bare(self.text(word.name)));
             word = self.attribute_word()?;
         }
-        let text = self.text(word.name);
-        let text = text.strip_prefix("__").and_then(|text| text.strip_suffix("__")).unwrap_or(text);
+        let text = bare(self.text(word.name));
         let text = if text == "_Noreturn" { "noreturn" } else { text };
         let name = Ident { name: self.stream.session_mut().names.intern(text), ..word };
+        let is_ours = vendor.map_or(!is_bracketed || STANDARD.contains(&text), |it| it == "gnu");
         let mut args: &[_] = &[];
         if self.at(Kind::OpenParen) {
-            if WITH_EXPRESSIONS.contains(&text) {
+            if is_ours && WITH_EXPRESSIONS.contains(&text) {
                 args = self.in_parens(Self::arguments);
             } else {
                 self.skip_balanced();
             }
         }
-        Some(Attribute { name, args })
+        is_ours.then_some(Attribute { name, args, subject: Subject::Declaration })
     }
 
     fn attribute_word(&mut self) -> Option<Ident> {

@@ -8,6 +8,16 @@ use crate::syntax::ast::{Else, ExprId, StmtId, StmtKind};
 use crate::syntax::token::{Kind, Token};
 
 impl<'a> Parser<'a, '_> {
+    /// Reads a statement that is a scope from C99 on.
+    pub(super) fn in_own_scope<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let scope = self.scopes.enter();
+        let statement = parse(self);
+        if !self.ast.is_c89 {
+            self.scopes.leave(scope);
+        }
+        statement
+    }
+
     /// `(condition)`
     fn condition(&mut self) -> ExprId<'a> {
         let condition = self.in_parens(Self::expression);
@@ -45,9 +55,8 @@ impl<'a> Parser<'a, '_> {
         if needs_braces && self.at(Kind::Semicolon) {
             return self.statement();
         }
-        let (errors, scope) = (self.error_count(), self.scopes.enter());
-        let body = self.nested(Self::statement);
-        self.scopes.leave(scope);
+        let errors = self.error_count();
+        let body = self.in_own_scope(|parser| parser.nested(Self::statement));
         let (word, span) = (self.spelling(keyword), self.ast[body].span);
         if needs_braces && errors == self.error_count() {
             let message =
@@ -164,7 +173,9 @@ impl<'a> Parser<'a, '_> {
         self.grammar = grammar;
         self.end_header();
         let body = self.body(keyword);
-        self.scopes.leave(scope);
+        if !self.ast.is_c89 || matches!(self.ast[init].kind, StmtKind::Declaration(_)) {
+            self.scopes.leave(scope);
+        }
         StmtKind::For { init, condition, step, body }
     }
 

@@ -7,7 +7,7 @@ use crate::dialect::Feature;
 use crate::limits;
 use crate::syntax::ast::{
     ArraySpec, Attribute, BasicType, Declarator, Derived, Ident, Param, Parameters, Qualifiers,
-    TypeName, TypeSpec,
+    Subject, TypeName, TypeSpec,
 };
 use crate::syntax::token::Kind;
 
@@ -44,6 +44,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.token.span;
         let dimensions = self.dimensions;
         let mut parts = Parts::default();
+        self.attributes(&mut parts.attributes);
         self.declarator_parts(naming, &mut parts);
         // Parameters and casts inside the declarator have had dimensions of their own.
         self.dimensions = dimensions;
@@ -80,10 +81,14 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn declarator_parts(&mut self, naming: Naming, parts: &mut Parts<'a>) {
-        self.attributes(&mut parts.attributes);
+        // What stands on the left belongs to types whose steps are not yet counted.
+        let mut leading = Vec::new();
+        while self.at_attribute() {
+            self.prefix_attributes(&mut leading, 0);
+        }
         let mut pointers = List::new();
         while self.eat(Kind::Star) {
-            pointers.push(Derived::Pointer(self.qualifiers(&mut parts.attributes)));
+            pointers.push(Derived::Pointer(self.qualifiers(&mut leading, pointers.len() + 1)));
         }
         if self.at(Kind::OpenParen) && self.at_nested_declarator(naming) {
             self.in_parens(|parser| parser.declarator_parts(naming, parts));
@@ -95,7 +100,13 @@ impl<'a> Parser<'a, '_> {
         loop {
             let next = self.token.kind;
             match next {
-                _ if self.at_attribute() => self.attributes(&mut parts.attributes),
+                Kind::Attribute => self.gnu_attributes(&mut parts.attributes),
+                _ if self.at_attribute() => match parts.derived.len().checked_sub(1) {
+                    Some(last) => {
+                        self.type_attributes(&mut parts.attributes, Subject::Derived(last))
+                    }
+                    None => self.attributes(&mut parts.attributes),
+                },
                 Kind::OpenBracket => parts.derived.push(self.array()),
                 Kind::OpenParen => parts.derived.push(Derived::Function(self.parameters())),
                 _ if next.is_type_word() && self.at_unopened_parameters() => {
@@ -105,6 +116,17 @@ impl<'a> Parser<'a, '_> {
             }
         }
         parts.derived.extend(pointers.into_iter().rev());
+        parts.attributes.extend(leading.into_iter().map(|(attribute, stars)| Attribute {
+            subject: Subject::Derived(parts.derived.len() - stars),
+            ..attribute
+        }));
+    }
+
+    /// Adds a group of attributes to `list`, each with the number of `*`s before it.
+    fn prefix_attributes(&mut self, list: &mut Vec<(Attribute<'a>, usize)>, stars: usize) {
+        let mut group = List::new();
+        self.type_attributes(&mut group, Subject::Specified);
+        list.extend(group.into_iter().map(|attribute| (attribute, stars)));
     }
 
     /// Whether the type here starts a function's parameters, whose `(` is missing.
@@ -129,10 +151,16 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn qualifiers(&mut self, attributes: &mut List<Attribute<'a>>) -> Qualifiers {
+    fn qualifiers(
+        &mut self,
+        attributes: &mut Vec<(Attribute<'a>, usize)>,
+        stars: usize,
+    ) -> Qualifiers {
         let mut qualifiers = Qualifiers::empty();
         loop {
-            self.attributes(attributes);
+            while self.at_attribute() {
+                self.prefix_attributes(attributes, stars);
+            }
             match self.qualifier() {
                 Some(qualifier) => qualifiers |= qualifier,
                 None => return qualifiers,
@@ -143,9 +171,9 @@ impl<'a> Parser<'a, '_> {
     /// `[…]`, with the current token at the bracket.
     fn array(&mut self) -> Derived<'a> {
         let open = self.bump().span;
-        let mut qualifiers = self.qualifiers(&mut List::new());
+        let mut qualifiers = self.qualifiers(&mut Vec::new(), 0);
         let is_static = self.has(Feature::FullC) && self.eat(Kind::Static);
-        qualifiers |= self.qualifiers(&mut List::new());
+        qualifiers |= self.qualifiers(&mut Vec::new(), 0);
         let is_star = self.at(Kind::Star) && self.peek(1) == Kind::CloseBracket;
         if is_star {
             let star = self.bump().span;
@@ -163,6 +191,7 @@ impl<'a> Parser<'a, '_> {
         let mut list = Parameters {
             params: &[],
             old_style_names: &[],
+            enumerators: &[],
             is_prototype: false,
             is_variadic: false,
             has_errors: false,
@@ -177,6 +206,8 @@ impl<'a> Parser<'a, '_> {
                 parser.prototype(&mut list);
             }
         });
+        let enumerators: List<_> = self.scopes.enumerators_of(&scope).collect();
+        list.enumerators = self.keep_all(&enumerators);
         self.scopes.leave(scope);
         list.is_prototype |= self.is_c23 && list.old_style_names.is_empty();
         list.has_errors = last_error != self.last_error;

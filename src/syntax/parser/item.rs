@@ -192,6 +192,9 @@ impl<'a> Parser<'a, '_> {
             self.scopes.declare(ident.name, binding);
         }
         let scope = self.scopes.enter();
+        for &name in parameters.enumerators {
+            self.scopes.declare(name, Binding::Enumerator);
+        }
         for param in parameters.params {
             self.declare(&param.specifiers, &param.declarator);
         }

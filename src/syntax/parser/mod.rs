@@ -82,13 +82,14 @@ impl<'a, 's> Parser<'a, 's> {
         options: &PreprocessOptions,
     ) -> Parser<'a, 's> {
         let (text_size, token) = (stream.text_size, stream.next());
+        let is_c89 = dialect.grammar.has(Feature::FullC) && options.version().is_none();
         Parser {
             arena: stream.session().names.arena,
             stream,
             dialect,
             grammar: dialect.grammar,
             is_c23: dialect.grammar.has(Feature::FullC) && options.is_c23(),
-            ast: Ast::new(text_size),
+            ast: Ast { is_c89, ..Ast::new(text_size) },
             token,
             previous: Token::new(Kind::End, Name::default(), token.span.before()),
             lookahead: VecDeque::new(),

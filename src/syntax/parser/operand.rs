@@ -121,7 +121,9 @@ impl<'a> Parser<'a, '_> {
                 self.bump();
                 ExprKind::Error
             }
-            Binding::Value | Binding::Rejected => ExprKind::Name(self.bump().name),
+            Binding::Value | Binding::Enumerator | Binding::Rejected => {
+                ExprKind::Name(self.bump().name)
+            }
         }
     }
 

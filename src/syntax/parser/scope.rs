@@ -7,6 +7,7 @@ pub(super) enum Binding {
     #[default]
     Undeclared,
     Value,
+    Enumerator,
     Typedef,
     /// Declared with something that the dialect lacks, so its uses need no more errors.
     Rejected,
@@ -42,6 +43,12 @@ impl Scopes {
         for (name, binding) in self.shadowed.drain(scope.0..).rev() {
             self.bindings[name.index()] = binding;
         }
+    }
+
+    /// The enumerators that the open `scope` declares.
+    pub(super) fn enumerators_of(&self, scope: &Scope) -> impl Iterator<Item = Name> {
+        let declared = self.shadowed[scope.0..].iter().map(|&(name, _)| name);
+        declared.filter(|&name| self.get(name) == Binding::Enumerator)
     }
 
     /// Every typedef name in scope.

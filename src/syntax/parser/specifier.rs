@@ -5,7 +5,7 @@ use super::{List, Parser};
 use crate::diagnostics::Code;
 use crate::dialect::Feature;
 use crate::syntax::ast::{
-    Attribute, BasicType, ExprKind, Ident, Qualifiers, Specifiers, Storage, TypeSpec,
+    Attribute, BasicType, ExprKind, Ident, Qualifiers, Specifiers, Storage, Subject, TypeSpec,
 };
 use crate::syntax::token::{Kind, Token};
 
@@ -71,7 +71,7 @@ impl<'a> Parser<'a, '_> {
         }
         match self.scopes.get(token.name) {
             Binding::Typedef => true,
-            Binding::Value | Binding::Rejected => false,
+            Binding::Value | Binding::Enumerator | Binding::Rejected => false,
             Binding::Undeclared => self.is_meant_as_type(token, distance),
         }
     }
@@ -96,7 +96,7 @@ impl<'a> Parser<'a, '_> {
         }
         match self.scopes.get(self.token.name) {
             Binding::Typedef => true,
-            Binding::Value | Binding::Rejected => false,
+            Binding::Value | Binding::Enumerator | Binding::Rejected => false,
             Binding::Undeclared => {
                 self.kind_with_c23(self.token).is_specifier() || self.at_unknown_type()
             }
@@ -168,8 +168,12 @@ impl<'a> Parser<'a, '_> {
                 break;
             } else if let Some(qualifier) = self.qualifier() {
                 specifiers.qualifiers |= qualifier;
-            } else if self.at_attribute() {
+            } else if self.at(Kind::Attribute) {
+                self.gnu_attributes(&mut attributes);
+            } else if self.at_attribute() && matches!(specifiers.ty, TypeSpec::Missing) {
                 self.attributes(&mut attributes);
+            } else if self.at_attribute() {
+                self.type_attributes(&mut attributes, Subject::Specified);
             } else if !self.modifier(&mut specifiers, &mut attributes)
                 && !self.type_specifier(&mut specifiers.ty, &mut words)
             {
@@ -244,7 +248,11 @@ impl<'a> Parser<'a, '_> {
             parser.add_expr(ExprKind::AlignofType(ty), ty.span)
         });
         let name = self.stream.session_mut().names.intern("_Alignas");
-        Attribute { name: Ident { name, span }, args: self.keep_all(&[alignment]) }
+        Attribute {
+            name: Ident { name, span },
+            args: self.keep_all(&[alignment]),
+            subject: Subject::Declaration,
+        }
     }
 
     /// Consumes a part of the type, if one is here, and adds it to `ty`.

@@ -139,11 +139,11 @@ impl<'a> Parser<'a, '_> {
         let start = self.token.span;
         let kind = match kind {
             Kind::OpenBrace => return self.block(),
-            Kind::If => return self.if_statement(),
-            Kind::While => self.while_statement(),
+            Kind::If => return self.in_own_scope(Self::if_statement),
+            Kind::While => self.in_own_scope(Self::while_statement),
             Kind::For => self.for_statement(),
-            Kind::Do => self.do_statement(),
-            Kind::Switch => self.switch_statement(),
+            Kind::Do => self.in_own_scope(Self::do_statement),
+            Kind::Switch => self.in_own_scope(Self::switch_statement),
             Kind::Else => self.stray_else(),
             Kind::Function => self.nested_function(),
             Kind::Word if self.at_foreign_output() => self.reject_foreign_output(),

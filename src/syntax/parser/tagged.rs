@@ -38,7 +38,7 @@ impl<'a> Parser<'a, '_> {
         let pack = self.stream.pack();
         let members = self.at(Kind::OpenBrace).then(|| self.members());
         if members.is_some() {
-            self.attributes(&mut attributes);
+            self.gnu_attributes(&mut attributes);
         }
         let (attributes, span) = (self.keep_all(&attributes), self.since(start));
         TypeSpec::Record(self.keep(RecordSpec { is_union, tag, members, attributes, pack, span }))
@@ -130,7 +130,7 @@ impl<'a> Parser<'a, '_> {
         let open = self.token.span;
         let enumerators = self.eat(Kind::OpenBrace).then(|| self.nested(|p| p.enumerators(open)));
         if enumerators.is_some() {
-            self.attributes(&mut attributes);
+            self.gnu_attributes(&mut attributes);
         }
         let (attributes, span) = (self.keep_all(&attributes), self.since(start));
         TypeSpec::Enum(self.keep(EnumSpec { tag, underlying, enumerators, attributes, span }))
@@ -141,7 +141,7 @@ impl<'a> Parser<'a, '_> {
         while let Some(name) = self.expect_name("an enumerator") {
             self.attributes(&mut List::new());
             let value = self.eat(Kind::Eq).then(|| self.conditional());
-            self.scopes.declare(name.name, Binding::Value);
+            self.scopes.declare(name.name, Binding::Enumerator);
             enumerators.push(Enumerator { name, value });
             let has_comma = self.eat(Kind::Comma);
             if !has_comma && self.at(Kind::Word) {

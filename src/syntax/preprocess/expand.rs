@@ -44,6 +44,11 @@ impl Call<'_> {
     }
 }
 
+/// What stands for no token, with the space that `token` has.
+fn placemarker(token: Token) -> Token {
+    Token { kind: Kind::Placemarker, name: Name::default(), ..token }
+}
+
 /// A string literal that stands for `text`.
 pub(super) fn quote(text: &[u8]) -> Vec<u8> {
     let escaped = text.replace("\\", "\\\\").replace("\"", "\\\"");
@@ -196,11 +201,15 @@ impl<'a> Preprocessor<'a, '_> {
         self.argument_depth += 1;
         self.pending.push(Token::new(Kind::End, Name::default(), span.after()));
         self.pending.extend(self.arguments[raw].iter().rev());
+        self.pending.last_mut().into_iter().for_each(|first| first.flags -= Flags::SPACE);
         let start = self.arguments.len();
         stack::grow(|| {
             loop {
                 match self.next() {
-                    Token { kind: Kind::End, .. } => break,
+                    end @ Token { kind: Kind::End, .. } => {
+                        let has_space = end.flags.contains(Flags::SPACE);
+                        break self.arguments.extend(has_space.then(|| placemarker(end)));
+                    }
                     token => self.arguments.push(token),
                 }
             }
@@ -225,47 +234,68 @@ impl<'a> Preprocessor<'a, '_> {
                 self.session.sources.add_expansion(call.span, call.definition.name, body_span);
         }
         if let Some(builtin) = builtin {
-            let operand = call.arguments.first().map_or(0..0, |argument| argument.expanded.clone());
+            let operand = call.arguments.first().map_or(0..0, |it| self.expanded_tokens(it));
             let result = self.evaluate_builtin(builtin, operand, call.place(body_span));
             return self.pending.extend(result);
         }
         self.macros[name.name.index()].is_expanding = true;
-        self.pending.push(Token { kind: Kind::MacroEnd, ..name });
+        self.pending.push(Token { kind: Kind::MacroEnd, flags: Flags::empty(), ..name });
         let start = self.pending.len();
         self.substitute(body, call);
+        self.pending[start - 1].flags = self.remove_placemarkers(start);
         self.pending[start..].reverse();
+    }
+
+    /// An argument after expansion, without any placemarker that holds a space at its end.
+    fn expanded_tokens(&self, argument: &Argument) -> Range<usize> {
+        let Range { start, end } = argument.expanded;
+        let last = self.arguments[start..end].last();
+        start..end - usize::from(last.is_some_and(|token| token.kind == Kind::Placemarker))
+    }
+
+    /// Drops the pending placemarkers from `start` on. The space before one passes to the next
+    /// token, or is the result if there is none.
+    fn remove_placemarkers(&mut self, start: usize) -> Flags {
+        let mut space = Flags::empty();
+        let is_dropped = |token: &mut Token| {
+            token.flags |= std::mem::take(&mut space);
+            if token.kind == Kind::Placemarker {
+                space = token.flags & Flags::SPACE;
+            }
+            token.kind == Kind::Placemarker
+        };
+        self.pending.extract_if(start.., is_dropped).for_each(drop);
+        space
     }
 
     /// Appends `body` to the pending stack, first token first, with its operators applied.
     fn substitute(&mut self, mut body: &[Token], call: &Call<'a>) {
-        // Where the operands of the current chain of `##`s began, and the `##` just passed.
-        let mut chain_start = self.pending.len();
+        // The `##` just passed.
         let mut paste: Option<Span> = None;
+        let floor = self.pending.len();
         while let [token, rest @ ..] = body {
             if token.kind == Kind::HashHash {
                 (paste, body) = (Some(call.place(token.span)), rest);
                 continue;
             }
             let start = self.pending.len();
-            let has_left = paste.is_some() && start > chain_start;
-            if paste.is_none() {
-                chain_start = start;
-            }
-            body = self.substitute_operand(*token, rest, paste.is_some(), call);
-            let Some(operator) = paste.take().filter(|_| has_left) else { continue };
+            // The space before the first token is the macro's or the `__VA_OPT__`'s.
+            let flags = if start == floor { token.flags - Flags::SPACE } else { token.flags };
+            body = self.substitute_operand(Token { flags, ..*token }, rest, paste.is_some(), call);
+            let Some(operator) = paste.take().filter(|_| start > floor) else { continue };
             let is_rest = call.definition.is_variadic
                 && token.kind == Kind::Parameter
                 && token.name.index() + 1 == call.arguments.len();
-            if is_rest && self.pending[start - 1].kind == Kind::Comma {
-                // GNU's `, ## __VA_ARGS__` pastes nothing, but drops a comma before nothing.
-                self.pending.truncate(if call.omits_rest { start - 1 } else { usize::MAX });
-            } else if self.pending.len() > start {
+            if !is_rest || self.pending[start - 1].kind != Kind::Comma {
                 self.paste(start, operator);
+            } else if call.omits_rest {
+                // GNU's `, ## __VA_ARGS__` pastes nothing, but drops a comma before nothing.
+                self.pending.remove(start - 1);
             }
         }
     }
 
-    /// Appends what `token` stands for, and gives what is left of `rest`.
+    /// Appends what `token` stands for, at least a placemarker, and gives what is left of `rest`.
     fn substitute_operand<'b>(
         &mut self,
         token: Token,
@@ -286,6 +316,13 @@ impl<'a> Preprocessor<'a, '_> {
                 if self.spend(range.len(), call.span) && self.spend_bytes(bytes, call.span) {
                     self.pending.extend_from_slice(&self.arguments[range.clone()]);
                 }
+                // The space before an argument is no part of it. Expansion has dropped it already.
+                if let Some(first) = self.pending.get_mut(start)
+                    && *range == argument.raw
+                    && !is_pasted
+                {
+                    first.flags -= Flags::SPACE;
+                }
             }
             Kind::Hash if call.definition.parameters.is_some() => {
                 rest = self.substitute_operand(rest[0], &rest[1..], true, call);
@@ -294,7 +331,7 @@ impl<'a> Preprocessor<'a, '_> {
             Kind::Word if call.definition.is_variadic && self.is_va_opt(token) => {
                 let (group, after) = rest.split_at(parenthesized_len(rest).unwrap_or(0));
                 if let ([_, inner @ .., _], Some(last)) = (group, call.arguments.last())
-                    && !last.expanded.is_empty()
+                    && !self.expanded_tokens(last).is_empty()
                 {
                     self.substitute(inner, call);
                 }
@@ -302,8 +339,11 @@ impl<'a> Preprocessor<'a, '_> {
             }
             _ => self.pending.push(Token { span: call.place(token.span), ..token }),
         }
-        if let Some(first) = self.pending.get_mut(start) {
-            first.flags.set(Flags::SPACE, token.flags.contains(Flags::SPACE));
+        if self.pending.len() == start {
+            self.pending.push(placemarker(Token { flags: Flags::empty(), ..token }));
+        }
+        if !is_pasted {
+            self.pending[start].flags |= token.flags & Flags::SPACE;
         }
         rest
     }
@@ -317,6 +357,7 @@ impl<'a> Preprocessor<'a, '_> {
 
     /// Replaces the pending tokens from `start` on with a string of their text.
     fn stringify(&mut self, start: usize, span: Span) {
+        self.remove_placemarkers(start);
         let mut text = vec![b'"'];
         for at in start..self.pending.len() {
             let token = self.pending[at];
@@ -345,6 +386,13 @@ impl<'a> Preprocessor<'a, '_> {
     fn paste(&mut self, at: usize, span: Span) {
         let (left, right) = (self.pending[at - 1], self.pending[at]);
         if self.session.has_stopped() {
+            return;
+        }
+        if left.kind == Kind::Placemarker || right.kind == Kind::Placemarker {
+            let kept = if right.kind == Kind::Placemarker { left } else { right };
+            let flags = (kept.flags - Flags::SPACE) | (left.flags & Flags::SPACE);
+            self.pending.remove(at);
+            self.pending[at - 1] = Token { flags, ..kept };
             return;
         }
         let text = [self.bytes(left), self.bytes(right)].concat();

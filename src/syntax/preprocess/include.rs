@@ -163,19 +163,24 @@ impl Headers {
     }
 }
 
+/// The name of the text that holds the predefined macros.
+const BUILT_IN: &str = "<built-in>";
+
 impl Preprocessor<'_, '_> {
     /// Arranges for the predefined macros, and then the command line's, to be read first.
     pub(in crate::syntax) fn predefine(&mut self) {
         if !self.options.is_preprocessed {
             let text = predefined_macros(self.options);
-            let id = self.session.sources.add_system_file("<built-in>", text);
+            let id = self.session.sources.add_system_file(BUILT_IN, text);
             self.enter_file(id, true, 0);
             self.file.is_predefined = true;
         }
     }
 
     fn enter_file(&mut self, id: FileId, is_system: bool, next_dir: usize) {
-        let lexer = self.session.lexer(id, LexRules::C);
+        // As in GCC, what `-D` defines has no trigraphs.
+        let is_file = self.session.sources.file(id).name() != BUILT_IN;
+        let lexer = self.session.lexer(id, LexRules::C, is_file && self.options.has_trigraphs());
         let outer_conditionals = self.conditionals.len();
         let file =
             OpenFile { is_system, next_dir, outer_conditionals, ..OpenFile::main(id, &lexer) };

@@ -82,7 +82,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
         rules: LexRules,
         options: &'s PreprocessOptions,
     ) -> Preprocessor<'a, 's> {
-        let lexer = session.lexer(file, rules);
+        let lexer = session.lexer(file, rules, options.has_trigraphs());
         Preprocessor {
             file: OpenFile::main(file, &lexer),
             lexer,
@@ -166,9 +166,12 @@ impl<'a, 's> Preprocessor<'a, 's> {
 
     #[inline]
     fn next_unexpanded(&mut self) -> Token {
+        // An expansion may end with a space, before an argument that was empty.
+        let mut space = Flags::empty();
         while let Some(mut token) = self.pending.pop() {
             match token.kind {
                 Kind::MacroEnd => {
+                    space |= token.flags;
                     self.macros[token.name.index()].is_expanding = false;
                     continue;
                 }
@@ -176,9 +179,10 @@ impl<'a, 's> Preprocessor<'a, 's> {
                 Kind::Word if self.slot(token.name).is_expanding => token.flags |= Flags::PAINTED,
                 _ => {}
             }
-            return token;
+            return Token { flags: token.flags | space, ..token };
         }
-        self.next_from_file()
+        let token = self.next_from_file();
+        Token { flags: token.flags | space, ..token }
     }
 
     #[inline]

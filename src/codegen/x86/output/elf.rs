@@ -80,12 +80,11 @@ impl<'a> Writer<'a> {
         // A relocation is written once its symbol is known to be defined.
         let mut placed = Vec::with_capacity(functions.len());
         for (id, mut code) in functions {
+            let align = target.decls.funcs[id].align.max(CODE_ALIGNMENT);
             let end = self.object.section(self.text).data().len();
-            let gap: Vec<_> =
-                padding(end.next_multiple_of(CODE_ALIGNMENT as usize) - end).collect();
+            let gap: Vec<_> = padding(end.next_multiple_of(align as usize) - end).collect();
             self.object.append_section_data(self.text, &gap, 1);
-            let start =
-                self.object.append_section_data(self.text, &code.bytes, CODE_ALIGNMENT.into());
+            let start = self.object.append_section_data(self.text, &code.bytes, align.into());
             let size = std::mem::take(&mut code.bytes).len() as u64;
             self.define(Symbol::Func(id), self.text, start, size);
             placed.push(dwarf::Placed { id, start, size, code });

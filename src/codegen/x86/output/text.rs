@@ -188,7 +188,8 @@ impl<'a, 'f> Writer<'a, 'f> {
 
     fn function(&mut self, id: FuncId, code: &Code) -> fmt::Result {
         let name = self.name(Symbol::Func(id));
-        writeln!(self.out, "\n\t.text\n\t.p2align {}", CODE_ALIGNMENT.ilog2())?;
+        let align = self.target.decls.funcs[id].align.max(CODE_ALIGNMENT);
+        writeln!(self.out, "\n\t.text\n\t.p2align {}", align.ilog2())?;
         self.visibility(Symbol::Func(id))?;
         writeln!(self.out, "\t.type\t{name}, @function\n{name}:\n\t.cfi_startproc")?;
         self.code(id, code)?;

@@ -37,6 +37,10 @@ impl<'a> Parser<'a> {
         })?;
         let result = if line.eat("->") { line.result_type()? } else { Type::Void };
         let mut decl = FuncDecl { span, ..FuncDecl::new(name, Signature { params, result, abi }) };
+        if line.peek_word() == "align" {
+            let most = limits::FUNCTION_ALIGNMENT.into();
+            decl.align = bytes(line, "align", "a function's alignment", most)? as u32;
+        }
         if line.eat_word("contract") {
             decl.contract = Some(Box::new(contract(line, &decl.signature)?));
         }
@@ -177,18 +181,20 @@ pub(super) fn layout(line: &mut Cursor<'_>) -> Parsed<(u64, u32, u64)> {
 }
 
 fn size_and_alignment(line: &mut Cursor<'_>) -> Parsed<(u64, u32)> {
-    let mut bytes = |word, what, most: u64| {
-        line.expect_word(word)?;
-        let start = *line;
-        let count: u128 = line.number(&format!("{what} in bytes"))?;
-        if count > most.into() {
-            let message = format!("{what} must be at most {most} bytes");
-            return Err(Box::new(Diagnostic::error(Code::Limit, line.since(start), message)));
-        }
-        Ok(count as u64)
-    };
-    let size = bytes("size", "a size", limits::OBJECT_SIZE)?;
-    Ok((size, bytes("align", "an alignment", limits::ALIGNMENT.into())? as u32))
+    let size = bytes(line, "size", "a size", limits::OBJECT_SIZE)?;
+    Ok((size, bytes(line, "align", "an alignment", limits::ALIGNMENT.into())? as u32))
+}
+
+/// Reads `word` and then `what`, a number of bytes up to `most`.
+fn bytes(line: &mut Cursor<'_>, word: &str, what: &str, most: u64) -> Parsed<u64> {
+    line.expect_word(word)?;
+    let start = *line;
+    let count: u128 = line.number(&format!("{what} in bytes"))?;
+    if count > most.into() {
+        let message = format!("{what} must be at most {most} bytes");
+        return Err(Box::new(Diagnostic::error(Code::Limit, line.since(start), message)));
+    }
+    Ok(count as u64)
 }
 
 /// Reads flags and at most one of `linkages`, in any order.

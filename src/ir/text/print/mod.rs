@@ -315,6 +315,10 @@ impl Writer<'_> {
             self.out.push_str(" -> ");
             self.ty(signature.result);
         }
+        if decl.align > 1 {
+            self.spaced_keyword("align");
+            self.plain(format_args!(" {}", decl.align));
+        }
         if let Some(contract) = &decl.contract {
             self.spaced_keyword("contract");
             self.plain(format_args!(" \"{contract}\""));

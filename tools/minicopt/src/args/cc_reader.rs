@@ -203,6 +203,7 @@ impl Reader {
             "-MP" => flags.dependencies.have_phony_targets = true,
             "-P" => flags.omits_line_markers = true,
             "-dM" => flags.lists_macros = true,
+            "-trigraphs" => flags.preprocess.trigraphs = true,
             "-nostdinc" => flags.preprocess.no_standard_dirs = true,
             "-fpreprocessed" => flags.preprocess.is_preprocessed = true,
             "-fsyntax-only" => flags.is_syntax_only = true,

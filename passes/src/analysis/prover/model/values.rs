@@ -205,7 +205,8 @@ impl Builder<'_> {
                         let sum = self.read(&term, from, Reading::Modular)?;
                         self.wrapped(sum, ty)?
                     }
-                    _ => term,
+                    CastOp::PtrToInt | CastOp::IntToPtr => term,
+                    _ => return None,
                 }
             }
             Op::PtrAdd { base, index, scale } => {

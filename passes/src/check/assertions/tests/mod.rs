@@ -33,7 +33,7 @@ impl Program {
             frontend::compile(&mut sources, file, &dialect.unwrap(), &Default::default());
         let module =
             compiled.module.unwrap_or_else(|| panic!("{:?} in\n{text}", compiled.diagnostics));
-        Program { sources, module }
+        Program { sources, module: module.with_claims().unwrap_or(module) }
     }
 
     fn line(&self, span: Span) -> u32 {

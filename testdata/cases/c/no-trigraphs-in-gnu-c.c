@@ -1,0 +1,3 @@
+// flags: -std=gnu17
+// exit: 4
+int main(void) { return sizeof "??!"; }
