@@ -121,9 +121,15 @@ impl Machine<'_> {
             |this: &Self, value, role| this.assigned(site, value, role).map(|it| it as u64);
         let address = |this: &Self, value| number(this, value, AS_ADDRESS);
         match op {
-            Op::Load { addr, .. } => return Ok(self.memory.load(address(self, addr)?, ty)?),
-            Op::Store { addr, value, .. } => {
-                self.memory.store(address(self, addr)?, self.read(site, value))?
+            Op::Load { addr, access } => {
+                let address = address(self, addr)?;
+                self.report_access(access, false, address, ty);
+                return Ok(self.memory.load(address, ty)?);
+            }
+            Op::Store { addr, value, access } => {
+                let (address, value) = (address(self, addr)?, self.read(site, value));
+                self.report_access(access, true, address, value.ty);
+                self.memory.store(address, value)?
             }
             Op::MemCopy { dest, src, size } => {
                 let size = number(self, size, AS_SIZE)?;

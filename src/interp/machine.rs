@@ -8,9 +8,9 @@ use super::code::{Body, Program};
 use super::datum::{Datum, Register};
 use super::fault::{FaultKind, Result, Stop};
 use super::library::Library;
-use super::memory::Memory;
-use super::{CallFrame, Event, Options, Outcome, Streams, decode};
-use crate::ir::{FuncFlags, FuncId, Function, Module, Symbol, Type, Value};
+use super::memory::{Memory, Origin};
+use super::{CallFrame, Event, Options, Outcome, Streams, VolatileAccess, Watcher, decode};
+use crate::ir::{Access, FuncFlags, FuncId, Function, Module, Symbol, Type, Value};
 
 /// What a call remembers of its caller.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ pub(super) struct Machine<'a> {
     pub callbacks: u32,
     /// For the depth of each variadic call, the address of its further arguments.
     pub variadics: Vec<(usize, u64)>,
-    observer: &'a mut dyn FnMut(Event),
+    watcher: Watcher<'a>,
 }
 
 /// An IR instruction that is running, with what is needed to reach its operands.
@@ -62,7 +62,7 @@ impl<'a> Machine<'a> {
         memory: Memory,
         options: &'a Options,
         streams: Streams<'a>,
-        observer: &'a mut dyn FnMut(Event),
+        watcher: Watcher<'a>,
     ) -> Machine<'a> {
         Machine {
             module,
@@ -77,7 +77,7 @@ impl<'a> Machine<'a> {
             library: Library::new(streams, options),
             callbacks: 0,
             variadics: Vec::new(),
-            observer,
+            watcher,
         }
     }
 
@@ -168,7 +168,20 @@ impl<'a> Machine<'a> {
         let result = has_result.then(|| self.read(site, site.inst)).and_then(Datum::assigned);
         // A call by the host takes two frames.
         let depth = self.frames.len() - self.callbacks as usize;
-        (self.observer)(Event { func: site.id, value: site.inst, result, depth });
+        if let Watcher::Values(observer) = &mut self.watcher {
+            observer(Event { func: site.id, value: site.inst, result, depth });
+        }
+    }
+
+    /// Tells whoever watches them of a load or store, if it is volatile.
+    pub fn report_access(&mut self, access: Access, is_store: bool, address: u64, ty: Type) {
+        if let (Watcher::VolatileAccesses(observer), Access::Volatile) = (&mut self.watcher, access)
+            && let Some(object) = self.memory.object(address)
+        {
+            let global = if let Origin::Global(id) = object.origin { Some(id) } else { None };
+            let offset = address.wrapping_sub(object.address);
+            observer(VolatileAccess { is_store, global, offset, size: ty.bytes() });
+        }
     }
 
     pub fn take_step(&mut self) -> Result<()> {

@@ -35,7 +35,7 @@ pub use fault::{CallFrame, Fault, FaultKind};
 
 use self::decode::Mode;
 use self::machine::Machine;
-use crate::ir::{FuncId, Module, Value};
+use crate::ir::{FuncId, GlobalId, Module, Value};
 
 /// The status of a run that a fault stopped.
 pub const FAULT_STATUS: u8 = 70;
@@ -106,14 +106,36 @@ pub struct Event {
     pub depth: usize,
 }
 
+/// A volatile load or store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[doc(hidden)]
+pub struct VolatileAccess {
+    /// Whether it writes.
+    pub is_store: bool,
+    /// The object, if that is a global.
+    pub global: Option<GlobalId>,
+    /// In bytes from the object's start.
+    pub offset: u64,
+    /// In bytes.
+    pub size: u64,
+}
+
+/// Who is told what about a run.
+enum Watcher<'a> {
+    Nobody,
+    Values(&'a mut dyn FnMut(Event)),
+    VolatileAccesses(&'a mut dyn FnMut(VolatileAccess)),
+}
+
 /// Runs the `main` of `module`, which must be valid IR. Fails if the output cannot be written.
 pub fn run(module: &Module, options: &Options, streams: Streams<'_>) -> io::Result<Outcome> {
-    execute(module, options, streams, Mode::Fast, &mut |_| {})
+    execute(module, options, streams, Watcher::Nobody)
 }
 
 /// Runs `module` on `input`, and keeps what it writes.
 pub fn capture(module: &Module, options: &Options, input: &[u8]) -> Captured {
-    execute_in_memory(module, options, input, Mode::Fast, &mut |_| {})
+    execute_in_memory(module, options, input, Watcher::Nobody)
 }
 
 /// As [`capture`], and tells `observer` of each instruction and block parameter. This is slower.
@@ -124,19 +146,29 @@ pub fn observe(
     input: &[u8],
     mut observer: impl FnMut(Event),
 ) -> Captured {
-    execute_in_memory(module, options, input, Mode::Observed, &mut observer)
+    execute_in_memory(module, options, input, Watcher::Values(&mut observer))
+}
+
+/// As [`capture`], and tells `observer` of each volatile access.
+#[doc(hidden)]
+pub fn trace_volatile(
+    module: &Module,
+    options: &Options,
+    input: &[u8],
+    mut observer: impl FnMut(VolatileAccess),
+) -> Captured {
+    execute_in_memory(module, options, input, Watcher::VolatileAccesses(&mut observer))
 }
 
 fn execute_in_memory(
     module: &Module,
     options: &Options,
     mut input: &[u8],
-    mode: Mode,
-    observer: &mut dyn FnMut(Event),
+    watcher: Watcher<'_>,
 ) -> Captured {
     let (mut output, mut errors) = (Vec::new(), Vec::new());
     let streams = Streams { input: &mut input, output: &mut output, errors: &mut errors };
-    let outcome = execute(module, options, streams, mode, observer);
+    let outcome = execute(module, options, streams, watcher);
     Captured { outcome: outcome.expect("writing to a vector cannot fail"), output, errors }
 }
 
@@ -144,18 +176,22 @@ fn execute(
     module: &Module,
     options: &Options,
     streams: Streams<'_>,
-    mode: Mode,
-    observer: &mut dyn FnMut(Event),
+    watcher: Watcher<'_>,
 ) -> io::Result<Outcome> {
     let (memory, addresses) = match image::load(module) {
         Ok(image) => image,
         Err(fault) => return Ok(Outcome::from(*fault)),
     };
+    // Built anew, the watcher and the streams are borrowed no longer than `program`.
+    let (mode, watcher) = match watcher {
+        Watcher::Nobody => (Mode::Fast, Watcher::Nobody),
+        Watcher::Values(observer) => (Mode::Observed, Watcher::Values(observer)),
+        Watcher::VolatileAccesses(observer) => (Mode::Traced, Watcher::VolatileAccesses(observer)),
+    };
     let program = decode::program(module, addresses, mode, options.max_steps.is_some());
-    // Built anew, the streams are borrowed no longer than `program`.
     let Streams { input, output, errors } = streams;
     let streams = Streams { input, output, errors };
-    Machine::new(module, &program, memory, options, streams, observer).run()
+    Machine::new(module, &program, memory, options, streams, watcher).run()
 }
 
 impl From<Fault> for Outcome {

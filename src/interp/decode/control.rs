@@ -213,7 +213,7 @@ impl Decoder<'_> {
         self.need(types.iter().map(|&ty| Register::count(ty)).sum());
         if let Op::FuncAddr(id) = func.op(callee)
             && self.program.routines[id].is_some()
-            && self.mode == Mode::Fast
+            && self.mode != Mode::Observed
             && let Some(inst) =
                 self.library_short_cut(&self.module.decls.funcs[id].name, &call.args)
         {

@@ -25,7 +25,7 @@ pub(super) fn assign(func: &Function, cfg: &Cfg, mode: Mode) -> (Vec<Home>, u32)
     for value in func.values() {
         plan.homes[value.index()].root = plan.root(value);
     }
-    if mode == Mode::Fast {
+    if mode != Mode::Observed {
         blocks.iter().for_each(|&block| plan.count_uses(block));
         plan.fuse();
         let mut last_reads = vec![Value::new(0); func.value_count()];

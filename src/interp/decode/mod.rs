@@ -15,12 +15,15 @@ use super::datum::{Datum, Register};
 use super::image::Addresses;
 use super::{CallFrame, fast, library};
 use crate::ir::{
-    Abi, Block, Cfg, FuncDecl, FuncFlags, FuncId, Function, Module, Op, Slot, Symbol, Type, Value,
+    Abi, Access, Block, Cfg, FuncDecl, FuncFlags, FuncId, Function, Module, Op, Slot, Symbol, Type,
+    Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     Fast,
+    /// As fast, but a volatile access takes no short cut, and is reported.
+    Traced,
     /// Each value is computed on its own, by its definition, and is reported.
     Observed,
 }
@@ -199,6 +202,12 @@ impl Decoder<'_> {
             }
             Op::Call { callee, site } => return self.call(callee, self.func.call(site)),
             _ if self.mode == Mode::Observed => None,
+            Op::Load { access: Access::Volatile, .. }
+            | Op::Store { access: Access::Volatile, .. }
+                if self.mode == Mode::Traced =>
+            {
+                None
+            }
             _ => self.short_cut(op),
         };
         self.emit(short_cut.unwrap_or(Inst::GENERAL));

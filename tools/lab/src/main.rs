@@ -51,7 +51,8 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Generate { dialect, extensions, seed, lines, function_lines, careless } => {
             let dialect = if extensions { dialect.with_extensions() } else { dialect };
-            let shape = Shape { lines, function_lines, is_careless: careless };
+            let shape =
+                Shape { lines, function_lines, is_careless: careless, has_rare_types: true };
             print!("{}", generate(&dialect, shape, seed));
         }
         Command::Diff(options) => {

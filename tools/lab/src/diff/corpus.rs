@@ -23,7 +23,8 @@ pub(super) enum Promise {
 
 pub(super) enum Corpus {
     Files(Vec<Case>),
-    Generated(Range<u64>),
+    /// With the names of the dialects.
+    Generated(Range<u64>, Vec<&'static str>),
     /// With the flags for Csmith.
     Csmith(Range<u64>, String),
 }
@@ -35,7 +36,10 @@ impl Corpus {
             options.paths.iter().map(|path| Case::find(path)).collect::<Result<Vec<_>>>()?;
         Ok(match (options.paths.is_empty(), &options.csmith) {
             (false, _) => Corpus::Files(found.concat()),
-            (_, None) => Corpus::Generated(seeds),
+            (_, None) => {
+                let is_wanted = |name: &&str| options.dialect.as_ref().is_none_or(|it| it == name);
+                Corpus::Generated(seeds, Dialect::NAMES.into_iter().filter(is_wanted).collect())
+            }
             (_, Some(flags)) => Corpus::Csmith(seeds, flags.clone()),
         })
     }
@@ -43,14 +47,14 @@ impl Corpus {
     pub(super) fn len(&self) -> u64 {
         match self {
             Corpus::Files(cases) => cases.len() as u64,
-            Corpus::Generated(seeds) | Corpus::Csmith(seeds, _) => seeds.end - seeds.start,
+            Corpus::Generated(seeds, _) | Corpus::Csmith(seeds, _) => seeds.end - seeds.start,
         }
     }
 
     pub(super) fn get(&self, index: u64) -> Result<(Case, Promise)> {
         match self {
             Corpus::Files(cases) => Ok((cases[index as usize].clone(), Promise::Nothing)),
-            Corpus::Generated(seeds) => Ok(generated(seeds.start + index)),
+            Corpus::Generated(seeds, names) => Ok(generated(seeds.start + index, names)),
             Corpus::Csmith(seeds, flags) => {
                 Ok((csmith(seeds.start + index, flags)?, Promise::HasNoFault))
             }
@@ -65,15 +69,15 @@ fn seeded(name: &str, seed: u64, flags: &str, text: &str) -> Case {
 }
 
 /// The seeds take the dialects in turn, with and without extensions, and one in five is careless.
-fn generated(seed: u64) -> (Case, Promise) {
-    let count = Dialect::NAMES.len() as u64;
-    let mut dialect = Dialect::all().nth((seed % count) as usize).expect("the index is in range");
+fn generated(seed: u64, names: &[&str]) -> (Case, Promise) {
+    let count = names.len() as u64;
+    let mut dialect = Dialect::from_name(names[(seed % count) as usize]).expect("a known name");
     let mut flags = format!("--dialect={}", dialect.name);
     if seed / count % 2 == 1 {
         dialect = dialect.with_extensions();
         flags += " --extensions";
     }
-    let shape = Shape { is_careless: seed % 5 == 4, ..Shape::default() };
+    let shape = Shape { is_careless: seed % 5 == 4, has_rare_types: true, ..Shape::default() };
     let case = seeded(dialect.name, seed, &flags, &generate(&dialect, shape, seed));
     // A careless program's literals alone may fault, which some dialects reject.
     (case, if shape.is_careless { Promise::Nothing } else { Promise::Ends })

@@ -6,6 +6,7 @@ mod corpus;
 mod program;
 mod soundness;
 mod transforms;
+mod volatile;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -15,11 +16,13 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 use fastrand::Rng;
 use indicatif::ProgressBar;
+use minicopt_core::dialect::Dialect;
 use minicopt_core::interp::FaultKind;
 
 use self::corpus::{Corpus, Promise};
-use self::program::{Behaviour, Program};
+use self::program::Program;
 use crate::case::Case;
+use crate::generate;
 
 /// Compare the interpreter with the other ways of running programs
 #[derive(clap::Parser, Debug)]
@@ -30,6 +33,9 @@ pub struct Options {
     #[arg(long, conflicts_with = "paths", value_name = "FLAGS")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
     csmith: Option<String>,
+    /// Generate programs of this dialect only
+    #[arg(long, conflicts_with_all = ["paths", "csmith"], value_parser = Dialect::NAMES)]
+    dialect: Option<String>,
     /// The seed of the first generated program
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -138,7 +144,7 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
     }
 
     let run = program.interpret(&program.module, 1);
-    let fault = run.outcome.fault.as_ref();
+    let fault = run.fault.as_ref();
     let kind = fault.map(|fault| fault.kind);
     if is_on(Trial::Soundness) && !matches!(kind, Some(FaultKind::StepLimit | FaultKind::NoMain)) {
         soundness::check(&program, false).context("soundness")?;
@@ -156,23 +162,28 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
         }
     }
 
-    let wanted = &Behaviour::of(&run);
+    let wanted = &run.behaviour;
+    if fault.is_none() && case.text.contains(generate::COUNTS_ACCESSES) {
+        run.trace.must_match_count(&wanted.output).context("as lowered")?;
+    }
     let alone = transforms::names().map(str::to_owned).filter(|_| is_on(Trial::Passes));
     let random = pipelines.into_iter().filter(|_| is_on(Trial::Random));
-    alone.chain(random).try_for_each(|it| transforms::compare(&program, &it, wanted).map(drop))?;
+    alone.chain(random).try_for_each(|it| transforms::compare(&program, &it, &run).map(drop))?;
+    // Only the interpreter has an `assert` or `assume` that the program does not define.
+    let is_built = is_built && program.module.with_claims().is_none();
     let builds = |trial| is_built && is_on(trial);
     if builds(Trial::Cc) && program.dialect.as_ref().is_some_and(|it| it.rules.has_linkage) {
         compiled::by_cc(&program).and_then(|it| it.must_be(wanted)).context("built by cc")?;
     }
     if builds(Trial::Llvm) {
         let level = if rng.bool() { "O0" } else { "O2" };
-        let got = compiled::by_llvm(&program, transforms::compare(&program, level, wanted)?);
+        let got = compiled::by_llvm(&program, transforms::compare(&program, level, &run)?);
         got.and_then(|it| it.must_be(wanted)).with_context(|| format!("LLVM at -{level}"))?;
     }
     for level in
         ["O0", "O1", "O2"].into_iter().filter(|_| is_on(Trial::Levels) || builds(Trial::Native))
     {
-        let module = transforms::compare(&program, level, wanted)?;
+        let module = transforms::compare(&program, level, &run)?;
         if builds(Trial::Native) {
             let got = compiled::native(&program, module, level != "O0");
             got.and_then(|it| it.must_be(wanted)).with_context(|| format!("native at -{level}"))?;

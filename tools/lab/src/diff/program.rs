@@ -9,6 +9,7 @@ use minicopt_core::syntax::PreprocessOptions;
 use minicopt_core::{frontend, interp};
 use minicopt_passes::manager::{Observer, Pipeline, Registry, Runner, Settings};
 
+use super::volatile::Trace;
 use crate::case::Case;
 
 /// A program that takes more steps than this is not tested.
@@ -33,12 +34,14 @@ pub(super) struct Behaviour {
     pub(super) output: String,
 }
 
-impl Behaviour {
-    pub(super) fn of(run: &interp::Captured) -> Behaviour {
-        let output = String::from_utf8_lossy(&run.output).into_owned();
-        Behaviour { status: Some(run.outcome.status), output }
-    }
+/// A run in the interpreter.
+pub(super) struct Run {
+    pub(super) behaviour: Behaviour,
+    pub(super) fault: Option<interp::Fault>,
+    pub(super) trace: Trace,
+}
 
+impl Behaviour {
     /// Fails with the first difference from `wanted`.
     pub(super) fn must_be(&self, wanted: &Behaviour) -> Result<()> {
         let lines = |it: &'_ Behaviour| -> Vec<String> {
@@ -89,8 +92,13 @@ impl<'a> Program<'a> {
     }
 
     /// Runs `module` on this program's input. Transforms may add steps, so `slack` allows more.
-    pub(super) fn interpret(&self, module: &Module, slack: u64) -> interp::Captured {
-        interp::capture(module, &run_options(slack), self.case.input().as_bytes())
+    pub(super) fn interpret(&self, module: &Module, slack: u64) -> Run {
+        let (options, input, mut trace) = (run_options(slack), self.case.input(), Trace::default());
+        let interp::Captured { outcome, output, .. } =
+            interp::trace_volatile(module, &options, input.as_bytes(), |it| trace.add(module, it));
+        let output = String::from_utf8_lossy(&output).into_owned();
+        let behaviour = Behaviour { status: Some(outcome.status), output };
+        Run { behaviour, fault: outcome.fault, trace }
     }
 
     /// `module` after `passes`, with the verifier run after each.

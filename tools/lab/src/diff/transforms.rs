@@ -1,11 +1,12 @@
-//! Transforms must keep a program's behaviour, and their IR must survive being saved.
+//! Transforms must keep a program's behaviour and its volatile accesses, and their IR must
+//! survive being saved.
 
 use anyhow::{Context, Result, anyhow, ensure};
 use fastrand::Rng;
 use minicopt_core::ir::{Module, text};
 use minicopt_passes::manager::{Observer, PASSES, PassKind, Step};
 
-use super::program::{Behaviour, Program};
+use super::program::{Program, Run};
 
 /// How many times more steps a transformed program may take.
 const SLACK: u64 = 8;
@@ -25,12 +26,13 @@ pub(super) fn random_pipeline(rng: &mut Rng) -> String {
 }
 
 /// Fails unless the program behaves as `wanted` after `passes`, and names the first guilty pass.
-pub(super) fn compare(program: &Program<'_>, passes: &str, wanted: &Behaviour) -> Result<Module> {
+pub(super) fn compare(program: &Program<'_>, passes: &str, wanted: &Run) -> Result<Module> {
     let behaves = |module: &Module| {
         let run = program.interpret(module, SLACK);
-        let fault = run.outcome.fault.as_ref().map(|it| it.diagnostic.message.as_str());
+        let fault = run.fault.as_ref().map(|it| it.diagnostic.message.as_str());
         let because = || fault.map_or("wrong result".to_owned(), |it| format!("fault: {it}"));
-        Behaviour::of(&run).must_be(wanted).with_context(because)
+        run.behaviour.must_be(&wanted.behaviour).with_context(because)?;
+        run.trace.must_be(&wanted.trace)
     };
     let whole = || {
         let module = program.transform(program.module.clone(), passes, &mut ())?;

@@ -10,12 +10,13 @@ impl Generator<'_> {
     pub(super) fn compound(&mut self) -> Option<()> {
         self.frame.depth += 1;
         let mut written = Some(());
-        match self.rng.u32(..14) {
+        match self.rng.u32(..if self.has_rare_types() { 16 } else { 14 }) {
             0..=6 => self.branch(),
             7..=10 => self.counted_loop(),
             11 if self.has(Feature::Goto) => self.region_with_exit(),
             12 if self.has(Feature::Goto) => self.loop_with_two_entries(),
             13 if self.has(Feature::FullC) => self.switch(),
+            14.. => self.variable_length_block(),
             _ => written = None,
         }
         self.frame.depth -= 1;

@@ -32,6 +32,9 @@ impl Generator<'_> {
         if self.has(Feature::Structs) {
             C_PRELUDE.lines().chain([RECORD]).for_each(|line| self.line(line));
         }
+        if self.has_rare_types() {
+            self.declare_volatile_globals();
+        }
         let has_no_output = !self.has_word("print") && !self.has(Feature::Text);
         if has_no_output {
             self.line("int sum;");
@@ -52,6 +55,9 @@ impl Generator<'_> {
         let parameters = if self.has(Feature::Prototypes) { "void" } else { "" };
         self.braces(format_args!("{} main({parameters})", self.int()), |this| {
             this.main_body();
+            if this.has_rare_types() {
+                this.show_volatile_counts();
+            }
             this.line(if has_no_output { "return (sum % 64 + 64) % 64;" } else { "return 0;" });
         });
     }

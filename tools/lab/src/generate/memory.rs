@@ -25,7 +25,7 @@ impl Generator<'_> {
         }
     }
 
-    fn index(&mut self, length: i128) -> String {
+    pub(super) fn index(&mut self, length: i128) -> String {
         let length = length + i128::from(self.slips());
         let is_fit = |kind| matches!(kind, Kind::Counter(end) if end < length);
         match (self.pick(is_fit), self.pick(|kind| kind == Kind::Cell)) {

@@ -12,6 +12,8 @@ mod memory;
 mod number;
 mod scope;
 mod statement;
+mod variable_length;
+mod volatile;
 
 use std::fmt::Display;
 
@@ -20,6 +22,7 @@ use minicopt_core::dialect::{Dialect, Feature};
 
 use self::function::Callee;
 use self::scope::Variable;
+pub use self::volatile::COUNTS_ACCESSES;
 
 /// What kind of program to make.
 #[derive(Clone, Copy, Debug)]
@@ -30,11 +33,13 @@ pub struct Shape {
     pub function_lines: usize,
     /// Whether to leave out a guard now and then, so that a run may fault. It still ends.
     pub is_careless: bool,
+    /// Whether a C program has volatile aggregates and variable-length types.
+    pub has_rare_types: bool,
 }
 
 impl Default for Shape {
     fn default() -> Shape {
-        Shape { lines: 120, function_lines: 40, is_careless: false }
+        Shape { lines: 120, function_lines: 40, is_careless: false, has_rare_types: false }
     }
 }
 
@@ -92,6 +97,10 @@ struct Generator<'a> {
 impl Generator<'_> {
     fn has(&self, feature: Feature) -> bool {
         self.dialect.grammar.has(feature)
+    }
+
+    fn has_rare_types(&self) -> bool {
+        self.shape.has_rare_types && self.has(Feature::FullC)
     }
 
     fn has_word(&self, word: &str) -> bool {

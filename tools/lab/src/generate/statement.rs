@@ -27,7 +27,7 @@ impl Generator<'_> {
     /// Writes a statement of a random kind, unless the dialect or the place lacks that kind.
     fn try_statement(&mut self) -> Option<()> {
         let may_nest = self.frame.depth < DEEPEST;
-        match self.rng.u32(..41) {
+        match self.rng.u32(..if self.has_rare_types() { 45 } else { 41 }) {
             0..=5 => self.declare_scalar(),
             6 | 7 if self.has(Feature::Arrays) => self.declare_aggregate(false),
             8..=16 => self.assign()?,
@@ -41,6 +41,7 @@ impl Generator<'_> {
             29 if may_nest => self.assign_in_branches(),
             30..=39 if may_nest => self.compound()?,
             40 => self.mirror(),
+            41.. => self.access_volatile()?,
             _ => return None,
         }
         Some(())
