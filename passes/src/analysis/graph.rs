@@ -1,6 +1,6 @@
-//! Makes the control-flow graph, the dominator tree and the loops available as cached analyses.
+//! The control-flow graph, the dominator tree and the loops as cached analyses, and what an edge says.
 
-use minicopt_core::ir::{Cfg, DomTree, Function, Loops};
+use minicopt_core::ir::{Cfg, DomTree, EdgeRef, Function, Loops, Op, Predicate, Value};
 
 use crate::framework::{Analysis, Context};
 
@@ -28,4 +28,11 @@ impl Analysis for Loops {
         Loops::if_acyclic(func, &cfg)
             .unwrap_or_else(|| Loops::new(func, &cfg, &cx.get::<DomTree>(func)))
     }
+}
+
+/// The comparison that holds when `edge` is taken.
+pub(crate) fn comparison_on(func: &Function, edge: EdgeRef) -> Option<(Predicate, Value, Value)> {
+    let Op::Branch(cond) = func.op(func.terminator(edge.from)) else { return None };
+    let Op::Cmp { pred, lhs, rhs } = func.op(cond) else { return None };
+    Some((if edge.index == 0 { pred } else { pred.negated()? }, lhs, rhs))
 }

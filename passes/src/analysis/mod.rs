@@ -2,14 +2,16 @@
 
 mod call_graph;
 pub mod dataflow;
-mod graph;
+pub(crate) mod graph;
 mod liveness;
+mod loop_view;
 pub(crate) mod memory;
 pub(crate) mod paths;
 mod postdom;
 pub(crate) mod print;
 pub(crate) mod prover;
 pub(crate) mod ranges;
+pub(crate) mod scalar_evolution;
 pub(crate) mod sccp;
 pub(crate) mod summary;
 pub(crate) mod touches;
@@ -18,6 +20,7 @@ mod uses;
 pub use call_graph::CallGraph;
 pub(crate) use call_graph::arguments_of;
 pub use liveness::Liveness;
+pub(crate) use loop_view::LoopView;
 pub use minicopt_core::ir::{Loop, Loops};
 pub use postdom::PostDomTree;
 pub use ranges::notes::RangeNote;

@@ -70,7 +70,7 @@ pub const PASSES: &[Pass] = &[
 
     // Printers.
     Pass::new("print<domtree>", PassKind::Print(analysis::print::domtree), "dominators, dominance frontiers and post-dominators"),
-    Pass::new("print<loops>", PassKind::Print(analysis::print::loops), "the loop forest"),
+    Pass::new("print<loops>", PassKind::Print(analysis::print::loops), "the loop forest, with induction variables and trip counts"),
     Pass::new("print<liveness>", PassKind::Print(analysis::print::liveness), "the values that are live into and out of each block"),
     Pass::new("print<sccp>", PassKind::Print(analysis::sccp::print), "the constants, and the blocks that never run"),
     Pass::new("print<ranges>", PassKind::Print(analysis::ranges::print::print), "the range of each value"),

@@ -9,9 +9,8 @@ use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Frontiers, Function, Op, Slot, Value};
 
 use super::support::clean_up::drop_unused_slots;
-use super::support::induction::LoopView;
 use super::support::{effects, graph};
-use crate::analysis::{Loops, PostDomTree};
+use crate::analysis::{LoopView, Loops, PostDomTree};
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {

@@ -7,9 +7,8 @@ use minicopt_core::ir::{
 };
 
 use super::support::effects;
-use super::support::induction::LoopView;
 use crate::analysis::memory::globals::root_of;
-use crate::analysis::{CallGraph, Loops};
+use crate::analysis::{CallGraph, LoopView, Loops};
 use crate::framework::{Change, Context, ModuleContext};
 use minicopt_core::library;
 

@@ -15,6 +15,7 @@ use minicopt_core::ir::{
 
 use super::support::duplicate::Duplicator;
 use super::support::{effects, graph, size};
+use crate::analysis::graph::comparison_on;
 use crate::framework::{Change, Context};
 
 /// The largest block that is copied, apart from its terminator, and the most edges it may have.
@@ -150,7 +151,7 @@ impl Path<'_> {
             Op::Switch { value: tested, cases } if tested == value => {
                 Some(func.cases(cases)[(edge.index as usize).checked_sub(1)?])
             }
-            _ => match graph::comparison_on(func, edge)? {
+            _ => match comparison_on(func, edge)? {
                 (Predicate::Eq, lhs, rhs) if lhs == value => func.as_const(rhs),
                 _ => None,
             },
@@ -159,7 +160,7 @@ impl Path<'_> {
 
     /// The outcome of comparing two values from before the block.
     fn decide(&self, pred: Predicate, lhs: Value, rhs: Value) -> Option<u128> {
-        let tested = self.edges().filter_map(|edge| graph::comparison_on(self.func, edge));
+        let tested = self.edges().filter_map(|edge| comparison_on(self.func, edge));
         let null = Some(rhs).filter(|&rhs| self.func.as_const(rhs) == Some(0));
         let is_not_null = null.filter(|_| self.is_address(lhs)).map(|it| (Predicate::Ne, lhs, it));
         tested.chain(is_not_null).find_map(|(known, a, b)| {

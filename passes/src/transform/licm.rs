@@ -10,10 +10,9 @@ use cranelift_entity::packed_option::PackedOption;
 use minicopt_core::ir::{Access, Block, CastOp, Cfg, DomTree, Function, Op, Value};
 
 use super::loop_simplify::with_preheaders;
-use super::support::induction::LoopView;
 use super::support::{effects, graph};
 use crate::analysis::memory::MemorySsa;
-use crate::analysis::{Loop, Loops};
+use crate::analysis::{Loop, LoopView, Loops};
 use crate::framework::{Change, Context};
 
 /// In a loop with more blocks than this, such as an interpreter's, a block may run so rarely

@@ -4,15 +4,15 @@
 //! memory. This is the scalar replacement of Callahan, Carr and Kennedy, "Improving Register
 //! Allocation for Subscripted Variables" (1990), at a distance of one iteration.
 
-use minicopt_core::ir::{Access, CastOp, Cfg, DomTree, EdgeRef, Function, Op, Value};
+use minicopt_core::ir::{Access, Cfg, DomTree, EdgeRef, Function, Op, Value};
 
 use super::loop_simplify::with_preheaders;
 use super::support::accesses::{always_follows, are_in_different_objects};
-use super::support::affine::{Slope, as_i64};
+use super::support::expand::value_at;
 use super::support::graph::{self, emit};
-use super::support::induction::LoopView;
-use crate::analysis::Loops;
 use crate::analysis::memory::MemorySsa;
+use crate::analysis::scalar_evolution::Affine;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 /// Pairs of loads and stores are tried, so a loop with more stores is left alone.
@@ -38,7 +38,8 @@ struct Forwarding<'a> {
     entry: EdgeRef,
     back: EdgeRef,
     load: Value,
-    slope: Slope,
+    /// Where the load reads.
+    address: Affine,
     stored: Value,
 }
 
@@ -57,33 +58,33 @@ impl<'a> Forwarding<'a> {
         }
         stores.iter().find_map(|&store| {
             let Op::Store { addr, value: stored, .. } = func.op(store) else { return None };
-            let slope = view.slope(func, addr).filter(|slope| slope.factor.is_none())?;
-            let stride = slope.induction.stride(func)?.checked_mul(slope.constant.into())?;
-            let (place, offset) = split(func, addr, slope)?;
+            let written = view.affine(func, addr).filter(|affine| affine.factor.is_none())?;
+            let stride = written.variable.stride()?.checked_mul(written.slope)?;
             let reads_it_next = |&load: &Value| {
-                matches!(func.op(load), Op::Load { addr, .. }
-                    if split(func, addr, slope) == offset.checked_sub(stride).map(|it| (place, it))
-                        && view.slope(func, addr).is_some())
+                let Op::Load { addr, .. } = func.op(load) else { return None };
+                let read = view.affine(func, addr)?;
+                let fits = written.form.minus(&read.form)?.as_constant() == Some(stride)
                     && func.ty(load) == func.ty(stored)
                     && stride.unsigned_abs() >= func.ty(load).bytes().into()
+                    && i32::try_from(stride).is_ok()
                     // The first iteration's load moves to the preheader.
-                    && always_follows(func, cx.decls, view.header(), load)
+                    && always_follows(func, cx.decls, view.header(), load);
+                fits.then_some((load, read))
             };
-            let load = func.insts(view.header()).iter().copied().find(reads_it_next)?;
+            let (load, address) = func.insts(view.header()).iter().find_map(reads_it_next)?;
             let spares_it = |&other: &Value| {
                 other == store || are_in_different_objects(&cx.get::<MemorySsa>(func), other, load)
             };
             let always_stores = cx.get::<DomTree>(func).dominates(func.block_of(store)?, back.from);
-            let forwarding = Forwarding { view, entry, back, load, slope, stored };
+            let forwarding = Forwarding { view, entry, back, load, address, stored };
             (always_stores && stores.iter().all(spares_it)).then_some(forwarding)
         })
     }
 
     fn apply(&self, func: &mut Function) {
-        let Forwarding { view, entry, back, load, slope, stored } = *self;
-        let Op::Load { addr, access } = func.op(load) else { unreachable!("it is a load") };
-        let start = as_i64(func, entry.from, slope.induction.start(func, entry));
-        let addr = view.evaluate_at(func, entry.from, addr, start);
+        let Forwarding { view, entry, back, load, ref address, stored } = *self;
+        let Op::Load { access, .. } = func.op(load) else { unreachable!("it is a load") };
+        let addr = value_at(func, entry.from, address, address.variable.start(func, entry));
         let first = emit(func, entry.from, Op::Load { addr, access }, func.ty(load));
         func.set_span(first, func.span(load));
         let carried = func.add_param(view.header(), func.ty(load));
@@ -91,29 +92,4 @@ impl<'a> Forwarding<'a> {
         graph::edge_mut(func, back).args.push(stored);
         func.replace(load, carried);
     }
-}
-
-/// A pointer, or a base that the counter indexes at this scale.
-type Place = (Value, Option<u32>);
-
-/// `address` as a place and a constant offset.
-fn split(func: &Function, address: Value, slope: Slope) -> Option<(Place, i128)> {
-    let (mut pointer, mut offset) = (address, 0);
-    if let Op::PtrAdd { base, index, scale } = func.op(pointer)
-        && let Some(number) = func.as_signed(index)
-    {
-        (pointer, offset) = (base, number.checked_mul(scale.into())?);
-    }
-    let Op::PtrAdd { base, mut index, scale } = func.op(pointer) else {
-        return Some(((pointer, None), offset));
-    };
-    if let Op::Cast { op: CastOp::SExt, arg } = func.op(index) {
-        index = arg;
-    }
-    let steps = match slope.induction {
-        counter if index == counter.param => 0,
-        counter if index == counter.next => counter.stride(func)?,
-        _ => return Some(((pointer, None), offset)),
-    };
-    Some(((base, Some(scale)), offset.checked_add(steps.checked_mul(scale.into())?)?))
 }

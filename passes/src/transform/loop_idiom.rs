@@ -7,11 +7,11 @@ use minicopt_core::ir::{
 
 use super::loop_simplify::with_preheaders;
 use super::support::accesses::are_in_different_objects;
-use super::support::affine::as_i64;
+use super::support::expand::{as_i64, value_at};
 use super::support::graph::emit;
-use super::support::induction::{ExitTest, LoopView};
-use crate::analysis::Loops;
 use crate::analysis::memory::constant;
+use crate::analysis::scalar_evolution::{Affine, ExitTest};
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -41,22 +41,21 @@ enum Source {
     /// A byte that the loop does not change.
     Byte(Value),
     /// What it loads from this address.
-    Array(Value),
+    Array(Affine),
 }
 
 /// A loop of one block that counts up by one, and whose only effect is to store the next element.
-struct Idiom<'a> {
-    view: LoopView<'a>,
+struct Idiom {
     entry: EdgeRef,
     test: ExitTest,
     store: Value,
-    dest: Value,
+    dest: Affine,
     element: Type,
     source: Source,
 }
 
-impl<'a> Idiom<'a> {
-    fn find(func: &Function, cx: &Context<'_>, view: LoopView<'a>) -> Option<Idiom<'a>> {
+impl Idiom {
+    fn find(func: &Function, cx: &Context<'_>, view: LoopView<'_>) -> Option<Idiom> {
         let (&[block], Some(entry)) = (view.blocks(), view.preheader(func)) else { return None };
         let (_, insts) = func.insts(block).split_last()?;
         let mut effects = insts.iter().copied().filter(|&inst| !func.op(inst).is_pure());
@@ -64,22 +63,23 @@ impl<'a> Idiom<'a> {
         let Op::Store { addr: dest, value, access: Access::Plain } = func.op(store) else {
             return None;
         };
-        let test = view.exit_tests(func, &cx.get::<DomTree>(func)).next()?;
-        let counts_up = test.induction.stride(func) == Some(1)
-            && test.counter == test.induction.next
+        let test = view.plain_exit_test(func, &cx.get::<DomTree>(func))?;
+        let counts_up = test.variable.stride() == Some(1)
+            && Some(test.counter) == test.variable.next
             && matches!(test.pred, Predicate::Slt | Predicate::Sle | Predicate::Ult);
         let element = func.ty(value);
-        let is_dense = |address| {
-            view.slope(func, address).is_some_and(|slope| {
-                (slope.induction.param, slope.factor) == (test.induction.param, None)
-                    && slope.constant == element.bytes() as i64
+        let dense = |address| {
+            view.affine(func, address).filter(|affine| {
+                (affine.variable.param, affine.factor) == (test.variable.param, None)
+                    && affine.slope == element.bytes().into()
             })
         };
         // A narrow counter is extended by its sign, which an unsigned bound does not follow.
         let is_exact = test.pred != Predicate::Ult || func.ty(test.counter).bits() >= 64;
-        if !counts_up || !is_exact || effects.next().is_some() || !is_dense(dest) {
+        if !counts_up || !is_exact || effects.next().is_some() {
             return None;
         }
+        let dest = dense(dest)?;
         let source = match (load, func.as_const(value), func.op(value)) {
             (None, Some(bits), _) if bits == constant::splat(bits & 0xff, element) => {
                 Source::Splat(bits & 0xff)
@@ -88,27 +88,25 @@ impl<'a> Idiom<'a> {
                 Source::Byte(value)
             }
             (Some(load), _, Op::Load { addr, access: Access::Plain })
-                if load == value
-                    && is_dense(addr)
-                    && are_in_different_objects(&cx.get(func), load, store) =>
+                if load == value && are_in_different_objects(&cx.get(func), load, store) =>
             {
-                Source::Array(addr)
+                Source::Array(dense(addr)?)
             }
             _ => return None,
         };
-        Some(Idiom { view, entry, test, store, dest, element, source })
+        Some(Idiom { entry, test, store, dest, element, source })
     }
 
     fn apply(&self, func: &mut Function) {
-        let (block, start) = (self.entry.from, self.test.induction.start(func, self.entry));
+        let (block, start) = (self.entry.from, self.test.variable.start(func, self.entry));
         let first = as_i64(func, block, start);
         let size = self.size(func, block, start, first);
-        let dest = self.view.evaluate_at(func, block, self.dest, first);
+        let dest = value_at(func, block, &self.dest, first);
         let op = match self.source {
             Source::Splat(byte) => Op::MemSet { dest, byte: func.constant(Type::I8, byte), size },
             Source::Byte(byte) => Op::MemSet { dest, byte, size },
-            Source::Array(address) => {
-                Op::MemCopy { dest, src: self.view.evaluate_at(func, block, address, first), size }
+            Source::Array(ref address) => {
+                Op::MemCopy { dest, src: value_at(func, block, address, first), size }
             }
         };
         let inst = emit(func, block, op, Type::Void);

@@ -7,9 +7,8 @@
 use minicopt_core::ir::{Block, Cfg, Function, Op};
 
 use super::support::duplicate::Duplicator;
-use super::support::induction::LoopView;
 use super::support::{effects, graph, size};
-use crate::analysis::Loops;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 /// The largest header that is copied.
@@ -23,7 +22,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         return Change::Nothing;
     }
     // A header may lead straight to another, so every edge is in place before one is copied.
-    let preheaders: Vec<Block> = chosen.iter().map(|(view, _)| view.add_preheader(func)).collect();
+    let preheaders: Vec<Block> =
+        chosen.iter().map(|&(view, _)| graph::add_preheader(func, view)).collect();
     let mut duplicator = Duplicator::default();
     for (&(view, onward), preheader) in chosen.iter().zip(preheaders) {
         let header = view.header();

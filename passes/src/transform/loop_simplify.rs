@@ -3,9 +3,8 @@
 
 use minicopt_core::ir::{Cfg, EdgeRef, Function};
 
-use super::support::induction::LoopView;
 use super::support::{effects, graph};
-use crate::analysis::Loops;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -38,7 +37,7 @@ pub(super) fn with_preheaders(
 
 fn add_preheaders(func: &mut Function, cx: &Context<'_>, loops: &Loops, cfg: &Cfg) -> Change {
     let blocks = func.block_count();
-    LoopView::reducible(loops, cfg).for_each(|view| _ = view.add_preheader(func));
+    LoopView::reducible(loops, cfg).for_each(|view| _ = graph::add_preheader(func, view));
     cx.count("preheaders added", func.block_count() - blocks);
     Change::ControlFlow.when(func.block_count() > blocks)
 }

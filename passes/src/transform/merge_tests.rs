@@ -9,6 +9,7 @@ use minicopt_core::ir::{
 
 use super::support::graph::{self, emit};
 use super::support::use_counts::UseCounts;
+use crate::analysis::graph::comparison_on;
 use crate::framework::{Change, Context};
 
 /// Fewer comparisons than this are as fast as a table.
@@ -69,7 +70,7 @@ impl Merger<'_> {
     fn tests(&self, from: Block) -> impl Iterator<Item = Test> {
         (0..2).filter_map(move |index| {
             let edge = EdgeRef { from, index };
-            let (pred, value, rhs) = graph::comparison_on(self.func, edge)?;
+            let (pred, value, rhs) = comparison_on(self.func, edge)?;
             let constant = self.func.as_const(rhs).filter(|_| self.func.ty(rhs).is_int())?;
             Some(Test { edge, pred, value, constant })
         })

@@ -14,10 +14,10 @@ use minicopt_core::ir::{
 use super::support::clean_up::clean_up;
 use super::support::duplicate::Duplicator;
 use super::support::graph::{self, emit};
-use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, size};
 use super::{instcombine, simplify_cfg};
-use crate::analysis::Loops;
+use crate::analysis::scalar_evolution::ExitTest;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 const COPIES: i128 = 4;
@@ -35,17 +35,17 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
             && !view.insts(func).any(|inst| is_slow(func, inst))
     };
     let counted = |view| {
-        let test = LoopView::exit_tests(view, func, &cx.get::<DomTree>(func)).next()?;
-        Some((view, test, reach(func, test)?))
+        let test = LoopView::plain_exit_test(view, func, &cx.get::<DomTree>(func))?;
+        reach(func, &test).map(|reach| (view, test, reach))
     };
     let chosen: Vec<_> =
         LoopView::innermost(&loops, &cfg).filter(is_tiny).filter_map(counted).collect();
     if chosen.is_empty() || effects::calls_returns_twice(func, cx.decls) {
         return Change::Nothing;
     }
-    let preheaders: Vec<Block> = chosen.iter().map(|it| it.0.add_preheader(func)).collect();
+    let preheaders: Vec<Block> = chosen.iter().map(|it| graph::add_preheader(func, it.0)).collect();
     let mut duplicator = Duplicator::default();
-    for (&(_, test, reach), preheader) in chosen.iter().zip(preheaders) {
+    for (&(_, ref test, reach), preheader) in chosen.iter().zip(preheaders) {
         let span = func.span(func.terminator(test.block));
         cx.remark(span, || format!("made a loop do {COPIES} iterations at a time"));
         unroll(func, &mut duplicator, preheader, test, reach);
@@ -61,10 +61,10 @@ fn is_slow(func: &Function, inst: Value) -> bool {
 }
 
 /// How far all copies together move the counter, if it moves toward its bound.
-fn reach(func: &Function, test: ExitTest) -> Option<i128> {
+fn reach(func: &Function, test: &ExitTest) -> Option<i128> {
     use Predicate::*;
     let stride =
-        test.induction.stride(func).filter(|it| (-LONGEST_STRIDE..LONGEST_STRIDE).contains(it))?;
+        test.variable.stride().filter(|it| (-LONGEST_STRIDE..LONGEST_STRIDE).contains(it))?;
     let approaches = match test.pred {
         Slt | Sle | Ult | Ule => stride > 0,
         Sgt | Sge | Ugt | Uge => stride < 0,
@@ -78,12 +78,12 @@ fn unroll(
     func: &mut Function,
     duplicator: &mut Duplicator,
     preheader: Block,
-    test: ExitTest,
+    test: &ExitTest,
     reach: i128,
 ) {
-    let ExitTest { block, induction, pred, bound, .. } = test;
+    let ExitTest { block, pred, bound, .. } = *test;
     let back = usize::from(func.edges(block)[0].target != block);
-    let index = graph::param_index(func, induction.param).expect("a counter is a parameter");
+    let index = graph::param_index(func, test.variable.param).expect("a counter is a parameter");
     let (reach, ty) = (func.int(func.ty(bound), reach), func.ty(bound));
     let limit = emit(func, preheader, Op::wrapping(BinaryOp::Sub, bound, reach), ty);
     let (mut last, mut first) = (preheader, None);

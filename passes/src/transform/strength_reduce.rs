@@ -4,13 +4,13 @@
 //! that scale, and otherwise a pointer that advances with the loop: Allen, Cocke and Kennedy,
 //! "Reduction of Operator Strength" (1981).
 
-use minicopt_core::ir::{BinaryOp, Block, Cfg, DomTree, EdgeRef, Function, Op, Type, Value};
+use minicopt_core::ir::{Block, Cfg, DomTree, EdgeRef, Function, Op, Type, Value};
 
 use super::loop_simplify::with_preheaders;
-use super::support::affine::{Slope, as_i64, resizing};
+use super::support::expand::{expand, product, resizing, value_at};
 use super::support::graph::{self, emit};
-use super::support::induction::LoopView;
-use crate::analysis::Loops;
+use crate::analysis::scalar_evolution::Affine;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 /// Each new pointer or base takes a register for the whole loop.
@@ -27,7 +27,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
             };
             let addresses = costly_addresses(func, view, &dom, back.from);
             // One address may be part of another, so all are read before any changes.
-            let prepare = |&(address, slope)| Reduction::prepare(func, view, entry, address, slope);
+            let prepare = |(address, affine): &_| Reduction::prepare(func, entry, *address, affine);
             for reduction in addresses.iter().map(prepare).collect::<Vec<_>>() {
                 cx.remark(func.span(reduction.address), || "simplified an address".to_owned());
                 reduction.apply(func, entry, back);
@@ -45,8 +45,8 @@ fn costly_addresses(
     view: LoopView<'_>,
     dom: &DomTree,
     latch: Block,
-) -> Vec<(Value, Slope)> {
-    let mut found: Vec<(Value, Slope)> = Vec::new();
+) -> Vec<(Value, Affine)> {
+    let mut found: Vec<(Value, Affine)> = Vec::new();
     let blocks = view.blocks().iter().filter(|&&block| dom.dominates(block, latch));
     for &inst in blocks.flat_map(|&block| func.insts(block)) {
         let (Op::Load { mut addr, .. } | Op::Store { mut addr, .. }) = func.op(inst) else {
@@ -59,28 +59,33 @@ fn costly_addresses(
         }
         if found.len() < MOST_ADDRESSES
             && found.iter().all(|&(known, _)| known != addr)
-            && let Some(slope) = view.slope(func, addr)
-            && !is_addressing_mode(func, view, addr, slope)
+            && let Some(affine) = view.affine(func, addr)
+            && !is_addressing_mode(func, view, addr, &affine)
         {
-            found.push((addr, slope));
+            found.push((addr, affine));
         }
     }
     found
 }
 
-fn machine_scale(slope: Slope) -> Option<u32> {
-    let is_scale = slope.factor.is_none() && matches!(slope.constant, 1 | 2 | 4 | 8);
-    is_scale.then_some(slope.constant as u32)
+fn machine_scale(affine: &Affine) -> Option<u32> {
+    let is_scale = affine.factor.is_none() && matches!(affine.slope, 1 | 2 | 4 | 8);
+    is_scale.then_some(affine.slope as u32)
 }
 
-fn is_addressing_mode(func: &Function, view: LoopView<'_>, address: Value, slope: Slope) -> bool {
+fn is_addressing_mode(
+    func: &Function,
+    view: LoopView<'_>,
+    address: Value,
+    affine: &Affine,
+) -> bool {
     let Op::PtrAdd { base, mut index, .. } = func.op(address) else { return false };
     if let Op::Cast { arg, .. } = func.op(index) {
         index = arg;
     }
-    machine_scale(slope).is_some()
+    machine_scale(affine).is_some()
         && view.is_invariant(func, base)
-        && [slope.induction.param, slope.induction.next].contains(&index)
+        && (affine.variable.param == index || affine.variable.next == Some(index))
 }
 
 struct Reduction {
@@ -97,27 +102,19 @@ enum Form {
 
 impl Reduction {
     /// Computes in the preheader all that the new form needs.
-    fn prepare(
-        func: &mut Function,
-        view: LoopView<'_>,
-        entry: EdgeRef,
-        address: Value,
-        slope: Slope,
-    ) -> Reduction {
-        let (preheader, induction) = (entry.from, slope.induction);
-        let (first, form) = if let Some(scale) = machine_scale(slope) {
-            (func.int(Type::I64, 0), Form::Indexed { counter: induction.param, scale })
+    fn prepare(func: &mut Function, entry: EdgeRef, address: Value, affine: &Affine) -> Reduction {
+        let (preheader, variable) = (entry.from, &affine.variable);
+        let (first, form) = if let Some(scale) = machine_scale(affine) {
+            (func.int(Type::I64, 0), Form::Indexed { counter: variable.param, scale })
         } else {
-            let sign = if induction.subtracts(func) { -1 } else { 1 };
-            let mut bytes = func.int(Type::I64, i128::from(slope.constant) * sign);
-            for factor in slope.factor.into_iter().chain([induction.step]) {
-                let factor = as_i64(func, preheader, factor);
-                bytes =
-                    emit(func, preheader, Op::wrapping(BinaryOp::Mul, factor, bytes), Type::I64);
-            }
-            (as_i64(func, preheader, induction.start(func, entry)), Form::Advancing { bytes })
+            let (step, slope) =
+                (expand(func, preheader, &variable.step), func.int(Type::I64, affine.slope));
+            let factors = affine.factor.into_iter().chain([step]);
+            let bytes =
+                factors.fold(slope, |bytes, factor| product(func, preheader, factor, bytes));
+            (variable.start(func, entry), Form::Advancing { bytes })
         };
-        Reduction { address, start: view.evaluate_at(func, preheader, address, first), form }
+        Reduction { address, start: value_at(func, preheader, affine, first), form }
     }
 
     fn apply(self, func: &mut Function, entry: EdgeRef, back: EdgeRef) {

@@ -3,14 +3,14 @@
 //! The counter is a constant in each copy, so tables fold and `sroa` can split the arrays that
 //! it indexed. Once its inner loops are gone, an outer loop gets its turn.
 
-use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Function, eval};
+use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Function};
 
 use super::support::clean_up::clean_up;
 use super::support::duplicate::Duplicator;
-use super::support::induction::{ExitTest, LoopView};
 use super::support::{effects, graph, size};
 use super::{instcombine, simplify_cfg};
-use crate::analysis::Loops;
+use crate::analysis::scalar_evolution::{ExitTest, TripCount};
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 const MOST_TRIPS: u32 = 16;
@@ -31,7 +31,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
             break;
         }
         // One loop may lead straight to the next, so every edge is in place before one is copied.
-        let preheaders: Vec<Block> = plans.iter().map(|it| it.view.add_preheader(func)).collect();
+        let preheaders: Vec<Block> =
+            plans.iter().map(|it| graph::add_preheader(func, it.view)).collect();
         let mut duplicator = Duplicator::default();
         for (plan, preheader) in plans.iter().zip(preheaders) {
             let span = func.span(func.terminator(plan.test.block));
@@ -55,7 +56,12 @@ struct Unrolling<'a> {
 
 impl<'a> Unrolling<'a> {
     fn plan(func: &Function, view: LoopView<'a>, dom: &DomTree) -> Option<Unrolling<'a>> {
-        let counted = |test| Some((test, count_trips(func, view, test)?));
+        let counted = |test| match view.trip_count(func, &test)? {
+            TripCount::Constant(passes) if passes < MOST_TRIPS.into() => {
+                Some((test, passes as u32 + 1))
+            }
+            _ => None,
+        };
         let (test, trips) = view.exit_tests(func, dom).find_map(counted)?;
         let size: u32 = view.blocks().iter().map(|&block| size::of_block(func, block)).sum();
         let has_call = view.insts(func).any(|inst| size::is_call(func, inst));
@@ -66,7 +72,7 @@ impl<'a> Unrolling<'a> {
 
     /// Puts copies before the loop, whose own blocks make the last trip.
     fn apply(&self, func: &mut Function, preheader: Block, duplicator: &mut Duplicator) {
-        let Unrolling { view, test, trips } = *self;
+        let Unrolling { view, ref test, trips } = *self;
         let staying = view.only_edge_inside(func, test.block).expect("a test has a way out");
         let index_of =
             |block| (view.loops.position(block) - view.loops.position(view.header())) as usize;
@@ -93,22 +99,4 @@ impl<'a> Unrolling<'a> {
         }
         graph::keep_only_edge(func, test.block, 1 - staying);
     }
-}
-
-/// Runs the counter until `test` fails.
-fn count_trips(func: &Function, view: LoopView<'_>, test: ExitTest) -> Option<u32> {
-    let ExitTest { induction, counter, pred, bound, .. } = test;
-    let mut starts = view.entries().map(|entry| induction.start(func, entry));
-    let start = starts.next().filter(|&first| starts.all(|other| other == first))?;
-    let (mut now, bound) = (func.as_const(start)?, func.as_const(bound)?);
-    for trips in 1..=MOST_TRIPS {
-        let known = |value| if value == induction.param { Some(now) } else { func.as_const(value) };
-        let next = eval::instruction(func, induction.next, known)?.ok()?;
-        let tested = if counter == induction.param { now } else { next };
-        if !eval::compare(pred, func.ty(counter), tested, bound) {
-            return Some(trips);
-        }
-        now = next;
-    }
-    None
 }

@@ -4,13 +4,15 @@
 //! still needs the narrow counter truncates the wide one, which costs nothing.
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{CastOp, Cfg, EdgeRef, Function, Label, Op, Overflow, Type, Value};
+use minicopt_core::ir::{
+    BinaryOp, CastOp, Cfg, EdgeRef, Function, Label, Op, Overflow, Type, Value,
+};
 
 use super::loop_simplify::with_preheaders;
-use super::support::affine::as_i64;
+use super::support::expand::{as_i64, expand};
 use super::support::graph;
-use super::support::induction::{Induction, LoopView};
-use crate::analysis::Loops;
+use crate::analysis::scalar_evolution::Recurrence;
+use crate::analysis::{LoopView, Loops};
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -22,21 +24,22 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let mut counters = Vec::new();
         for view in LoopView::reducible(&loops, &cfg) {
             let Some(entry) = view.preheader(func) else { continue };
-            for param in func.params(view.header()).to_vec() {
-                let is_worth_it = |it: &Induction| {
-                    it.overflow == Overflow::Fault && (is_extended[param] || is_extended[it.next])
-                };
-                if let Some(induction) = view.induction(func, param).filter(is_worth_it) {
-                    cx.remark(func.span(induction.next), || "widened a counter".to_owned());
-                    add_twin(func, view, entry, induction, &mut wide);
-                    counters.push(induction);
+            for variable in view.recurrences(func).collect::<Vec<_>>() {
+                let is_step = |&next: &Value| matches!(func.op(next), Op::Binary { .. });
+                if let Some(next) = variable.next.filter(is_step)
+                    && variable.overflow == Overflow::Fault
+                    && (is_extended[variable.param] || is_extended[next])
+                {
+                    cx.remark(func.span(next), || "widened a counter".to_owned());
+                    add_twin(func, view, entry, &variable, next, &mut wide);
+                    counters.push((variable.param, next));
                 }
             }
         }
         if !counters.is_empty() {
             widen_users(func, &wide);
         }
-        counters.iter().for_each(|&induction| retire(func, induction, &wide));
+        counters.iter().for_each(|&(param, next)| retire(func, param, next, &wide));
         cx.count("counters widened", counters.len());
         Change::Instructions.when(!counters.is_empty())
     })
@@ -65,18 +68,18 @@ fn add_twin<'a>(
     func: &mut Function,
     view: LoopView<'a>,
     entry: EdgeRef,
-    induction: Induction,
+    variable: &Recurrence,
+    narrow_next: Value,
     twins: &mut Twins<'a>,
 ) {
     let param = func.add_param(view.header(), Type::I64);
-    let start = as_i64(func, entry.from, induction.start(func, entry));
-    let step = as_i64(func, entry.from, induction.step);
-    let mut op = func.op(induction.next);
-    op.map_operands(|operand| if operand == induction.param { param } else { step });
-    let next = graph::emit_before(func, induction.next, op, Type::I64);
+    let start = as_i64(func, entry.from, variable.start(func, entry));
+    let rhs = expand(func, entry.from, &variable.step);
+    let op = Op::Binary { op: BinaryOp::Add, overflow: Overflow::Fault, lhs: param, rhs };
+    let next = graph::emit_before(func, narrow_next, op, Type::I64);
     graph::edge_mut(func, entry).args.push(start);
     view.back_edges().for_each(|edge| graph::edge_mut(func, edge).args.push(next));
-    for (narrow, value) in [(induction.param, param), (induction.next, next)] {
+    for (narrow, value) in [(variable.param, param), (narrow_next, next)] {
         func.set_label(value, Label::fresh(func.label(narrow).stem));
         twins[narrow] = Some(Twin { value, view, entry });
     }
@@ -105,13 +108,13 @@ fn widen_users(func: &mut Function, twins: &Twins<'_>) {
 }
 
 /// Makes the narrow counter a truncation of the wide one.
-fn retire(func: &mut Function, induction: Induction, twins: &Twins<'_>) {
-    let (Some(param), Some(next)) = (twins[induction.param], twins[induction.next]) else {
+fn retire(func: &mut Function, counter: Value, narrow_next: Value, twins: &Twins<'_>) {
+    let (Some(param), Some(next)) = (twins[counter], twins[narrow_next]) else {
         unreachable!("a widened counter has its twins");
     };
     let truncated = |twin: Twin<'_>| Op::Cast { op: CastOp::Trunc, arg: twin.value };
-    let ty = func.ty(induction.param);
+    let ty = func.ty(counter);
     let narrow = graph::emit_first(func, param.view.header(), truncated(param), ty);
-    func.replace(induction.param, narrow);
-    func.set_op(induction.next, truncated(next));
+    func.replace(counter, narrow);
+    func.set_op(narrow_next, truncated(next));
 }

@@ -7,6 +7,7 @@ use minicopt_core::ir::{
 };
 
 use crate::analysis::memory::Contents;
+use crate::analysis::scalar_evolution::Definitions;
 
 /// How many instructions a walk up a chain of definitions looks at.
 const CHAIN_LIMIT: usize = 32;
@@ -19,6 +20,27 @@ pub(crate) struct Body<'a> {
     pub(super) contents: &'a Contents,
     /// The origins, if the constants that came from a macro or `sizeof` count as unknown.
     pub(super) hidden: Option<&'a Origins>,
+}
+
+impl Definitions for Body<'_> {
+    fn op(&self, value: Value) -> Op {
+        match self.op(value) {
+            Op::Copy(_) if self.is_hidden(value) => Op::Undef,
+            op => op,
+        }
+    }
+
+    fn ty(&self, value: Value) -> Type {
+        self.ty(value)
+    }
+
+    fn block_of(&self, value: Value) -> Option<Block> {
+        self.block_of(value)
+    }
+
+    fn argument(&self, param: Value, edge: EdgeRef) -> Option<Value> {
+        self.argument(param, edge)
+    }
 }
 
 impl<'a> Body<'a> {

@@ -10,12 +10,12 @@
 use std::hash::{Hash, Hasher};
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{BinaryOp, Block, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
+use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
 use minicopt_core::source::SourceMap;
 
 use super::{Body, Range, Subject};
-use crate::analysis::Loops;
 use crate::analysis::memory::gcd;
+use crate::analysis::{LoopView, Loops};
 
 /// A bound on the sum of a form's coefficients, so that no product shifts an atom's bits out.
 const MAX_WEIGHT: u64 = 1 << 12;
@@ -205,8 +205,12 @@ impl Forms {
             }
         }
         for &block in loops.order() {
-            if loops.headed_by(block).is_some_and(|id| loops.is_reducible(id)) {
-                body.params(block).for_each(|it| forms.name_counter(body, loops, block, it));
+            if let Some(id) = loops.headed_by(block) {
+                let view = LoopView { id, loops, cfg: body.cfg };
+                for param in body.params(block) {
+                    let own = forms.of(param);
+                    forms.forms[param.index()] = forms.of_counter(body, view, param).unwrap_or(own);
+                }
             }
             for &inst in body.func.insts(block) {
                 if body.is_hidden(inst) {
@@ -321,27 +325,13 @@ impl Forms {
         self.limits.push(Limit { atoms, rising, falling });
     }
 
-    /// Writes a parameter that each round changes by one constant as `start + step * rounds`.
-    fn name_counter(&mut self, body: &Body<'_>, loops: &Loops, header: Block, param: Value) {
-        let (mut start, mut step) = (None, None);
-        for (edge, arg) in body.incoming(param) {
-            let Some(arg) = arg else { return };
-            let agrees = if !body.cfg.is_reachable(edge.from) {
-                true
-            } else if loops.position(edge.from) < loops.position(header) {
-                body.op(arg) != Op::Undef && *start.get_or_insert(self.of(arg)) == self.of(arg)
-            } else {
-                let (root, offset) = body.strip_offset(arg);
-                root == param && *step.get_or_insert(offset) == offset
-            };
-            if !agrees {
-                return;
-            }
-        }
-        let rounds = Form::atom(("rounds", header));
-        let step = step.and_then(|step| i32::try_from(step).ok());
-        if let Some(form) = start.zip(step).and_then(|(start, step)| start.plus(step, rounds)) {
-            self.forms[param.index()] = form;
-        }
+    /// Writes an induction variable that cannot wrap as `start + stride * iterations`.
+    fn of_counter(&self, body: &Body<'_>, view: LoopView<'_>, param: Value) -> Option<Form> {
+        let variable =
+            view.recurrence(body, param).filter(|variable| variable.overflow != Overflow::Wrap)?;
+        let start = |edge| body.argument(param, edge).filter(|&arg| body.op(arg) != Op::Undef);
+        let starts = view.entries().map(|edge| start(edge).map(|arg| self.of(arg)));
+        let start = starts.reduce(|a, b| a.filter(|_| a == b))??;
+        start.plus(variable.stride()?.try_into().ok()?, Form::atom(("iterations", view.header())))
     }
 }

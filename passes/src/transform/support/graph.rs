@@ -1,7 +1,9 @@
 //! Small edits of the control-flow graph.
 
-use minicopt_core::ir::{Block, Cfg, Edge, EdgeRef, Function, Label, Op, Predicate, Type, Value};
+use minicopt_core::ir::{Block, Cfg, Edge, EdgeRef, Function, Label, Op, Type, Value};
 use smallvec::SmallVec;
+
+use crate::analysis::LoopView;
 
 /// The value that decides which edge `block` takes, if it has a choice.
 pub(crate) fn condition(func: &Function, block: Block) -> Option<Value> {
@@ -29,13 +31,6 @@ pub(crate) fn jump(func: &mut Function, block: Block, edge: Edge) {
 /// Leads the jump that ends `block` to `target`, with the arguments that it has.
 pub(crate) fn jump_to(func: &mut Function, block: Block, target: Block) {
     func.edges_mut(block)[0].target = target;
-}
-
-/// The comparison that holds when `edge` is taken.
-pub(crate) fn comparison_on(func: &Function, edge: EdgeRef) -> Option<(Predicate, Value, Value)> {
-    let Op::Branch(cond) = func.op(func.terminator(edge.from)) else { return None };
-    let Op::Cmp { pred, lhs, rhs } = func.op(cond) else { return None };
-    Some((if edge.index == 0 { pred } else { pred.negated()? }, lhs, rhs))
 }
 
 /// Computes `op` just before the terminator of `block`.
@@ -153,6 +148,16 @@ pub(crate) fn gather_edges(
     };
     func.terminate(block, Op::Jump, [onward], func.span(func.terminator(first.from)));
     block
+}
+
+/// The block whose jump is the only way into a loop. It is made if there is none, and the loop's
+/// entries are stale from then on.
+pub(crate) fn add_preheader(func: &mut Function, view: LoopView<'_>) -> Block {
+    view.preheader(func).map(|edge| edge.from).unwrap_or_else(|| {
+        let edges: Vec<EdgeRef> = view.entries().collect();
+        let before = func.previous_block(view.header()).expect("the entry heads no loop");
+        gather_edges(func, &edges, "preheader", before)
+    })
 }
 
 /// Drops the blocks that the entry cannot reach, and tells how many there were.
