@@ -21,4 +21,6 @@ mod sema;
 pub mod source;
 #[doc(hidden)]
 pub mod stack;
+#[doc(hidden)]
+pub mod switches;
 pub mod syntax;

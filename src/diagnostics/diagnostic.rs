@@ -1,6 +1,6 @@
 //! One error or finding, with all that explains it.
 
-use super::{Code, Level};
+use super::{Code, Level, Topic};
 use crate::source::Span;
 
 /// A secondary place that explains a diagnostic.
@@ -62,6 +62,8 @@ impl Fix {
 pub struct Diagnostic {
     /// Its kind.
     pub code: Code,
+    /// The part of its code that a flag can name.
+    pub(crate) topic: Option<Topic>,
     /// How severe it is.
     pub level: Level,
     /// Whether it makes the program invalid. No flag lowers the level of such an error.
@@ -90,6 +92,7 @@ impl Diagnostic {
     pub fn finding(code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic {
             code,
+            topic: None,
             level: Level::Warning,
             is_fatal: false,
             message: message.into(),
@@ -99,6 +102,11 @@ impl Diagnostic {
             help: None,
             fix: None,
         }
+    }
+
+    /// A finding about `topic`.
+    pub(crate) fn about(topic: Topic, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { topic: Some(topic), ..Self::finding(topic.code(), span, message) }
     }
 
     /// Adds a place that explains the diagnostic.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Code, Diagnostic};
+use super::{Code, Diagnostic, Topic};
 use crate::source::SourceMap;
 
 /// How severe a diagnostic is.
@@ -18,23 +18,34 @@ pub enum Level {
 
 /// The level of every code. The default holds what most dialects use.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Levels([Level; Code::ALL.len()]);
+pub struct Levels {
+    codes: [Level; Code::ALL.len()],
+    /// The exceptions, of which a later one wins.
+    topics: Vec<(Topic, Level)>,
+}
 
 impl Default for Levels {
     fn default() -> Levels {
-        Levels(std::array::from_fn(|index| Code::ALL[index].default_level()))
+        let codes = std::array::from_fn(|index| Code::ALL[index].default_level());
+        Levels { codes, topics: Vec::new() }
     }
 }
 
 impl Levels {
     /// The level of `code`.
     pub fn get(&self, code: Code) -> Level {
-        self.0[code as usize]
+        self.codes[code as usize]
     }
 
     /// Sets the level of `code`.
     pub fn set(&mut self, code: Code, level: Level) {
-        self.0[code as usize] = level;
+        self.codes[code as usize] = level;
+    }
+
+    /// Gives the findings about `topic` another level than their code has.
+    #[doc(hidden)]
+    pub fn set_topic(&mut self, topic: Topic, level: Level) {
+        self.topics.push((topic, level));
     }
 
     /// Whether findings with this code are reported.
@@ -46,7 +57,8 @@ impl Levels {
     pub fn apply(&self, diagnostics: &mut Vec<Diagnostic>) {
         diagnostics.retain_mut(|diagnostic| {
             if !diagnostic.is_fatal {
-                diagnostic.level = self.get(diagnostic.code);
+                let own = self.topics.iter().rfind(|it| Some(it.0) == diagnostic.topic);
+                diagnostic.level = own.map_or(self.get(diagnostic.code), |it| it.1);
             }
             diagnostic.level != Level::Off
         });

@@ -9,6 +9,7 @@ mod macros;
 mod printable;
 mod short;
 mod suggest;
+mod topic;
 
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label};
@@ -17,3 +18,5 @@ pub use levels::{Level, Levels};
 pub use printable::printable;
 #[doc(hidden)]
 pub use suggest::nearest_name;
+#[doc(hidden)]
+pub use topic::Topic;

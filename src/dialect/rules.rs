@@ -1,6 +1,7 @@
 //! What the programs of each dialect mean, and which are valid.
 
 use crate::diagnostics::{Code, Level, Levels};
+use crate::switches::Switches;
 
 /// The part of a dialect that the checker and lowering consult.
 #[derive(Clone, Debug)]
@@ -11,6 +12,9 @@ pub struct Rules {
     /// What signed arithmetic does at the edge of its type. `-fwrapv` changes it.
     #[doc(hidden)]
     pub overflow: Overflow,
+    /// What GCC's flags have chosen.
+    #[doc(hidden)]
+    pub switches: Switches,
     /// Whether analysis starts from `main` and uses the real arguments, unless a flag says.
     pub is_whole_program: bool,
     /// Whether the defensive habits of C programmers, such as storing zero, are not findings.
@@ -110,6 +114,7 @@ impl Rules {
         Rules {
             levels: Levels::default(),
             overflow: Overflow::Faults,
+            switches: Switches::default(),
             is_whole_program: false,
             allows_defensive_habits: false,
             float_division_faults: false,

@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Declarations, FuncId, GlobalId, Linkage, Module, Symbol};
+use super::{Declarations, FuncId, GlobalFlags, GlobalId, Linkage, Module, Symbol};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 
@@ -40,6 +40,8 @@ struct View<'a> {
     name: &'a str,
     linkage: Linkage,
     is_defined: bool,
+    /// Its size, if it is a common variable.
+    common_size: Option<u64>,
     span: Span,
 }
 
@@ -73,7 +75,13 @@ fn view(decls: &Declarations, symbol: Symbol) -> View<'_> {
             (global.linkage, global.init.is_some(), global.span)
         }
     };
-    View { name: decls.name(symbol), linkage, is_defined, span }
+    let common_size = match symbol {
+        Symbol::Global(id) if decls.globals[id].flags.contains(GlobalFlags::COMMON) => {
+            Some(decls.globals[id].size)
+        }
+        _ => None,
+    };
+    View { name: decls.name(symbol), linkage, is_defined, common_size, span }
 }
 
 #[derive(Default)]
@@ -131,7 +139,10 @@ impl Linker {
         } else if ours.strength() == STRONGEST && theirs.strength() == STRONGEST {
             "is defined in two files"
         } else {
-            return (known, ours.strength() > theirs.strength());
+            return (
+                known,
+                (ours.strength(), ours.common_size) > (theirs.strength(), theirs.common_size),
+            );
         };
         let error =
             Diagnostic::error(Code::Redeclared, ours.span, format!("`{}` {problem}", ours.name));

@@ -2,9 +2,11 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
 
 use super::Unit;
 use super::locals::Local;
+use super::object_size::{SizeQuery, answer_size_queries};
 use super::scope::Scopes;
 use super::switch::Region;
 use super::symbols::{Extra, Extras};
@@ -22,6 +24,7 @@ pub(super) struct Builder<'a> {
     pub source: &'a sema::Function,
     pub body: &'a Body,
     pub signature: &'a Signature,
+    pub flags: sema::GlobalFlags,
     pub func: Function,
     pub ssa: SsaBuilder,
     pub origins: Origins,
@@ -35,6 +38,10 @@ pub(super) struct Builder<'a> {
     /// The old value and the operand of the update whose result is being computed.
     pub update: Option<Update>,
     pub is_in_assertion: bool,
+    /// The instructions that stand for object sizes until the SSA form is complete.
+    pub size_queries: FxHashMap<Value, SizeQuery>,
+    /// The memory through which floats pass, if the function heeds the floating-point environment.
+    pub float_cell: Option<Value>,
     /// The block being filled; none after a jump, until something needs one.
     current: Option<Block>,
     has_predecessor: SecondaryMap<Block, bool>,
@@ -64,10 +71,11 @@ pub(super) fn lower_function(
     builder.outermost_block(source.block);
     builder.reach_closing_brace();
     builder.finish_dispatch();
-    let Builder { mut func, ssa, origins, extras, .. } = { builder };
+    let Builder { mut func, ssa, origins, extras, size_queries, .. } = { builder };
     // What follows can reuse the tree's memory.
     drop(source);
     connect(&mut func, ssa);
+    answer_size_queries(&mut func, unit.decls, &size_queries);
     func.set_origins(Some(origins));
     func.compact();
     (id, func, extras)
@@ -103,6 +111,9 @@ impl<'a> Builder<'a> {
             region: 0,
             update: None,
             is_in_assertion: false,
+            flags: unit.program.globals[source.global].flags,
+            size_queries: FxHashMap::default(),
+            float_cell: None,
             has_predecessor: SecondaryMap::new(),
         }
     }
@@ -183,6 +194,11 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub(super) fn emit(&mut self, op: Op, ty: Type, span: Span) -> Value {
+        if self.flags.contains(sema::GlobalFlags::FLOAT_ENVIRONMENT)
+            && self.uses_float_environment(op, ty)
+        {
+            return self.emit_pinned(op, ty, span);
+        }
         let block = self.block();
         self.func.push(block, op, ty, span)
     }

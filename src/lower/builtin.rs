@@ -40,7 +40,13 @@ impl Builder<'_> {
             }
             Builtin::Print => Op::Print(argument(self)),
             Builtin::Random => Op::Random { low: argument(self), high: argument(self) },
-            Builtin::Alloca => Op::Alloca { size: argument(self) },
+            Builtin::Alloca => {
+                let size = argument(self);
+                let address = self.emit(Op::Alloca { size }, result, span);
+                self.fill(address, size, self.unit.rules.switches.fill);
+                return address;
+            }
+            Builtin::ObjectSize(kind) => return self.object_size(arguments[0], kind, span),
             Builtin::FrameAddress => Op::StackSave,
             Builtin::VaStart => Op::VaStart(argument(self)),
             Builtin::LeadingZeros => Op::Unary { op: UnaryOp::Clz, arg: argument(self) },

@@ -10,7 +10,7 @@ use crate::sema::{self, ExprId, ExprKind};
 use crate::source::Span;
 
 /// An argument that is nested deeper than this is taken to have an effect.
-const INERT_DEPTH: u32 = 8;
+pub(super) const INERT_DEPTH: u32 = 8;
 
 impl Builder<'_> {
     pub(super) fn call(
@@ -79,11 +79,12 @@ impl Builder<'_> {
     }
 
     /// Whether `id` plainly writes nothing, as far as `depth` levels show.
-    fn is_inert(&self, id: ExprId, depth: u32) -> bool {
+    pub(super) fn is_inert(&self, id: ExprId, depth: u32) -> bool {
         use ExprKind::*;
         let is_inert = |operand| depth > 0 && self.is_inert(operand, depth - 1);
         match self.body[id].kind {
             Local(_) | Global(_) | String(_) | Const { .. } => true,
+            Load(a) if self.body[a].ty.is_volatile() || self.body[a].ty.is_atomic() => false,
             Load(a)
             | AddressOf(a)
             | Deref(a)

@@ -175,6 +175,7 @@ impl Builder<'_> {
         let is_atomic = self.update.is_some_and(|update| update.is_atomic);
         match self.unit.rules.overflow {
             _ if is_atomic || !self.unit.program.types.is_signed(ty) => Overflow::Wrap,
+            _ if self.flags.contains(sema::GlobalFlags::WRAPS) => Overflow::Wrap,
             dialect::Overflow::Wraps => Overflow::Wrap,
             dialect::Overflow::Faults => Overflow::Fault,
             dialect::Overflow::Unbounded => Overflow::Unbounded,

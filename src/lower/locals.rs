@@ -62,12 +62,20 @@ impl Builder<'_> {
             let name = if local.name.is_empty() { self.func.stem("tmp") } else { name };
             let mut slot = SlotData::new(name, size, local.align);
             (slot.element_size, slot.span) = (element_size(types, local.ty), local.span);
-            return Home::Slot(self.func.add_slot(slot));
+            let slot = self.func.add_slot(slot);
+            // A jump may pass over the declaration.
+            if !self.body.labels.is_empty() {
+                self.fill_slot(local, slot);
+            }
+            return Home::Slot(slot);
         }
         let ty = self.unit.value_type(local.ty);
         let variable = self.ssa.declare(ty, name);
         if local.flags.contains(LocalFlags::STARTS_ZERO) {
             self.ssa.start_as(variable, self.func.int(ty, 0));
+        } else if self.filler(local).is_some() {
+            let first = self.first_value(local);
+            self.ssa.start_as(variable, first);
         }
         Home::Values(variable)
     }
@@ -130,10 +138,13 @@ impl Builder<'_> {
             }
             // In C, an initialiser can read the variable that it initialises.
             Home::Values(variable) => {
-                let block = self.block();
-                self.ssa.assign(variable, block, self.func.undef(self.unit.value_type(local.ty)));
+                let (block, first) = (self.block(), self.first_value(local));
+                self.ssa.assign(variable, block, first);
             }
             _ => {}
+        }
+        if let (Home::Slot(slot), Init::None | Init::Value(_)) = (self.locals[id].home, init) {
+            self.fill_slot(local, slot);
         }
         self.initialize(id, init);
         if local.cleanup.is_some() {
@@ -151,6 +162,7 @@ impl Builder<'_> {
         }
         let mut address = self.emit(Op::Alloca { size }, Type::Ptr, span);
         self.func.set_label(address, Label::fresh(self.locals[id].name));
+        self.fill(address, size, self.filler(&self.body[id]));
         if align > STACK_ALIGN {
             address = self.align_up(address, align, span);
         }
@@ -171,7 +183,7 @@ impl Builder<'_> {
                 (self.value(expr), AssignmentKind::Initializer, whole)
             }
             (Init::None, Place::Variable(..)) => {
-                (self.func.undef(self.unit.value_type(ty)), AssignmentKind::Declaration, span)
+                (self.first_value(&self.body[id]), AssignmentKind::Declaration, span)
             }
             (Init::None, Place::Memory(_)) => return,
             (Init::Zero, Place::Memory(memory)) if self.unit.is_aggregate(ty) => {

@@ -138,9 +138,7 @@ impl Builder<'_> {
 
     fn is_last_member(&self, place: ExprKind) -> bool {
         let ExprKind::Member { base, field } = place else { return false };
-        let types = &self.unit.program.types;
-        let record = types.record(self.body[base].ty);
-        record.is_some_and(|it| it.is_union || it.fields.clone().next_back() == Some(field))
+        self.unit.program.types.is_last_field(self.body[base].ty, field)
     }
 
     /// Notes what `inst` is given at `index`, if it is a member that is an array.

@@ -12,8 +12,9 @@ use crate::ir::{
     Initializer, Linkage, Op, Relocation, Signature, Symbol, Type,
 };
 use crate::sema::{self, GlobalFlags as Flags, Program, StaticData, Target, Visibility};
+use crate::switches::Switch;
 
-const FUNC_FLAGS: [(Flags, FuncFlags); 10] = [
+const FUNC_FLAGS: [(Flags, FuncFlags); 13] = [
     (Flags::NO_RETURN, FuncFlags::NO_RETURN),
     (Flags::RETURNS_TWICE, FuncFlags::RETURNS_TWICE),
     (Flags::INLINE, FuncFlags::INLINE_HINT),
@@ -24,12 +25,16 @@ const FUNC_FLAGS: [(Flags, FuncFlags); 10] = [
     (Flags::DESTRUCTOR, FuncFlags::DESTRUCTOR),
     (Flags::STATIC, FuncFlags::DECLARED_STATIC),
     (Flags::MAYBE_UNUSED, FuncFlags::MAYBE_UNUSED),
+    (Flags::KEEPS_LOOPS, FuncFlags::NO_BUILTIN),
+    (Flags::STACK_PROTECT, FuncFlags::STACK_PROTECT),
+    (Flags::NO_STACK_PROTECT, FuncFlags::NO_STACK_PROTECT),
 ];
 
-const GLOBAL_FLAGS: [(Flags, GlobalFlags); 3] = [
+const GLOBAL_FLAGS: [(Flags, GlobalFlags); 4] = [
     (Flags::READ_ONLY, GlobalFlags::CONSTANT),
     (Flags::THREAD_LOCAL, GlobalFlags::THREAD_LOCAL),
     (Flags::KEEP, GlobalFlags::USED),
+    (Flags::COMMON, GlobalFlags::COMMON),
 ];
 
 /// Something that a body needs and the program does not declare.
@@ -180,9 +185,37 @@ fn linkage(global: &sema::Global, rules: &Rules) -> Linkage {
     match global.linkage {
         sema::Linkage::Internal if global.flags.contains(Flags::DEFINED) => Linkage::Internal,
         _ if is_private => Linkage::Internal,
-        _ if global.flags.contains(Flags::WEAK) => Linkage::Weak,
+        _ if global.flags.intersects(Flags::WEAK | Flags::COMMON) => Linkage::Weak,
         _ => Linkage::External,
     }
+}
+
+fn visibility(global: &sema::Global, rules: &Rules) -> Visibility {
+    match (global.visibility, rules.switches.visibility) {
+        _ if linkage(global, rules) == Linkage::Internal => Visibility::Unspecified,
+        (Visibility::Unspecified, of_unit) if global.flags.contains(Flags::DEFINED) => of_unit,
+        (own, _) => own,
+    }
+}
+
+/// The flags that a function's visibility and the switches give it.
+fn switched_flags(global: &sema::Global, decl: &FuncDecl, rules: &Rules) -> FuncFlags {
+    let switches = &rules.switches;
+    // As in GCC, whoever replaces an `inline` function must keep its meaning.
+    let is_interposable = switches.allows_interposition()
+        && decl.is_defined
+        && decl.linkage == Linkage::External
+        && !global.flags.intersects(Flags::INLINE | Flags::ALWAYS_INLINE);
+    let mut flags = match visibility(global, rules) {
+        Visibility::Hidden => FuncFlags::HIDDEN,
+        Visibility::Protected => FuncFlags::PROTECTED,
+        _ if is_interposable => FuncFlags::INTERPOSABLE,
+        _ => FuncFlags::empty(),
+    };
+    let names: &[&str] =
+        if decl.is_defined { &["memcpy", "memset"] } else { &[&global.name, &decl.name] };
+    flags.set(FuncFlags::NO_BUILTIN, !names.iter().all(|name| switches.is_builtin(name)));
+    flags
 }
 
 fn function(
@@ -212,7 +245,7 @@ fn function(
         None => contract,
     });
     decl.contract.take_if(|contract| contract.roles.len() != decl.signature.params.len());
-    decl.flags.set(FuncFlags::HIDDEN, global.visibility == Visibility::Hidden);
+    decl.flags |= switched_flags(global, &decl, rules);
     Some(decl)
 }
 
@@ -240,6 +273,13 @@ fn variable(program: &Program, rules: &Rules, global: &sema::Global) -> Global {
     variable.span = global.span;
     variable.flags =
         GLOBAL_FLAGS.iter().filter(|it| global.flags.contains(it.0)).map(|it| it.1).collect();
-    variable.flags.set(GlobalFlags::HIDDEN, global.visibility == Visibility::Hidden);
+    variable.flags.set(GlobalFlags::HIDDEN, visibility(global, rules) == Visibility::Hidden);
+    variable.flags.set(GlobalFlags::PROTECTED, visibility(global, rules) == Visibility::Protected);
+    let is_initial_exec =
+        global.flags.contains(Flags::INITIAL_EXEC) || rules.switches.has(Switch::INITIAL_EXEC);
+    variable.flags.set(
+        GlobalFlags::INITIAL_EXEC,
+        is_initial_exec && global.flags.contains(Flags::THREAD_LOCAL),
+    );
     variable
 }

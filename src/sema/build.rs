@@ -72,7 +72,9 @@ impl Checker<'_> {
         let (Some(source), Some(target)) = (self.types.scalar(from), self.types.scalar(to)) else {
             return value;
         };
-        if let Some(bits) = self.literal_bits(value).and_then(|b| convert_bits(b, source, target)) {
+        if let Some(bits) =
+            self.literal_bits(value).and_then(|b| self.convert_literal(b, source, target))
+        {
             return self.rewrite_literal(value, to, bits);
         }
         let conversion = match (source, target) {
@@ -96,6 +98,18 @@ impl Checker<'_> {
             _ => Conversion::Retype,
         };
         self.node(ExprKind::Convert(conversion, value), to, span)
+    }
+
+    /// The bits of a converted literal, unless they depend on the rounding mode of a run.
+    fn convert_literal(&self, bits: u128, source: Scalar, target: Scalar) -> Option<u128> {
+        let converted = convert_bits(bits, source, target)?;
+        let rounds_later = || {
+            let function = self.frame.function.and_then(|it| it.global);
+            function
+                .is_some_and(|id| self.globals[id].flags.contains(GlobalFlags::FLOAT_ENVIRONMENT))
+                && convert_bits(converted, target, source) != Some(bits)
+        };
+        (!matches!(target, Scalar::Float(_)) || !rounds_later()).then_some(converted)
     }
 
     pub fn load(&mut self, place: ExprId) -> ExprId {

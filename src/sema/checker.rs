@@ -3,6 +3,8 @@
 use la_arena::Arena;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::builtin::{SizeParameter, Wrapper};
+use super::decl::Pragmas;
 use super::recursion::CallSite;
 use super::scope::Scopes;
 use super::stmt::Jumps;
@@ -11,6 +13,7 @@ use super::*;
 use crate::diagnostics::{Code, Fix, nearest_name};
 use crate::dialect::{Feature, Rules, Typing};
 use crate::source::Span;
+use crate::switches::Switch;
 use crate::syntax::ast::{Ident, Name};
 use crate::{limits, stack};
 
@@ -60,6 +63,9 @@ pub(super) struct Checker<'a> {
     pub headers: Vec<&'a str>,
     /// Every call, in a dialect without recursion.
     pub calls: Vec<CallSite>,
+    pub pragmas: Pragmas,
+    /// The inline bodies that calls of these functions use.
+    pub wrappers: FxHashMap<GlobalId, Wrapper>,
     pub va_list: Option<Type>,
     /// Bytes of static data written so far.
     pub data_size: u64,
@@ -87,6 +93,8 @@ pub(super) struct Frame {
     pub body: Body,
     pub function: Option<Current>,
     pub calls_setjmp: bool,
+    /// In a [`Wrapper`], the sizes that it has asked for so far.
+    pub size_parameters: Option<Vec<SizeParameter>>,
     pub jumps: Jumps,
     /// The statements of all open blocks.
     pub statements: Vec<StmtId>,
@@ -153,6 +161,8 @@ impl<'a> Checker<'a> {
             string_ids: FxHashMap::default(),
             headers: Vec::new(),
             calls: Vec::new(),
+            pragmas: Pragmas::new(&rules.switches),
+            wrappers: FxHashMap::default(),
             va_list: None,
             data_size: 0,
             range_elements: 0,
@@ -258,6 +268,14 @@ impl<'a> Checker<'a> {
         self.error(Code::Unsupported, span, format!("{what} is not supported"))
     }
 
+    /// Reports something that changes the code in a way that we cannot, unless no code is made.
+    #[cold]
+    pub fn refuse_code(&mut self, span: Span, what: &str) {
+        if !self.rules.switches.has(Switch::ONLY_CHECKS) {
+            self.unsupported(span, what);
+        }
+    }
+
     /// Reports something that C17 forbids and C compilers accept. The walk goes on as they do.
     #[cold]
     pub fn tolerate(&mut self, finding: Diagnostic) {
@@ -280,8 +298,13 @@ impl<'a> Checker<'a> {
     /// Reports a form that only GNU C gives a meaning.
     #[cold]
     pub fn gnu_extension(&mut self, span: Span, message: &str) {
+        self.tolerate_as_gnu(Diagnostic::finding(Code::GnuExtension, span, message));
+    }
+
+    #[cold]
+    pub fn tolerate_as_gnu(&mut self, finding: Diagnostic) {
         let note = "GNU C allows this: use `-std=gnu17` or `--allow=gnu-extension`";
-        self.tolerate(Diagnostic::finding(Code::GnuExtension, span, message).with_note(note));
+        self.tolerate(finding.with_note(note));
     }
 
     #[cold]

@@ -38,7 +38,7 @@ use self::checker::Checker;
 use self::symbols::Listing;
 pub use self::symbols::NameInfo;
 pub(crate) use self::{program::*, tree::*, types::*};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, Topic};
 use crate::dialect::Dialect;
 use crate::source::SourceMap;
 use crate::syntax::ast::Ast;

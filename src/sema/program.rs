@@ -7,6 +7,7 @@ use super::tree::{Body, ExprId, StmtId};
 use super::types::{Type, Types};
 use crate::library::Contract;
 use crate::source::Span;
+pub(crate) use crate::switches::Visibility;
 
 pub(crate) type GlobalId = Idx<Global>;
 pub(crate) type LocalId = Idx<Local>;
@@ -62,18 +63,9 @@ pub(crate) enum Linkage {
     Internal,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Visibility {
-    /// No attribute says; the command line decides.
-    Unspecified,
-    Default,
-    Hidden,
-    Protected,
-}
-
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct GlobalFlags: u32 {
+    pub(crate) struct GlobalFlags: u64 {
         /// This unit defines it.
         const DEFINED = 1;
         /// It is defined outside system headers, or something needed refers to it.
@@ -104,6 +96,20 @@ bitflags! {
         const PURE = 1 << 30;
         /// `__attribute__((const))`: nor does it read memory.
         const CONST = 1 << 31;
+
+        /// Signed arithmetic in its body wraps around.
+        const WRAPS = 1 << 32;
+        /// Its body may run under any rounding mode, and may read the exception flags.
+        const FLOAT_ENVIRONMENT = 1 << 33;
+        const STACK_PROTECT = 1 << 34;
+        const NO_STACK_PROTECT = 1 << 35;
+        /// No loop of its body becomes a library call.
+        const KEEPS_LOOPS = 1 << 36;
+        /// Its tentative definition is one with those of other units.
+        const COMMON = 1 << 37;
+        const NO_COMMON = 1 << 38;
+        /// A thread-local variable that lies in the block that each thread starts with.
+        const INITIAL_EXEC = 1 << 39;
 
         // The rest are the checker's notes to itself.
 
@@ -185,6 +191,8 @@ bitflags! {
         const MAYBE_UNUSED = 1 << 4;
         /// It holds zero, rather than nothing, where a jump has skipped its declaration.
         const STARTS_ZERO = 1 << 5;
+        /// `__attribute__((uninitialized))`: no flag gives it a first content.
+        const NEVER_FILLED = 1 << 15;
         /// Declared `register`, so its address cannot be taken.
         const REGISTER = 1 << 6;
         /// Its declaration has an initialiser, or an assignment to it stands in the text.

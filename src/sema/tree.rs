@@ -205,6 +205,8 @@ pub(crate) enum Builtin {
     Trap,
     /// `(size)`: stack memory that lasts until the function returns.
     Alloca,
+    /// `(pointer)`: how many bytes its object has from there on, as far as the function shows.
+    ObjectSize(SizeKind),
     /// `()`: the current frame's address.
     FrameAddress,
     /// `(list)`: the pointer to a `va_list`'s one record.
@@ -226,6 +228,24 @@ pub(crate) enum Builtin {
     AtomicCompareExchange,
     /// `()`: no access to memory moves across it.
     Fence,
+}
+
+/// What `__builtin_object_size` is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SizeKind {
+    /// Whether the innermost member counts as the object.
+    pub is_of_member: bool,
+    /// Whether the answer is a lower bound, and not an upper one.
+    pub is_least: bool,
+    /// Whether it may be computed in the run.
+    pub is_dynamic: bool,
+}
+
+impl SizeKind {
+    /// The answer that says nothing.
+    pub fn unknown(self) -> u64 {
+        if self.is_least { 0 } else { u64::MAX }
+    }
 }
 
 /// A statement. The span of a block ends with its closing brace.

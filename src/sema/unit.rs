@@ -9,6 +9,7 @@ use crate::diagnostics::{Code, nearest_name};
 use crate::dialect::Main;
 use crate::limits;
 use crate::source::Span;
+use crate::switches::Switch;
 use crate::syntax::ast::Item;
 
 impl Checker<'_> {
@@ -22,6 +23,7 @@ impl Checker<'_> {
                 }
             }
         }
+        self.find_float_environment();
         let mut weak_names = Vec::new();
         for &item in &ast.items {
             match item {
@@ -31,6 +33,7 @@ impl Checker<'_> {
                 Item::StaticAssert(assertion) => self.static_assertion(assertion),
                 Item::Asm(asm) => drop(self.asm(asm)),
                 Item::Header(name) => self.headers.push(self.text(name)),
+                Item::Pragma(pragma) => self.pragma(pragma),
                 Item::Weak(name) => weak_names.push(self.text(name)),
             }
             if self.types.is_full() {
@@ -235,6 +238,9 @@ impl Checker<'_> {
         }
         let is_system = self.is_system(span);
         let global = &mut self.globals[id];
+        if is_function || !flags.intersects(GlobalFlags::DEFINED | GlobalFlags::TENTATIVE) {
+            global.flags -= GlobalFlags::COMMON;
+        }
         global.flags.set(GlobalFlags::READ_ONLY, !is_function && self.types.is_read_only(ty));
         global.align = global.align.max(self.types.align(global.ty));
         let is_inline_only = flags.contains(GlobalFlags::GNU_EXTERN_INLINE)
@@ -271,6 +277,14 @@ impl Checker<'_> {
         let global = &mut self.globals[id];
         global.ty = ty;
         global.flags |= GlobalFlags::DEFINED;
+        let never_common = GlobalFlags::DEFINED
+            | GlobalFlags::NO_COMMON
+            | GlobalFlags::THREAD_LOCAL
+            | GlobalFlags::WEAK;
+        let is_asked =
+            flags.contains(GlobalFlags::COMMON) || self.rules.switches.has(Switch::COMMON);
+        let may_be = global.linkage == Linkage::External && !flags.intersects(never_common);
+        global.flags.set(GlobalFlags::COMMON, is_asked && may_be);
         global.data.get_or_insert_with(|| StaticData {
             size: self.types.size(ty).unwrap_or(0),
             ..StaticData::default()

@@ -202,6 +202,7 @@ impl<'a> Outline<'_, 'a> {
                 (format!("Asm \"{}\"", asm.template.escape_ascii()), asm.span, exprs(operands))
             }
             Item::Header(name) => self.line(Node::Named("Header", name, None)),
+            Item::Pragma(text) => self.line(Node::Named("Pragma", text, None)),
             Item::Weak(name) => self.line(Node::Named("Weak", name, None)),
         }
     }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::switches::PrefixMap;
+
 /// A `-D` or `-U` flag.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,6 +38,8 @@ pub struct PreprocessOptions {
     pub trigraphs: bool,
     /// Whether the input is the output of a preprocessor, so that no macro is predefined.
     pub is_preprocessed: bool,
+    /// How `__FILE__` is rewritten.
+    pub paths: PrefixMap,
     /// The directory against which relative paths are resolved, if not the current one.
     pub working_dir: Option<PathBuf>,
 }

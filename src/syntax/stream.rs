@@ -363,6 +363,11 @@ impl<'a, 's> Stream<'a, 's> {
                 let name = self.session_mut().names.intern(name);
                 self.items.push(Item::Weak(Ident { name, span }));
             }
+            [_, "diagnostic", ..] => {}
+            ["GCC" | "clang" | "STDC" | "ms_struct" | "fenv_access", ..] => {
+                let name = self.session_mut().names.intern(text);
+                self.items.push(Item::Pragma(Ident { name, span }));
+            }
             [name @ ("weak" | "redefine_extname" | "scalar_storage_order"), ..] => {
                 let message = format!("this form of `#pragma {name}` is not supported");
                 self.session_mut().error(Code::Unsupported, span, message);

@@ -2,15 +2,19 @@
 
 use std::fmt::Write;
 
-use super::syntax::{linkage, quoted, symbol_name};
+use super::syntax::{linkage, quoted, section, symbol_name, visibility_word};
+use crate::codegen::section::{Section, is_common};
 use crate::codegen::x86::abi::global_alignment;
-use crate::ir::{Declarations, FuncFlags, Global, GlobalFlags, Initializer, Linkage, Relocation};
+use crate::codegen::{Options, visibility};
+use crate::ir::{
+    Declarations, FuncFlags, GlobalFlags, GlobalId, Initializer, Linkage, Relocation, Symbol,
+};
 
-pub(super) fn globals(out: &mut String, decls: &Declarations) {
+pub(super) fn globals(out: &mut String, decls: &Declarations, options: &Options) {
     if !decls.globals.is_empty() {
         out.push('\n');
     }
-    decls.globals.values().for_each(|global| define(out, decls, global));
+    decls.globals.keys().for_each(|id| define(out, decls, id, options));
 
     let marked = |flag| {
         let funcs = decls.funcs.values().filter(move |it| it.is_defined && it.flags.contains(flag));
@@ -41,23 +45,32 @@ fn list(
     }
 }
 
-fn define(out: &mut String, decls: &Declarations, global: &Global) {
+fn define(out: &mut String, decls: &Declarations, id: GlobalId, options: &Options) {
+    let (global, visibility) = (&decls.globals[id], visibility(decls, Symbol::Global(id)));
     let has = |flag| global.flags.contains(flag);
     let word = |is_there, word| if is_there { word } else { "" };
-    let is_hidden = has(GlobalFlags::HIDDEN) && global.linkage != Linkage::Internal;
-    let contents = match &global.init {
-        Some(init) => contents(decls, global.size, init),
-        None => format!("[{} x i8]", global.size),
+    let (contents, section) = match &global.init {
+        Some(init) => (
+            contents(decls, global.size, init),
+            section(", ", Section::of(global, init), &global.name, options),
+        ),
+        None => (format!("[{} x i8]", global.size), String::new()),
     };
+    let (name, align) = (symbol_name(&global.name), global_alignment(global));
+    if is_common(global) {
+        let visibility = visibility_word(visibility);
+        _ = writeln!(out, "{name} = common {visibility}global {contents}, align {align}");
+        return;
+    }
+    let model =
+        if has(GlobalFlags::INITIAL_EXEC) { "thread_local(initialexec) " } else { "thread_local " };
     _ = writeln!(
         out,
-        "{} = {}{}{}{} {contents}, align {}",
-        symbol_name(&global.name),
+        "{name} = {}{}{}{} {contents}{section}, align {align}",
         word(global.init.is_none() && global.linkage != Linkage::Weak, "external "),
-        linkage(global.linkage, global.init.is_some(), is_hidden),
-        word(has(GlobalFlags::THREAD_LOCAL), "thread_local "),
+        linkage(global.linkage, global.init.is_some(), visibility),
+        word(has(GlobalFlags::THREAD_LOCAL), model),
         if has(GlobalFlags::CONSTANT) { "constant" } else { "global" },
-        global_alignment(global)
     );
 }
 

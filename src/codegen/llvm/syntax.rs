@@ -4,7 +4,10 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashSet;
 
+use crate::codegen::Options;
+use crate::codegen::section::Section;
 use crate::ir::{Declarations, Linkage, Type};
+use crate::switches::Visibility;
 
 /// LLVM knows the C library by name: it folds a call of any `sqrt`, and makes calls of `puts` where
 /// there were none. So each private name gets a dot, which no name in that library has.
@@ -54,7 +57,7 @@ pub(super) fn quoted(bytes: &[u8]) -> String {
 }
 
 /// The words for a symbol's linkage and visibility, each with a space after it.
-pub(super) fn linkage(linkage: Linkage, is_defined: bool, is_hidden: bool) -> String {
+pub(super) fn linkage(linkage: Linkage, is_defined: bool, visibility: Visibility) -> String {
     let word = match (linkage, is_defined) {
         (Linkage::Internal, true) => "internal ",
         (Linkage::Weak, true) => "weak ",
@@ -62,7 +65,22 @@ pub(super) fn linkage(linkage: Linkage, is_defined: bool, is_hidden: bool) -> St
         (Linkage::InlineOnly, true) => "available_externally ",
         _ => "",
     };
-    format!("{word}{}", if is_hidden { "hidden " } else { "" })
+    format!("{word}{}", visibility_word(visibility))
+}
+
+/// The word for a visibility, with a space after it.
+pub(super) fn visibility_word(visibility: Visibility) -> &'static str {
+    match visibility {
+        Visibility::Hidden => "hidden ",
+        Visibility::Protected => "protected ",
+        _ => "",
+    }
+}
+
+/// `separator` and the section that `symbol` has to itself, if it has one.
+pub(super) fn section(separator: &str, kind: Section, symbol: &str, options: &Options) -> String {
+    let own = kind.own_name(symbol, options);
+    own.map(|name| format!("{separator}section {}", quoted(name.as_bytes()))).unwrap_or_default()
 }
 
 /// A type as LLVM writes it.

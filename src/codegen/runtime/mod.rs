@@ -1,7 +1,7 @@
 //! The run-time support of compiled programs, added to the IR before either back end sees it.
 //!
-//! `print`, `assert` and `random` become calls, and slots too large for a thread's stack move to
-//! the heap. The functions that are called come from `support.ir` and need only the C library.
+//! `print`, `assert` and `random` become calls, and large slots move to the heap where that cannot
+//! leak. The functions that are called come from `support.ir` and need only the C library.
 
 mod rewrite;
 #[cfg(test)]
@@ -9,20 +9,37 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-use self::rewrite::Rewriter;
+use self::rewrite::{Needs, Rewriter};
+use super::{Options, StackProtector};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{self, Linkage, Module, Op, Symbol, Type};
+use crate::ir::{self, Declarations, FuncDecl, FuncFlags, Linkage, Module, Op, Symbol, Type};
+use crate::library;
 use crate::source::{SourceMap, Span};
 
 /// How the name of each function of the support starts.
 const PREFIX: &str = "__minicopt_";
 
 /// Gives `module` without the operations that only the interpreter has.
-pub(super) fn expand(mut module: Module, sources: &SourceMap) -> Result<Module, Diagnostic> {
+pub(super) fn expand(
+    mut module: Module,
+    sources: &SourceMap,
+    options: &Options,
+) -> Result<Module, Diagnostic> {
     give_main_a_status(&mut module);
     let Module { decls, bodies } = &mut module;
+    let avoids_block_routines = decls.funcs.values().any(is_own_block_routine);
+    if avoids_block_routines {
+        let defined = decls.funcs.values_mut().filter(|decl| decl.is_defined);
+        defined.for_each(|decl| decl.flags |= FuncFlags::NO_BUILTIN);
+    }
+    let (main, is_closed) = (decls.func_named("main"), has_no_nonlocal_exit(decls));
     let mut rewriter = Rewriter::new(decls, sources);
-    bodies.values_mut().flatten().for_each(|func| rewriter.function(func));
+    for (id, func) in bodies.iter_mut().filter_map(|(id, body)| Some((id, body.as_mut()?))) {
+        // No canary would guard what is on the heap.
+        let may_use_heap = options.stack_protector == StackProtector::Off
+            && main.is_some_and(|main| is_closed || id == main);
+        rewriter.function(func, Needs { may_use_heap, avoids_block_routines });
+    }
 
     let lacking = decls.funcs.values().filter(|it| !it.is_defined && it.name.starts_with(PREFIX));
     let needed: Vec<_> = lacking.map(|decl| decl.name.clone()).collect();
@@ -33,6 +50,25 @@ pub(super) fn expand(mut module: Module, sources: &SourceMap) -> Result<Module, 
     let added = linked.decls.funcs.values_mut().filter(|it| it.name.starts_with(PREFIX));
     added.filter(|decl| decl.is_defined).for_each(|decl| decl.linkage = Linkage::Internal);
     Ok(linked)
+}
+
+/// Whether `decl` replaces a function that block operations would call. It may need such
+/// operations itself, or call a function that does.
+fn is_own_block_routine(decl: &FuncDecl) -> bool {
+    decl.is_defined
+        && decl.linkage != Linkage::Internal
+        && matches!(decl.name.as_str(), "memcpy" | "memmove" | "memset")
+}
+
+/// Whether each call of a whole program ends by a return or with the process. Code that we do
+/// not know may call `longjmp` or end the thread.
+fn has_no_nonlocal_exit(decls: &Declarations) -> bool {
+    decls.funcs.values().filter(|decl| !decl.is_defined).all(|decl| {
+        let entry = library::find(&decl.name).filter(|_| decl.may_be_builtin());
+        let is_known =
+            entry.is_some_and(|(entry, _)| !entry.returns_twice) || decl.name.starts_with(PREFIX);
+        is_known && !matches!(decl.name.as_str(), "pthread_exit" | "thrd_exit")
+    })
 }
 
 /// A `main` without a result exits with 0, not with whatever a register holds.

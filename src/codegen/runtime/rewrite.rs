@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::PREFIX;
+use crate::codegen::x86::INLINE_BYTES;
 use crate::diagnostics::printable;
 use crate::ir::{
     Block, Call, CastOp, Declarations, Edge, FuncId, Function, Global, GlobalFlags, Initializer,
@@ -16,6 +17,14 @@ use crate::source::{SourceMap, Span};
 const LARGEST_FRAME: u64 = 1 << 20;
 /// A slot smaller than this stays, since it is no better off on the heap.
 const SMALLEST_MOVED: u64 = 1 << 12;
+
+/// What the module around a function allows.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    pub may_use_heap: bool,
+    /// Whether `memcpy` and `memset` must not be called unasked.
+    pub avoids_block_routines: bool,
+}
 
 pub(super) struct Rewriter<'a> {
     decls: &'a mut Declarations,
@@ -52,11 +61,17 @@ impl<'a> Rewriter<'a> {
         Rewriter { decls, sources, declared: FxHashMap::default() }
     }
 
-    pub fn function(&mut self, func: &mut Function) {
-        let moved = oversized_slots(func);
-        let needs_support =
-            |inst| matches!(func.op(inst), Op::Print(_) | Op::Assert(_) | Op::Random { .. });
-        if moved.is_empty() && !func.values().any(needs_support) {
+    pub fn function(&mut self, func: &mut Function, needs: Needs) {
+        let moved = if needs.may_use_heap { oversized_slots(func) } else { Vec::new() };
+        let needs_support = |func: &Function, inst| match func.op(inst) {
+            Op::Print(_) | Op::Assert(_) | Op::Random { .. } => true,
+            Op::MemCopy { size, .. } | Op::MemSet { size, .. } => {
+                needs.avoids_block_routines
+                    && func.as_const(size).is_none_or(|size| size > INLINE_BYTES.into())
+            }
+            _ => false,
+        };
+        if moved.is_empty() && !func.values().any(|inst| needs_support(func, inst)) {
             return;
         }
         let mut blocks_on_heap = Vec::new();
@@ -68,7 +83,10 @@ impl<'a> Rewriter<'a> {
             }
             for inst in insts {
                 at.span = at.func.span(inst);
-                self.instruction(&mut at, inst, &moved, &blocks_on_heap);
+                match needs_support(at.func, inst) {
+                    true => self.replace(&mut at, inst),
+                    false => self.keep(&mut at, inst, &moved, &blocks_on_heap),
+                }
             }
             at.func.set_edges(at.block, edges);
         }
@@ -77,7 +95,7 @@ impl<'a> Rewriter<'a> {
         func.remove_unused_slots();
     }
 
-    fn instruction(&mut self, at: &mut Cursor<'_>, inst: Value, moved: &[Slot], heap: &[Value]) {
+    fn replace(&mut self, at: &mut Cursor<'_>, inst: Value) {
         match at.func.op(inst) {
             Op::Print(value) => self.print(at, value),
             Op::Assert(holds) => self.assert(at, holds),
@@ -87,14 +105,28 @@ impl<'a> Rewriter<'a> {
                 let number = at.resize(number, at.func.ty(inst));
                 return at.func.replace(inst, number);
             }
-            Op::SlotStart(slot) | Op::SlotEnd(slot) if moved.contains(&slot) => {}
-            Op::Return(_) | Op::FallOff => {
-                heap.iter().for_each(|&block| _ = self.call(at, "release", &[block], Type::Void));
-                return at.func.append(at.block, inst);
+            Op::MemCopy { dest, src, size } => {
+                _ = self.call(at, "copy", &[dest, src, size], Type::Void)
             }
-            _ => return at.func.append(at.block, inst),
+            Op::MemSet { dest, byte, size } => {
+                _ = self.call(at, "fill", &[dest, byte, size], Type::Void)
+            }
+            op => unreachable!("{op:?} needs no support"),
         }
         at.func.remove(inst);
+    }
+
+    fn keep(&mut self, at: &mut Cursor<'_>, inst: Value, moved: &[Slot], heap: &[Value]) {
+        match at.func.op(inst) {
+            Op::SlotStart(slot) | Op::SlotEnd(slot) if moved.contains(&slot) => {
+                return at.func.remove(inst);
+            }
+            Op::Return(_) | Op::FallOff => {
+                heap.iter().for_each(|&block| _ = self.call(at, "release", &[block], Type::Void));
+            }
+            _ => {}
+        }
+        at.func.append(at.block, inst);
     }
 
     fn call(

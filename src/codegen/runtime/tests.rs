@@ -12,7 +12,7 @@ fn run_both(declarations: &str, slots: &str, body: &str, input: &str) -> [Captur
     let mut sources = SourceMap::new();
     let file = sources.add_file("a.ir", source);
     let module = text::parse(sources.file(file)).unwrap();
-    let expanded = super::expand(module.clone(), &sources).unwrap();
+    let expanded = super::expand(module.clone(), &sources, &Default::default()).unwrap();
     assert_eq!(verify::module(&expanded), []);
     let environment = vec![b"MINICOPT_SEED=77".into()];
     let options = Options { seed: 77, environment, ..Options::default() };
@@ -98,7 +98,7 @@ fn a_failed_assertion_prints_its_place() {
 
 #[test]
 fn only_a_large_slot_moves_to_the_heap() {
-    let source = "func @f() -> i8 {
+    let source = "func @main() -> i8 {
   slot $large size 9000000 align 1
   slot $small size 9000 align 1
 entry:
@@ -109,7 +109,9 @@ next(%p: ptr):
   %byte = load i8, %p
   return %byte
 }";
-    let expanded = super::expand(text::parse_str(source).unwrap(), &SourceMap::new()).unwrap();
+    let expanded =
+        super::expand(text::parse_str(source).unwrap(), &SourceMap::new(), &Default::default())
+            .unwrap();
     assert_eq!(verify::module(&expanded), []);
     let text = text::print_module(&expanded);
     assert!(!text.contains("$large") && text.contains("$small"), "{text}");

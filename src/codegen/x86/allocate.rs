@@ -35,11 +35,12 @@ pub(super) struct Allocated {
 }
 
 pub(super) fn allocate(
-    steps: Steps,
+    mut steps: Steps,
     needs: FrameNeeds,
     options: &Options,
 ) -> Result<Allocated, Trouble> {
-    let has_frame_pointer = needs.requires_frame_pointer() || !options.optimize;
+    let has_frame_pointer =
+        needs.requires_frame_pointer() || options.frame_pointers || !options.optimize;
     let registers = registers(has_frame_pointer);
     // The quick allocator never gives two values one spill slot, as `setjmp` requires.
     let is_quick = !options.optimize || needs.is_reentered;
@@ -66,8 +67,9 @@ pub(super) fn allocate(
         }
         let frame =
             Frame::new(needs, has_frame_pointer, used_callee_saved(output), output.num_spillslots);
-        let frame = frame.ok_or(Trouble::FrameTooLarge)?;
-        let framing = match is_quick || has_frame_pointer || frame.is_empty() {
+        let mut frame = frame.ok_or(Trouble::FrameTooLarge)?;
+        let probes = options.stack_probes && frame.probe_pages(&mut steps.label_count);
+        let framing = match is_quick || probes || has_frame_pointer || frame.is_empty() {
             true => whole_function(&steps),
             false => shrink_wrap(&steps, output),
         };

@@ -4,26 +4,36 @@
 //!   arguments on the stack   <- the frame address: a multiple of 16
 //!   return address
 //!   saved registers          <- %rbp first, if it is the frame pointer
-//!   objects and spills       <- the small ones nearest to the register that addresses them
+//!   canary
+//!   objects and spills       <- the small ones nearest to the register that addresses them;
+//!                               under a canary the arrays first, so that they overrun nothing else
 //!   dynamic allocations
 //!   arguments for callees    <- %rsp
 //! ```
 
 use super::abi::{RED_ZONE, STACK_ALIGNMENT};
-use super::machine::{Alu, Area, Base, Inst, Mem, Note, Opcode, Reg, Size, Unwind};
+use super::machine::{Alu, Area, Base, Cond, Inst, Label, Mem, Note, Opcode, Reg, Size, Unwind};
 
 /// The largest frame, which leaves room in 32 bits for the offsets that addresses add.
 pub(super) const MAX_FRAME: u64 = (2 << 30) - (64 << 20);
 
+/// The least size of the guard below a stack.
+pub(super) const PAGE: i32 = 4096;
+
+/// No argument travels here, so a prologue that starts its function may change it.
+const PROBE_END: Reg = Reg::general(11);
+
 struct Object {
     size: u64,
     align: u32,
+    is_array: bool,
     is_used: bool,
 }
 
 /// What the selector has found that a function needs.
 pub(super) struct FrameNeeds {
     objects: Vec<Object>,
+    canary: Option<u32>,
     /// The bytes of arguments for callees; none if there is no call.
     outgoing: Option<u64>,
     incoming: u64,
@@ -37,6 +47,7 @@ impl FrameNeeds {
     pub fn new(stack_alignment: u32, moves_stack_pointer: bool) -> FrameNeeds {
         FrameNeeds {
             objects: Vec::new(),
+            canary: None,
             outgoing: None,
             incoming: 0,
             stack_alignment,
@@ -46,8 +57,24 @@ impl FrameNeeds {
     }
 
     pub fn add_object(&mut self, size: u64, align: u32) -> u32 {
-        self.objects.push(Object { size, align, is_used: false });
+        self.objects.push(Object { size, align, is_array: false, is_used: false });
         self.objects.len() as u32 - 1
+    }
+
+    pub fn note_array(&mut self, index: u32) {
+        self.objects[index as usize].is_array = true;
+    }
+
+    pub fn add_canary(&mut self) {
+        // So aligned, it leaves no gap above the first array.
+        let index = self.add_object(8, STACK_ALIGNMENT);
+        self.use_object(index);
+        self.note_call(0);
+        self.canary = Some(index);
+    }
+
+    pub fn canary(&self) -> Option<Mem> {
+        self.canary.map(|index| Mem::frame(Area::Object(index)))
     }
 
     /// Makes sure that the object gets a place, and gives its alignment.
@@ -81,6 +108,8 @@ pub(super) struct Frame {
     stack_alignment: u32,
     /// How far below the frame address each object starts, the spills last.
     depths: Vec<i32>,
+    /// The labels of the loop that makes the room, if that takes one.
+    probes: Option<[Label; 2]>,
 }
 
 impl Frame {
@@ -99,8 +128,11 @@ impl Frame {
         let mut order: Vec<_> =
             needs.objects.iter().enumerate().filter(|(_, it)| it.is_used).collect();
         order.sort_by_key(|&(index, object)| (index != spill_area as usize, object.size));
-        if !has_frame_pointer {
+        if !has_frame_pointer || needs.canary.is_some() {
             order.reverse();
+        }
+        if let Some(canary) = needs.canary {
+            order.sort_by_key(|&(index, object)| (index != canary as usize, !object.is_array));
         }
 
         let pushed = 8 + 8 * saved.len() as u64;
@@ -125,7 +157,18 @@ impl Frame {
             outgoing: outgoing as i32,
             stack_alignment: needs.stack_alignment,
             depths,
+            probes: None,
         })
+    }
+
+    /// Makes the prologue touch each page of the frame. Says whether that takes a loop, which
+    /// gets the next labels and must run before any other code.
+    pub fn probe_pages(&mut self, label_count: &mut u32) -> bool {
+        if self.room >= PAGE {
+            self.probes = Some([Label(*label_count), Label(*label_count + 1)]);
+            *label_count += 2;
+        }
+        self.probes.is_some()
     }
 
     /// The distance from the stack pointer to the frame address after `count` pushes.
@@ -177,7 +220,8 @@ impl Frame {
             }
         }
         if self.room > 0 {
-            code.push(on_stack_pointer(Alu::Sub, self.room));
+            let probed = self.probes.map_or(0, |labels| self.make_pages(labels, code));
+            code.push(on_stack_pointer(Alu::Sub, self.room - probed));
             if !self.has_frame_pointer {
                 code.push(unwind(Unwind::Frame(Reg::RSP, self.frame_address().offset)));
             }
@@ -185,6 +229,18 @@ impl Frame {
         if self.stack_alignment > STACK_ALIGNMENT {
             code.push(on_stack_pointer(Alu::And, -(self.stack_alignment as i32)));
         }
+    }
+
+    /// Makes the whole pages of the room, and gives their size.
+    fn make_pages(&self, labels: [Label; 2], code: &mut Vec<Inst>) -> i32 {
+        let size = self.room - self.room % PAGE;
+        let depth = Frame::after_pushes(self.saved.len()) + size;
+        let rule = |reg| (!self.has_frame_pointer).then(|| unwind(Unwind::Frame(reg, depth)));
+        code.push(Inst::new(Opcode::Lea, Size::Quad, PROBE_END, Mem::at(Reg::RSP).plus(-size)));
+        code.extend(rule(PROBE_END));
+        code.extend(probe_loop(PROBE_END, labels));
+        code.extend(rule(Reg::RSP));
+        size
     }
 
     /// Tells the unwinder that the code from here on runs with the frame, or without it.
@@ -228,6 +284,19 @@ impl Frame {
         }
         code.extend([exit, unwind(Unwind::Restore)]);
     }
+}
+
+/// Moves the stack pointer down to `end`, which is whole pages away, and touches each of them.
+pub(super) fn probe_loop(end: Reg, [again, done]: [Label; 2]) -> [Inst; 7] {
+    [
+        Inst::note(Note::Label(again)),
+        Inst::new(Opcode::Alu(Alu::Cmp), Size::Quad, Reg::RSP, end),
+        Inst::jump_if(Cond::Equal, done),
+        on_stack_pointer(Alu::Sub, PAGE),
+        Inst::new(Opcode::Alu(Alu::Or), Size::Quad, Mem::at(Reg::RSP), 0),
+        Inst::jump(again),
+        Inst::note(Note::Label(done)),
+    ]
 }
 
 fn unwind(rule: Unwind) -> Inst {

@@ -185,8 +185,10 @@ impl Layout<'_> {
     fn is_short_dispatch(&self, block: Label) -> bool {
         let is_copyable =
             |inst: &Inst| !matches!(inst.op, Opcode::Note(Note::Label(_) | Note::Unwind(_)));
-        matches!(self.insts(block).last(), Some(Inst { op: Opcode::Jmp, dst: Operand::Reg(_), .. }))
-            && self.real_insts(block).nth(MAX_COPIED).is_none()
+        matches!(
+            self.insts(block).last(),
+            Some(Inst { op: Opcode::Jmp | Opcode::UntrackedJmp, dst: Operand::Reg(_), .. })
+        ) && self.real_insts(block).nth(MAX_COPIED).is_none()
             && self.insts(block).iter().all(is_copyable)
     }
 }

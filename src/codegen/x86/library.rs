@@ -9,6 +9,7 @@ pub(super) enum Routine {
     CopyMemory,
     FillMemory,
     FindThreadLocal,
+    ReportSmashedStack,
     Divide {
         is_signed: bool,
     },
@@ -26,13 +27,14 @@ pub(super) enum Routine {
     },
 }
 
-const ROUTINES: [(Routine, &str); 19] = {
+const ROUTINES: [(Routine, &str); 20] = {
     use Routine::*;
     use Type::{F32, F64, F80};
     [
         (CopyMemory, "memcpy"),
         (FillMemory, "memset"),
         (FindThreadLocal, "__tls_get_addr"),
+        (ReportSmashedStack, "__stack_chk_fail"),
         (Divide { is_signed: true }, "__divti3"),
         (Divide { is_signed: false }, "__udivti3"),
         (Remainder { is_signed: true }, "__modti3"),

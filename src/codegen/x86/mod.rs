@@ -26,14 +26,14 @@ use rayon::prelude::*;
 
 use self::graph::Graph;
 use self::library::Library;
-use self::machine::{Code, Inst, Note};
+use self::machine::{Code, Inst, Note, Opcode};
 pub(super) use self::output::{assembly, listings, object};
-use super::Options;
+pub(super) use self::select::INLINE_BYTES;
+use super::{Options, visibility};
 use crate::diagnostics::{self, Diagnostic};
-use crate::ir::{
-    Declarations, FuncDecl, FuncFlags, FuncId, Function, GlobalFlags, Linkage, Module, Symbol,
-};
+use crate::ir::{Declarations, FuncDecl, FuncId, Function, GlobalFlags, Linkage, Module, Symbol};
 use crate::source::SourceMap;
+use crate::switches::Visibility;
 
 /// All that is shared by the functions of a module.
 struct Target<'a> {
@@ -48,8 +48,9 @@ struct Target<'a> {
 struct Linking {
     linkage: Linkage,
     is_defined: bool,
-    is_hidden: bool,
+    visibility: Visibility,
     is_thread_local: bool,
+    is_initial_exec: bool,
     /// Whether it certainly ends up in the same executable or library as this module.
     is_local: bool,
 }
@@ -96,6 +97,9 @@ impl Target<'_> {
         drop(func);
         let allocated = allocate::allocate(steps, needs, self.options)?;
         let mut code = layout::lay_out(&graph, allocated, self.options.optimize);
+        if self.options.branch_tracking {
+            code.insts.insert(0, Inst::bare(Opcode::Endbr));
+        }
         if self.tracks_sources() {
             code.insts.insert(0, Inst::note(Note::Source(decl.span)));
         }
@@ -107,29 +111,32 @@ impl Target<'_> {
     }
 
     fn linking(&self, symbol: Symbol) -> Linking {
-        let (linkage, has_contents, is_hidden, is_thread_local) = match symbol {
+        let (linkage, has_contents, flags) = match symbol {
             Symbol::Func(id) => {
                 let func = &self.decls.funcs[id];
-                (func.linkage, func.is_defined, func.flags.contains(FuncFlags::HIDDEN), false)
+                (func.linkage, func.is_defined, GlobalFlags::empty())
             }
             Symbol::Global(id) => {
                 let global = &self.decls.globals[id];
-                let has = |flag| global.flags.contains(flag);
-                (
-                    global.linkage,
-                    global.init.is_some(),
-                    has(GlobalFlags::HIDDEN),
-                    has(GlobalFlags::THREAD_LOCAL),
-                )
+                (global.linkage, global.init.is_some(), global.flags)
             }
         };
+        let visibility = visibility(self.decls, symbol);
+        let is_hidden = visibility == Visibility::Hidden;
         let is_defined = has_contents && linkage != Linkage::InlineOnly;
         let is_local = match linkage {
             _ if is_defined => linkage == Linkage::Internal || is_hidden || !self.options.shared,
             Linkage::Weak => false,
             _ => is_hidden,
         };
-        Linking { linkage, is_defined, is_hidden, is_thread_local, is_local }
+        Linking {
+            linkage,
+            is_defined,
+            visibility,
+            is_thread_local: flags.contains(GlobalFlags::THREAD_LOCAL),
+            is_initial_exec: flags.contains(GlobalFlags::INITIAL_EXEC),
+            is_local,
+        }
     }
 }
 

@@ -3,11 +3,14 @@
 mod atomic;
 mod bits;
 mod float;
+mod fortify;
 mod io;
 mod library;
+mod object_size;
 
 use smallvec::SmallVec;
 
+pub(super) use self::fortify::{SizeParameter, Wrapper};
 use super::constant::Constant;
 use super::expr::{Purpose, argument_count_error};
 use super::scope::Binding;
@@ -82,7 +85,10 @@ impl<'a> Checker<'a> {
 
     /// `alloca`, unless the program defines it.
     fn plain_alloca(&mut self, call: Call<'a>) -> Option<Expansion> {
-        (call.name == "alloca" && self.is_unary_and_foreign(call)).then(|| self.alloca(call))
+        (call.name == "alloca"
+            && self.rules.switches.is_builtin(call.name)
+            && self.is_unary_and_foreign(call))
+        .then(|| self.alloca(call))
     }
 
     /// Programs that are written for provers call `assert` and `assume` without declaring them.
@@ -141,6 +147,7 @@ impl<'a> Checker<'a> {
                 return self
                     .bit_builtin(name, call)
                     .or_else(|| self.float_builtin(name, call))
+                    .or_else(|| self.checked_builtin(name, call))
                     .or_else(|| self.library_alias(name, call));
             }
         })
@@ -247,19 +254,6 @@ impl<'a> Checker<'a> {
         let (chosen, other) = if choice != 0 { (1, 2) } else { (2, 1) };
         self.unevaluated(|this| this.check_only([call.arguments[other]]));
         Ok(self.expr(call.arguments[chosen]))
-    }
-
-    /// Always gives the answer that means "unknown".
-    fn object_size(&mut self, call: Call<'a>) -> Expansion {
-        let [_, mode] = self.unevaluated(|this| this.values(call))?;
-        let wants_least =
-            self.require_integer_constant(mode, "the mode").is_some_and(|mode| mode & 2 != 0);
-        Ok(self.constant(
-            Type::ULONG,
-            if wants_least { 0 } else { u64::MAX.into() },
-            Origin::Query,
-            call.span,
-        ))
     }
 
     fn frame_address(&mut self, call: Call<'a>) -> Expansion {

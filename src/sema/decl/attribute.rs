@@ -4,6 +4,7 @@
 use crate::diagnostics::Code;
 use crate::limits;
 use crate::sema::*;
+use crate::switches::StackProtector;
 use crate::syntax::ast::{self, Subject};
 
 #[derive(Clone, Copy, Default)]
@@ -25,6 +26,7 @@ pub(super) struct Attributes<'a> {
     pub is_packed: bool,
     pub is_transparent: bool,
     pub is_gnu_inline: bool,
+    pub is_never_filled: bool,
 }
 
 const UNSUPPORTED: [&str; 10] = [
@@ -40,6 +42,13 @@ const UNSUPPORTED: [&str; 10] = [
     "overloadable",
 ];
 
+/// Those that only change the code, so that a program with them can still be checked.
+const UNSUPPORTED_IN_CODE: &str = "copy symver retain noinit persistent address_space hardbool \
+    strub zero_call_used_regs function_return indirect_branch indirect_return \
+    force_align_arg_pointer no_caller_saved_registers no_callee_saved_registers preserve_all \
+    preserve_most preserve_none regcall vectorcall swiftcall patchable_function_entry \
+    ms_hook_prologue fentry_name fentry_section";
+
 fn flag(name: &str) -> Option<GlobalFlags> {
     Some(match name {
         "pure" => GlobalFlags::PURE,
@@ -53,6 +62,9 @@ fn flag(name: &str) -> Option<GlobalFlags> {
         "noinline" | "noipa" => GlobalFlags::NO_INLINE,
         "constructor" => GlobalFlags::CONSTRUCTOR,
         "destructor" => GlobalFlags::DESTRUCTOR,
+        "common" => GlobalFlags::COMMON,
+        "nocommon" => GlobalFlags::NO_COMMON,
+        "no_builtin" => GlobalFlags::KEEPS_LOOPS | GlobalFlags::NO_INLINE,
         _ => return None,
     })
 }
@@ -75,6 +87,18 @@ impl<'a> Checker<'a> {
                 ("packed", _) => known.is_packed = true,
                 ("transparent_union", _) => known.is_transparent = true,
                 ("gnu_inline", _) => known.is_gnu_inline = true,
+                ("uninitialized", _) => known.is_never_filled = true,
+                ("stack_protect" | "no_stack_protector", _) => {
+                    known.flags |= self.canary_flags(name)
+                }
+                ("tls_model", &[model]) if self.attribute_text(model).ends_with("-exec") => {
+                    known.flags |= GlobalFlags::INITIAL_EXEC;
+                }
+                ("optimize" | "target", lists) => {
+                    for &list in lists {
+                        known.flags |= self.function_options(name, self.attribute_text(list), span);
+                    }
+                }
                 ("cleanup", &[function]) => known.cleanup = Some(function),
                 ("visibility", &[kind]) => known.visibility = self.visibility(kind),
                 ("mode", &[mode]) => known.mode = self.mode(mode),
@@ -87,6 +111,9 @@ impl<'a> Checker<'a> {
                 }
                 _ if UNSUPPORTED.contains(&name) => {
                     self.unsupported(span, &format!("the attribute `{name}`"));
+                }
+                _ if UNSUPPORTED_IN_CODE.split(' ').any(|known| known == name) => {
+                    self.refuse_code(span, &format!("the attribute `{name}`"));
                 }
                 _ => known.flags |= flag(name).unwrap_or_default(),
             }
@@ -125,20 +152,33 @@ impl<'a> Checker<'a> {
         None
     }
 
+    /// The text of an argument, if it is a string.
+    fn attribute_text(&self, argument: ast::ExprId<'a>) -> &'a str {
+        match self.ast[argument].kind {
+            ast::ExprKind::String(literal) => str::from_utf8(literal.bytes).unwrap_or_default(),
+            _ => "",
+        }
+    }
+
+    /// Either attribute needs a flag that turns canaries on, and a frame of the function's own.
+    fn canary_flags(&self, name: &str) -> GlobalFlags {
+        match (self.rules.switches.stack_protector, name) {
+            (StackProtector::Off, _) => GlobalFlags::empty(),
+            (_, "stack_protect") => GlobalFlags::STACK_PROTECT | GlobalFlags::NO_INLINE,
+            _ => GlobalFlags::NO_STACK_PROTECT | GlobalFlags::NO_INLINE,
+        }
+    }
+
     fn visibility(&mut self, kind: ast::ExprId<'a>) -> Option<Visibility> {
-        let ast::Expr { kind, span } = self.ast[kind];
-        let text = if let ast::ExprKind::String(literal) = kind { literal.bytes } else { &[] };
-        match text {
-            b"default" => return Some(Visibility::Default),
-            b"hidden" | b"internal" => return Some(Visibility::Hidden),
-            b"protected" => return Some(Visibility::Protected),
-            _ => self.error(
+        let visibility = Visibility::from_name(self.attribute_text(kind));
+        if visibility.is_none() {
+            self.error(
                 Code::InvalidDeclaration,
-                span,
+                self.ast[kind].span,
                 "a visibility is \"default\", \"hidden\", \"internal\" or \"protected\"",
-            ),
-        };
-        None
+            );
+        }
+        visibility
     }
 
     fn mode(&mut self, mode: ast::ExprId<'a>) -> Option<u32> {

@@ -33,7 +33,9 @@ impl<'a> Checker<'a> {
             {
                 global.contract = None;
                 global.flags -= GlobalFlags::PURE | GlobalFlags::CONST;
-                global.flags.extend(entry.never_returns.then_some(GlobalFlags::NO_RETURN));
+                let never_returns =
+                    entry.never_returns && self.rules.switches.is_builtin(&global.name);
+                global.flags.extend(never_returns.then_some(GlobalFlags::NO_RETURN));
                 global.flags.extend(entry.returns_twice.then_some(GlobalFlags::RETURNS_TWICE));
             }
         }

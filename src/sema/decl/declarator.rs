@@ -148,7 +148,11 @@ impl<'a> Checker<'a> {
     /// The type of a function that is only declared.
     fn prototype(&mut self, result: Type, parameters: &'a ast::Parameters<'a>) -> Type {
         if let Some(name) = parameters.old_style_names.first() {
-            self.nonconforming(name.span, "a parameter needs a type");
+            self.tolerate(Diagnostic::about(
+                Topic::ImplicitInt,
+                name.span,
+                "a parameter needs a type",
+            ));
         }
         let was_in_prototype = std::mem::replace(&mut self.frame.is_in_prototype, true);
         self.scopes.open();

@@ -147,10 +147,8 @@ impl<'a> Checker<'a> {
             let local = match self.scopes.here(name.name).map(|entry| entry.meaning) {
                 Some(Binding::Local(local)) if waiting.remove(&name.name) => local,
                 _ => {
-                    self.nonconforming(
-                        name.span,
-                        format!("the parameter `{}` has no type", self.text(name)),
-                    );
+                    let message = format!("the parameter `{}` has no type", self.text(name));
+                    self.tolerate(Diagnostic::about(Topic::ImplicitInt, name.span, message));
                     self.parameter(
                         Some(name),
                         Type::INT,
@@ -291,13 +289,15 @@ impl<'a> Checker<'a> {
     }
 
     fn function_body(&mut self, definition: &'a ast::FunctionDef<'a>, head: Head) {
-        let Head { global, current, mut parameters, arriving, is_main } = head;
+        let Head { global: declared, current, mut parameters, arriving, is_main } = head;
         let ast::Stmt { kind: ast::StmtKind::Block { stmts, close }, span } =
             self.ast[definition.body]
         else {
             return;
         };
+        let global = self.begin_wrapper(declared).unwrap_or(declared);
         self.start_definition(global, current.name, definition);
+        self.globals[global].flags |= self.pragmas.function_flags();
         let reported = self.diagnostics.len();
         for (parameter, &ty) in parameters.iter_mut().zip(&arriving) {
             *parameter = self.receive(*parameter, self.types.passed_as(ty));
@@ -324,6 +324,7 @@ impl<'a> Checker<'a> {
             Main::WithArguments => End::MissingReturnGivesZero,
             _ => End::ReturnsZero,
         };
+        self.end_wrapper(declared, global, &mut parameters);
         let Frame { mut body, uses, calls_setjmp, .. } = std::mem::take(&mut self.frame);
         body.shrink_to_fit();
         let held_errors =

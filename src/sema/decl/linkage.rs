@@ -7,6 +7,7 @@ use crate::sema::scope::Binding;
 use crate::sema::symbols::SymbolKind;
 use crate::sema::*;
 use crate::source::Span;
+use crate::switches::Switch;
 use crate::syntax::ast::{Ident, Storage};
 
 impl<'a> Checker<'a> {
@@ -179,7 +180,9 @@ impl<'a> Checker<'a> {
         }
         let is_extern = specifiers.storage == Some(Storage::Extern);
         // GNU's older meaning of `extern inline` is the reverse of C99's.
-        let is_inline_only = specifiers.is_inline && is_extern == attributes.is_gnu_inline;
+        let is_gnu_inline =
+            attributes.is_gnu_inline || self.rules.switches.has(Switch::GNU89_INLINE);
+        let is_inline_only = specifiers.is_inline && is_extern == is_gnu_inline;
         let lists = [specifiers.attributes, attributes.of_declarator].into_iter();
         self.attribute_lists.extend(lists.filter(|list| !list.is_empty()).map(|list| (id, list)));
         let global = &mut self.globals[id];
@@ -189,13 +192,16 @@ impl<'a> Checker<'a> {
             (GlobalFlags::THREAD_LOCAL, specifiers.is_thread_local),
             (GlobalFlags::INLINE, specifiers.is_inline),
             (GlobalFlags::EXPORTED, depth == 0 && !is_inline_only),
-            (GlobalFlags::GNU_EXTERN_INLINE, is_inline_only && attributes.is_gnu_inline),
+            (GlobalFlags::GNU_EXTERN_INLINE, is_inline_only && is_gnu_inline),
         ] {
             if holds {
                 global.flags |= flag;
             }
         }
         global.align = global.align.max(attributes.align.unwrap_or(1));
+        if global.visibility == Visibility::Unspecified {
+            global.visibility = self.pragmas.visibility();
+        }
         global.visibility = attributes.visibility.unwrap_or(global.visibility);
         if let Some(label) = declared.asm_label {
             global.renamed = Some(String::from_utf8_lossy(label.bytes).into());

@@ -5,12 +5,14 @@ mod contract;
 mod declarator;
 mod function;
 mod linkage;
+mod pragma;
 mod specifier;
 mod tag;
 mod variable;
 
 use self::attribute::Attributes;
 use self::declarator::Context;
+pub(super) use self::pragma::Pragmas;
 use super::scope::Binding;
 use super::symbols::SymbolKind;
 use super::*;

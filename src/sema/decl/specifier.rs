@@ -1,7 +1,6 @@
 //! The type that a declaration's specifiers name.
 
 use super::attribute::Attributes;
-use crate::diagnostics::Code;
 use crate::sema::scope::Binding;
 use crate::sema::*;
 use crate::source::Span;
@@ -71,8 +70,7 @@ impl<'a> Checker<'a> {
         if !self.has_c_typing() {
             return Type::VOID;
         }
-        let finding =
-            Diagnostic::finding(Code::Nonconforming, span, "this declaration has no type");
+        let finding = Diagnostic::about(Topic::ImplicitInt, span, "this declaration has no type");
         self.tolerate(finding.with_help("write `int`, which C89 took for granted"));
         Type::INT
     }

@@ -10,6 +10,7 @@ use crate::sema::symbols::SymbolKind;
 use crate::sema::*;
 use crate::source::Span;
 use crate::stack;
+use crate::switches::Switch;
 use crate::syntax::ast::{self, Ident};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -133,7 +134,7 @@ impl<'a> Checker<'a> {
                 members.extend(fields.iter().map(|field| self.member_of(base, field)))
             }
             ast::TypeSpec::Error => {}
-            ast::TypeSpec::Record(ast::RecordSpec { tag: None, .. }) => {
+            _ if self.is_anonymous_member(specifiers, base.ty) => {
                 // An attribute here has no declarator to belong to, and GCC drops it.
                 let has_alignas =
                     specifiers.attributes.iter().any(|it| self.text(it.name) == "_Alignas");
@@ -144,6 +145,14 @@ impl<'a> Checker<'a> {
             }
             _ => self.nonconforming(specifiers.span, "this member has no name"),
         }
+    }
+
+    /// Whether a member of type `ty` that has no declarator lends its members to the record.
+    fn is_anonymous_member(&self, specifiers: &ast::Specifiers, ty: Type) -> bool {
+        matches!(specifiers.ty, ast::TypeSpec::Record(ast::RecordSpec { tag: None, .. }))
+            || self.rules.switches.has(Switch::MS_EXTENSIONS)
+                && self.types.record(ty).is_some()
+                && self.types.is_complete(ty)
     }
 
     fn member_of(&mut self, base: Base<'a>, field: &ast::Field<'a>) -> Member {

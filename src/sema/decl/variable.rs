@@ -9,6 +9,7 @@ use crate::sema::scope::Binding;
 use crate::sema::symbols::SymbolKind;
 use crate::sema::*;
 use crate::source::Span;
+use crate::switches::Switch;
 use crate::syntax::ast::{self, Ident, Storage};
 
 impl<'a> Checker<'a> {
@@ -237,6 +238,7 @@ impl<'a> Checker<'a> {
         });
         let mut flags = LocalFlags::empty();
         flags.set(LocalFlags::IN_VARYING_FUNCTION, varies);
+        flags.set(LocalFlags::NEVER_FILLED, attributes.is_never_filled);
         flags.set(LocalFlags::REGISTER, specifiers.storage == Some(Storage::Register));
         flags.set(LocalFlags::MAYBE_UNUSED, attributes.flags.contains(GlobalFlags::MAYBE_UNUSED));
         flags.set(LocalFlags::NAMED_IN_DISABLED_CODE, is_in_disabled_code);
@@ -252,6 +254,9 @@ impl<'a> Checker<'a> {
 
     fn cleanup_call(&mut self, local: LocalId, function: ast::ExprId<'a>) -> ExprId {
         let span = self.ast[function].span;
+        if self.rules.switches.has(Switch::EXCEPTIONS) {
+            self.refuse_code(span, "a cleanup that must run when `-fexceptions` unwinds the stack");
+        }
         let function = self.value(function);
         self.frame.body.locals[local].flags |= LocalFlags::REFERENCED;
         let place = self.local_place(local, span);

@@ -255,7 +255,7 @@ impl<'a> Checker<'a> {
         if !pointee.is_void() && !self.types.is_function(pointee) {
             return (self.error(Code::TypeMismatch, span, message), None);
         }
-        self.gnu_extension(span, &message);
+        self.tolerate_as_gnu(Diagnostic::about(Topic::PointerArithmetic, span, message));
         (pointer, None)
     }
 }

@@ -37,7 +37,8 @@ impl<'a> Checker<'a> {
         };
         let values: SmallVec<[_; 6]> =
             arguments.iter().map(|&argument| self.value(argument)).collect();
-        self.call_with(callee, &values, span)
+        let call = self.call_with(callee, &values, span);
+        self.through_wrapper(call)
     }
 
     fn named_callee(&mut self, ident: Ident) -> ExprId {
@@ -68,7 +69,7 @@ impl<'a> Checker<'a> {
             }
             let message = format!("the function `{name}` is not declared");
             let diagnostic = match is_declared_now {
-                true => Diagnostic::finding(Code::Nonconforming, ident.span, message),
+                true => Diagnostic::about(Topic::ImplicitFunction, ident.span, message),
                 false => Diagnostic::error(Code::Undeclared, ident.span, message),
             };
             let diagnostic = match self.how_to_declare(name) {

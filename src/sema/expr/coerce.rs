@@ -67,7 +67,8 @@ impl<'a> Checker<'a> {
     /// C17 6.5.16.1. A conversion that compilers only warn about is reported here, and allowed.
     fn converts_in_c(&mut self, value: ExprId, to: Type, purpose: Purpose) -> bool {
         let from = self.ty(value);
-        let (code, note) = match (self.types.pointee(from), self.types.pointee(to)) {
+        let (span, about) = (self.span(value), |topic, span| Diagnostic::about(topic, span, ""));
+        let (finding, note) = match (self.types.pointee(from), self.types.pointee(to)) {
             _ if to.is_nullptr() => return self.is_null_constant(value),
             (None, None) => return self.types.is_arithmetic(from) && self.types.is_arithmetic(to),
             (Some(source), Some(target)) => {
@@ -82,9 +83,14 @@ impl<'a> Checker<'a> {
                     if differ_in_sign && self.has(Feature::Liberties) {
                         return true;
                     }
-                    (Code::IncompatiblePointer, "the pointers point at different types")
+                    let topic =
+                        if differ_in_sign { Topic::PointerSign } else { Topic::PointerTypes };
+                    (about(topic, span), "the pointers point at different types")
                 } else if !lost.is_empty() {
-                    (Code::DiscardedQualifier, "the conversion drops a qualifier")
+                    (
+                        Diagnostic::finding(Code::DiscardedQualifier, span, ""),
+                        "the conversion drops a qualifier",
+                    )
                 } else {
                     return true;
                 }
@@ -92,12 +98,11 @@ impl<'a> Checker<'a> {
             (Some(_), None) if to == Type::BOOL => return true,
             (None, Some(_)) if self.is_null_constant(value) => return true,
             _ if self.types.is_integer(from) || self.types.is_integer(to) => {
-                (Code::IncompatiblePointer, "pointers and integers convert only by a cast")
+                (about(Topic::IntConversion, span), "pointers and integers convert only by a cast")
             }
             _ => return false,
         };
-        let finding =
-            self.mismatch(Diagnostic::finding(code, self.span(value), ""), from, to, purpose);
+        let finding = self.mismatch(finding, from, to, purpose);
         self.tolerate(finding.with_note(note));
         true
     }

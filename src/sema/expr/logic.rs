@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
             let [left, right] = [left, right].map(|operand| self.spell(self.ty(operand)));
             let message =
                 format!("{} compares `{left}` with `{right}`", self.operator_name(op_span));
-            self.tolerate(Diagnostic::finding(Code::IncompatiblePointer, op_span, message));
+            self.tolerate(Diagnostic::about(Topic::PointerComparison, op_span, message));
         }
         Some(self.ty(pointer))
     }
@@ -235,7 +235,9 @@ impl<'a> Checker<'a> {
             (None, Some(_)) if self.types.is_integer(a) => b,
             _ => return None,
         };
-        self.tolerate(Diagnostic::finding(Code::IncompatiblePointer, span, self.arms_differ(a, b)));
+        let are_pointers = self.types.is_pointer(a) && self.types.is_pointer(b);
+        let topic = if are_pointers { Topic::PointerTypes } else { Topic::IntConversion };
+        self.tolerate(Diagnostic::about(topic, span, self.arms_differ(a, b)));
         Some(fallback)
     }
 

@@ -269,9 +269,10 @@ impl<'a> Checker<'a> {
     }
 
     fn lax_return(&mut self, span: Span, message: String) {
-        let code =
-            if self.rules.tolerates_lax_c { Code::Nonconforming } else { Code::TypeMismatch };
-        self.tolerate(Diagnostic::finding(code, span, message));
+        self.tolerate(match self.rules.tolerates_lax_c {
+            true => Diagnostic::about(Topic::ReturnMismatch, span, message),
+            false => Diagnostic::finding(Code::TypeMismatch, span, message),
+        });
     }
 
     fn print(&mut self, value: ast::ExprId<'a>, span: Span) -> ExprId {

@@ -117,6 +117,12 @@ impl Types {
         }
     }
 
+    /// Whether nothing follows `field` in `record`.
+    pub fn is_last_field(&self, record: Type, field: FieldId) -> bool {
+        self.record(record)
+            .is_some_and(|it| it.is_union || it.fields.clone().next_back() == Some(field))
+    }
+
     pub fn field(&self, id: FieldId) -> &Field {
         &self.fields[id]
     }

@@ -47,6 +47,8 @@ pub enum Item<'a> {
     Header(Ident),
     /// `#pragma weak name`
     Weak(Ident),
+    /// A pragma that may change the code for what follows. The name is the rest of its line.
+    Pragma(Ident),
 }
 
 /// One translation unit.

@@ -32,7 +32,8 @@ pub(super) enum Builtin {
 const ATTRIBUTES: &str = "aligned cleanup noreturn packed unused visibility weak used \
     always_inline noinline cold hot const pure malloc format nonnull deprecated fallthrough \
     warn_unused_result returns_twice may_alias access alloc_size returns_nonnull \
-    nothrow sentinel";
+    nothrow sentinel \
+    common nocommon tls_model optimize stack_protect no_stack_protector uninitialized";
 
 const C_ATTRIBUTES: &str = "deprecated fallthrough maybe_unused nodiscard noreturn";
 
@@ -43,7 +44,7 @@ const BUILTINS: &str = "__builtin_expect __builtin_unreachable __builtin_trap \
     __builtin_clzl __builtin_clzll __builtin_ctz __builtin_ctzl __builtin_ctzll \
     __builtin_popcount __builtin_popcountl __builtin_popcountll __builtin_add_overflow \
     __builtin_sub_overflow __builtin_mul_overflow __builtin_va_start __builtin_va_arg \
-    __builtin_va_copy __builtin_va_end";
+    __builtin_va_copy __builtin_va_end __builtin_object_size __builtin_dynamic_object_size";
 
 const FEATURES: &str =
     "c_alignas c_alignof c_atomic c_generic_selections c_static_assert c_thread_local";
@@ -87,11 +88,12 @@ impl Preprocessor<'_, '_> {
         let string = |text: &[u8]| (Kind::String, quote(text));
         let (kind, text) = match builtin {
             Builtin::Line => number(line().number as usize),
-            Builtin::File => string(line().path),
+            Builtin::File => string(&self.options.paths.apply_to_bytes(line().path)),
             Builtin::FileName => string(line().path.rsplit_str("/").next().unwrap_or_default()),
             Builtin::BaseFile => {
                 let main = self.includers.first().map_or(&self.file, |(_, file)| file);
-                string(sources.file(main.id).path().as_os_str().as_encoded_bytes())
+                let path = sources.file(main.id).path().as_os_str().as_encoded_bytes();
+                string(&self.options.paths.apply_to_bytes(path))
             }
             Builtin::IncludeLevel => number(self.includers.len()),
             Builtin::Counter => {

@@ -76,9 +76,14 @@ impl Project {
     }
 
     /// Builds the library and its driver as `executable`, with a `compiler` that acts like `cc`.
-    pub fn build(&self, compiler: &Path, level: &str, executable: &Path) -> Result<()> {
+    pub fn build(&self, compiler: &Path, flags: &str, executable: &Path) -> Result<()> {
         let mut command = Command::new(compiler);
-        command.args([level, "-w"]).args(&self.flags).args(&self.sources).arg(&self.driver);
+        command
+            .args(flags.split_whitespace())
+            .arg("-w")
+            .args(&self.flags)
+            .args(&self.sources)
+            .arg(&self.driver);
         process::succeed(command.args(["-lm", "-o"]).arg(executable)).map(drop)
     }
 

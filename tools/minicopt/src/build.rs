@@ -80,7 +80,7 @@ impl Build<'_, '_> {
         }));
         let (front, early_product) = &mut *program;
         self.session.threads.start_for(front.size());
-        let product = self.process(front)?.or(early_product.take());
+        let product = self.process(front, inputs)?.or(early_product.take());
 
         let paths: Vec<_> = inputs.iter().map(|input| input.path).collect();
         let destination = options.destination(paths[0]);
@@ -101,21 +101,36 @@ impl Build<'_, '_> {
     }
 
     /// Checks, transforms and runs `program`, and makes the product from its IR.
-    fn process(&mut self, program: &mut Program) -> Result<Option<Vec<u8>>, Failure> {
+    fn process(
+        &mut self,
+        program: &mut Program,
+        inputs: &mut [Input<'_>],
+    ) -> Result<Option<Vec<u8>>, Failure> {
         let (options, session) = (self.options, &mut *self.session);
-        let Program { sources, settings, module, verdict, .. } = program;
+        let is_lowered_twice =
+            options.has_checks() && !options.only_checks() && program.differs_in_code(options);
+        let Program { ref sources, ref settings, ref module, ref mut verdict, .. } = *program;
         let mut runner = Runner::new(sources, settings);
         verdict.check(&mut runner, &options.pipeline, module.as_ref());
         verdict.settle(settings, sources, options);
         session.reporter.report(sources, &verdict.diagnostics)?;
+        let shows_ranges = options.product == Product::Emit(Emit::Ranges);
+        let ranges = module.as_ref().filter(|_| shows_ranges).map(|ir| runner.range_notes(ir));
+
+        if is_lowered_twice && verdict.is_valid() {
+            session.statistics.add(&runner.finish());
+            let errors =
+                session.statistics.time("front end", || program.lower_for_code(inputs, options));
+            session.reporter.report(&program.sources, &errors)?;
+            runner = Runner::new(&program.sources, &program.settings);
+        }
+        let Program { ref sources, ref mut module, ref verdict, .. } = *program;
         let is_valid = verdict.is_valid();
         if !is_valid && !options.product.explains_errors() {
             session.statistics.add(&runner.finish());
             return Ok(None);
         }
 
-        let shows_ranges = options.product == Product::Emit(Emit::Ranges);
-        let ranges = module.as_ref().filter(|_| shows_ranges).map(|ir| runner.range_notes(ir));
         let mut watcher = module.as_ref().map(|ir| Watcher::new(options, ir)).transpose()?;
         if is_valid && let (Some(ir), Some(watcher)) = (module.as_mut(), &mut watcher) {
             self.measure("IR as lowered", ir);

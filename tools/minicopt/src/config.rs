@@ -164,6 +164,10 @@ impl Config {
         self.exclude.iter().any(|files| self.covers(files, path))
     }
 
+    pub(crate) fn defines(&self) -> impl Iterator<Item = &String> {
+        self.define.iter()
+    }
+
     /// Adds the folders and macros, so that those of the command line win.
     pub(crate) fn add_to(&self, options: &mut PreprocessOptions) {
         options.include_dirs.extend_from_slice(&self.include);

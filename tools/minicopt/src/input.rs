@@ -9,7 +9,8 @@ use minicopt_core::dialect::{Dialect, Feature, Overflow};
 use minicopt_core::guess;
 use minicopt_core::limits;
 use minicopt_core::source::{self, FileId, SourceMap, Span};
-use minicopt_core::syntax::PreprocessOptions;
+use minicopt_core::switches::Switch;
+use minicopt_core::syntax::{MacroFlag, PreprocessOptions};
 
 use crate::Personality;
 use crate::args::{CcFlags, Language};
@@ -75,7 +76,29 @@ impl<'a> Input<'a> {
         config.add_to(&mut preprocess);
         preprocess.is_preprocessed |=
             language.map_or(has_extension(path, &["i"]), |it| it == Language::Preprocessed);
-        Ok(Input { path, source, dialect, is_guess, preprocess, config })
+        preprocess.paths = cc.switches.macro_paths.clone();
+        let mut input = Input { path, source, dialect, is_guess, preprocess, config };
+        if !options.has_checks() {
+            input.prepare_for_code(options);
+        }
+        if let Some(dialect) = &mut input.dialect {
+            dialect.rules.switches.on.set(Switch::ONLY_CHECKS, options.only_checks());
+        }
+        Ok(input)
+    }
+
+    /// Adds the choices that the checks must not see, since findings would depend on them.
+    pub(crate) fn prepare_for_code(&mut self, options: &Options) {
+        let Some(dialect) = &mut self.dialect else { return };
+        dialect.rules.switches = options.cc.switches.clone();
+        if options.announces_optimization() {
+            dialect.rules.switches.on |= Switch::TRACES_OBJECTS;
+            let size = options.cc.prefers_size.then_some("__OPTIMIZE_SIZE__");
+            let macros = size.into_iter().chain(["__OPTIMIZE__"]);
+            self.preprocess
+                .macros
+                .splice(..0, macros.map(|name| MacroFlag::Define(name.to_owned())));
+        }
     }
 
     /// The length of the text.
@@ -177,7 +200,8 @@ pub(crate) fn adjust(
     if cc.is_lax || (may_choose && guess::is_written_for_cc(text)) {
         dialect.relax();
     }
-    if cc.wraps {
+    dialect.rules.switches = cc.switches.for_checks();
+    if cc.switches.has(Switch::WRAPS) {
         dialect.rules.overflow = Overflow::Wraps;
     }
     if has_extensions { dialect.with_extensions() } else { dialect }

@@ -6,8 +6,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use minicopt_core::codegen;
-use minicopt_core::diagnostics::Code;
+use minicopt_core::diagnostics::{Code, Level};
 use minicopt_core::dialect::Dialect;
+use minicopt_core::switches::Switch;
 use minicopt_passes::manager::{PASSES, Pipeline, Registry, Settings};
 
 use crate::Personality;
@@ -55,6 +56,8 @@ pub(crate) struct Options {
     pub(crate) levels: LevelFlags,
     pub(crate) product: Product,
     pub(crate) pipeline: Pipeline,
+    /// The only codes that the checks report, if they run just because `-Werror=` names these.
+    demanded: Vec<Code>,
     pub(crate) baseline: Option<Baseline>,
     /// The passes named by `--print-before`.
     pub(crate) print_before: Pipeline,
@@ -73,11 +76,14 @@ impl Options {
         let parse = |text: &str| {
             Pipeline::parse(text, registry).map_err(|error| Failure::usage(error.to_string()))
         };
-        let pipeline = parse(&pipeline_text(&flags, personality))?;
+        let is_unchecked = personality == Personality::Cc && !flags.check && flags.passes.is_none();
+        let demanded = if is_unchecked { cc.warnings.demanded() } else { Vec::new() };
+        let pipeline = parse(&pipeline_text(&flags, personality, &demanded))?;
         let options = Options {
             personality,
             product: product(&flags, &cc, personality, &pipeline),
             pipeline,
+            demanded,
             baseline: Baseline::of(&flags)?,
             print_before: parse(&flags.print_before.join(","))?,
             print_after: parse(&flags.print_after.join(","))?,
@@ -96,6 +102,9 @@ impl Options {
             || self.is_per_file()
             || flags.preprocess_only;
         let only_checks = self.only_checks();
+        if let Some(flag) = self.cc.refused.as_ref().filter(|_| !only_checks) {
+            return Some(format!("`{flag}` is not supported"));
+        }
         let is_repairing = flags.fix || flags.diff;
         let mistake = if flags.lsp {
             (files > 0 || !only_checks || is_repairing)
@@ -169,6 +178,17 @@ impl Options {
         self.product == Product::Nothing && !self.flags.run
     }
 
+    /// Whether some check is to see the IR.
+    pub(crate) fn has_checks(&self) -> bool {
+        self.product.needs_ir() && !self.pipeline.checks().is_empty()
+    }
+
+    /// Whether the program is told that it is optimised. A run is not: the interpreter checks each
+    /// access itself, and lacks the C library's fortified functions.
+    pub(crate) fn announces_optimization(&self) -> bool {
+        self.flags.level > Some(0) && !self.flags.run
+    }
+
     /// Whether every check runs.
     pub(crate) fn checks_all(&self) -> bool {
         let mut checks = PASSES.iter().filter(|pass| pass.kind.is_check());
@@ -223,6 +243,12 @@ impl Options {
         let rules = dialect.map(|dialect| &dialect.rules);
         let mut settings = Settings::default();
         settings.levels = levels.apply(rules.map_or(&settings.levels, |rules| &rules.levels));
+        self.cc.warnings.apply(&mut settings.levels, self.flags.no_warnings);
+        if !self.demanded.is_empty() {
+            let codes = PASSES.iter().flat_map(|pass| pass.codes);
+            let others = codes.filter(|code| !self.demanded.contains(code));
+            others.for_each(|&code| settings.levels.set(code, Level::Off));
+        }
         settings.whole_program = self.flags.whole_program
             || config.whole_program
             || rules.is_some_and(|it| it.is_whole_program);
@@ -238,15 +264,34 @@ impl Options {
         let mut options = codegen::Options::default();
         options.optimize =
             self.flags.level.map_or(self.pipeline.has_transform(), |level| level > 0);
-        options.shared = self.cc.is_shared;
+        let switches = &self.cc.switches;
+        options.shared = switches.has(Switch::SHARED);
+        options.stack_protector = switches.stack_protector;
+        options.buffer_size = self.cc.buffer_size;
+        options.stack_probes = switches.has(Switch::STACK_PROBES);
+        options.branch_tracking = switches.has(Switch::BRANCH_TRACKING);
+        options.shadow_stack = switches.has(Switch::SHADOW_STACK);
+        options.frame_pointers = switches.has(Switch::FRAME_POINTERS);
+        options.no_sibling_calls = switches.has(Switch::NO_SIBLING_CALLS);
+        options.function_sections = switches.has(Switch::FUNCTION_SECTIONS);
+        options.data_sections = switches.has(Switch::DATA_SECTIONS);
+        options.paths = switches.debug_paths.clone();
         options.debug_lines = self.cc.has_debug_lines;
         options.source_comments = self.flags.source_comments;
         options.verify = self.flags.verify_each;
         if options.debug_lines {
-            options.directory = std::env::current_dir().unwrap_or_default().display().to_string();
+            options.directory = working_directory().display().to_string();
         }
         options
     }
+}
+
+/// The current directory as the shell spells it, since a prefix map is written from `$PWD`.
+fn working_directory() -> PathBuf {
+    let real = std::env::current_dir().unwrap_or_default();
+    let is_here =
+        |path: &PathBuf| path.is_absolute() && path.canonicalize().is_ok_and(|it| it == real);
+    std::env::var_os("PWD").map(PathBuf::from).filter(is_here).unwrap_or(real)
 }
 
 /// Whether `path` is no file, and does not look like one.
@@ -260,13 +305,15 @@ fn is_plain_file(path: &Path) -> bool {
 }
 
 /// The checks if they are due, then the `-O` level, then `--passes`.
-fn pipeline_text(flags: &Flags, personality: Personality) -> String {
+fn pipeline_text(flags: &Flags, personality: Personality, demanded: &[Code]) -> String {
     let checks_by_default =
         personality == Personality::Minicopt && (flags.passes.is_none() || flags.level.is_some());
     let check = (flags.check || checks_by_default).then(|| Registry::CHECK.to_owned());
     let level = flags.level.map(|level| format!("O{level}"));
     let passes = flags.passes.clone().filter(|passes| !passes.trim().is_empty());
-    [check, level, passes].into_iter().flatten().collect::<Vec<_>>().join(",")
+    let reporters = PASSES.iter().filter(|pass| pass.codes.iter().any(|it| demanded.contains(it)));
+    let reporters = reporters.map(|pass| pass.name.to_owned());
+    reporters.chain([check, level, passes].into_iter().flatten()).collect::<Vec<_>>().join(",")
 }
 
 fn product(flags: &Flags, cc: &CcFlags, personality: Personality, pipeline: &Pipeline) -> Product {

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::path::Path;
 
+use memchr::memmem;
 use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::dialect::Feature;
 use minicopt_core::frontend;
 use minicopt_core::ir::{self, Module};
 use minicopt_core::source::{FileId, SourceMap, Span};
-use minicopt_core::syntax::Dependency;
+use minicopt_core::syntax::{Dependency, MacroFlag};
 use minicopt_passes::manager::{Pipeline, Report, Runner, Settings};
 
 use crate::config::Config;
@@ -75,6 +76,45 @@ impl Program {
         program
     }
 
+    /// Whether the code is to be made from other IR than the checks have seen.
+    pub(crate) fn differs_in_code(&self, options: &Options) -> bool {
+        const WORDS: [&str; 3] = ["__OPTIMIZE", "_FORTIFY_SOURCE", "_object_size"];
+        let is_telling =
+            |text: &[u8]| WORDS.iter().any(|word| memmem::find(text, word.as_bytes()).is_some());
+        let mut defined = options.cc.preprocess.macros.iter();
+        let mut own_files = self.sources.files().filter(|(_, file)| !file.is_system());
+        let switches = &options.cc.switches;
+        switches.fill.is_some()
+            || switches.allows_interposition()
+            || options.announces_optimization()
+                && (self.verdict.config.defines().any(|it| is_telling(it.as_bytes()))
+                    || defined
+                        .any(|it| matches!(it, MacroFlag::Define(it) if is_telling(it.as_bytes())))
+                    || own_files.any(|(_, file)| is_telling(file.text().as_ref())))
+    }
+
+    /// Replaces the IR that has been checked by that for the code. Gives the errors, if any.
+    pub(crate) fn lower_for_code(
+        &mut self,
+        inputs: &mut [Input<'_>],
+        options: &Options,
+    ) -> Vec<Diagnostic> {
+        let checked = std::mem::take(&mut self.verdict.diagnostics);
+        self.module = None;
+        self.headers.clear();
+        let files = self.verdict.inputs.clone();
+        let lower = |(input, file): (&mut Input<'_>, _)| {
+            input.prepare_for_code(options);
+            self.lower_file(file, input)
+        };
+        let modules: Option<_> = inputs.iter_mut().zip(files).map(lower).collect();
+        self.module = modules.and_then(|modules| self.accept(ir::link(modules)));
+        let mut errors = std::mem::replace(&mut self.verdict.diagnostics, checked);
+        errors.retain(|it| it.is_fatal);
+        self.verdict.diagnostics.extend_from_slice(&errors);
+        errors
+    }
+
     /// Lowers and checks `input`, as a program of its own.
     pub(crate) fn checked(input: Input<'_>, options: &Options) -> (Program, Report) {
         let mut program = Program::compile(&mut [input], options);
@@ -98,6 +138,10 @@ impl Program {
         let file = input.add_to(&mut self.sources).map_err(|error| vec![*error]);
         let file = self.accept(file)?;
         self.verdict.inputs.push(file);
+        self.lower_file(file, input)
+    }
+
+    fn lower_file(&mut self, file: FileId, input: &Input<'_>) -> Option<Module> {
         let Some(dialect) = &input.dialect else {
             return self.accept(ir::text::parse(self.sources.file(file)));
         };

@@ -1,36 +1,17 @@
 //! Native output as the system's tools see it: the assembler, the linker, the loader and `gdb`.
 
-use std::fs;
-use std::process::Command;
+#[path = "support/folder.rs"]
+mod folder;
 
 use anyhow::Result;
 use minicopt_lab::process::{self, Finished};
-use tempfile::TempDir;
+
+use self::folder::Folder;
 
 const MINICOPT: &str = env!("CARGO_BIN_EXE_minicopt");
 const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
-/// A folder with source files, in which commands run.
-struct Folder(TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Result<Folder> {
-        let folder = tempfile::tempdir()?;
-        files.iter().try_for_each(|(name, text)| fs::write(folder.path().join(name), text))?;
-        Ok(Folder(folder))
-    }
-
-    fn command(&self, program: &str, args: &str) -> Command {
-        let local = self.0.path().join(program);
-        let mut command = if local.exists() { Command::new(local) } else { Command::new(program) };
-        command.args(args.split_whitespace()).current_dir(&self.0).env("LD_LIBRARY_PATH", ".");
-        command
-    }
-
-    fn run(&self, program: &str, args: &str) -> Result<String> {
-        process::succeed(&mut self.command(program, args))
-    }
-
     fn file_count(&self) -> Result<usize> {
         Ok(self.0.path().read_dir()?.count())
     }

@@ -168,6 +168,10 @@ impl Encoder {
             }
             (Opcode::Call, Function(symbol), _) => self.transfer(&[0xe8], symbol),
             (Opcode::Jmp, ..) => self.extended(Head::plain(0xff), 4, dst, Immediate::NONE),
+            (Opcode::UntrackedJmp, ..) => {
+                self.extended(Head::plain(0xff).after(0x3e), 4, dst, Immediate::NONE);
+            }
+            (Opcode::Endbr, ..) => self.bytes.extend([0xf3, 0x0f, 0x1e, 0xfa]),
             (Opcode::Call | Opcode::PaddedCall, ..) => {
                 self.extended(Head::plain(0xff), 2, dst, Immediate::NONE);
             }

@@ -171,6 +171,10 @@ pub(crate) enum Opcode {
     Mfence,
 
     Jmp,
+    /// An indirect jump whose target needs no `Endbr`.
+    UntrackedJmp,
+    /// Marks a place to which an indirect branch may lead.
+    Endbr,
     JumpIf(Cond),
     Call,
     /// A call with the padding that lets the linker rewrite an access to a thread-local variable.

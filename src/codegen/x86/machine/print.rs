@@ -102,8 +102,10 @@ impl Display for Printed<'_, &Inst> {
                 continue;
             }
             f.write_str(std::mem::replace(&mut separator, ", "))?;
-            if let (Opcode::Jmp | Opcode::Call, Operand::Reg(_) | Operand::Mem(_)) =
-                (inst.op, operand)
+            if let (
+                Opcode::Jmp | Opcode::UntrackedJmp | Opcode::Call,
+                Operand::Reg(_) | Operand::Mem(_),
+            ) = (inst.op, operand)
             {
                 f.write_str("*")?;
             }
@@ -193,6 +195,8 @@ fn mnemonic(inst: &Inst, f: &mut Formatter<'_>) -> fmt::Result {
         Opcode::LockCmpxchg => &["lock cmpxchg", int(size)],
         Opcode::Mfence => &["mfence"],
         Opcode::Jmp => &["jmp"],
+        Opcode::UntrackedJmp => &["notrack jmp"],
+        Opcode::Endbr => &["endbr64"],
         Opcode::JumpIf(cond) => &["j", cond.name()],
         Opcode::Call => &["call"],
         Opcode::PaddedCall => &[".value\t0x6666\n\trex64 call"],

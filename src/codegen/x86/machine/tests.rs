@@ -136,9 +136,9 @@ fn integer_instructions_match_the_assembler() {
     forms.add(&[SpreadSign], &large, &none, &none);
     forms.add(&[Xchg, LockXadd, LockCmpxchg], &all, &mems, &regs);
     forms.add(&[Push, Pop], &[Quad], &regs, &none);
-    forms.add(&[Jmp, Call], &[Quad], &either, &none);
+    forms.add(&[Jmp, UntrackedJmp, Call], &[Quad], &either, &none);
     forms.add(&[Jmp, Call, PaddedCall], &[Quad], &[Operand::Function(symbol())], &none);
-    forms.add(&[Mfence, Leave, Ret, Ud2], &[Quad], &none, &none);
+    forms.add(&[Endbr, Mfence, Leave, Ret, Ud2], &[Quad], &none, &none);
     let via = |via| Operand::Mem(Mem::new(Base::Symbol(symbol(), via)));
     forms.add(&[Mov], &[Quad], &regs, &[via(Via::Got), via(Via::ThreadOffset)]);
     forms.add(&[Lea], &[Quad], &[Reg::RDI.into()], &[via(Via::ThreadIndex)]);

@@ -2,8 +2,8 @@
 
 use gimli::write::{
     Address, AttributeValue, CallFrameInstruction, CommonInformationEntry, DwarfUnit, EhFrame,
-    EndianVec, FrameDescriptionEntry, FrameTable, LineProgram, LineString, RelocateWriter,
-    Relocation, RelocationTarget, Sections, Unit,
+    EndianVec, FrameDescriptionEntry, FrameTable, LineProgram, LineString, Range, RangeList,
+    RelocateWriter, Relocation, RelocationTarget, Sections, Unit,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian, Register, X86_64};
 use object::write::SectionId;
@@ -14,9 +14,10 @@ use super::elf::{Outcome, Writer};
 use crate::codegen::x86::machine::{Assembled, Unwind};
 use crate::ir::{FuncId, Linkage};
 
-/// A function and where it is in `.text`.
+/// A function and where it is.
 pub(super) struct Placed {
     pub id: FuncId,
+    pub section: SectionId,
     pub start: u64,
     pub size: u64,
     pub code: Assembled,
@@ -51,9 +52,10 @@ impl RelocateWriter for Contents {
     }
 }
 
-/// The only symbol that the tables name is the start of `.text`.
-fn in_text(offset: u64) -> Address {
-    Address::Symbol { symbol: 0, addend: offset as i64 }
+/// The start of each function, whose index stands for the start of its section.
+fn with_addresses(functions: &[Placed]) -> impl Iterator<Item = (&Placed, Address)> {
+    let numbered = functions.iter().enumerate();
+    numbered.map(|(symbol, it)| (it, Address::Symbol { symbol, addend: it.start as i64 }))
 }
 
 const fn encoding(version: u16) -> Encoding {
@@ -73,9 +75,8 @@ impl Writer<'_> {
         common.add_instruction(CallFrameInstruction::Offset(X86_64::RA, -8));
         let mut table = FrameTable::default();
         let common = table.add_cie(common);
-        for function in functions {
-            let mut entry =
-                FrameDescriptionEntry::new(in_text(function.start), function.size as u32);
+        for (function, address) in with_addresses(functions) {
+            let mut entry = FrameDescriptionEntry::new(address, function.size as u32);
             for &(offset, rule) in &function.code.unwind {
                 entry.add_instruction(
                     offset,
@@ -99,7 +100,7 @@ impl Writer<'_> {
         let mut frames = EhFrame(Contents::new());
         table.write_eh_frame(&mut frames)?;
         let section = self.special_section(".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC);
-        self.fill(section, &frames.0, 8, &FxHashMap::default())
+        self.fill(section, &frames.0, 8, functions, &FxHashMap::default())
     }
 
     pub(super) fn line_tables(&mut self, functions: &[Placed]) -> Outcome {
@@ -120,18 +121,20 @@ impl Writer<'_> {
             Ok(())
         })?;
         written.for_each(|id, contents| {
-            sections.get(&id).map_or(Ok(()), |&it| self.fill(it, contents, 1, &sections))
+            sections.get(&id).map_or(Ok(()), |&it| self.fill(it, contents, 1, functions, &sections))
         })
     }
 
     fn line_program(&self, functions: &[Placed]) -> LineProgram {
-        let (target, name) = (self.target, |name: &str| LineString::String(string(name)));
-        let (directory, unit) = (name(&target.options.directory), name(target.unit_name()));
+        let target = self.target;
+        let name = |path: &str| LineString::String(string(&target.options.paths.apply(path)));
+        let directory = name(&target.options.directory);
+        let unit = LineString::String(string(&target.unit_name()));
         let mut program =
             LineProgram::new(encoding(4), LineEncoding::default(), directory, None, unit, None);
         let mut files = FxHashMap::default();
-        for function in functions {
-            program.begin_sequence(Some(in_text(function.start)));
+        for (function, address) in with_addresses(functions) {
+            program.begin_sequence(Some(address));
             let mut last = None;
             for &(offset, span) in &function.code.sources {
                 let Some(place) = target.sources.presumed_line(span) else { continue };
@@ -153,15 +156,18 @@ impl Writer<'_> {
     fn describe_functions(&self, unit: &mut Unit, functions: &[Placed]) {
         let (target, root) = (self.target, unit.root());
         let text = |text: &str| AttributeValue::String(string(text));
+        let ranges = with_addresses(functions)
+            .map(|(function, begin)| Range::StartLength { begin, length: function.size.max(1) });
+        let ranges = unit.ranges.add(RangeList(ranges.collect()));
         let entry = unit.get_mut(root);
         entry.set(gimli::DW_AT_producer, text(concat!("minicopt ", env!("CARGO_PKG_VERSION"))));
         entry.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C11));
-        entry.set(gimli::DW_AT_name, text(target.unit_name()));
-        entry.set(gimli::DW_AT_comp_dir, text(&target.options.directory));
-        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(in_text(0)));
-        let end = functions.last().map_or(0, |last| last.start + last.size);
-        entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(end));
-        for function in functions {
+        entry.set(gimli::DW_AT_name, text(&target.unit_name()));
+        let directory = target.options.paths.apply(&target.options.directory);
+        entry.set(gimli::DW_AT_comp_dir, text(&directory));
+        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(0)));
+        entry.set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(ranges));
+        for (function, address) in with_addresses(functions) {
             let (decl, id) =
                 (&target.decls.funcs[function.id], unit.add(root, gimli::DW_TAG_subprogram));
             let entry = unit.get_mut(id);
@@ -170,7 +176,7 @@ impl Writer<'_> {
                 gimli::DW_AT_external,
                 AttributeValue::Flag(decl.linkage != Linkage::Internal),
             );
-            entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(in_text(function.start)));
+            entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(address));
             entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(function.size));
         }
     }
@@ -180,12 +186,13 @@ impl Writer<'_> {
         section: SectionId,
         contents: &Contents,
         align: u64,
+        functions: &[Placed],
         others: &FxHashMap<gimli::SectionId, SectionId>,
     ) -> Outcome {
         self.object.append_section_data(section, contents.bytes.slice(), align);
         for relocation in &contents.relocations {
             let symbol = self.object.section_symbol(match relocation.target {
-                RelocationTarget::Symbol(_) => self.text,
+                RelocationTarget::Symbol(index) => functions[index].section,
                 RelocationTarget::Section(id) => others[&id],
             });
             let r_type = match (relocation.eh_pe, relocation.size) {

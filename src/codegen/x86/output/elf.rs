@@ -7,7 +7,7 @@ use object::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{HOOKS, Section, dwarf, stored_size};
+use super::{HOOKS, Section, dwarf, is_common, stored_size};
 use crate::codegen::Options;
 use crate::codegen::x86::abi::global_alignment;
 use crate::codegen::x86::machine::{
@@ -18,6 +18,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::ir::{FuncId, Global, Initializer, Linkage, Module, Symbol};
 use crate::limits;
 use crate::source::{SourceMap, Span};
+use crate::switches::Visibility;
 
 pub(crate) fn object(
     module: Module,
@@ -47,7 +48,7 @@ pub(crate) fn object(
 fn check_size(target: &Target<'_>) -> Result<(), Diagnostic> {
     let mut total = 0_u64;
     for (_, global, init) in target.defined_globals() {
-        if !matches!(Section::of(global, init), Section::Zeros | Section::ThreadZeros) {
+        if !matches!(Section::of(global, init), Section::Bss | Section::ThreadBss) {
             total = total.next_multiple_of(global_alignment(global).into()) + global.size;
         }
         if total > limits::VARIABLE_SIZE {
@@ -63,7 +64,6 @@ pub(super) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 pub(super) struct Writer<'a> {
     pub target: &'a Target<'a>,
     pub object: Object<'static>,
-    pub text: SectionId,
     symbols: FxHashMap<Symbol, SymbolId>,
 }
 
@@ -71,8 +71,8 @@ impl<'a> Writer<'a> {
     fn new(target: &'a Target<'a>) -> Writer<'a> {
         let mut object = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
         object.add_file_symbol(target.unit_name().replace('\0', "").into());
-        let text = object.section_id(StandardSection::Text);
-        Writer { target, object, text, symbols: FxHashMap::default() }
+        object.section_id(StandardSection::Text);
+        Writer { target, object, symbols: FxHashMap::default() }
     }
 
     fn file(mut self, functions: Vec<(FuncId, Assembled)>) -> Outcome<Vec<u8>> {
@@ -81,17 +81,19 @@ impl<'a> Writer<'a> {
         let mut placed = Vec::with_capacity(functions.len());
         for (id, mut code) in functions {
             let align = target.decls.funcs[id].align.max(CODE_ALIGNMENT);
-            let end = self.object.section(self.text).data().len();
+            let own = Section::Text.own_name(&target.decls.funcs[id].name, target.options);
+            let section = self.section(Section::Text, own);
+            let end = self.object.section(section).data().len();
             let gap: Vec<_> = padding(end.next_multiple_of(align as usize) - end).collect();
-            self.object.append_section_data(self.text, &gap, 1);
-            let start = self.object.append_section_data(self.text, &code.bytes, align.into());
+            self.object.append_section_data(section, &gap, 1);
+            let start = self.object.append_section_data(section, &code.bytes, align.into());
             let size = std::mem::take(&mut code.bytes).len() as u64;
-            self.define(Symbol::Func(id), self.text, start, size);
-            placed.push(dwarf::Placed { id, start, size, code });
+            self.define(Symbol::Func(id), section, start, size);
+            placed.push(dwarf::Placed { id, section, start, size, code });
         }
-        let globals = target
-            .defined_globals()
-            .map(|(id, global, init)| (self.global(Symbol::Global(id), global, init), init));
+        let globals = target.defined_globals().filter_map(|(id, global, init)| {
+            Some((self.global(Symbol::Global(id), global, init)?, init))
+        });
         for ((section, start), init) in globals.collect::<Vec<_>>() {
             for relocation in &init.relocations {
                 let symbol = self.symbol(relocation.target);
@@ -104,21 +106,42 @@ impl<'a> Writer<'a> {
                 )?;
             }
         }
-        placed
-            .iter()
-            .try_for_each(|function| self.link_function(function.start, &function.code))?;
+        placed.iter().try_for_each(|function| self.link_function(function))?;
         self.hooks()?;
         self.unwind_tables(&placed)?;
         if target.options.debug_lines && !placed.is_empty() {
             self.line_tables(&placed)?;
         }
+        if let Some(words) = target.property_note() {
+            let note = self.special_section(".note.gnu.property", elf::SHT_NOTE, elf::SHF_ALLOC);
+            self.object.append_section_data(note, words.map(u32::to_le_bytes).as_flattened(), 8);
+        }
         self.object.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
         Ok(self.object.write()?)
+    }
+
+    /// The shared section of this kind, or else a new one called `own`.
+    fn section(&mut self, section: Section, own: Option<String>) -> SectionId {
+        let standard = match section {
+            Section::Text => StandardSection::Text,
+            Section::Data => StandardSection::Data,
+            Section::Bss => StandardSection::UninitializedData,
+            Section::ReadOnly => StandardSection::ReadOnlyData,
+            Section::DataRelRo => StandardSection::ReadOnlyDataWithRel,
+            Section::ThreadData => StandardSection::Tls,
+            Section::ThreadBss => StandardSection::UninitializedTls,
+        };
+        match own {
+            Some(name) => self.object.add_section(Vec::new(), name.into(), standard.kind()),
+            None => self.object.section_id(standard),
+        }
     }
 
     fn symbol(&mut self, symbol: Symbol) -> SymbolId {
         *self.symbols.entry(symbol).or_insert_with(|| {
             let linking = self.target.linking(symbol);
+            let is_common =
+                matches!(symbol, Symbol::Global(id) if is_common(&self.target.decls.globals[id]));
             let (kind, ty) = match symbol {
                 _ if linking.is_thread_local => (SymbolKind::Tls, elf::STT_TLS),
                 _ if !linking.is_defined => (SymbolKind::Unknown, elf::STT_NOTYPE),
@@ -129,17 +152,21 @@ impl<'a> Writer<'a> {
                 Linkage::Internal if linking.is_defined => {
                     (SymbolScope::Compilation, elf::STB_LOCAL)
                 }
-                Linkage::Weak => (SymbolScope::Dynamic, elf::STB_WEAK),
+                Linkage::Weak if !is_common => (SymbolScope::Dynamic, elf::STB_WEAK),
                 _ => (SymbolScope::Dynamic, elf::STB_GLOBAL),
             };
-            let visibility = if linking.is_hidden { elf::STV_HIDDEN } else { elf::STV_DEFAULT };
+            let visibility = match linking.visibility {
+                Visibility::Hidden => elf::STV_HIDDEN,
+                Visibility::Protected => elf::STV_PROTECTED,
+                _ => elf::STV_DEFAULT,
+            };
             self.object.add_symbol(write::Symbol {
                 name: self.target.decls.name(symbol).replace('\0', "").into(),
                 value: 0,
                 size: 0,
                 kind,
                 scope,
-                weak: linking.linkage == Linkage::Weak,
+                weak: binding == elf::STB_WEAK,
                 section: SymbolSection::Undefined,
                 flags: SymbolFlags::Elf { st_info: binding | ty, st_other: visibility.into() },
             })
@@ -165,17 +192,22 @@ impl<'a> Writer<'a> {
             .add_relocation(section, write::Relocation { offset, symbol, addend, flags })?)
     }
 
-    /// Gives the section and offset at which the global is put.
-    fn global(&mut self, symbol: Symbol, global: &Global, init: &Initializer) -> (SectionId, u64) {
-        let section = self.object.section_id(match Section::of(global, init) {
-            Section::Data => StandardSection::Data,
-            Section::Zeros => StandardSection::UninitializedData,
-            Section::ReadOnly => StandardSection::ReadOnlyData,
-            Section::Relocated => StandardSection::ReadOnlyDataWithRel,
-            Section::ThreadData => StandardSection::Tls,
-            Section::ThreadZeros => StandardSection::UninitializedTls,
-        });
+    /// Gives the section and offset at which the global is put, unless that is left to the linker.
+    fn global(
+        &mut self,
+        symbol: Symbol,
+        global: &Global,
+        init: &Initializer,
+    ) -> Option<(SectionId, u64)> {
         let (size, align) = (stored_size(global), global_alignment(global).into());
+        if is_common(global) {
+            let id = self.symbol(symbol);
+            let common = self.object.symbol_mut(id);
+            (common.section, common.value, common.size) = (SymbolSection::Common, align, size);
+            return None;
+        }
+        let kind = Section::of(global, init);
+        let section = self.section(kind, kind.own_name(&global.name, self.target.options));
         let start = if self.object.section(section).is_bss() {
             self.object.append_section_bss(section, size, align)
         } else {
@@ -184,13 +216,19 @@ impl<'a> Writer<'a> {
             self.object.append_section_data(section, &bytes, align)
         };
         self.define(symbol, section, start, global.size);
-        (section, start)
+        Some((section, start))
     }
 
-    /// Adds the data and relocations of the function at `start`.
-    fn link_function(&mut self, start: u64, code: &Assembled) -> Outcome {
-        let data = code.data.iter().map(|datum| self.datum(datum, start, &code.labels));
-        let data = data.collect::<Outcome<Vec<_>>>()?;
+    /// Adds the data and relocations of `function`.
+    fn link_function(&mut self, function: &dwarf::Placed) -> Outcome {
+        let dwarf::Placed { id, section, start, ref code, .. } = *function;
+        let mut data = Vec::with_capacity(code.data.len());
+        if !code.data.is_empty() {
+            let constants = self.section(Section::ReadOnly, self.target.own_constants(id));
+            for datum in &code.data {
+                data.push(self.datum(datum, constants, function)?);
+            }
+        }
         for fixup in &code.fixups {
             let (r_type, symbol, offset) = match fixup.target {
                 Reference::Datum(index) => {
@@ -208,7 +246,7 @@ impl<'a> Writer<'a> {
                 }
             };
             self.relocate(
-                self.text,
+                section,
                 start + u64::from(fixup.at),
                 r_type,
                 symbol,
@@ -219,8 +257,12 @@ impl<'a> Writer<'a> {
     }
 
     /// Gives the datum's address as a symbol and an offset.
-    fn datum(&mut self, datum: &Datum, function: u64, labels: &[u32]) -> Outcome<(SymbolId, i64)> {
-        let section = self.object.section_id(StandardSection::ReadOnlyData);
+    fn datum(
+        &mut self,
+        datum: &Datum,
+        section: SectionId,
+        function: &dwarf::Placed,
+    ) -> Outcome<(SymbolId, i64)> {
         let (bytes, entries) = match datum {
             Datum::Constant { bits, size } => {
                 (bits.to_le_bytes()[..usize::from(*size)].to_vec(), &[][..])
@@ -228,9 +270,9 @@ impl<'a> Writer<'a> {
             Datum::JumpTable(entries) => (vec![0; 4 * entries.len()], entries.as_slice()),
         };
         let start = self.object.append_section_data(section, &bytes, datum.alignment().into());
-        let text = self.object.section_symbol(self.text);
+        let text = self.object.section_symbol(function.section);
         for (offset, label) in (0..).step_by(4).zip(entries) {
-            let addend = function + u64::from(labels[label.index()]) + offset;
+            let addend = function.start + u64::from(function.code.labels[label.index()]) + offset;
             self.relocate(section, start + offset, elf::R_X86_64_PC32, text, addend as i64)?;
         }
         Ok((self.object.section_symbol(section), start as i64))

@@ -4,39 +4,15 @@ mod dwarf;
 mod elf;
 mod text;
 
+use std::borrow::Cow;
+
+use object::elf as abi;
+
 pub(crate) use self::elf::object;
 pub(crate) use self::text::{assembly, listings};
 use super::Target;
-use crate::ir::{FuncFlags, FuncId, Global, GlobalFlags, GlobalId, Initializer, Symbol};
-
-/// Where a global goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Section {
-    Data,
-    Zeros,
-    ReadOnly,
-    /// Read-only once the dynamic linker has filled in the addresses.
-    Relocated,
-    ThreadData,
-    ThreadZeros,
-}
-
-impl Section {
-    fn of(global: &Global, init: &Initializer) -> Section {
-        /// Beyond this size a constant of zeros is not worth its room in the file.
-        const SMALL: u64 = 4096;
-        let is_zeros = init.relocations.is_empty() && init.bytes.iter().all(|&byte| byte == 0);
-        let is_constant = global.flags.contains(GlobalFlags::CONSTANT);
-        match global.flags.contains(GlobalFlags::THREAD_LOCAL) {
-            true if is_zeros => Section::ThreadZeros,
-            true => Section::ThreadData,
-            false if is_zeros && (!is_constant || global.size > SMALL) => Section::Zeros,
-            false if !is_constant => Section::Data,
-            false if init.relocations.is_empty() => Section::ReadOnly,
-            false => Section::Relocated,
-        }
-    }
-}
+use crate::codegen::section::{Section, is_common};
+use crate::ir::{FuncFlags, FuncId, Global, GlobalId, Initializer, Symbol};
 
 /// The sections that list the functions to run before and after `main`.
 const HOOKS: [(FuncFlags, &str); 2] =
@@ -55,8 +31,25 @@ impl Target<'_> {
     }
 
     /// The name of the first source file.
-    fn unit_name(&self) -> &str {
-        self.sources.files().find(|(_, file)| !file.is_system()).map_or("", |(_, file)| file.name())
+    fn unit_name(&self) -> Cow<'_, str> {
+        let first = self.sources.files().find(|(_, file)| !file.is_system());
+        self.options.paths.apply(first.map_or("", |(_, file)| file.name()))
+    }
+
+    /// The section for the constants and tables of the function `id`, if it is not the shared one.
+    /// There, a table would keep the linker from dropping the function.
+    fn own_constants(&self, id: FuncId) -> Option<String> {
+        let name = || Section::ReadOnly.name(Some(&self.decls.funcs[id].name)).into_owned();
+        self.options.function_sections.then(name)
+    }
+
+    /// The contents of the note that says which protections of control flow the code allows.
+    fn property_note(&self) -> Option<[u32; 8]> {
+        let features =
+            u32::from(self.options.branch_tracking) | u32::from(self.options.shadow_stack) << 1;
+        let (owner, kind) = (u32::from_le_bytes(*b"GNU\0"), abi::NT_GNU_PROPERTY_TYPE_0.0);
+        let property = abi::GNU_PROPERTY_X86_FEATURE_1_AND.0;
+        (features != 0).then_some([4, 16, kind, owner, property, 4, features, 0])
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use cranelift_entity::EntityRef;
 use indexmap::IndexSet;
 
-use super::{HOOKS, Section, stored_size};
+use super::{HOOKS, Section, is_common, stored_size};
 use crate::codegen::Options;
 use crate::codegen::x86::abi::global_alignment;
 use crate::codegen::x86::machine::{
@@ -15,6 +15,7 @@ use crate::codegen::x86::{Target, compile_module};
 use crate::diagnostics::{self, Diagnostic, printable};
 use crate::ir::{FuncId, Global, Initializer, Linkage, Module, Symbol};
 use crate::source::{SourceMap, Span};
+use crate::switches::Visibility;
 
 /// The most characters of a source line that a comment shows.
 const COMMENT_WIDTH: usize = 120;
@@ -169,13 +170,48 @@ impl<'a, 'f> Writer<'a, 'f> {
         }
         for symbol in std::mem::take(&mut self.used) {
             if !target.linking(symbol).is_defined {
-                self.visibility(symbol)?;
+                self.binding(symbol)?;
             }
+        }
+        if let Some(words) = target.property_note() {
+            writeln!(self.out, "\n\t.section .note.gnu.property,\"a\",@note\n\t.p2align 3")?;
+            words.iter().try_for_each(|word| writeln!(self.out, "\t.long\t{word:#x}"))?;
         }
         writeln!(self.out, "\n\t.section .note.GNU-stack,\"\",@progbits")
     }
 
-    fn visibility(&mut self, symbol: Symbol) -> fmt::Result {
+    /// Goes on in the shared section of this kind, or else in the one called `own`.
+    fn enter(&mut self, section: Section, own: Option<String>) -> fmt::Result {
+        let (shared, flags) = (
+            section.name(None),
+            match section {
+                Section::Text => "\"ax\",@progbits",
+                Section::ReadOnly => "\"a\",@progbits",
+                Section::Data | Section::DataRelRo => "\"aw\"",
+                Section::Bss => "\"aw\",@nobits",
+                Section::ThreadData => "\"awT\",@progbits",
+                Section::ThreadBss => "\"awT\",@nobits",
+            },
+        );
+        match (own, section) {
+            (Some(name), _) => writeln!(self.out, "\t.section {},{flags}", Name(&name)),
+            (None, Section::Text | Section::Data | Section::Bss) => {
+                writeln!(self.out, "\t{shared}")
+            }
+            (None, Section::ReadOnly) => writeln!(self.out, "\t.section {shared}"),
+            (None, _) => writeln!(self.out, "\t.section {shared},{flags}"),
+        }
+    }
+
+    /// Starts the definition of `symbol`.
+    fn place(&mut self, symbol: Symbol, section: Section, align: u32) -> fmt::Result {
+        writeln!(self.out)?;
+        self.enter(section, section.own_name(self.name(symbol).0, self.target.options))?;
+        writeln!(self.out, "\t.p2align {}", align.ilog2())?;
+        self.binding(symbol)
+    }
+
+    fn binding(&mut self, symbol: Symbol) -> fmt::Result {
         let (linking, name) = (self.target.linking(symbol), self.name(symbol));
         match linking.linkage {
             Linkage::Internal => return Ok(()),
@@ -183,19 +219,26 @@ impl<'a, 'f> Writer<'a, 'f> {
             _ if linking.is_defined => writeln!(self.out, "\t.globl\t{name}")?,
             _ => {}
         }
-        if linking.is_hidden { writeln!(self.out, "\t.hidden\t{name}") } else { Ok(()) }
+        self.visibility(symbol)
+    }
+
+    fn visibility(&mut self, symbol: Symbol) -> fmt::Result {
+        match self.target.linking(symbol).visibility {
+            Visibility::Hidden => writeln!(self.out, "\t.hidden\t{}", self.name(symbol)),
+            Visibility::Protected => writeln!(self.out, "\t.protected\t{}", self.name(symbol)),
+            _ => Ok(()),
+        }
     }
 
     fn function(&mut self, id: FuncId, code: &Code) -> fmt::Result {
         let name = self.name(Symbol::Func(id));
         let align = self.target.decls.funcs[id].align.max(CODE_ALIGNMENT);
-        writeln!(self.out, "\n\t.text\n\t.p2align {}", align.ilog2())?;
-        self.visibility(Symbol::Func(id))?;
+        self.place(Symbol::Func(id), Section::Text, align)?;
         writeln!(self.out, "\t.type\t{name}, @function\n{name}:\n\t.cfi_startproc")?;
         self.code(id, code)?;
         writeln!(self.out, "\t.cfi_endproc\n\t.size\t{name}, .-{name}")?;
         if !code.data.is_empty() {
-            writeln!(self.out, "\t.section .rodata")?;
+            self.enter(Section::ReadOnly, self.target.own_constants(id))?;
         }
         (0..).zip(&code.data).try_for_each(|(index, datum)| self.datum(id, index, datum))
     }
@@ -227,7 +270,8 @@ impl<'a, 'f> Writer<'a, 'f> {
         if options.debug_lines && self.has_directives {
             let (index, is_new) = self.files.insert_full(place.file);
             if is_new {
-                writeln!(self.out, "\t.file\t{} {}", index + 1, Quoted(place.file.as_bytes()))?;
+                let path = options.paths.apply(place.file);
+                writeln!(self.out, "\t.file\t{} {}", index + 1, Quoted(path.as_bytes()))?;
             }
             writeln!(self.out, "\t.loc\t{} {}", index + 1, place.number)?;
         }
@@ -249,17 +293,12 @@ impl<'a, 'f> Writer<'a, 'f> {
     }
 
     fn global(&mut self, symbol: Symbol, global: &Global, init: &Initializer) -> fmt::Result {
-        let section = match Section::of(global, init) {
-            Section::Data => ".data",
-            Section::Zeros => ".bss",
-            Section::ReadOnly => ".section .rodata",
-            Section::Relocated => ".section .data.rel.ro,\"aw\"",
-            Section::ThreadData => ".section .tdata,\"awT\",@progbits",
-            Section::ThreadZeros => ".section .tbss,\"awT\",@nobits",
-        };
-        let name = self.name(symbol);
-        writeln!(self.out, "\n\t{section}\n\t.p2align {}", global_alignment(global).ilog2())?;
-        self.visibility(symbol)?;
+        let (name, align) = (self.name(symbol), global_alignment(global));
+        if is_common(global) {
+            writeln!(self.out, "\n\t.comm\t{name}, {}, {align}", stored_size(global))?;
+            return self.visibility(symbol);
+        }
+        self.place(symbol, Section::of(global, init), align)?;
         writeln!(self.out, "\t.type\t{name}, @object\n\t.size\t{name}, {}\n{name}:", global.size)?;
         let mut offset = 0;
         for relocation in &init.relocations {

@@ -128,7 +128,7 @@ impl Selector<'_> {
         };
         let linking = self.target.linking(symbol);
         let via = |via| Mem::new(Base::Symbol(symbol, via));
-        if linking.is_thread_local && self.target.options.shared {
+        if linking.is_thread_local && self.target.options.shared && !linking.is_initial_exec {
             let finder = self.target.library.get(Routine::FindThreadLocal);
             self.out.push(Inst::new(Opcode::Lea, Size::Quad, Reg::RDI, via(Via::ThreadIndex)));
             self.out.push(Inst::unary(Opcode::PaddedCall, Size::Quad, finder));

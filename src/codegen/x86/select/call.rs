@@ -46,6 +46,7 @@ impl<'a> Selector<'a> {
         let results: Parts =
             pieces(halves, layout.size).map(|(half, ..)| self.out.write_in(half)).collect();
         self.out.push(Inst::unary(Opcode::Call, Size::Quad, target));
+        self.mark_second_return(callee);
         self.out.end(Kind::Call);
 
         if call.abi().result.is_none() && layout.passing != Passing::X87 {
@@ -173,6 +174,7 @@ impl<'a> Selector<'a> {
     /// Jumps to the callee of `inst` in place of calling it and returning.
     pub(super) fn sibling_call(&mut self, inst: Value) {
         let (callee, call, arguments) = self.call_parts(inst);
+        self.check_canary();
         let mut target = self.callee(callee);
         let mut pinned = self.pass_arguments(call, &arguments);
         if let Operand::Reg(reg) = &mut target {

@@ -41,6 +41,7 @@ impl Selector<'_> {
             self.save_extra_registers(&arguments);
         }
         self.out.end(Kind::Plain);
+        self.place_canary();
         for ((index, (&param, &place)), regs) in needed.into_iter().zip(received) {
             self.receive(index, param, place, &regs);
         }
@@ -119,6 +120,7 @@ impl Selector<'_> {
 
     /// Returns from the function.
     pub(super) fn leave(&mut self, value: Option<Value>) {
+        self.check_canary();
         let (signature, mut pinned) = (&self.decl.signature, Pinned::new());
         let room = || self.func.params(self.func.entry())[0];
         match (signature.abi.result.map(|layout| (layout, room())), value) {

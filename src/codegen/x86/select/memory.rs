@@ -194,7 +194,10 @@ impl Selector<'_> {
         let (size, alignment) = (self.reg(size), self.survey.stack_alignment as i32);
         let padded = self.out.define(Opcode::Lea, Size::Quad, Mem::at(size).plus(alignment - 1));
         let rounded = self.out.alu(Alu::And, Size::Quad, padded, i64::from(-alignment));
-        self.out.perform(Opcode::Alu(Alu::Sub), Size::Quad, Reg::RSP, rounded);
+        match self.target.options.stack_probes {
+            true => self.grow_stack_by_pages(rounded),
+            false => self.out.perform(Opcode::Alu(Alu::Sub), Size::Quad, Reg::RSP, rounded),
+        }
         let (address, dst) = self.out.write(RegClass::Int);
         self.out.single(Inst::new(Opcode::Lea, Size::Quad, dst, Mem::frame(Area::Dynamic)));
         address

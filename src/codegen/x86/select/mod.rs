@@ -20,6 +20,7 @@ mod compare;
 mod divide;
 mod entry;
 mod float;
+mod harden;
 mod integer;
 mod memory;
 mod survey;
@@ -45,7 +46,7 @@ use crate::ir::{
     Abi, BinaryOp, Block, CastOp, Edge, EdgeRef, FuncDecl, Function, Loop, Op, Type, Value,
 };
 
-pub(super) use memory::INLINE_BYTES;
+pub(crate) use memory::INLINE_BYTES;
 
 /// Selects the instructions of `func`, which is legal.
 pub(super) fn select(
@@ -58,11 +59,19 @@ pub(super) fn select(
     let mut frame = FrameNeeds::new(survey.stack_alignment, survey.moves_stack_pointer);
     frame.is_reentered = survey.calls_setjmp;
     for (_, slot) in func.slots() {
-        frame.add_object(slot.size, variable_alignment(slot.size, slot.align, slot.element_size));
+        let align = variable_alignment(slot.size, slot.align, slot.element_size);
+        let object = frame.add_object(slot.size, align);
+        if slot.element_size != 0 {
+            frame.note_array(object);
+        }
+    }
+    if harden::needs_canary(target.options, decl, &survey) {
+        frame.add_canary();
     }
     let may_leave_early = target.options.optimize
+        && !target.options.no_sibling_calls
         && decl.signature.abi == *Abi::PLAIN
-        && !(survey.moves_stack_pointer || survey.uses_slots || survey.calls_setjmp);
+        && !(survey.moves_stack_pointer || survey.largest_slot.is_some() || survey.calls_setjmp);
     let mut selector = Selector {
         target,
         decl,

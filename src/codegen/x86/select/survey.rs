@@ -29,7 +29,8 @@ pub(super) struct Survey {
     pub stack_alignment: u32,
     pub moves_stack_pointer: bool,
     pub reads_extra_arguments: bool,
-    pub uses_slots: bool,
+    /// The size of the largest slot that it uses.
+    pub largest_slot: Option<u64>,
     /// Whether it calls a function that may return twice.
     pub calls_setjmp: bool,
 }
@@ -67,7 +68,7 @@ impl Survey {
             stack_alignment: STACK_ALIGNMENT,
             moves_stack_pointer: false,
             reads_extra_arguments: false,
-            uses_slots: false,
+            largest_slot: None,
             calls_setjmp: false,
         };
         let mut epoch = 1;
@@ -87,7 +88,9 @@ impl Survey {
         }
         for facts in survey.facts.iter().filter(|facts| facts.uses > 0) {
             match facts.op {
-                Op::SlotAddr(_) => survey.uses_slots = true,
+                Op::SlotAddr(slot) => {
+                    survey.largest_slot = survey.largest_slot.max(Some(func.slot(slot).size));
+                }
                 Op::FuncAddr(id) => {
                     survey.calls_setjmp |= decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE);
                 }

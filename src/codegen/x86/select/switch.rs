@@ -163,7 +163,10 @@ impl Selector<'_> {
         self.out.push(Inst::new(Opcode::Lea, Size::Quad, start, table));
         self.out.push(Inst::new(Opcode::Movsx(Size::Long), Size::Quad, target, entry));
         self.out.push(Inst::new(Opcode::Alu(Alu::Add), Size::Quad, target, start));
-        self.out.push(Inst::unary(Opcode::Jmp, Size::Quad, target));
+        // The table is read-only and its index is checked, so the processor need not watch.
+        let jump =
+            if self.target.options.branch_tracking { Opcode::UntrackedJmp } else { Opcode::Jmp };
+        self.out.push(Inst::unary(jump, Size::Quad, target));
     }
 }
 

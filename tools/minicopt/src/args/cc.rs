@@ -3,8 +3,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
+use minicopt_core::switches::Switches;
 use minicopt_core::syntax::PreprocessOptions;
 
+use super::warnings::WarningFlags;
 use crate::dependencies::DependencyFlags;
 
 /// What `-x` says that the next files are.
@@ -75,12 +77,17 @@ pub(crate) struct CcFlags {
     pub(crate) lists_macros: bool,
     /// `-fsyntax-only`
     pub(crate) is_syntax_only: bool,
-    /// `-fwrapv`
-    pub(crate) wraps: bool,
+    /// What the `-f` and `-m` flags have chosen.
+    pub(crate) switches: Switches,
+    /// The first of them under which no code may be made.
+    pub(crate) refused: Option<String>,
+    /// `--param=ssp-buffer-size`
+    pub(crate) buffer_size: Option<u64>,
+    pub(crate) warnings: WarningFlags,
     /// Whether the flags ask for the leniency of GNU C or of old C.
     pub(crate) is_lax: bool,
-    /// `-fPIC` or `-shared`
-    pub(crate) is_shared: bool,
+    /// `-Os` or `-Oz`, as the last level given.
+    pub(crate) prefers_size: bool,
     /// `-g`
     pub(crate) has_debug_lines: bool,
     /// `-v`

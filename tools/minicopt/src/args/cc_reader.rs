@@ -1,12 +1,12 @@
 //! Picks `cc`'s flags out of a command line.
 //!
 //! A flag is obeyed, passed on to the linker, ignored because that cannot make a program wrong, or
-//! refused.
+//! refused. [`Switches`](minicopt_core::switches::Switches) has the table for `-f` and `-m`.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
-use minicopt_core::diagnostics::Code;
+use minicopt_core::switches::Switch;
 use minicopt_core::syntax::MacroFlag;
 
 use super::cc::{CcFlags, Language, Operand, Query};
@@ -54,38 +54,6 @@ const FOR_LINKER: &[&str] = &[
 const IGNORED: &[&str] =
     &["-pipe", "-pedantic", "-pedantic-errors", "-C", "-CC", "-Qunused-arguments"];
 
-/// Starts of flags that change the ABI or the language, or promise instrumentation.
-const REFUSED: &[&str] = &[
-    "-m16",
-    "-m32",
-    "-mx32",
-    "-mabi=ms",
-    "-masm=intel",
-    "-mcmodel=kernel",
-    "-mcmodel=large",
-    "-mgeneral-regs-only",
-    "-mlong-double-64",
-    "-mlong-double-128",
-    "-mms-bitfields",
-    "-mno-80387",
-    "-mno-red-zone",
-    "-msoft-float",
-    "-fexec-charset",
-    "-finstrument-functions",
-    "-fno-signed-char",
-    "-fpack-struct",
-    "-fpcc-struct-return",
-    "-fprofile-arcs",
-    "-fprofile-generate",
-    "-fsanitize=",
-    "-fshort-enums",
-    "-fshort-wchar",
-    "-fsingle-precision-constant",
-    "-ftrapv",
-    "-funsigned-char",
-    "-funsigned-bitfields",
-];
-
 const STANDARDS: &[&str] = &["89", "90", "9x", "99", "1x", "11", "17", "18", "2x", "23"];
 
 impl CcFlags {
@@ -99,6 +67,7 @@ impl CcFlags {
         while let Some(arg) = reader.pending.pop_if(|arg| arg != "--") {
             reader.read(arg, &takes_value)?;
         }
+        reader.finish();
         reader.rest.extend(reader.pending.into_iter().rev());
         Ok((reader.flags, reader.rest))
     }
@@ -112,6 +81,7 @@ impl CcFlags {
             // No code is generated, so a flag that we would refuse can do no harm.
             _ = reader.read(arg, |_| None);
         }
+        reader.finish();
         Ok(reader.flags)
     }
 }
@@ -122,12 +92,40 @@ struct Reader {
     flags: CcFlags,
     rest: Vec<OsString>,
     language: Option<Language>,
+    /// Whether the standard is C89.
+    is_c89: bool,
 }
 
 impl Reader {
     fn new(mut args: Vec<OsString>) -> Reader {
         args.reverse();
-        Reader { pending: args, flags: CcFlags::default(), rest: Vec::new(), language: None }
+        Reader {
+            pending: args,
+            flags: CcFlags::default(),
+            rest: Vec::new(),
+            language: None,
+            is_c89: false,
+        }
+    }
+
+    /// Settles what depends on several flags, in whatever order they came.
+    fn finish(&mut self) {
+        let CcFlags { switches, preprocess, .. } = &mut self.flags;
+        if self.is_c89 {
+            switches.on |= Switch::GNU89_INLINE;
+        }
+        let level = preprocess.macros.iter().rev().find_map(|flag| match flag {
+            MacroFlag::Define(text) | MacroFlag::Undefine(text) => {
+                text.strip_prefix("_FORTIFY_SOURCE")
+            }
+            _ => None,
+        });
+        switches.on.set(Switch::DYNAMIC_OBJECT_SIZES, level == Some("=3"));
+        let flags = switches.macros().flat_map(|(name, value)| {
+            let definition = value.map(|value| MacroFlag::Define(format!("{name}={value}")));
+            [MacroFlag::Undefine(name.to_owned())].into_iter().chain(definition)
+        });
+        preprocess.macros.splice(..0, flags);
     }
 
     fn read(
@@ -155,6 +153,9 @@ impl Reader {
                 "there is no flag `-{name}`; did you mean `--{name}`?"
             )));
         } else if !self.switch(&text) && !self.family(&text)? {
+            if text.starts_with("-O") {
+                self.flags.prefers_size = matches!(text.as_str(), "-Os" | "-Oz");
+            }
             self.rest.push(arg);
             if matches!(text.as_str(), "-o" | "-j" | "-p")
                 || text.strip_prefix("--").and_then(takes_value) == Some(true)
@@ -185,7 +186,12 @@ impl Reader {
             "-MQ" => dependencies.targets.push(crate::dependencies::quote(&text)),
             "-x" => self.language = language(&text)?,
             "-Xpreprocessor" => self.pending.push(value),
-            "-Xassembler" | "--param" => {}
+            "--param" => {
+                let size = text.trim_start_matches('=').strip_prefix("ssp-buffer-size=");
+                self.flags.buffer_size =
+                    size.and_then(|it| it.parse().ok()).or(self.flags.buffer_size);
+            }
+            "-Xassembler" => {}
             _ => self.link([flag.into(), value]),
         }
         Ok(())
@@ -207,16 +213,13 @@ impl Reader {
             "-nostdinc" => flags.preprocess.no_standard_dirs = true,
             "-fpreprocessed" => flags.preprocess.is_preprocessed = true,
             "-fsyntax-only" => flags.is_syntax_only = true,
-            "-fwrapv" | "-fno-strict-overflow" => flags.wraps = true,
-            "-fno-wrapv" => flags.wraps = false,
             "-fpermissive" => flags.is_lax = true,
-            "-fPIC" | "-fpic" => flags.is_shared = true,
             "-g0" => flags.has_debug_lines = false,
             "-v" => flags.is_verbose = true,
             "-dumpversion" | "-dumpfullversion" => flags.query = Some(Query::Version),
             "-dumpmachine" => flags.query = Some(Query::Machine),
             "-shared" => {
-                flags.is_shared = true;
+                flags.switches.on |= Switch::SHARED;
                 self.link([flag.into()]);
             }
             "-pthread" => {
@@ -243,9 +246,7 @@ impl Reader {
     /// Reads a flag that is known by its start, and says whether it was one.
     fn family(&mut self, flag: &str) -> Result<bool, Failure> {
         let starts_with_any = |starts: &[&str]| starts.iter().any(|start| flag.starts_with(start));
-        if starts_with_any(REFUSED) {
-            return Err(Failure::usage(format!("`{flag}` is not supported")));
-        } else if let Some(standard) = flag.strip_prefix("-std=").or(flag.strip_prefix("--std=")) {
+        if let Some(standard) = flag.strip_prefix("-std=").or(flag.strip_prefix("--std=")) {
             self.standard(standard)?;
         } else if starts_with_any(&["-Wl,", "-fuse-ld="]) {
             self.link([flag.into()]);
@@ -267,8 +268,16 @@ impl Reader {
         } else if flag.starts_with("-g") {
             self.flags.has_debug_lines = true;
         } else if flag.starts_with("-W") {
-            self.warning(flag);
-        } else if !starts_with_any(&["-f", "-m"]) {
+            self.flags.warnings.read(flag);
+        } else if starts_with_any(&["-f", "-m"]) {
+            if !self.flags.switches.admit(flag) {
+                self.flags.refused.get_or_insert_with(|| flag.to_owned());
+            }
+            // Assembly learns from macros whether it must mark its own branch targets.
+            if starts_with_any(&["-fcf-protection", "-fPIC", "-fpic"]) {
+                self.flags.for_foreign.push(flag.into());
+            }
+        } else {
             return self.check_own(flag).map(|()| false);
         }
         Ok(true)
@@ -287,18 +296,10 @@ impl Reader {
         let year =
             name.strip_prefix("gnu").or(name.strip_prefix('c')).filter(|it| STANDARDS.contains(it));
         let year = year.ok_or_else(|| Failure::usage(format!("`-std={name}` is not supported")))?;
-        self.flags.is_lax |= name.starts_with("gnu") || matches!(year, "89" | "90");
+        self.is_c89 = matches!(year, "89" | "90");
+        self.flags.is_lax |= name.starts_with("gnu") || self.is_c89;
         self.flags.preprocess.standard = Some(name.to_owned());
         Ok(())
-    }
-
-    /// Obeys a `-W` flag that names one of our codes. Other compilers' warnings mean nothing here.
-    fn warning(&mut self, flag: &str) {
-        let forms = [("-Werror=", "deny"), ("-Wno-error=", "warn"), ("-Wno-", "allow")];
-        let own = forms.into_iter().find_map(|(start, own)| {
-            Some(format!("--{own}={}", Code::from_name(flag.strip_prefix(start)?)?))
-        });
-        self.rest.extend(own.map(OsString::from));
     }
 
     fn link(&mut self, words: impl IntoIterator<Item = OsString>) {
@@ -357,7 +358,8 @@ mod tests {
 
     #[test]
     fn refuses_what_would_be_wrong_to_ignore() {
-        assert_eq!(extract("-fshort-enums").unwrap_err(), "`-fshort-enums` is not supported");
+        let (flags, _) = extract("-fno-common -fshort-enums -m32").unwrap();
+        assert_eq!(flags.refused.as_deref(), Some("-fshort-enums"));
         assert_eq!(extract("-std=c++17").unwrap_err(), "`-std=c++17` is not supported");
         assert_eq!(extract("a.c -I").unwrap_err(), "`-I` needs a value");
         assert!(extract("-qversion").unwrap_err().starts_with("there is no flag `-qversion`"));

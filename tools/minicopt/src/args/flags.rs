@@ -97,7 +97,7 @@ pub(crate) struct Flags {
     deny: Vec<String>,
     /// Report no warnings
     #[arg(short = 'w', help_heading = FINDINGS)]
-    no_warnings: bool,
+    pub(crate) no_warnings: bool,
     /// Start from `main`, and judge functions by their real arguments
     #[arg(long, help_heading = FINDINGS)]
     pub(crate) whole_program: bool,

@@ -7,6 +7,7 @@ mod cc;
 mod cc_reader;
 mod flags;
 mod response;
+mod warnings;
 
 use std::ffi::OsString;
 
@@ -124,7 +125,8 @@ mod tests {
     /// The levels of a code that is off, one that warns, and one that is an error by default.
     fn levels(line: &str) -> [Level; 3] {
         let args = Args::parse(Personality::Minicopt, line.split(' ').map(OsString::from)).unwrap();
-        let levels = args.levels.apply(&Levels::default());
+        let mut levels = args.levels.apply(&Levels::default());
+        args.cc.warnings.apply(&mut levels, args.flags.no_warnings);
         [Code::MaybeOverflow, Code::DeadStore, Code::Nonconforming].map(|code| levels.get(code))
     }
 

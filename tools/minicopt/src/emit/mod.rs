@@ -85,7 +85,7 @@ pub(crate) fn late(
             return Ok(Some(codegen::object(std::mem::take(module), sources, &options.codegen())?));
         }
         Emit::Asm => codegen::assembly(std::mem::take(module), sources, &options.codegen())?,
-        Emit::Llvm => codegen::llvm(std::mem::take(module), sources)?,
+        Emit::Llvm => codegen::llvm_with(std::mem::take(module), sources, &options.codegen())?,
         Emit::Ranges => ranges::annotate(sources, &subject.ranges.unwrap_or_default()),
         Emit::Ir => ir(module, options),
         Emit::Cfg => dot::control_flow(module, shown(module, options)),
