@@ -1,6 +1,6 @@
 //! The whole way from one source file to IR.
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::dialect::Dialect;
 use crate::ir::Module;
 #[doc(hidden)]
@@ -39,6 +39,7 @@ pub fn compile(
         diagnostics.extend(checked.diagnostics);
         program = checked.program.filter(|_| is_parsed);
     }
+    diagnostics.retain(|it| it.code != Code::GnuExtension || !ast.is_extension(it.span, sources));
     // The IR can reuse the syntax tree's memory.
     drop(ast);
     drop(arena);

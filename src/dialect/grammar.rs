@@ -20,6 +20,8 @@ pub enum Feature {
     FloatShorthands,
     /// Character and string literals.
     Text,
+    /// `/* */` comments.
+    BlockComments,
 
     /// Function definitions and calls.
     Functions,
@@ -39,6 +41,8 @@ pub enum Feature {
     Arrays,
     /// Array sizes after the type: `integer[10] a`.
     ArrayTypes,
+    /// Array sizes after the name: `integer a[10]`.
+    SizesAfterNames,
     /// Pointer declarators and `*p`.
     Pointers,
     /// `&x`.
@@ -54,6 +58,11 @@ pub enum Feature {
     /// What ISO C17 forbids and `cc` takes in silence: `{}`, an empty struct, a label before a
     /// declaration, an unknown escape.
     Liberties,
+    /// The further ways in which C spells what the dialect has: `long int`, `'\101'`, `"a" "b"`, a
+    /// parameter with no name, an array with no size.
+    CSpellings,
+    /// The syntax that GNU C adds to the standard's, outside `__extension__`.
+    GnuSyntax,
 
     /// `for` loops.
     For,
@@ -124,6 +133,10 @@ pub struct Grammar {
     extension_features: u64,
     extension_words: &'static str,
     is_extended: bool,
+    /// What the dialect accepts though its specification does not, unless `is_pedantic`.
+    departures: u64,
+    departing_words: &'static str,
+    is_pedantic: bool,
     /// The dialect to point to for a construct that this one lacks.
     superset: Option<&'static str>,
 }
@@ -136,11 +149,14 @@ const C17_WORDS: &str = "auto break case char const continue default do double e
 impl Grammar {
     const fn new(words: &'static str, features: &[Feature]) -> Grammar {
         Grammar {
-            features: set(features),
+            features: set(features) | set(&[BlockComments, SizesAfterNames, CSpellings, GnuSyntax]),
             words,
             extension_features: 0,
             extension_words: "",
             is_extended: false,
+            departures: 0,
+            departing_words: "",
+            is_pedantic: false,
             superset: None,
         }
     }
@@ -163,6 +179,7 @@ impl Grammar {
             CallStatements,
         ]),
         extension_words: "for do function return",
+        departures: set(&[BlockComments]),
         ..Grammar::new(
             "int float bool true false if else while print and or not",
             &[FloatLiterals, Globals, TopLevelStatements, ElseIf, BareBodies, DeclarationBodies],
@@ -170,30 +187,39 @@ impl Grammar {
     };
 
     #[rustfmt::skip]
-    pub(super) const ENS: Grammar = Grammar::new(
-        "int void if else while for break return goto rand brand assert true false",
-        &[
-            RadixPrefixes, Functions, Globals, DeclaratorLists, For, Break, Goto, BareReturn,
-            ElseIf, BareBodies, DeclarationBodies, EmptyStatements, CallStatements, ForLists,
-            Remainder, OrEqual, LogicalSymbols, NotSymbol, LooseNot, UnaryPlus, Increment,
-            CompoundAssignment,
-        ],
-    );
+    pub(super) const ENS: Grammar = Grammar {
+        departures: set(&[RadixPrefixes, UnaryPlus]),
+        departing_words: "rand brand assert true false",
+        ..Grammar::new(
+            "int void if else while for break return goto rand brand assert true false",
+            &[
+                RadixPrefixes, Functions, Globals, DeclaratorLists, For, Break, Goto, BareReturn,
+                ElseIf, BareBodies, DeclarationBodies, EmptyStatements, CallStatements, ForLists,
+                Remainder, OrEqual, LogicalSymbols, NotSymbol, LooseNot, UnaryPlus, Increment,
+                CompoundAssignment,
+            ],
+        )
+    };
 
     #[rustfmt::skip]
-    pub(super) const MINIC128: Grammar = Grammar::new(
-        "integer float bool char void if else for while return true false and or xor not mod",
-        &[
-            HeaderLines, FloatLiterals, FloatShorthands, Text, Functions, UntypedFunctions,
-            Globals, DeclaratorLists, Arrays, ArrayTypes, AddressOf, For, BareReturn, ElseIf,
-            BareBodies, EmptyStatements, CallStatements, DanglingElseWarning, OrEqual, NotSymbol,
-            BitwiseWords, Conditional, UnaryPlus,
-        ],
-    );
+    pub(super) const MINIC128: Grammar = Grammar {
+        departures: set(&[Globals, SizesAfterNames, NotSymbol]),
+        departing_words: "void",
+        ..Grammar::new(
+            "integer float bool char void if else for while return true false and or xor not mod",
+            &[
+                HeaderLines, FloatLiterals, FloatShorthands, Text, Functions, UntypedFunctions,
+                Globals, DeclaratorLists, Arrays, ArrayTypes, AddressOf, For, BareReturn, ElseIf,
+                BareBodies, EmptyStatements, CallStatements, DanglingElseWarning, OrEqual, NotSymbol,
+                BitwiseWords, Conditional, UnaryPlus,
+            ],
+        )
+    };
 
     #[rustfmt::skip]
     pub(super) const PCC: Grammar = Grammar {
         superset: Some("c"),
+        departures: set(&[CSpellings]),
         ..Grammar::new(
             C17_WORDS,
             &[
@@ -213,11 +239,31 @@ impl Grammar {
             Increment, CompoundAssignment,
         ]),
         superset: None,
+        departures: set(&[GnuSyntax, Liberties]),
         ..Grammar::PCC
     };
 
     pub(super) fn with_extensions(self) -> Grammar {
         Grammar { features: self.features | self.extension_features, is_extended: true, ..self }
+    }
+
+    pub(super) fn pedantic(self) -> Grammar {
+        Grammar { features: self.features & !self.departures, is_pedantic: true, ..self }
+    }
+
+    /// Whether the grammar is held to the letter of its specification.
+    pub(crate) fn is_pedantic(&self) -> bool {
+        self.is_pedantic
+    }
+
+    /// Whether only `-pedantic-errors` refuses this construct.
+    pub(super) fn has_as_departure(&self, feature: Feature) -> bool {
+        self.departures & set(&[feature]) != 0
+    }
+
+    /// Whether `word` is a keyword that the specification lacks.
+    pub(crate) fn is_departing_word(&self, word: &str) -> bool {
+        self.departing_words.split_whitespace().any(|departing| departing == word)
     }
 
     /// This grammar with one more construct.

@@ -16,6 +16,9 @@ pub(crate) use rules::{Main, NumberAsCondition, Typing};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 
+/// What to say of an error that only `-pedantic-errors` gives.
+pub(crate) const PEDANTIC_NOTE: &str = "this is accepted without `-pedantic-errors`";
+
 /// One of the languages that minicopt reads.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -68,12 +71,27 @@ impl Dialect {
         }
     }
 
+    /// This dialect as `-pedantic-errors` has it: held to the letter of its specification.
+    pub fn pedantic(self) -> Dialect {
+        Dialect { grammar: self.grammar.pedantic(), rules: self.rules.pedantic(), ..self }
+    }
+
     /// This dialect with the additions that `--extensions` admits.
     pub fn with_extensions(self) -> Dialect {
         Dialect {
             grammar: self.grammar.with_extensions(),
             rules: self.rules.with_extensions(),
             ..self
+        }
+    }
+
+    /// What to say of a form that only GNU C gives a meaning.
+    pub(crate) fn gnu_note(&self) -> &'static str {
+        match self.grammar.is_pedantic() {
+            true => {
+                "GNU C allows this: write `__extension__` before it, or drop `-pedantic-errors`"
+            }
+            false => "GNU C allows this: use `-std=gnu17` or `--allow=gnu-extension`",
         }
     }
 
@@ -92,6 +110,8 @@ impl Dialect {
         let error = Diagnostic::error(Code::NotInDialect, span, message);
         if self.grammar.has_as_extension(feature) {
             error.with_help("`--extensions` adds this to the language")
+        } else if self.grammar.has_as_departure(feature) {
+            error.with_note(PEDANTIC_NOTE)
         } else {
             error
         }

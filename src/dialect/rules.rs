@@ -29,6 +29,8 @@ pub struct Rules {
     pub int_name: &'static str,
     pub(crate) typing: Typing,
     pub(crate) number_as_condition: NumberAsCondition,
+    /// Whether an index must have the type `int`, and not only widen to it.
+    pub(crate) requires_int_index: bool,
     /// Whether `==` and `!=` apply to truth values.
     pub(crate) compares_bools: bool,
     pub(crate) main: Main,
@@ -49,6 +51,8 @@ pub struct Rules {
     pub(crate) zeroes_arrays: bool,
     /// Whether a path to the end of a function with a result makes the program invalid.
     pub(crate) requires_return: bool,
+    /// The same for `main` alone.
+    pub(crate) requires_exit_code: bool,
     /// Whether a fault in an expression of literals makes the program invalid.
     pub(crate) rejects_literal_faults: bool,
     /// Whether a read with no assignment before it in the text makes the program invalid.
@@ -84,6 +88,8 @@ pub(crate) enum NumberAsCondition {
     Rejected,
     /// Accepted with a warning in `if` and `while`, and rejected under a logical operator.
     Discouraged,
+    /// Accepted with a warning as a whole condition, and in silence under a logical operator.
+    Tolerated,
     Accepted,
 }
 
@@ -123,6 +129,7 @@ impl Rules {
             int_name: "int",
             typing: Typing::Strict,
             number_as_condition: NumberAsCondition::Rejected,
+            requires_int_index: false,
             compares_bools: true,
             main: Main::Plain,
             has_linkage: false,
@@ -134,6 +141,7 @@ impl Rules {
             zeroes_scalars: false,
             zeroes_arrays: false,
             requires_return: false,
+            requires_exit_code: false,
             rejects_literal_faults: false,
             requires_earlier_assignment: false,
         }
@@ -192,7 +200,8 @@ impl Rules {
             float_bits: 80,
             int_name: "integer",
             typing: Typing::Widening,
-            number_as_condition: NumberAsCondition::Accepted,
+            number_as_condition: NumberAsCondition::Tolerated,
+            requires_int_index: true,
             main: Main::WithArguments,
             has_library: true,
             zeroes_arrays: true,
@@ -219,7 +228,15 @@ impl Rules {
     }
 
     pub(super) fn with_extensions(self) -> Rules {
-        Rules { allows_recursion: true, ..self }
+        Rules { allows_recursion: true, requires_int_index: false, ..self }
+    }
+
+    pub(super) fn pedantic(mut self) -> Rules {
+        use Code::{DanglingElse, GnuExtension, IncompatiblePointer, IntCondition, Nonconforming};
+        for code in [IntCondition, DanglingElse, GnuExtension, IncompatiblePointer, Nonconforming] {
+            self.levels.set(code, Level::Error);
+        }
+        Rules { requires_exit_code: self.main == Main::WithArguments, ..self }
     }
 
     pub(super) fn relax(&mut self) {

@@ -303,8 +303,7 @@ impl<'a> Checker<'a> {
 
     #[cold]
     pub fn tolerate_as_gnu(&mut self, finding: Diagnostic) {
-        let note = "GNU C allows this: use `-std=gnu17` or `--allow=gnu-extension`";
-        self.tolerate(finding.with_note(note));
+        self.tolerate(finding.with_note(self.dialect.gnu_note()));
     }
 
     #[cold]

@@ -111,10 +111,11 @@ impl<'a> Checker<'a> {
         if is_main && self.rules.main == Main::WithArguments && !function.has_return {
             let error =
                 Diagnostic::error(Code::InvalidMain, close, "`main` never returns an exit code");
-            self.diagnostics.push(error.with_help("end it with `return 0;`"));
+            return self.diagnostics.push(error.with_help("end it with `return 0;`"));
         }
         let mut finder = PathFinder { ast: self.ast, steps: Vec::new() };
-        if !self.rules.requires_return || !finder.flow(body).reaches_end {
+        let must_return = self.rules.requires_return || (is_main && self.rules.requires_exit_code);
+        if !must_return || !finder.flow(body).reaches_end {
             return;
         }
         let message =

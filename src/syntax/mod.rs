@@ -11,6 +11,7 @@ mod parser;
 mod preprocess;
 pub(crate) mod scanner;
 mod session;
+mod spellings;
 mod stray;
 mod stream;
 pub(crate) mod token;
@@ -29,7 +30,7 @@ use self::scanner::LexRules;
 use self::session::Session;
 use self::stream::Stream;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Feature};
 use crate::source::{FileId, SourceMap};
 
 /// A header that was read from disk.
@@ -73,7 +74,11 @@ pub(crate) fn parse<'a>(
 ) -> Output<ast::Ast<'a>> {
     let attempt = |sources: &mut SourceMap, repairs| {
         let stream = Stream::new(Session::new(arena, sources), file, dialect, options);
-        Parser::new(stream.with_repairs(repairs), dialect, options).parse()
+        let mut output = Parser::new(stream.with_repairs(repairs), dialect, options).parse();
+        if dialect.grammar.is_pedantic() && !dialect.grammar.has(Feature::Preprocessor) {
+            output.diagnostics.extend(spellings::check(sources.file(file), dialect));
+        }
+        output
     };
     let count = |output: &Output<_>| output.diagnostics.iter().filter(|it| it.is_error()).count();
     let first = attempt(sources, Vec::new());

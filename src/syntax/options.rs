@@ -46,7 +46,7 @@ pub struct PreprocessOptions {
 
 impl PreprocessOptions {
     /// The value of `__STDC_VERSION__`, which C89 lacks.
-    pub(super) fn version(&self) -> Option<u32> {
+    pub fn version(&self) -> Option<u32> {
         let standard = self.standard.as_deref().unwrap_or_default();
         match standard.get(standard.len().saturating_sub(2)..) {
             Some("89" | "90" | "si") => None,

@@ -19,6 +19,8 @@ integer main() {
 // testdata/minic128/foreign.mc:5:11: error: miniC-128 has no `&&`; use `and` [not-in-dialect]
 // testdata/minic128/foreign.mc:5:16: error: miniC-128 has no `||`; use `or` [not-in-dialect]
 // testdata/minic128/foreign.mc:5:23: error: miniC-128 has no `++`; write `m = m + 1` [not-in-dialect]
+// testdata/minic128/foreign.mc:6:12: warning: this condition is an `integer`, not a `bool` [int-condition]
+// testdata/minic128/foreign.mc:6:12: note: compare it with zero
 // testdata/minic128/foreign.mc:6:15: error: miniC-128 has no `break`; put the test in the loop's condition [not-in-dialect]
 // testdata/minic128/foreign.mc:7:24: error: miniC-128 has no initialisers in braces; assign each element [not-in-dialect]
 // testdata/minic128/foreign.mc:8:9: error: miniC-128 has no pointers; `&` only marks a target of `scanf` [not-in-dialect]

@@ -16,7 +16,7 @@ integer main() {
     float root = sqrt(2);
     fill(table, 4);
     while (k >= 0) {
-        if (k and 1) {
+        if ((k and 1) == 1) {
             sum = sum + table[k][3];
         } else if (not (k == 2) or root < 1) {
             sum = sum * 10;

@@ -94,6 +94,13 @@ impl<'a> Checker<'a> {
         };
         if !self.types.is_integer(self.ty(index)) {
             return self.wrong_type(index, "an index must be an integer");
+        } else if self.rules.requires_int_index && self.ty(index) != self.int {
+            let (int, given) = (self.spell(self.int), self.spell(self.ty(index)));
+            let message = format!("an index must be `{int}`, but this is `{given}`");
+            let error = Diagnostic::error(Code::TypeMismatch, self.span(index), message);
+            self.diagnostics.push(
+                error.with_help("assign it to a variable of that type, or pass `--extensions`"),
+            );
         }
         let address = self.offset(pointer, index, false, is_index_first, span);
         if self.ty(address).is_error() {

@@ -8,25 +8,33 @@ use crate::source::Span;
 use crate::syntax::ast;
 
 impl<'a> Checker<'a> {
-    /// The condition of a statement, as a `bool`.
+    /// The condition of a statement or a `?:`, as a `bool`.
     pub(in crate::sema) fn condition(&mut self, id: ast::ExprId<'a>) -> ExprId {
         let value = self.value(id);
-        if self.rules.number_as_condition != NumberAsCondition::Discouraged
-            || !self.is_number(self.ty(value))
-        {
+        let ty = self.ty(value);
+        let is_doubtful = matches!(
+            self.rules.number_as_condition,
+            NumberAsCondition::Discouraged | NumberAsCondition::Tolerated
+        );
+        if !is_doubtful || ty == Type::BOOL || !self.is_number(ty) {
             return self.truth_of(value, "a condition");
         }
-        let span = self.ast[id].span;
-        let warning = Diagnostic::finding(
-            Code::IntCondition,
-            span,
-            "this condition is an `int`, not a `bool`",
-        );
-        self.diagnostics.push(warning.with_fix(Fix::safe(
-            "compare it with zero",
-            span.after(),
-            " != 0",
-        )));
+        let (ast::Expr { kind, span }, name) = (self.ast[id], self.spell(ty));
+        let article = if name.starts_with('i') { "an" } else { "a" };
+        let message = format!("this condition is {article} `{name}`, not a `bool`");
+        let advice = "compare it with zero";
+        let fix = match kind {
+            // These bind less tightly than the comparison.
+            ast::ExprKind::Binary {
+                op: ast::BinaryOp::WordAnd | ast::BinaryOp::WordOr | ast::BinaryOp::WordXor,
+                ..
+            }
+            | ast::ExprKind::Conditional { .. } => {
+                Fix::safe(advice, span.before(), "(").and(span.after(), ") != 0")
+            }
+            _ => Fix::safe(advice, span.after(), " != 0"),
+        };
+        self.diagnostics.push(Diagnostic::finding(Code::IntCondition, span, message).with_fix(fix));
         self.convert(value, Type::BOOL)
     }
 
@@ -40,7 +48,10 @@ impl<'a> Checker<'a> {
         match self.types.scalar(ty) {
             Some(Scalar::Bool) => true,
             Some(Scalar::Pointer) => self.has(Feature::Pointers),
-            Some(_) => self.rules.number_as_condition == NumberAsCondition::Accepted,
+            Some(_) => matches!(
+                self.rules.number_as_condition,
+                NumberAsCondition::Tolerated | NumberAsCondition::Accepted
+            ),
             None => false,
         }
     }
@@ -53,7 +64,7 @@ impl<'a> Checker<'a> {
         if !ty.is_error() {
             let demand = match self.rules.number_as_condition {
                 _ if self.has(Feature::Pointers) => "a number or a pointer",
-                NumberAsCondition::Accepted => "a `bool` or a number",
+                NumberAsCondition::Tolerated => "a `bool` or a number",
                 _ => "a truth value",
             };
             let message = format!("{what} must be {demand}, but this is `{}`", self.spell(ty));

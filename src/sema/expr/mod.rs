@@ -52,7 +52,7 @@ impl<'a> Checker<'a> {
                 self.compound_assignment(op, op_span.span(), target, value, span)
             }
             Syntax::Conditional { condition, then, otherwise } => {
-                let condition = self.truth(condition, "a condition");
+                let condition = self.condition(condition);
                 let (then, otherwise) = (self.value(then), self.value(otherwise));
                 self.conditional(condition, then, otherwise, span)
             }

@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::{decl::*, expr::*, stmt::*};
 pub use super::names::{Name, Names};
-use crate::source::Span;
+use crate::source::{SourceMap, Span};
 
 /// A name where it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +79,8 @@ pub struct Ast<'a> {
     pub(super) disabled_names: Vec<(Name, u32)>,
     /// The offsets at which another configuration may have other tokens, in ascending order.
     pub(super) variations: Vec<u32>,
+    /// The outermost stretches of files that `__extension__` marks, in ascending order.
+    pub(super) extensions: Vec<Span>,
 }
 
 impl<'a> Ast<'a> {
@@ -100,6 +102,7 @@ impl<'a> Ast<'a> {
             damaged: Vec::new(),
             disabled_names: Vec::new(),
             variations: Vec::new(),
+            extensions: Vec::new(),
         }
     }
 
@@ -141,6 +144,14 @@ impl<'a> Ast<'a> {
     pub fn is_named_in_disabled_code(&self, name: Name, within: Span) -> bool {
         let first = self.disabled_names.partition_point(|&entry| entry < (name, within.start));
         self.disabled_names.get(first).is_some_and(|&entry| entry < (name, within.end))
+    }
+
+    /// Whether GNU C is meant at `span`: under `__extension__`, or in a macro of the system's.
+    pub fn is_extension(&self, span: Span, sources: &SourceMap) -> bool {
+        let start = sources.in_file(span).start;
+        let earlier = &self.extensions[..self.extensions.partition_point(|it| it.start <= start)];
+        earlier.last().is_some_and(|it| start < it.end)
+            || sources.is_system(sources.expansion_at(span.start).map_or(span, |it| it.body))
     }
 
     /// Whether another configuration may have other tokens in `span`, which must lie in a file.

@@ -187,7 +187,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.token.span;
         let mut designators = self.designators();
         if self.at(Kind::Word) && designators.is_empty() && self.peek(1) == Kind::Colon {
-            // GNU's older spelling, `field: value`.
+            self.gnu_syntax(start, "designators with a `:`");
             designators.push(Designator::Field(self.bump_ident()));
             self.bump();
         } else if self.is_lenient()
@@ -219,6 +219,7 @@ impl<'a> Parser<'a, '_> {
             } else if self.eat(Kind::OpenBracket) {
                 let first = self.conditional();
                 designators.push(if self.eat(Kind::Ellipsis) {
+                    self.gnu_syntax(self.previous.span, "ranges of elements");
                     Designator::Range(first, self.conditional())
                 } else {
                     Designator::Index(first)
@@ -237,6 +238,9 @@ impl<'a> Parser<'a, '_> {
         let (condition, message) = self.in_parens(|parser| {
             (parser.conditional(), parser.eat(Kind::Comma).then(|| parser.string()).flatten())
         });
+        if message.is_none() {
+            self.c23_syntax(start, "static assertion without a message");
+        }
         self.end_statement();
         self.keep(StaticAssert { condition, message, span: self.since(start) })
     }

@@ -107,7 +107,11 @@ impl<'a> Parser<'a, '_> {
                     }
                     None => self.attributes(&mut parts.attributes),
                 },
-                Kind::OpenBracket => parts.derived.push(self.array()),
+                Kind::OpenBracket => {
+                    let array = self.array();
+                    self.check_size(array);
+                    parts.derived.push(array);
+                }
                 Kind::OpenParen => parts.derived.push(Derived::Function(self.parameters())),
                 _ if next.is_type_word() && self.at_unopened_parameters() => {
                     parts.derived.push(Derived::Function(self.parameters()));
@@ -264,6 +268,7 @@ impl<'a> Parser<'a, '_> {
         let may_be_unnamed = self.has(Feature::Prototypes) || is_void;
         let mut declarator =
             self.declarator(if may_be_unnamed { Naming::Either } else { Naming::Named });
+        self.check_parameter_name(&declarator, self.since(start));
         self.check_has_type(&mut specifiers, &declarator, Feature::FullC);
         if !self.declare(&specifiers, &declarator) {
             specifiers.ty = TypeSpec::Error;

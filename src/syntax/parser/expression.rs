@@ -179,6 +179,9 @@ impl<'a> Parser<'a, '_> {
             self.require_or(Feature::Conditional, self.token.span, "`?:`", Some("use `if`"));
         while self.eat(Kind::Question) {
             let is_omitted = self.at(Kind::Colon) && self.has(Feature::FullC);
+            if is_omitted {
+                self.gnu_syntax(self.token.span, "`?:` without a middle operand");
+            }
             arms.push((otherwise, (!is_omitted).then(|| self.nested(Self::expression))));
             self.is_recovering |= !self.expect(Kind::Colon);
             otherwise = self.binary(1);

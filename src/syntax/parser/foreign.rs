@@ -72,6 +72,9 @@ impl<'a> Parser<'a, '_> {
         if self.is_lenient() || self.stream.session().sources.is_system(span) {
             return;
         }
+        if !self.has(Feature::GnuSyntax) {
+            return self.gnu_extension(span, message);
+        }
         let error = Diagnostic::error(Code::Syntax, span, message);
         self.report(if self.has(Feature::FullC) {
             error.with_help("GNU C allows this: pass `-std=gnu17`")

@@ -28,7 +28,7 @@ impl<'a> Parser<'a, '_> {
             }
             let position = self.position;
             self.is_recovering = false;
-            let item = self.item();
+            let item = self.maybe_extension(Self::item);
             self.ast.items.extend(item);
             if self.position == position {
                 self.skip();
@@ -47,6 +47,7 @@ impl<'a> Parser<'a, '_> {
             _ if self.has(Feature::TopLevelStatements) => Some(self.top_level_statement()),
             Kind::Semicolon => {
                 let span = self.bump().span;
+                self.gnu_syntax(span, "lone `;` outside a function");
                 if !self.has(Feature::FullC) {
                     let error = Diagnostic::error(Code::Syntax, span, "this `;` ends nothing");
                     self.report(error.with_fix(Fix::safe("remove it", span, "")));

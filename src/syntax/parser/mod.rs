@@ -11,6 +11,7 @@ mod expression;
 mod foreign;
 mod item;
 mod operand;
+mod pedantic;
 mod recover;
 mod scope;
 mod specifier;
@@ -122,6 +123,7 @@ impl<'a, 's> Parser<'a, 's> {
         ast.disabled_names.sort_unstable();
         ast.variations = std::mem::take(&mut session.variations);
         ast.variations.sort_unstable();
+        ast.extensions.sort_unstable();
         session.finish(ast)
     }
 

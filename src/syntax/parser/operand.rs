@@ -23,8 +23,10 @@ impl<'a> Parser<'a, '_> {
             Kind::Number => self.number(),
             Kind::OpenParen => self.parenthesized(),
             Kind::Extension => {
-                self.bump();
-                return self.nested(Self::unary);
+                return self.maybe_extension(|parser| {
+                    parser.bump();
+                    parser.nested(Self::unary)
+                });
             }
             kind => self.rare_operand(kind),
         };
@@ -141,6 +143,9 @@ impl<'a> Parser<'a, '_> {
             return ExprKind::Error;
         }
         let text = literal::without_separators(self.spelling(token), self.arena);
+        if matches!(text.as_bytes(), [b'0', b'b' | b'B', ..]) || text != self.spelling(token) {
+            self.c23_syntax(token.span, "binary literals or digit separators");
+        }
         match literal::number(text, &self.grammar) {
             Ok(Number::Int(literal)) => {
                 let (literal, index) = (self.keep(literal), token.name.index());
@@ -231,6 +236,7 @@ impl<'a> Parser<'a, '_> {
         }
         self.in_parens(|parser| {
             if parser.at(Kind::OpenBrace) && parser.has(Feature::FullC) {
+                parser.gnu_syntax(parser.previous.span, "statements inside an expression");
                 ExprKind::Statements(parser.block())
             } else {
                 ExprKind::Paren(parser.expression())
@@ -266,6 +272,7 @@ impl<'a> Parser<'a, '_> {
             Kind::TypesCompatible => |parser| parser.in_parens(Self::type_pair),
             Kind::ComplexPart => Self::complex_part,
             Kind::AmpAmp if self.has(Feature::FullC) => |parser| {
+                parser.gnu_syntax(parser.previous.span, "address of a label");
                 parser.expect_name("a label").map_or(ExprKind::Error, ExprKind::LabelAddress)
             },
             _ => {

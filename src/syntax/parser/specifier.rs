@@ -185,6 +185,7 @@ impl<'a> Parser<'a, '_> {
         if self.is_c23 && is_auto && matches!(specifiers.ty, TypeSpec::Missing) {
             specifiers.ty = TypeSpec::Inferred;
         }
+        self.check_struct(&specifiers);
         Specifiers { attributes: self.keep_all(&attributes), span: self.since(start), ..specifiers }
     }
 
@@ -298,6 +299,9 @@ impl<'a> Parser<'a, '_> {
         let token = self.bump();
         if !matches!(ty, TypeSpec::Missing | TypeSpec::Basic(_) | TypeSpec::Complex(_)) {
             return None;
+        }
+        if kind == Kind::Int128 {
+            self.gnu_syntax(token.span, "`__int128`");
         }
         let basic;
         (*words, basic) = words.and(kind)?;

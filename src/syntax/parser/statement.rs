@@ -111,6 +111,9 @@ impl<'a> Parser<'a, '_> {
             Label::Default
         } else {
             let value = self.conditional();
+            if self.at(Kind::Ellipsis) {
+                self.gnu_syntax(self.token.span, "ranges of cases");
+            }
             Label::Case(value, self.eat(Kind::Ellipsis).then(|| self.conditional()))
         };
         self.expect(Kind::Colon);
@@ -149,7 +152,9 @@ impl<'a> Parser<'a, '_> {
             Kind::Word if self.at_foreign_output() => self.reject_foreign_output(),
             Kind::Semicolon => self.empty_statement(),
             Kind::StaticAssert => StmtKind::StaticAssert(self.static_assert()),
-            Kind::Extension | Kind::Attribute => return self.prefixed_statement(),
+            Kind::Extension | Kind::Attribute => {
+                return self.maybe_extension(Self::prefixed_statement);
+            }
             Kind::OpenBracket if self.at_attribute() => return self.prefixed_statement(),
             _ if !kind.is_statement_word() && self.at_declaration() => {
                 self.local_declaration(List::new())
@@ -200,7 +205,8 @@ impl<'a> Parser<'a, '_> {
             Kind::Print => |parser, _| StmtKind::Print(parser.in_parens(Self::only_argument)),
             Kind::Assert => |parser, _| StmtKind::Assert(parser.in_parens(Self::only_argument)),
             Kind::Asm => |parser, span| StmtKind::Asm(parser.asm(span)),
-            Kind::Label => |parser, _| {
+            Kind::Label => |parser, span| {
+                parser.gnu_syntax(span, "local labels");
                 let labels = parser.comma_separated(|parser| parser.expect_name("a label"));
                 let labels: List<Ident> = labels.into_iter().flatten().collect();
                 StmtKind::LocalLabels(parser.keep_all(&labels))
@@ -243,6 +249,7 @@ impl<'a> Parser<'a, '_> {
     fn goto_statement(&mut self, keyword: Span) -> StmtKind<'a> {
         let is_valid = self.require(Feature::Goto, keyword, "`goto`");
         if self.has(Feature::FullC) && self.eat(Kind::Star) {
+            self.gnu_syntax(keyword, "`goto` through a pointer");
             return StmtKind::ComputedGoto(self.expression());
         }
         self.expect_name("a label").filter(|_| is_valid).map_or(StmtKind::Error, StmtKind::Goto)

@@ -51,7 +51,7 @@ impl<'a> Parser<'a, '_> {
             while !matches!(parser.token.kind, Kind::CloseBrace | Kind::End) {
                 let position = parser.position;
                 parser.begin_statement();
-                members.extend(parser.member_declaration());
+                members.extend(parser.maybe_extension(Self::member_declaration));
                 if parser.position == position {
                     parser.skip();
                 }
@@ -124,7 +124,8 @@ impl<'a> Parser<'a, '_> {
         }
         let has_underlying = self.at(Kind::Colon) && self.starts_type_name(1);
         let underlying = has_underlying.then(|| {
-            self.bump();
+            let colon = self.bump().span;
+            self.c23_syntax(colon, "enums with a fixed type");
             self.nested(Self::type_name)
         });
         let open = self.token.span;

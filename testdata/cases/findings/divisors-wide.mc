@@ -13,7 +13,7 @@ integer main() {
     if (n > 7) printf("%d\n", n mod 0); // want: div-by-zero
     if (n < 0 and n > 1) return 1; // want: constant-condition
     if (n == 2) printf("%d\n", n / zero); // want: div-by-zero
-    while (1) { // want: constant-condition
+    while (true) { // want: constant-condition
         n = n - 1;
         if (n < 0) return 0;
     }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use minicopt_core::diagnostics::{Code, Diagnostic};
+use minicopt_core::diagnostics::{Code, Diagnostic, Level};
 use minicopt_core::dialect::{Dialect, Feature, Overflow};
 use minicopt_core::guess;
 use minicopt_core::limits;
@@ -199,6 +199,13 @@ pub(crate) fn adjust(
     let may_choose = dialect.grammar.has(Feature::FullC) && cc.preprocess.standard.is_none();
     if cc.is_lax || (may_choose && guess::is_written_for_cc(text)) {
         dialect.relax();
+    }
+    if cc.is_pedantic {
+        dialect = dialect.pedantic();
+        // C89 has calls without a declaration, and declarations without a type.
+        if cc.preprocess.version().is_none() {
+            dialect.rules.levels.set(Code::Nonconforming, Level::Warning);
+        }
     }
     dialect.rules.switches = cc.switches.for_checks();
     if cc.switches.has(Switch::WRAPS) {

@@ -88,6 +88,8 @@ pub(crate) struct CcFlags {
     pub(crate) is_lax: bool,
     /// `-Os` or `-Oz`, as the last level given.
     pub(crate) prefers_size: bool,
+    /// `-pedantic-errors`
+    pub(crate) is_pedantic: bool,
     /// `-g`
     pub(crate) has_debug_lines: bool,
     /// `-v`

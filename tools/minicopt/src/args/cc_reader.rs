@@ -51,8 +51,7 @@ const FOR_LINKER: &[&str] = &[
     "-r",
 ];
 
-const IGNORED: &[&str] =
-    &["-pipe", "-pedantic", "-pedantic-errors", "-C", "-CC", "-Qunused-arguments"];
+const IGNORED: &[&str] = &["-pipe", "-pedantic", "-C", "-CC", "-Qunused-arguments"];
 
 const STANDARDS: &[&str] = &["89", "90", "9x", "99", "1x", "11", "17", "18", "2x", "23"];
 
@@ -222,6 +221,7 @@ impl Reader {
                 flags.switches.on |= Switch::SHARED;
                 self.link([flag.into()]);
             }
+            "-pedantic-errors" => flags.is_pedantic = true,
             "-pthread" => {
                 flags.preprocess.macros.push(MacroFlag::Define("_REENTRANT".to_owned()));
                 self.link([flag.into()]);
