@@ -10,6 +10,8 @@ use crate::switches::PrefixMap;
 pub enum MacroFlag {
     /// What follows `-D`: `NAME`, `NAME=body` or `NAME(x)=body`.
     Define(String),
+    /// The same, where it is not UTF-8.
+    DefineBytes(Vec<u8>),
     /// What follows `-U`.
     Undefine(String),
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use bstr::ByteSlice;
+
 use crate::syntax::{MacroFlag, PreprocessOptions};
 
 /// The text of the freestanding header `name`.
@@ -36,7 +38,7 @@ const INTEGER_TYPES: &[(&str, &str, &str, &str)] = &[
 ];
 
 /// The directives that are read before the main file.
-pub(super) fn predefined_macros(options: &PreprocessOptions) -> String {
+pub(super) fn predefined_macros(options: &PreprocessOptions) -> Vec<u8> {
     let mut text = String::from(include_str!("include/predefined.h"));
     let mut line = |line: std::fmt::Arguments<'_>| {
         // Writing to a string cannot fail.
@@ -59,15 +61,17 @@ pub(super) fn predefined_macros(options: &PreprocessOptions) -> String {
         line(format_args!("#define linux 1\n#define unix 1"));
     }
     line(format_args!("# 1 \"<command line>\" 3"));
+    let mut text = text.into_bytes();
     for flag in &options.macros {
         let (directive, operand, default) = match flag {
-            MacroFlag::Define(operand) => ("define", operand, "1"),
-            MacroFlag::Undefine(operand) => ("undef", operand, ""),
+            MacroFlag::Define(operand) => ("#define", operand.as_bytes(), "1"),
+            MacroFlag::DefineBytes(operand) => ("#define", &operand[..], "1"),
+            MacroFlag::Undefine(operand) => ("#undef", operand.as_bytes(), ""),
         };
         let operand = operand.lines().next().unwrap_or_default();
-        let (name, body) = operand.split_once('=').unwrap_or((operand, default));
+        let (name, body) = operand.split_once_str("=").unwrap_or((operand, default.as_bytes()));
         // The comment keeps a final backslash from joining the next line.
-        line(format_args!("#{directive} {name} {body} /**/"));
+        text.extend([directive.as_bytes(), name, body, b"/**/\n"].join(&b' '));
     }
     text
 }

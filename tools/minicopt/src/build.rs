@@ -173,13 +173,13 @@ impl Build<'_, '_> {
         let (options, flags) = (self.options, &self.options.cc.dependencies);
         let rule = flags.rule(&options.make_target(sources[0]), sources, headers);
         let Some(path) = options.rule_file(sources[0]) else {
-            self.products.push(rule.into_bytes());
+            self.products.push(rule);
             return Ok(());
         };
         let destination = Destination::named(&path);
         destination
             .protect(options.cc.files().chain(headers.iter().map(|it| it.path.as_path())))?;
-        destination.write(rule.as_bytes())
+        destination.write(&rule)
     }
 
     /// Writes the one output that all programs share.

@@ -90,7 +90,7 @@ impl Program {
                 && (self.verdict.config.defines().any(|it| is_telling(it.as_bytes()))
                     || defined
                         .any(|it| matches!(it, MacroFlag::Define(it) if is_telling(it.as_bytes())))
-                    || own_files.any(|(_, file)| is_telling(file.text().as_ref())))
+                    || own_files.any(|(_, file)| is_telling(file.bytes())))
     }
 
     /// Replaces the IR that has been checked by that for the code. Gives the errors, if any.

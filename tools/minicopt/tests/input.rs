@@ -1,8 +1,8 @@
 //! Input that is bad, very long, or saved in an unusual form.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 use std::process::Command;
 
@@ -341,10 +341,14 @@ int main(void) {
 #[test]
 fn the_preprocessor_passes_bytes_through() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a.c"), latin1("#include \"é.h\"\r#pragma é\rA ×\r")).unwrap();
+    fs::write(folder.path().join("a.c"), latin1("#include \"é.h\"\r#pragma é\rA × B C\r")).unwrap();
     fs::write(folder.path().join(OsStr::from_bytes(b"\xe9.h")), latin1("#define A 'é'")).unwrap();
-    let output = Command::new(MINICOPT).args(["-E", "-P", "a.c"]).current_dir(&folder).output();
-    assert_eq!(output.unwrap().stdout, latin1("#pragma é\n'é' ×\n"));
+    let output = |flags: &str| {
+        let flags = flags.split(' ').map(|flag| OsString::from_vec(latin1(flag)));
+        Command::new(MINICOPT).args(flags).arg("a.c").current_dir(&folder).output().unwrap().stdout
+    };
+    assert_eq!(output("-E -P -DB=à -Wp,-DC=ü"), latin1("#pragma é\n'é' × à ü\n"));
+    assert_eq!(output("-MM"), latin1("a.o: a.c \\\n é.h\n"));
 }
 
 #[test]

@@ -6,6 +6,7 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
+use bstr::ByteSlice;
 use minicopt_core::switches::Switch;
 use minicopt_core::syntax::MacroFlag;
 
@@ -135,6 +136,10 @@ impl Reader {
         let text = arg.to_string_lossy().into_owned();
         if text == "-" || !text.starts_with('-') {
             self.flags.operands.push(Operand::file(arg.into(), self.language));
+        } else if let Some(list) = arg.as_bytes().strip_prefix(b"-Wp,") {
+            // Here alone, `-MD` takes the file's name.
+            let list = list.replace("MD,", "MD,-MF,");
+            self.pending.extend(list.rsplit_str(",").map(|arg| OsStr::from_bytes(arg).into()));
         } else if let Some(flag) = WITH_VALUE.iter().find(|flag| text.starts_with(*flag)) {
             let value = match &arg.as_bytes()[flag.len()..] {
                 [] => self.pending.pop(),
@@ -178,11 +183,14 @@ impl Reader {
             "-isystem" => preprocess.system_dirs.push(value.into()),
             "-idirafter" => preprocess.after_dirs.push(value.into()),
             "-include" => preprocess.forced_includes.push(value.into()),
+            "-D" if value.to_str().is_none() => {
+                preprocess.macros.push(MacroFlag::DefineBytes(value.as_bytes().into()))
+            }
             "-D" => preprocess.macros.push(MacroFlag::Define(text)),
             "-U" => preprocess.macros.push(MacroFlag::Undefine(text)),
             "-MF" => dependencies.file = Some(value.into()),
-            "-MT" => dependencies.targets.push(text),
-            "-MQ" => dependencies.targets.push(crate::dependencies::quote(&text)),
+            "-MT" => dependencies.targets.push(value.as_bytes().into()),
+            "-MQ" => dependencies.targets.push(crate::dependencies::quote(value.as_bytes())),
             "-x" => self.language = language(&text)?,
             "-Xpreprocessor" => self.pending.push(value),
             "--param" => {
@@ -250,10 +258,6 @@ impl Reader {
             self.standard(standard)?;
         } else if starts_with_any(&["-Wl,", "-fuse-ld="]) {
             self.link([flag.into()]);
-        } else if let Some(list) = flag.strip_prefix("-Wp,") {
-            // Here alone, `-MD` takes the file's name.
-            let list = list.replace("MD,", "MD,-MF,");
-            self.pending.extend(list.rsplit(',').map(OsString::from));
         } else if flag.starts_with("-Wa,") {
             self.flags.for_foreign.push(flag.into());
         } else if let Some(when) = flag.strip_prefix("-fdiagnostics-color=") {
