@@ -30,6 +30,9 @@ pub struct Options {
     pub source_comments: bool,
     /// Whether to check the register allocator's input and output.
     pub verify: bool,
+    /// Whether to add idle code with which a peephole that overwrites live flags goes wrong.
+    #[doc(hidden)]
+    pub stress_flags: bool,
     /// Which functions get a canary.
     pub stack_protector: StackProtector,
     /// The size from which [`StackProtector::Buffers`] takes an object for a buffer, if not 8.

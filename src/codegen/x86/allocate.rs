@@ -73,7 +73,7 @@ pub(super) fn allocate(
             true => whole_function(&steps),
             false => shrink_wrap(&steps, output),
         };
-        let (insts, blocks) = rewrite(&steps, output, &frame, &framing);
+        let (insts, blocks) = rewrite(&steps, output, &frame, &framing, options);
         let all = Code { insts, data: steps.data, label_count: steps.label_count };
         Ok(Allocated { all, blocks, frame, framing })
     })
@@ -101,6 +101,7 @@ fn rewrite(
     output: &Output,
     frame: &Frame,
     framing: &[Framing],
+    options: &Options,
 ) -> (Vec<Inst>, Vec<Range<u32>>) {
     let mut insts = Vec::with_capacity(steps.insts.len() + output.edits.len() + 32);
     let mut blocks = Vec::with_capacity(steps.blocks.len());
@@ -117,6 +118,9 @@ fn rewrite(
                     continue;
                 }
             };
+            if options.stress_flags {
+                insts.extend(peephole::bait());
+            }
             let (template, given) =
                 (part(&steps.insts, &steps.steps[step.index()].insts), output.inst_allocs(step));
             let mut filled = template.iter().map(|inst| fill_in(inst, given, frame));

@@ -1,6 +1,6 @@
 //! Picks shorter forms of instructions, now that their registers are known.
 
-use super::machine::{Alu, Base, Inst, Mem, Opcode, Operand, Shift, Size, Unary};
+use super::machine::{Alu, Base, Inst, Mem, Opcode, Operand, Reg, Shift, Size, Unary};
 
 /// Improves one block.
 pub(super) fn tidy(insts: &mut [Inst]) {
@@ -16,6 +16,28 @@ pub(super) fn tidy(insts: &mut [Inst]) {
         }
         are_flags_live = reads_flags(inst.op) || (are_flags_live && !sets_flags(inst.op));
     }
+}
+
+/// Code that does nothing and keeps the flags, made of what a peephole is tempted to shorten.
+///
+/// The selector puts next to nothing between a comparison and its use, so only with this before
+/// each step does a test show whether [`tidy`] respects live flags.
+pub(super) fn bait() -> [Inst; 9] {
+    let (reg, quad) = (Reg::RAX, Size::Quad);
+    let address = |base, index, scale, offset| Mem { base, index, scale, offset };
+    let move_stack = |by| Inst::new(Opcode::Lea, quad, Reg::RSP, Mem::at(Reg::RSP).plus(by));
+    [
+        // Past the red zone.
+        move_stack(-128),
+        Inst::unary(Opcode::Push, quad, reg),
+        Inst::new(Opcode::Mov, Size::Long, reg, 0),
+        Inst::new(Opcode::Mov, quad, reg, -1),
+        Inst::new(Opcode::Lea, quad, reg, address(Base::Reg(reg), None, 1, 1)),
+        Inst::new(Opcode::Lea, quad, reg, address(Base::Reg(reg), Some(Reg::RCX), 1, 0)),
+        Inst::new(Opcode::Lea, quad, reg, address(Base::None, Some(reg), 2, 0)),
+        Inst::unary(Opcode::Pop, quad, reg),
+        move_stack(128),
+    ]
 }
 
 /// A better instruction for the job of `inst`, which changes the flags where `inst` does not.

@@ -17,6 +17,11 @@ fn a_generated_program_of_each_dialect() {
 }
 
 #[test]
+fn generated_programs_with_volatile_and_variable_lengths() {
+    agree("--dialect=c --count=12 --trials=levels", None, 10);
+}
+
+#[test]
 #[ignore = "needs llc-19, and is slow unless optimised"]
 fn many_generated_programs() {
     agree("--seed=1000 --count=240 --build-every=4", None, 200);

@@ -12,9 +12,10 @@ use minicopt_core::ir::Module;
 use super::program::{Behaviour, Program, RUN_NAME, RUN_SEED};
 use crate::process;
 
-pub(super) fn native(program: &Program<'_>, module: Module, optimize: bool) -> Result<Behaviour> {
+/// `-O1` has the same back end as `-O2`, so it is the one that puts the peephole under stress.
+pub(super) fn native(program: &Program<'_>, module: Module, level: &str) -> Result<Behaviour> {
     let mut options = codegen::Options::default();
-    (options.optimize, options.verify) = (optimize, true);
+    (options.optimize, options.stress_flags, options.verify) = (level != "O0", level == "O1", true);
     let object = codegen::object(module, &program.sources, &options);
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("program.o");

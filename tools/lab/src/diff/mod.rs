@@ -185,7 +185,7 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
     {
         let module = transforms::compare(&program, level, &run)?;
         if builds(Trial::Native) {
-            let got = compiled::native(&program, module, level != "O0");
+            let got = compiled::native(&program, module, level);
             got.and_then(|it| it.must_be(wanted)).with_context(|| format!("native at -{level}"))?;
         }
     }
