@@ -11,7 +11,7 @@ use crate::ir::{Abi, Aggregate, Call, Eightbyte, FuncFlags, Op, Passing, Type, V
 
 /// How one argument or the result travels.
 #[derive(Clone, Copy)]
-enum Route {
+enum PassMode {
     Direct(Type),
     /// An aggregate's eightbytes, or its lone `f80`, as scalars.
     Split(Aggregate),
@@ -46,7 +46,7 @@ fn pieces(layout: Aggregate) -> Vec<(u64, Type)> {
         .collect()
 }
 
-impl Route {
+impl PassMode {
     fn parts(self) -> Vec<Part> {
         let plain = |ty| Part { ty, attributes: String::new() };
         let pointer = |word, size, align| {
@@ -56,48 +56,52 @@ impl Route {
             }]
         };
         match self {
-            Route::Direct(Type::I1) => vec![Part { ty: Type::I1, attributes: " zeroext".into() }],
-            Route::Direct(ty) => vec![plain(ty)],
-            Route::Split(layout) => pieces(layout).into_iter().map(|(_, ty)| plain(ty)).collect(),
-            Route::Stack(layout) => pointer("byval", layout.size, layout.align.max(8)),
-            Route::Hidden(layout) => pointer("sret", layout.size, layout.align),
-            Route::Room(_) => Vec::new(),
+            PassMode::Direct(Type::I1) => {
+                vec![Part { ty: Type::I1, attributes: " zeroext".into() }]
+            }
+            PassMode::Direct(ty) => vec![plain(ty)],
+            PassMode::Split(layout) => {
+                pieces(layout).into_iter().map(|(_, ty)| plain(ty)).collect()
+            }
+            PassMode::Stack(layout) => pointer("byval", layout.size, layout.align.max(8)),
+            PassMode::Hidden(layout) => pointer("sret", layout.size, layout.align),
+            PassMode::Room(_) => Vec::new(),
         }
     }
 }
 
-/// The routes of a function's parameters, or of a call's arguments.
+/// The modes of a function's parameters, or of a call's arguments.
 pub(super) struct Prototype {
-    routes: Vec<Route>,
+    modes: Vec<PassMode>,
     result: Type,
 }
 
 impl Prototype {
     pub fn new(types: &[Type], result: Type, abi: &Abi) -> Prototype {
         let places = travel_on_stack(types, abi);
-        let route = |(index, (&ty, is_on_stack)): (_, (&Type, _))| match (
+        let mode = |(index, (&ty, is_on_stack)): (_, (&Type, _))| match (
             abi.result.filter(|_| index == 0),
             abi.aggregate(index),
         ) {
-            (Some(layout), _) if layout.passing == Passing::Memory => Route::Hidden(layout),
-            (Some(layout), _) => Route::Room(layout),
-            (_, Some(layout)) if is_on_stack => Route::Stack(layout),
-            (_, Some(layout)) => Route::Split(layout),
+            (Some(layout), _) if layout.passing == Passing::Memory => PassMode::Hidden(layout),
+            (Some(layout), _) => PassMode::Room(layout),
+            (_, Some(layout)) if is_on_stack => PassMode::Stack(layout),
+            (_, Some(layout)) => PassMode::Split(layout),
             // LLVM 19 would split this between a register and the stack, or misalign it.
-            _ if is_on_stack && ty.is_int() && ty.bits() > 64 => Route::Stack(scalar_layout(ty)),
-            _ => Route::Direct(ty),
+            _ if is_on_stack && ty.is_int() && ty.bits() > 64 => PassMode::Stack(scalar_layout(ty)),
+            _ => PassMode::Direct(ty),
         };
-        Prototype { routes: types.iter().zip(places).enumerate().map(route).collect(), result }
+        Prototype { modes: types.iter().zip(places).enumerate().map(mode).collect(), result }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = Part> {
-        self.routes.iter().flat_map(|route| route.parts())
+        self.modes.iter().flat_map(|mode| mode.parts())
     }
 
     /// The layout of an aggregate result that comes back as scalars.
     fn split_result(&self) -> Option<Aggregate> {
-        match self.routes.first() {
-            Some(&Route::Room(layout)) if !pieces(layout).is_empty() => Some(layout),
+        match self.modes.first() {
+            Some(&PassMode::Room(layout)) if !pieces(layout).is_empty() => Some(layout),
             _ => None,
         }
     }
@@ -158,23 +162,23 @@ impl Writer<'_> {
     /// Writes the code that gives each parameter its value, and gives LLVM's parameters.
     pub(super) fn receive_parameters(&mut self) -> Vec<String> {
         let (func, mut declared) = (self.func, Vec::new());
-        for (&param, &route) in func.params(func.entry()).iter().zip(&self.prototype.routes) {
+        for (&param, &mode) in func.params(func.entry()).iter().zip(&self.prototype.modes) {
             let (own, ty) = (self.value(param), func.ty(param));
-            let names = match route {
-                Route::Split(layout) | Route::Room(layout) => {
-                    let names: Vec<_> = route.parts().iter().map(|_| self.fresh_name()).collect();
+            let names = match mode {
+                PassMode::Split(layout) | PassMode::Room(layout) => {
+                    let names: Vec<_> = mode.parts().iter().map(|_| self.fresh_name()).collect();
                     self.reserve_padded(&own, layout);
                     self.store_pieces(&own, layout, &names);
                     names
                 }
-                Route::Stack(_) if ty != Type::Ptr => {
+                PassMode::Stack(_) if ty != Type::Ptr => {
                     let address = self.fresh_name();
                     self.define(param, format_args!("load {ty}, ptr {address}"));
                     vec![address]
                 }
                 _ => vec![own],
             };
-            declared.extend(named(route, names));
+            declared.extend(named(mode, names));
         }
         declared
     }
@@ -189,7 +193,7 @@ impl Writer<'_> {
         };
         let room = self.value(self.func.params(self.func.entry())[0]);
         let mut whole = String::from("undef");
-        let scalars = named(Route::Split(layout), self.load_pieces(&room, layout));
+        let scalars = named(PassMode::Split(layout), self.load_pieces(&room, layout));
         for (index, scalar) in scalars.enumerate() {
             whole = self.temporary(format_args!("insertvalue {ty} {whole}, {scalar}, {index}"));
         }
@@ -197,15 +201,15 @@ impl Writer<'_> {
     }
 
     /// LLVM's arguments for `arg`.
-    fn pass(&mut self, arg: Value, route: Route) -> impl Iterator<Item = String> + use<> {
-        let names = match route {
-            Route::Split(layout) => {
+    fn pass(&mut self, arg: Value, mode: PassMode) -> impl Iterator<Item = String> + use<> {
+        let names = match mode {
+            PassMode::Split(layout) => {
                 let room = self.scratch(layout);
                 self.copy(&room, &self.value(arg), layout.size);
                 self.load_pieces(&room, layout)
             }
             // `byval` also promises the alignment of what is copied.
-            Route::Stack(layout) => {
+            PassMode::Stack(layout) => {
                 let room = self.scratch(layout);
                 match self.func.ty(arg) {
                     Type::Ptr => self.copy(&room, &self.value(arg), layout.size),
@@ -215,20 +219,19 @@ impl Writer<'_> {
             }
             _ => vec![self.value(arg)],
         };
-        named(route, names)
+        named(mode, names)
     }
 
     pub(super) fn call(&mut self, inst: Value, callee: Value, call: &Call) {
         let func = self.func;
         let types: Vec<_> = call.args.iter().map(|&arg| func.ty(arg)).collect();
         let prototype = Prototype::new(&types, func.ty(inst), call.abi());
-        let routed = call.args.iter().zip(&prototype.routes);
-        let args: Vec<_> = routed.flat_map(|(&arg, &route)| self.pass(arg, route)).collect();
+        let with_modes = call.args.iter().zip(&prototype.modes);
+        let args: Vec<_> = with_modes.flat_map(|(&arg, &mode)| self.pass(arg, mode)).collect();
 
         let result_type = prototype.result_type();
         let variadic_type = call.abi().fixed_args.map(|count| {
-            let parts =
-                prototype.routes.iter().take(count as usize).flat_map(|route| route.parts());
+            let parts = prototype.modes.iter().take(count as usize).flat_map(|mode| mode.parts());
             format!(
                 " ({}...)",
                 parts.map(|part| format!("{}, ", Spelled(part.ty))).collect::<String>()
@@ -260,11 +263,7 @@ impl Writer<'_> {
     }
 }
 
-/// Each part of `route` with its name.
-fn named(route: Route, names: Vec<String>) -> impl Iterator<Item = String> {
-    route
-        .parts()
-        .into_iter()
-        .zip(names)
-        .map(|(part, name)| format!("{} {name}", part.declaration()))
+/// Each part of `mode` with its name.
+fn named(mode: PassMode, names: Vec<String>) -> impl Iterator<Item = String> {
+    mode.parts().into_iter().zip(names).map(|(part, name)| format!("{} {name}", part.declaration()))
 }

@@ -9,7 +9,7 @@ use regalloc2::{
     RegallocOptions,
 };
 
-use super::Trouble;
+use super::FunctionError;
 use super::abi::CALLEE_SAVED;
 use super::fallback::{allocate_in_slots, is_too_large};
 use super::frame::{Frame, FrameNeeds};
@@ -38,7 +38,7 @@ pub(super) fn allocate(
     mut steps: Steps,
     needs: FrameNeeds,
     options: &Options,
-) -> Result<Allocated, Trouble> {
+) -> Result<Allocated, FunctionError> {
     let has_frame_pointer =
         needs.requires_frame_pointer() || options.frame_pointers || !options.optimize;
     let registers = registers(has_frame_pointer);
@@ -54,7 +54,7 @@ pub(super) fn allocate(
             buffers.output = allocate_in_slots(&steps, needs.is_reentered);
         } else {
             regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
-                .map_err(|error| Trouble::Allocation(error.to_string()))?;
+                .map_err(|error| FunctionError::Allocation(error.to_string()))?;
         }
         let output = &mut buffers.output;
         if !is_quick {
@@ -63,11 +63,11 @@ pub(super) fn allocate(
         if options.verify {
             let mut checker = Checker::new(&steps, &registers);
             checker.prepare(output);
-            checker.run().map_err(|errors| Trouble::Allocation(format!("{errors:?}")))?;
+            checker.run().map_err(|errors| FunctionError::Allocation(format!("{errors:?}")))?;
         }
         let frame =
             Frame::new(needs, has_frame_pointer, used_callee_saved(output), output.num_spillslots);
-        let mut frame = frame.ok_or(Trouble::FrameTooLarge)?;
+        let mut frame = frame.ok_or(FunctionError::FrameTooLarge)?;
         let probes = options.stack_probes && frame.probe_pages(&mut steps.label_count);
         let framing = match is_quick || probes || has_frame_pointer || frame.is_empty() {
             true => whole_function(&steps),

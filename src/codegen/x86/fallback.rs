@@ -53,15 +53,15 @@ fn total_lifetime(steps: &Steps) -> usize {
 }
 
 /// The spill slot of each value.
-struct Homes {
+struct SpillSlots {
     slots: Vec<usize>,
     count: usize,
 }
 
-impl Homes {
+impl SpillSlots {
     /// Values that never leave their block take turns, or a huge function would overflow the stack.
     /// A call that returns twice may need them again, so then each slot serves one.
-    fn new(steps: &Steps, is_reentered: bool) -> Homes {
+    fn new(steps: &Steps, is_reentered: bool) -> SpillSlots {
         const NEVER: usize = usize::MAX;
         let operands = |step: usize| part(&steps.operands, &steps.steps[step].operands);
         let mut last_steps = vec![NEVER; steps.vreg_count];
@@ -70,28 +70,31 @@ impl Homes {
         }
         steps.passed.iter().for_each(|vreg| last_steps[vreg.vreg()] = NEVER);
 
-        let (mut homes, mut free) =
-            (Homes { slots: vec![0; steps.vreg_count], count: 0 }, Vec::new());
+        let (mut spill_slots, mut free) =
+            (SpillSlots { slots: vec![0; steps.vreg_count], count: 0 }, Vec::new());
         for block in &steps.blocks {
             let range = block.steps.start as usize..block.steps.end as usize;
-            part(&steps.passed, &block.params).iter().for_each(|&param| homes.give(param, None));
+            part(&steps.passed, &block.params)
+                .iter()
+                .for_each(|&param| spill_slots.give(param, None));
             for step in range.clone() {
                 for operand in operands(step).iter().filter(|it| it.kind() == OperandKind::Def) {
                     let last = &mut last_steps[operand.vreg().vreg()];
                     if !range.contains(last) {
                         *last = NEVER;
                     }
-                    homes.give(operand.vreg(), if *last == NEVER { None } else { free.pop() });
+                    spill_slots
+                        .give(operand.vreg(), if *last == NEVER { None } else { free.pop() });
                 }
                 for vreg in operands(step).iter().map(|operand| operand.vreg().vreg()) {
                     if last_steps[vreg] == step {
                         last_steps[vreg] = NEVER;
-                        free.push(homes.slots[vreg]);
+                        free.push(spill_slots.slots[vreg]);
                     }
                 }
             }
         }
-        homes
+        spill_slots
     }
 
     /// Gives `vreg` this slot, or else a new one.
@@ -106,17 +109,17 @@ impl Homes {
 }
 
 pub(super) fn allocate_in_slots(steps: &Steps, is_reentered: bool) -> Output {
-    let homes = Homes::new(steps, is_reentered);
-    let mut output = Output { num_spillslots: homes.count, ..Output::default() };
+    let spill_slots = SpillSlots::new(steps, is_reentered);
+    let mut output = Output { num_spillslots: spill_slots.count, ..Output::default() };
     for block in (0..steps.blocks.len()).map(Block::new) {
         let last = steps.block_insns(block).last();
         for step in steps.block_insns(block).iter() {
             if let (true, &[next]) = (step == last, steps.block_succs(block)) {
                 let pairs =
                     steps.branch_blockparams(block, step, 0).iter().zip(steps.block_params(next));
-                pass_arguments(pairs, ProgPoint::before(step), &homes, &mut output);
+                pass_arguments(pairs, ProgPoint::before(step), &spill_slots, &mut output);
             }
-            give_registers(steps, step, &homes, &mut output);
+            give_registers(steps, step, &spill_slots, &mut output);
         }
     }
     output
@@ -131,7 +134,7 @@ fn volatile(class: RegClass) -> impl Iterator<Item = PReg> {
 }
 
 /// Loads what `step` reads, and stores what it writes.
-fn give_registers(steps: &Steps, step: Inst, homes: &Homes, output: &mut Output) {
+fn give_registers(steps: &Steps, step: Inst, spill_slots: &SpillSlots, output: &mut Output) {
     let (operands, first) = (steps.inst_operands(step), output.allocs.len());
     output.inst_alloc_offsets.push(first as u32);
     let fixed = operands.iter().filter_map(|operand| match operand.constraint() {
@@ -140,7 +143,7 @@ fn give_registers(steps: &Steps, step: Inst, homes: &Homes, output: &mut Output)
     });
     let mut taken: PRegSet = fixed.collect();
     for operand in operands {
-        let home = homes.of(operand.vreg());
+        let home = spill_slots.of(operand.vreg());
         let place = match operand.constraint() {
             OperandConstraint::Any => home,
             OperandConstraint::FixedReg(reg) => Allocation::reg(reg),
@@ -160,24 +163,25 @@ fn give_registers(steps: &Steps, step: Inst, homes: &Homes, output: &mut Output)
     // What a branch writes is only scratch.
     for (operand, &from) in operands.iter().zip(&output.allocs[first..]) {
         if operand.kind() == OperandKind::Def && !steps.is_branch(step) {
-            output
-                .edits
-                .push((ProgPoint::after(step), Edit::Move { from, to: homes.of(operand.vreg()) }));
+            output.edits.push((
+                ProgPoint::after(step),
+                Edit::Move { from, to: spill_slots.of(operand.vreg()) },
+            ));
         }
     }
 }
 
-/// Copies each argument to its parameter, all at once, by way of the slots past the homes.
+/// Copies each argument to its parameter, all at once, by way of the slots past the last spill slot.
 fn pass_arguments<'a>(
     pairs: impl Iterator<Item = (&'a VReg, &'a VReg)> + Clone,
     at: ProgPoint,
-    homes: &Homes,
+    spill_slots: &SpillSlots,
     output: &mut Output,
 ) {
-    output.num_spillslots = output.num_spillslots.max(homes.count + pairs.clone().count());
-    let pairs = pairs.zip((homes.count..).map(slot));
-    let out = pairs.clone().map(|((&arg, _), spare)| (arg.class(), homes.of(arg), spare));
-    let back = pairs.map(|((_, &param), spare)| (param.class(), spare, homes.of(param)));
+    output.num_spillslots = output.num_spillslots.max(spill_slots.count + pairs.clone().count());
+    let pairs = pairs.zip((spill_slots.count..).map(slot));
+    let out = pairs.clone().map(|((&arg, _), spare)| (arg.class(), spill_slots.of(arg), spare));
+    let back = pairs.map(|((_, &param), spare)| (param.class(), spare, spill_slots.of(param)));
     for (class, from, to) in out.chain(back) {
         let reg = Allocation::reg(volatile(class).next().expect("each class has registers"));
         output.edits.push((at, Edit::Move { from, to: reg }));

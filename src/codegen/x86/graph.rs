@@ -21,9 +21,9 @@ pub(super) enum Source {
 
 /// How often a block is expected to run, the most often first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Heat {
+pub(super) enum Frequency {
     Usual,
-    /// It is the way past a loop that runs no round.
+    /// It is the way past a loop that runs no iteration.
     Unlikely,
     /// It is a call in a loop that a branch can skip.
     Rare,
@@ -36,7 +36,7 @@ pub(super) enum Heat {
 pub(super) struct Node {
     pub source: Source,
     pub innermost: Option<Loop>,
-    pub heat: Heat,
+    pub frequency: Frequency,
 }
 
 pub(super) struct Graph {
@@ -89,13 +89,13 @@ impl Graph {
     /// The node of a forward edge goes just before its target, and that of a back edge at the end
     /// of its loop. So the moves on the way into or out of a loop are outside it.
     fn place_nodes(&mut self, func: &Function) {
-        let heats = heats(func, &self.cfg, &self.loops);
+        let frequencies = frequencies(func, &self.cfg, &self.loops);
         for position in 0..self.loops.order().len() {
             let block = self.loops.order()[position];
-            let (innermost, heat) = (self.loops.innermost(block), heats[block.index()]);
+            let (innermost, frequency) = (self.loops.innermost(block), frequencies[block.index()]);
             let around = self.loops.headed_by(block).map_or(innermost, |id| self.loops.parent(id));
-            self.place_edges(block, around, heat);
-            self.labels[block.index()] = self.push(Source::Block(block), innermost, heat);
+            self.place_edges(block, around, frequency);
+            self.labels[block.index()] = self.push(Source::Block(block), innermost, frequency);
 
             for (index, target) in func.successors(block).enumerate() {
                 let closes_loop =
@@ -105,14 +105,14 @@ impl Graph {
                     self.place_edge(
                         EdgeRef { from: block, index: index as u32 },
                         innermost,
-                        Heat::Usual,
+                        Frequency::Usual,
                     );
                 }
             }
             let mut open = innermost;
             while let Some(id) = open.filter(|&id| self.loops.blocks(id).last() == Some(&block)) {
                 let header = self.loops.header(id);
-                self.place_edges(header, open, Heat::Usual);
+                self.place_edges(header, open, Frequency::Usual);
                 self.spans.push((id, self.label(header).index()..self.nodes.len()));
                 open = self.loops.parent(id);
             }
@@ -123,37 +123,38 @@ impl Graph {
         let starts_loop = |from: Block, block: Block| {
             self.loops.headed_by(block).is_some_and(|id| !self.loops.contains(id, from))
         };
-        for node in self.nodes.iter_mut().filter(|node| node.heat == Heat::Usual) {
+        for node in self.nodes.iter_mut().filter(|node| node.frequency == Frequency::Usual) {
             let Source::Edge(edge) = node.source else { continue };
             let [first, second] = func.edges(edge.from) else { continue };
             let other = if edge.index == 0 { second.target } else { first.target };
             let leads_to_loop = starts_loop(edge.from, other)
                 || matches!(func.edges(other), [only] if starts_loop(other, only.target));
             if leads_to_loop && self.loops.innermost(edge.from) == node.innermost {
-                node.heat = Heat::Unlikely;
+                node.frequency = Frequency::Unlikely;
             }
         }
     }
 
     /// Places the edges to `target` from the blocks placed so far, the latest first.
-    fn place_edges(&mut self, target: Block, innermost: Option<Loop>, heat: Heat) {
+    fn place_edges(&mut self, target: Block, innermost: Option<Loop>, frequency: Frequency) {
         for index in (0..self.cfg.preds(target).len()).rev() {
             let edge = self.cfg.preds(target)[index];
             if edge.from.index() == 0 || self.label(edge.from) != Label(0) {
-                self.place_edge(edge, innermost, heat);
+                self.place_edge(edge, innermost, frequency);
             }
         }
     }
 
-    fn place_edge(&mut self, edge: EdgeRef, innermost: Option<Loop>, heat: Heat) {
+    fn place_edge(&mut self, edge: EdgeRef, innermost: Option<Loop>, frequency: Frequency) {
         let number = self.cfg.edge_number(edge);
         if self.routes[number] == Route::Split {
-            self.routes[number] = Route::Through(self.push(Source::Edge(edge), innermost, heat));
+            self.routes[number] =
+                Route::Through(self.push(Source::Edge(edge), innermost, frequency));
         }
     }
 
-    fn push(&mut self, source: Source, innermost: Option<Loop>, heat: Heat) -> Label {
-        self.nodes.push(Node { source, innermost, heat });
+    fn push(&mut self, source: Source, innermost: Option<Loop>, frequency: Frequency) -> Label {
+        self.nodes.push(Node { source, innermost, frequency });
         Label(self.nodes.len() as u32 - 1)
     }
 }
@@ -179,17 +180,19 @@ fn routes(func: &Function, cfg: &Cfg) -> Vec<Route> {
     routes
 }
 
-fn heats(func: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Heat> {
-    let mut heats = vec![Heat::Usual; func.block_count()];
+fn frequencies(func: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Frequency> {
+    let mut frequencies = vec![Frequency::Usual; func.block_count()];
     for &block in loops.order()[1..].iter().rev() {
         let returns = matches!(func.op(func.terminator(block)), Op::Return(_) | Op::FallOff);
-        if !returns && func.successors(block).all(|next| heats[next.index()] == Heat::Cold) {
-            heats[block.index()] = Heat::Cold;
+        if !returns
+            && func.successors(block).all(|next| frequencies[next.index()] == Frequency::Cold)
+        {
+            frequencies[block.index()] = Frequency::Cold;
         } else if loops.depth(block) > 0 && is_optional_call(func, cfg, block) {
-            heats[block.index()] = Heat::Rare;
+            frequencies[block.index()] = Frequency::Rare;
         }
     }
-    heats
+    frequencies
 }
 
 /// Whether `block` makes a call that a branch can skip. Such a call mostly handles a rare case.

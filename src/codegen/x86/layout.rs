@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::allocate::Allocated;
-use super::graph::{Graph, Heat};
+use super::graph::{Frequency, Graph};
 use super::machine::{Code, Datum, Inst, Label, Note, Opcode, Operand};
 use super::shrink_wrap::Framing;
 use super::steps::part;
@@ -37,7 +37,7 @@ pub(super) fn lay_out(graph: &Graph, code: Allocated, optimize: bool) -> Code {
     layout.find_reached();
     if optimize {
         layout.arrange_loops();
-        layout.order.sort_by_key(|label| graph.nodes[label.index()].heat);
+        layout.order.sort_by_key(|label| graph.nodes[label.index()].frequency);
     }
     layout.order.retain(|label| layout.is_reached[label.index()]);
     let insts = layout.concatenate(optimize);
@@ -112,7 +112,8 @@ impl Layout<'_> {
     /// The blocks at these positions that will stay there, each with its position.
     fn hot_blocks(&self, positions: Range<usize>) -> impl Iterator<Item = (usize, Label)> {
         let is_hot = |label: Label| {
-            self.is_reached[label.index()] && self.graph.nodes[label.index()].heat == Heat::Usual
+            self.is_reached[label.index()]
+                && self.graph.nodes[label.index()].frequency == Frequency::Usual
         };
         positions.map(|at| (at, self.order[at])).filter(move |&(_, label)| is_hot(label))
     }

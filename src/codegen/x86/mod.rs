@@ -56,7 +56,7 @@ struct Linking {
 }
 
 /// Why a function has no code.
-enum Trouble {
+enum FunctionError {
     FrameTooLarge,
     /// The allocator or its checker has found a fault of ours.
     Allocation(String),
@@ -87,7 +87,7 @@ fn compile_module<T: Send, R>(
 }
 
 impl Target<'_> {
-    fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, Trouble> {
+    fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, FunctionError> {
         legalize::legalize(&mut func, &self.library);
         if self.options.optimize {
             returns::separate_returns(&mut func);
@@ -140,16 +140,16 @@ impl Target<'_> {
     }
 }
 
-impl Trouble {
+impl FunctionError {
     fn explain(self, decl: &FuncDecl) -> Diagnostic {
         use diagnostics::Code::{Limit, Unsupported};
         let name = &decl.name;
         let (code, message) = match self {
-            Trouble::FrameTooLarge => {
+            FunctionError::FrameTooLarge => {
                 let limit = frame::MAX_FRAME >> 20;
                 (Limit, format!("`{name}` needs more than {limit} MiB of stack"))
             }
-            Trouble::Allocation(error) => {
+            FunctionError::Allocation(error) => {
                 let message =
                     format!("a bug in minicopt: allocating registers for `{name}` failed: {error}");
                 (Unsupported, message)

@@ -1,12 +1,12 @@
 //! Instructions as machine code. Where several encodings exist, this picks the GNU assembler's.
 
-use super::{Base, Inst, Mem, Opcode, Operand, Reg, Size, Via};
+use super::{Base, Inst, Mem, Opcode, Operand, Reg, Size, SymbolModifier};
 use crate::ir::Symbol;
 
 /// What four bytes of code are the distance to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reference {
-    Address(Symbol, Via),
+    Address(Symbol, SymbolModifier),
     /// A function, or the stub through which it is called.
     Call(Symbol),
     Datum(u32),
@@ -104,7 +104,11 @@ impl Encoder {
                 let are_bytes = [false, from == Size::Byte];
                 self.load(Head { are_bytes, ..Head::int(opcode, size) }, dst, src);
             }
-            (Opcode::Lea, _, Operand::Mem(Mem { base: Base::Symbol(_, Via::ThreadIndex), .. })) => {
+            (
+                Opcode::Lea,
+                _,
+                Operand::Mem(Mem { base: Base::Symbol(_, SymbolModifier::ThreadIndex), .. }),
+            ) => {
                 self.load(Head::int(0x8d, size).after(0x66), dst, src);
             }
             (Opcode::Lea, ..) => self.load(Head::int(0x8d, size), dst, src),
@@ -318,7 +322,7 @@ impl Encoder {
         let scaled_index = (mem.scale.ilog2() as u8) << 6 | index << 3;
         let offset = i64::from(mem.offset);
         let target = match mem.base {
-            Base::Symbol(symbol, via) => Reference::Address(symbol, via),
+            Base::Symbol(symbol, modifier) => Reference::Address(symbol, modifier),
             Base::Datum(index) => Reference::Datum(index),
             Base::Frame(area) => unreachable!("{area:?} has no place yet"),
             Base::None | Base::Thread => {

@@ -11,7 +11,7 @@ mod tests;
 pub(super) use assemble::{Assembled, assemble, padding};
 pub(super) use encode::Reference;
 pub(super) use inst::{Alu, Cond, Inst, Note, Opcode, Shift, Size, Sse, Unary, Unwind, X87};
-pub(super) use operand::{Area, Base, Label, Mem, Operand, Reg, Via};
+pub(super) use operand::{Area, Base, Label, Mem, Operand, Reg, SymbolModifier};
 pub(super) use print::{Names, Printed};
 
 /// What the start of a function is a multiple of, and that of a loop if it is cheap.

@@ -76,7 +76,7 @@ pub(crate) enum Area {
 
 /// What the linker makes of a symbol in an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Via {
+pub(crate) enum SymbolModifier {
     /// The symbol itself.
     Direct,
     /// A word that holds the symbol's address.
@@ -95,7 +95,7 @@ pub(crate) enum Base {
     Reg(Reg),
     Frame(Area),
     /// At a symbol. Like the next, this is relative to `%rip` and takes no index.
-    Symbol(Symbol, Via),
+    Symbol(Symbol, SymbolModifier),
     /// At the function's [`Datum`](super::Datum) with this index.
     Datum(u32),
     /// At the thread's own block, whose first word is its address.

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    Base, CODE_ALIGNMENT, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, Unwind, Via,
+    Base, CODE_ALIGNMENT, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, SymbolModifier,
+    Unwind,
 };
 use crate::ir::Symbol;
 
@@ -31,13 +32,13 @@ impl Display for Printed<'_, Base> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.0 {
             Base::Datum(index) => write!(f, ".LC{}_{index}", self.1.function_number()),
-            Base::Symbol(symbol, via) => {
+            Base::Symbol(symbol, modifier) => {
                 self.1.symbol(symbol, f)?;
-                f.write_str(match via {
-                    Via::Direct => "",
-                    Via::Got => "@GOTPCREL",
-                    Via::ThreadOffset => "@gottpoff",
-                    Via::ThreadIndex => "@tlsgd",
+                f.write_str(match modifier {
+                    SymbolModifier::Direct => "",
+                    SymbolModifier::Got => "@GOTPCREL",
+                    SymbolModifier::ThreadOffset => "@gottpoff",
+                    SymbolModifier::ThreadIndex => "@tlsgd",
                 })
             }
             other => unreachable!("{other:?} has no name"),
@@ -171,7 +172,9 @@ fn mnemonic(inst: &Inst, f: &mut Formatter<'_>) -> fmt::Result {
         Opcode::Movzx(from) => &["movz", int(from), int(size)],
         Opcode::Movsx(from) => &["movs", int(from), int(size)],
         Opcode::Lea => match inst.src {
-            Operand::Mem(Mem { base: Base::Symbol(_, Via::ThreadIndex), .. }) => &["data16 leaq"],
+            Operand::Mem(Mem { base: Base::Symbol(_, SymbolModifier::ThreadIndex), .. }) => {
+                &["data16 leaq"]
+            }
             _ => &["lea", int(size)],
         },
         Opcode::Cmov(cond) => &["cmov", cond.name()],

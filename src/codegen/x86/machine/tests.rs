@@ -65,7 +65,7 @@ fn registers(make: fn(u8) -> Reg) -> Vec<Operand> {
 fn addresses() -> Vec<Operand> {
     let mut all = vec![
         Mem::new(Base::None).indexed(Reg::general(9), 4).plus(3),
-        Mem::new(Base::Symbol(symbol(), Via::Direct)).plus(-12),
+        Mem::new(Base::Symbol(symbol(), SymbolModifier::Direct)).plus(-12),
         Mem::new(Base::Datum(0)),
     ];
     for (base, index) in [(0, 5), (4, 12), (5, 1), (12, 0), (13, 13)] {
@@ -139,9 +139,14 @@ fn integer_instructions_match_the_assembler() {
     forms.add(&[Jmp, UntrackedJmp, Call], &[Quad], &either, &none);
     forms.add(&[Jmp, Call, PaddedCall], &[Quad], &[Operand::Function(symbol())], &none);
     forms.add(&[Endbr, Mfence, Leave, Ret, Ud2], &[Quad], &none, &none);
-    let via = |via| Operand::Mem(Mem::new(Base::Symbol(symbol(), via)));
-    forms.add(&[Mov], &[Quad], &regs, &[via(Via::Got), via(Via::ThreadOffset)]);
-    forms.add(&[Lea], &[Quad], &[Reg::RDI.into()], &[via(Via::ThreadIndex)]);
+    let modifier = |modifier| Operand::Mem(Mem::new(Base::Symbol(symbol(), modifier)));
+    forms.add(
+        &[Mov],
+        &[Quad],
+        &regs,
+        &[modifier(SymbolModifier::Got), modifier(SymbolModifier::ThreadOffset)],
+    );
+    forms.add(&[Lea], &[Quad], &[Reg::RDI.into()], &[modifier(SymbolModifier::ThreadIndex)]);
     forms.add(&[Alu(super::Alu::Add)], &[Quad], &regs, &[Mem::new(Base::Thread).into()]);
     assert_same_as_gnu(forms.0, 0);
 }

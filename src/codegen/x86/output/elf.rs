@@ -11,7 +11,7 @@ use super::{HOOKS, Section, dwarf, is_common, stored_size};
 use crate::codegen::Options;
 use crate::codegen::x86::abi::global_alignment;
 use crate::codegen::x86::machine::{
-    Assembled, CODE_ALIGNMENT, Datum, Reference, Via, assemble, padding,
+    Assembled, CODE_ALIGNMENT, Datum, Reference, SymbolModifier, assemble, padding,
 };
 use crate::codegen::x86::{Target, compile_module};
 use crate::diagnostics::{Code, Diagnostic};
@@ -235,12 +235,12 @@ impl<'a> Writer<'a> {
                     (elf::R_X86_64_PC32, data[index as usize].0, data[index as usize].1)
                 }
                 Reference::Call(symbol) => (elf::R_X86_64_PLT32, self.symbol(symbol), 0),
-                Reference::Address(symbol, via) => {
-                    let r_type = match via {
-                        Via::Direct => elf::R_X86_64_PC32,
-                        Via::Got => elf::R_X86_64_REX_GOTPCRELX,
-                        Via::ThreadOffset => elf::R_X86_64_GOTTPOFF,
-                        Via::ThreadIndex => elf::R_X86_64_TLSGD,
+                Reference::Address(symbol, modifier) => {
+                    let r_type = match modifier {
+                        SymbolModifier::Direct => elf::R_X86_64_PC32,
+                        SymbolModifier::Got => elf::R_X86_64_REX_GOTPCRELX,
+                        SymbolModifier::ThreadOffset => elf::R_X86_64_GOTTPOFF,
+                        SymbolModifier::ThreadIndex => elf::R_X86_64_TLSGD,
                     };
                     (r_type, self.symbol(symbol), 0)
                 }

@@ -5,7 +5,7 @@ use cranelift_entity::EntityRef;
 use super::Selector;
 use crate::codegen::x86::abi::STACK_ALIGNMENT;
 use crate::codegen::x86::library::Routine;
-use crate::codegen::x86::machine::{Alu, Area, Base, Inst, Mem, Opcode, Reg, Size, Via};
+use crate::codegen::x86::machine::{Alu, Area, Base, Inst, Mem, Opcode, Reg, Size, SymbolModifier};
 use crate::codegen::x86::steps::Kind;
 use crate::ir::{BinaryOp, Op, Symbol, Type, Value};
 
@@ -16,13 +16,13 @@ const DEPTH: usize = 6;
 pub(super) const MAX_OFFSET: u64 = 1 << 24;
 
 /// An address in terms of values.
-struct Sum {
+struct AddressMode {
     base: Value,
     index: Option<(Value, u32)>,
     offset: i32,
 }
 
-impl Sum {
+impl AddressMode {
     /// Adds `number * scale` to the offset if that stays small.
     fn add_offset(&mut self, number: i64, scale: u32) -> bool {
         let sum = i128::from(self.offset) + i128::from(number) * i128::from(scale);
@@ -37,12 +37,12 @@ impl Sum {
 impl Selector<'_> {
     /// The memory that the pointer `value` points to.
     pub(super) fn address(&mut self, value: Value) -> Mem {
-        self.address_from(Sum { base: value, index: None, offset: 0 })
+        self.address_from(AddressMode { base: value, index: None, offset: 0 })
     }
 
     /// The result of the `ptradd` instruction `inst`.
     pub(super) fn pointer_sum(&mut self, inst: Value) -> Reg {
-        let mut sum = Sum { base: inst, index: None, offset: 0 };
+        let mut sum = AddressMode { base: inst, index: None, offset: 0 };
         self.absorb(&mut sum);
         let address = self.address_from(sum);
         self.address_in_register(address)
@@ -56,7 +56,7 @@ impl Selector<'_> {
         }
     }
 
-    fn address_from(&mut self, mut sum: Sum) -> Mem {
+    fn address_from(&mut self, mut sum: AddressMode) -> Mem {
         for _ in 0..DEPTH {
             if !(self.is_worth_folding(sum.base) && self.absorb(&mut sum)) {
                 break;
@@ -91,7 +91,7 @@ impl Selector<'_> {
     }
 
     /// Moves the addition that `sum.base` is into `sum`, if there is room for it.
-    fn absorb(&self, sum: &mut Sum) -> bool {
+    fn absorb(&self, sum: &mut AddressMode) -> bool {
         let Op::PtrAdd { base, mut index, mut scale } = self.op(sum.base) else { return false };
         if self.number(index).is_some_and(|number| sum.add_offset(number, scale)) {
             sum.base = base;
@@ -127,22 +127,28 @@ impl Selector<'_> {
             op => Symbol::of(op).expect("the value is a fixed address"),
         };
         let linking = self.target.linking(symbol);
-        let via = |via| Mem::new(Base::Symbol(symbol, via));
+        let modifier = |modifier| Mem::new(Base::Symbol(symbol, modifier));
         if linking.is_thread_local && self.target.options.shared && !linking.is_initial_exec {
             let finder = self.target.library.get(Routine::FindThreadLocal);
-            self.out.push(Inst::new(Opcode::Lea, Size::Quad, Reg::RDI, via(Via::ThreadIndex)));
+            self.out.push(Inst::new(
+                Opcode::Lea,
+                Size::Quad,
+                Reg::RDI,
+                modifier(SymbolModifier::ThreadIndex),
+            ));
             self.out.push(Inst::unary(Opcode::PaddedCall, Size::Quad, finder));
             let address = self.out.write_in(Reg::RAX);
             self.out.end(Kind::Call);
             self.frame.note_call(0);
             Mem::at(address)
         } else if linking.is_thread_local {
-            let offset = self.out.define(Opcode::Mov, Size::Quad, via(Via::ThreadOffset));
+            let offset =
+                self.out.define(Opcode::Mov, Size::Quad, modifier(SymbolModifier::ThreadOffset));
             Mem::at(self.out.alu(Alu::Add, Size::Quad, offset, Mem::new(Base::Thread)))
         } else if linking.is_local {
-            via(Via::Direct)
+            modifier(SymbolModifier::Direct)
         } else {
-            Mem::at(self.invariant(Opcode::Mov, via(Via::Got).into()))
+            Mem::at(self.invariant(Opcode::Mov, modifier(SymbolModifier::Got).into()))
         }
     }
 

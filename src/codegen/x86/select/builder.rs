@@ -10,7 +10,7 @@ use std::ops::Range;
 use regalloc2::{Block, Operand as Use, OperandKind, RegClass, VReg};
 use rustc_hash::FxHashMap;
 
-use crate::codegen::x86::graph::{Heat, Node};
+use crate::codegen::x86::graph::{Frequency, Node};
 use crate::codegen::x86::machine::{
     Alu, Base, Datum, Inst, Label, Mem, Opcode, Operand, Reg, Size,
 };
@@ -204,8 +204,10 @@ impl Builder {
 /// Registers, data and blocks.
 impl Builder {
     pub fn new(nodes: &[Node], size_hint: usize) -> Builder {
-        let block =
-            |node: &Node| StepBlock { is_cold: node.heat >= Heat::Rare, ..StepBlock::default() };
+        let block = |node: &Node| StepBlock {
+            is_cold: node.frequency >= Frequency::Rare,
+            ..StepBlock::default()
+        };
         let out = Steps {
             blocks: nodes.iter().map(block).collect(),
             steps: Vec::with_capacity(size_hint + nodes.len()),
