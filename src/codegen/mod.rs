@@ -108,7 +108,7 @@ pub fn llvm_with(
     sources: &SourceMap,
     options: &Options,
 ) -> Result<String, Diagnostic> {
-    Ok(llvm::print(runtime::expand(module, sources, options)?, options))
+    llvm::print(runtime::expand(module, sources, options)?, options)
 }
 
 /// Who outside the executable or library sees `symbol`.

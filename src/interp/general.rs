@@ -159,7 +159,7 @@ impl Machine<'_> {
                 return self.memory.push(size, 16, Origin::Alloca(self.pc)).map(Datum::pointer);
             }
             // A stack grows downward.
-            Op::StackSave => {
+            Op::StackSave | Op::FrameAddress => {
                 return Ok(Datum::pointer(!(u64::from(self.memory.height()) << 4) >> 1));
             }
             Op::StackRestore(mark) => {

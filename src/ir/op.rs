@@ -367,6 +367,8 @@ pub enum Op {
     StackSave,
     /// Frees all that was allocated since the mark.
     StackRestore(Value),
+    /// The address of the frame, where a machine keeps the caller's and then the return address.
+    FrameAddress,
     /// Sets up the System V `va_list` at this address for the function's extra arguments.
     VaStart(Value),
 
@@ -446,8 +448,8 @@ impl Op {
         let mut visit = |operand: &mut Value| *operand = map(*operand);
         match self {
             Const(_) | Undef | GlobalAddr(_) | FuncAddr(_) | SlotAddr(_) | Param(_) | Alias(_)
-            | Removed | Fence | SlotStart(_) | SlotEnd(_) | StackSave | Jump | Return(None)
-            | FallOff | Unreachable => {}
+            | Removed | Fence | SlotStart(_) | SlotEnd(_) | StackSave | FrameAddress | Jump
+            | Return(None) | FallOff | Unreachable => {}
             Copy(a)
             | Unary { arg: a, .. }
             | Cast { arg: a, .. }

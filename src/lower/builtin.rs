@@ -47,7 +47,7 @@ impl Builder<'_> {
                 return address;
             }
             Builtin::ObjectSize(kind) => return self.object_size(arguments[0], kind, span),
-            Builtin::FrameAddress => Op::StackSave,
+            Builtin::FrameAddress => Op::FrameAddress,
             Builtin::VaStart => Op::VaStart(argument(self)),
             Builtin::LeadingZeros => Op::Unary { op: UnaryOp::Clz, arg: argument(self) },
             Builtin::TrailingZeros => Op::Unary { op: UnaryOp::Ctz, arg: argument(self) },

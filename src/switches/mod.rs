@@ -50,15 +50,17 @@ bitflags! {
         const BRANCH_TRACKING = 1 << 17;
         /// The code is marked as fit for a shadow stack.
         const SHADOW_STACK = 1 << 18;
+        /// The same as `STACK_PROBES`, from an older flag with a negation of its own.
+        const STACK_CHECK = 1 << 19;
 
         // The rest follow from the command as a whole.
 
         /// `__builtin_object_size` follows pointers through variables.
-        const TRACES_OBJECTS = 1 << 19;
+        const TRACES_OBJECTS = 1 << 22;
         /// It also gives sizes that only a run knows, as `_FORTIFY_SOURCE=3` asks.
-        const DYNAMIC_OBJECT_SIZES = 1 << 20;
+        const DYNAMIC_OBJECT_SIZES = 1 << 23;
         /// No code is made, so what only code would get wrong is no error.
-        const ONLY_CHECKS = 1 << 21;
+        const ONLY_CHECKS = 1 << 24;
     }
 }
 

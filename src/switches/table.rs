@@ -48,7 +48,8 @@ const TABLE: &[(Treatment, &str)] = &[
     (Sets(Switch::DATA_SECTIONS), "fdata-sections"),
     // Hardening.
     (Chooses(stack_protector), "fstack-protector*"),
-    (Sets(Switch::STACK_PROBES), "fstack-clash-protection fstack-check fstack-check=specific"),
+    (Sets(Switch::STACK_PROBES), "fstack-clash-protection"),
+    (Sets(Switch::STACK_CHECK), "fstack-check fstack-check=specific"),
     (Chooses(control_flow), "fcf-protection*"),
     (Chooses(fill), "ftrivial-auto-var-init=*"),
     // Debugging.
@@ -60,7 +61,7 @@ const TABLE: &[(Treatment, &str)] = &[
 
     // The ABI and the language, as we have them.
     (Always, "m64 mabi=sysv masm=att mcmodel=small mglibc mlong-double-80 m128bit-long-double m80387 \
-        mhard-float mfp-ret-in-387 mfpmath=sse msse msse2 mred-zone mtls-direct-seg-refs \
+        mhard-float mfp-ret-in-387 mfpmath=sse msse msse2 msse3 mred-zone mtls-direct-seg-refs \
         mtls-dialect=gnu mtls-dialect=gnu2 mpreferred-stack-boundary=4 mstack-protector-guard=tls \
         mindirect-branch=keep mfunction-return=keep mharden-sls=none fzero-call-used-regs=skip \
         fstack-check=no fsigned-char fsigned-bitfields freg-struct-return fzero-initialized-in-bss \
@@ -73,7 +74,7 @@ const TABLE: &[(Treatment, &str)] = &[
         fstack-limit* fstack-usage fkeep-inline-functions fkeep-static-functions fsanitize=* \
         fsanitize-coverage* finstrument-functions fprofile-arcs fprofile-generate* \
         fprofile-instr-generate* fcoverage-mapping ftest-coverage fharden-* mms-bitfields \
-        msoft-float mstackrealign mfentry mrecord-mcount mretpoline"),
+        fstrict-volatile-bitfields msoft-float mstackrealign mfentry mrecord-mcount mretpoline"),
 
     // Freedoms that we never take.
     (Harmless, "fstrict-aliasing fdelete-null-pointer-checks fwrapv-pointer fstrict-enums \
@@ -84,7 +85,7 @@ const TABLE: &[(Treatment, &str)] = &[
         fcx-fortran-rules fmerge-constants fmerge-all-constants fopenmp-simd fwhole-program \
         fPIE fpie fplt fdirect-access-external-data mdirect-extern-access mieee-fp mrecip*"),
     // Instructions that the processor may have.
-    (Harmless, "march=* mtune* mcpu=* mmmx m3dnow* msse3 mssse3 msse4* msse2avx mavx* mamx-* mfma* \
+    (Harmless, "march=* mtune* mcpu=* mmmx m3dnow* mssse3 msse4* msse2avx mavx* mamx-* mfma* \
         mf16c mxop mabm madx maes mvaes mbmi mbmi2 mtbm mlzcnt mpopcnt mcrc32 mpclmul mvpclmulqdq \
         mgfni msha* mcx16 msahf mmovbe mrdrnd mrdseed mrdpid mprfchw mprefetchwt1 mclflushopt mclwb \
         mfsgsbase mfxsr mxsave* mrtm mhle mpku mwaitpkg mshstk"),

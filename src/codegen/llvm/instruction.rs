@@ -142,6 +142,7 @@ impl Writer<'_> {
             }
             Op::Fence => "fence seq_cst".into(),
             Op::Alloca { size } => format!("alloca i8, {}, align 16", self.typed(size)),
+            Op::FrameAddress => self.intrinsic("frameaddress.p0", ty, &["i32 0".into()]),
             Op::StackSave => self.intrinsic("stacksave.p0", ty, &[]),
             Op::StackRestore(mark) => self.intrinsic("stackrestore.p0", ty, &[self.typed(mark)]),
             Op::VaStart(list) => self.intrinsic("va_start.p0", ty, &[self.typed(list)]),

@@ -12,8 +12,10 @@ use self::call::Prototype;
 use self::function::Writer;
 use self::syntax::{linkage, section, symbol_name};
 use super::section::Section;
+use super::x86::abi::STACK_ALIGNMENT;
 use super::{Options, StackProtector, visibility};
-use crate::ir::{Declarations, FuncDecl, FuncFlags, FuncId, Module, Symbol};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::ir::{Declarations, FuncDecl, FuncFlags, FuncId, Function, Module, Op, Symbol};
 
 const TARGET: &str = "\
 target datalayout = \"e-m:e-p270:32:32-p271:32:32-p272:64:64-i64:64-i128:128-f80:128-n8:16:32:64-S128\"
@@ -27,8 +29,11 @@ const ATTRIBUTES: [(FuncFlags, &str); 3] = [
 ];
 
 /// The text of `module`, which has no operation that needs the run-time support.
-pub(super) fn print(module: Module, options: &Options) -> String {
+pub(super) fn print(module: Module, options: &Options) -> Result<String, Diagnostic> {
     let Module { mut decls, mut bodies } = module;
+    for (id, func) in bodies.iter().filter_map(|(id, body)| Some((id, body.as_deref()?))) {
+        keep_arguments_aligned(&mut decls.funcs[id], func)?;
+    }
     syntax::rename_private_symbols(&mut decls);
     let mut out = String::from(TARGET);
     data::globals(&mut out, &decls, options);
@@ -56,7 +61,26 @@ pub(super) fn print(module: Module, options: &Options) -> String {
     }
     out.extend(intrinsics.into_iter().map(|declaration| format!("\ndeclare {declaration}\n")));
     module_flags(&mut out, &decls, options);
-    out
+    Ok(out)
+}
+
+/// LLVM 19 misplaces an argument that needs more alignment than the stack has, if its caller
+/// allocates there too. Inlining must not bring the two together either.
+fn keep_arguments_aligned(decl: &mut FuncDecl, func: &Function) -> Result<(), Diagnostic> {
+    let is_overaligned = |&inst: &_| match func.op(inst) {
+        Op::Call { site, .. } => {
+            func.call(site).abi().aggregates.iter().any(|it| it.1.align > STACK_ALIGNMENT)
+        }
+        _ => false,
+    };
+    let Some(call) = func.all_insts().find(is_overaligned) else { return Ok(()) };
+    decl.flags |= FuncFlags::NO_INLINE;
+    if func.all_insts().any(|inst| matches!(func.op(inst), Op::Alloca { .. })) {
+        let message = "LLVM 19 would misplace this call's over-aligned argument, since the caller \
+            has a variable-length array or calls `alloca`";
+        return Err(Diagnostic::error(Code::Unsupported, func.span(call), message));
+    }
+    Ok(())
 }
 
 /// What LLVM is asked to do with the body of `decl`, each after a space.

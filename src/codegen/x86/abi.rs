@@ -14,7 +14,7 @@ pub(super) const CALLEE_SAVED: [Reg; 6] =
     [Reg::RBX, Reg::RBP, Reg::general(12), Reg::general(13), Reg::general(14), Reg::general(15)];
 
 /// What the stack pointer is a multiple of at each call.
-pub(super) const STACK_ALIGNMENT: u32 = 16;
+pub(crate) const STACK_ALIGNMENT: u32 = 16;
 
 /// The bytes below the stack pointer that nothing but a call overwrites.
 pub(super) const RED_ZONE: u64 = 128;

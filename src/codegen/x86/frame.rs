@@ -41,6 +41,8 @@ pub(super) struct FrameNeeds {
     moves_stack_pointer: bool,
     /// Whether a call may return a second time, when the frame must still hold what it did.
     pub is_reentered: bool,
+    /// Whether the program asks for the frame pointer.
+    pub is_addressed: bool,
 }
 
 impl FrameNeeds {
@@ -53,6 +55,7 @@ impl FrameNeeds {
             stack_alignment,
             moves_stack_pointer,
             is_reentered: false,
+            is_addressed: false,
         }
     }
 
@@ -91,9 +94,9 @@ impl FrameNeeds {
         self.incoming = stack_size;
     }
 
-    /// Whether the stack pointer cannot serve to address the frame.
+    /// Whether the stack pointer alone will not do.
     pub fn requires_frame_pointer(&self) -> bool {
-        self.moves_stack_pointer || self.stack_alignment > STACK_ALIGNMENT
+        self.is_addressed || self.moves_stack_pointer || self.stack_alignment > STACK_ALIGNMENT
     }
 }
 

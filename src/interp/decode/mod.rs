@@ -84,7 +84,7 @@ fn has_objects(module: &Module, func: &Function, abi: &Abi) -> bool {
     let may_allocate = |value| match func.op(value) {
         // `setjmp` leaves an object that must die with its caller.
         Op::FuncAddr(id) => module.decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE),
-        op => matches!(op, Op::Alloca { .. } | Op::StackSave),
+        op => matches!(op, Op::Alloca { .. } | Op::StackSave | Op::FrameAddress),
     };
     abi.fixed_args.is_some()
         || !abi.aggregates.is_empty()

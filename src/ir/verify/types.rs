@@ -74,7 +74,7 @@ impl Verifier<'_> {
                 self.all(&[(addr, Ptr)], ty)?
             }
             Op::Alloca { size } => self.all(&[(size, Type::I64)], Ptr)?,
-            Op::StackSave => Ptr,
+            Op::StackSave | Op::FrameAddress => Ptr,
             Op::StackRestore(mark) => self.all(&[(mark, Ptr)], Void)?,
             Op::VaStart(list) => {
                 let is_variadic = self.decls.funcs[self.id].signature.is_variadic();

@@ -339,12 +339,15 @@ impl<'a> Checker<'a> {
 
     fn start_definition(&mut self, id: GlobalId, name: Ident, definition: &ast::FunctionDef) {
         let global = &mut self.globals[id];
-        if global.flags.contains(GlobalFlags::GNU_EXTERN_INLINE | GlobalFlags::DEFINED)
-            && !definition.specifiers.is_inline
+        let ast::Specifiers { is_inline, storage, .. } = definition.specifiers;
+        if global.flags.contains(GlobalFlags::GNU_EXTERN_INLINE)
+            && !(is_inline && storage == Some(Storage::Extern))
         {
-            // The real definition replaces the one that was offered for inlining.
+            // The real definition replaces any that was offered for inlining.
+            if global.flags.contains(GlobalFlags::DEFINED) {
+                self.definitions.retain(|earlier| earlier.function.global != id);
+            }
             global.flags -= GlobalFlags::GNU_EXTERN_INLINE | GlobalFlags::DEFINED;
-            self.definitions.retain(|earlier| earlier.function.global != id);
         }
         if self.rules.hoists_functions {
             self.list_at(name, SymbolKind::Function, self.globals[id].ty, true, 0);

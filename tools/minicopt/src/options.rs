@@ -268,7 +268,7 @@ impl Options {
         options.shared = switches.has(Switch::SHARED);
         options.stack_protector = switches.stack_protector;
         options.buffer_size = self.cc.buffer_size;
-        options.stack_probes = switches.has(Switch::STACK_PROBES);
+        options.stack_probes = switches.has(Switch::STACK_PROBES | Switch::STACK_CHECK);
         options.branch_tracking = switches.has(Switch::BRANCH_TRACKING);
         options.shadow_stack = switches.has(Switch::SHADOW_STACK);
         options.frame_pointers = switches.has(Switch::FRAME_POINTERS);

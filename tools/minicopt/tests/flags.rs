@@ -103,6 +103,7 @@ on_every_route! {
     the_linker_drops_unused_sections: "sections.c",
     arithmetic_heeds_the_float_environment: "rounding.c",
     checks_for_overflow_and_null_stay: "wrapping.c",
+    frame_pointers_form_a_chain: "frames.c",
     a_large_frame_does_not_leak: "large_frame.c",
 }
 
@@ -248,6 +249,11 @@ fn checks_for_overflow_and_null_stay(build: &Build) -> Result<()> {
     Ok(())
 }
 
+fn frame_pointers_form_a_chain(build: &Build) -> Result<()> {
+    assert_eq!(build.output("-O2 -fno-omit-frame-pointer -fno-optimize-sibling-calls", "")?, "1\n");
+    Ok(())
+}
+
 fn a_large_frame_does_not_leak(build: &Build) -> Result<()> {
     assert_eq!(build.output("-O2", "")?, "0 MiB\n");
     Ok(())
@@ -283,6 +289,15 @@ fn only_code_is_refused() {
     let usual = "-c -fexceptions -fno-strict-aliasing -fPIE -flto=auto -ffat-lto-objects -fno-plt \
         -m64 -march=native -mtune=generic -mno-omit-leaf-frame-pointer -fasynchronous-unwind-tables";
     assert_eq!(outcome(CC, "int x;", usual), (0, String::new()));
+}
+
+#[test]
+fn a_call_that_llvm_would_get_wrong_is_refused() {
+    let source = "struct wide { _Alignas(32) char c[32]; } w; void take(struct wide, char *);
+        void f(int n) { char room[n]; take(w, room); }";
+    let (status, errors) = outcome(CC, source, "--emit=llvm");
+    assert!(status == 1 && errors.contains("LLVM 19 would misplace"), "{errors}");
+    assert_eq!(outcome(CC, source, "-c"), (0, String::new()));
 }
 
 #[test]

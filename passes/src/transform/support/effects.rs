@@ -15,7 +15,7 @@ pub(crate) fn callee_flags(func: &Function, decls: &Declarations, inst: Value) -
 pub(crate) fn is_removable(func: &Function, decls: &Declarations, inst: Value) -> bool {
     match func.op(inst) {
         Op::Load { access, .. } => access == Access::Plain,
-        Op::Alloca { .. } | Op::StackSave => true,
+        Op::Alloca { .. } | Op::StackSave | Op::FrameAddress => true,
         Op::Call { site, .. } => {
             let harmless = FuncFlags::WRITES_NOTHING | FuncFlags::ALWAYS_RETURNS;
             let is_harmless = callee_flags(func, decls, inst).contains(harmless)

@@ -58,6 +58,7 @@ pub(super) fn select(
     let survey = Survey::new(target.decls, func, &graph.loops);
     let mut frame = FrameNeeds::new(survey.stack_alignment, survey.moves_stack_pointer);
     frame.is_reentered = survey.calls_setjmp;
+    frame.is_addressed = survey.takes_frame_address;
     for (_, slot) in func.slots() {
         let align = variable_alignment(slot.size, slot.align, slot.element_size);
         let object = frame.add_object(slot.size, align);
@@ -69,7 +70,7 @@ pub(super) fn select(
         frame.add_canary();
     }
     let may_leave_early = target.options.optimize
-        && !target.options.no_sibling_calls
+        && !(target.options.no_sibling_calls || survey.takes_frame_address)
         && decl.signature.abi == *Abi::PLAIN
         && !(survey.moves_stack_pointer || survey.largest_slot.is_some() || survey.calls_setjmp);
     let mut selector = Selector {
@@ -255,6 +256,7 @@ impl Selector<'_> {
             Op::AtomicRmw { op, addr, value } => self.atomic_update(op, addr, value),
             Op::CompareSwap { addr, expected, new } => self.compare_swap(addr, expected, new),
             Op::Alloca { size } => self.allocate(size),
+            Op::FrameAddress => self.out.define(Opcode::Mov, Size::Quad, Reg::RBP),
             Op::StackSave => self.out.define(Opcode::Mov, Size::Quad, Reg::RSP),
             _ => return self.statement(op),
         };

@@ -28,6 +28,7 @@ pub(super) struct Survey {
     /// The alignment that the arguments of its calls need.
     pub stack_alignment: u32,
     pub moves_stack_pointer: bool,
+    pub takes_frame_address: bool,
     pub reads_extra_arguments: bool,
     /// The size of the largest slot that it uses.
     pub largest_slot: Option<u64>,
@@ -67,6 +68,7 @@ impl Survey {
             loop_has_call: vec![false; loops.iter().len()],
             stack_alignment: STACK_ALIGNMENT,
             moves_stack_pointer: false,
+            takes_frame_address: false,
             reads_extra_arguments: false,
             largest_slot: None,
             calls_setjmp: false,
@@ -111,6 +113,7 @@ impl Survey {
             }
             Op::Assume(_) => return,
             Op::Alloca { .. } | Op::StackRestore(_) => self.moves_stack_pointer = true,
+            Op::FrameAddress => self.takes_frame_address = true,
             Op::VaStart(_) => self.reads_extra_arguments = true,
             Op::Call { site, .. } => {
                 let call = func.call(site);

@@ -12,7 +12,8 @@ use crate::source::Span;
 
 /// The instructions that no enum names, for suggestions.
 const NAMES: &str = "copy cmp select ptradd load store memcopy memset atomic.add atomic.swap \
-    atomic.cas fence slot.start slot.end alloca stack.save stack.restore va_start call call.loose \
+    atomic.cas fence slot.start slot.end alloca stack.save stack.restore frame.address \
+    va_start call call.loose \
     print assert assume random jump branch switch return fall_off unreachable";
 
 /// An operand whose type may be still open.
@@ -126,6 +127,7 @@ impl InstParser<'_, '_, '_> {
                 (Op::CompareSwap { addr, expected, new }, ty)
             }
             "alloca" => (Op::Alloca { size: self.typed(Type::I64)? }, Type::Ptr),
+            "frame.address" => (Op::FrameAddress, Type::Ptr),
             "stack.save" => (Op::StackSave, Type::Ptr),
             "call" | "call.loose" => self.call(word != "call")?,
             "random" => self.pair().map(|(low, high, ty)| (Op::Random { low, high }, ty))?,

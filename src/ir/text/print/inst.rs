@@ -78,6 +78,7 @@ fn op_name(op: Op) -> &'static str {
         Op::SlotStart(_) => "slot.start",
         Op::SlotEnd(_) => "slot.end",
         Op::Alloca { .. } => "alloca",
+        Op::FrameAddress => "frame.address",
         Op::StackSave => "stack.save",
         Op::StackRestore(_) => "stack.restore",
         Op::VaStart(_) => "va_start",

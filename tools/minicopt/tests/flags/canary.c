@@ -14,8 +14,9 @@ APART void array(void) { char b[16]; tamper(b); }
 APART void record(void) { struct { int i; char b[12]; } r; tamper(&r); }
 APART void dynamic(void) { char b[n]; tamper(b); }
 APART void small(void) { int i; tamper(&i); }
-APART void plain(void) { tamper(0); seen = 0; }
-APART __attribute__((stack_protect)) void asks(void) { tamper(0); seen = 0; }
+// These two go on after the call, since a last call may follow the check.
+APART void plain(void) { tamper(0); seen = seen; }
+APART __attribute__((stack_protect)) void asks(void) { tamper(0); seen = seen; }
 BARE void declines(void) { char b[16]; tamper(b); }
 APART void overrun(void) { char b[16]; seen = b; memset(seen, 'x', n); }
 

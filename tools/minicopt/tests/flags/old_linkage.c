@@ -2,6 +2,7 @@ int initialized, shared;
 #ifdef LIBRARY
 int initialized = 5;
 long grows[100];
+extern inline int twice(int);
 inline int twice(int x) { return 2 * x; }
 int square(int x) { return x * x; }
 void set(void) { shared = 9; grows[99] = -1; }
