@@ -4,7 +4,10 @@ use std::fmt;
 
 use super::{Ambient, Contract, Length, Meaning, Returns, Role};
 
-const SIZED_ROLES: [(&str, fn(Length) -> Role); 3] =
+/// A clause's name, and what it makes of a size.
+type SizedClause<T> = (&'static str, fn(Length) -> T);
+
+const SIZED_ROLES: [SizedClause<Role>; 3] =
     [("reads", Role::Reads), ("writes", Role::Writes), ("receives", Role::Receives)];
 
 const ROLES: [(&str, Role); 7] = [
@@ -17,7 +20,7 @@ const ROLES: [(&str, Role); 7] = [
     ("handle", Role::Opaque),
 ];
 
-const BLOCKS: [(&str, fn(Length) -> Returns); 3] = [
+const BLOCKS: [SizedClause<Returns>; 3] = [
     ("allocates", Returns::Unassigned),
     ("allocates_zeroed", Returns::Zeroed),
     ("allocates_filled", Returns::Filled),

@@ -64,7 +64,7 @@ impl CallGraph {
     /// Whether `main` finds the globals as initialised, unless a direct call starts it.
     pub(crate) fn starts_fresh(&self, decls: &Declarations, main: FuncId) -> bool {
         !self.is_entered_unseen(decls, main)
-            && !decls.funcs.values().any(|it| it.flags.contains(FuncFlags::CONSTRUCTOR))
+            && !decls.funcs.values().any(|decl| decl.flags.contains(FuncFlags::CONSTRUCTOR))
     }
 
     /// Whether `main` finds the globals as initialised in every run of it.

@@ -1,12 +1,12 @@
 //! A solver for dense dataflow problems (Kildall, 1973), which keep a state for each block.
 //!
-//! It suits small domains. A fact about each SSA value is cheaper to find by walking
-//! [`Uses`](super::Uses), as the built-in analyses do.
+//! [`Liveness`](super::Liveness) is an example. A fact that each SSA value has once, such as being
+//! a constant or being read, is cheaper to find by walking [`Uses`](super::Uses).
 
 use std::collections::BTreeSet;
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Block, Cfg, Function, Value};
+use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Value};
 
 /// Which way facts flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,10 @@ pub trait Dataflow {
 
     /// Takes `state` across `inst`.
     fn transfer(&self, state: &mut Self::State, func: &Function, inst: Value);
+
+    /// Takes `state` across `edge`, where the target's parameters get the edge's arguments and the
+    /// outcome of a branch is known. By default nothing changes.
+    fn transfer_edge(&self, _state: &mut Self::State, _func: &Function, _edge: EdgeRef) {}
 }
 
 /// The least solution of a problem on one function. Only reachable blocks take part.
@@ -64,15 +68,18 @@ impl<P: Dataflow> Solution<P> {
         while let Some(next) = if is_forward { pending.pop_first() } else { pending.pop_last() } {
             let block = order[next as usize];
             let state = solution.walk(func, block, |_, _| {});
-            let mut flow = |target: Block| {
-                let Solution { problem, states } = &mut solution;
+            let mut flow = |edge: EdgeRef, target: Block| {
+                let (Solution { problem, states }, mut state) = (&mut solution, state.clone());
+                problem.transfer_edge(&mut state, func, edge);
                 if cfg.is_reachable(target) && problem.join(&mut states[target.index()], &state) {
                     pending.insert(cfg.position(target));
                 }
             };
             match is_forward {
-                true => func.successors(block).for_each(flow),
-                false => cfg.preds(block).iter().for_each(|edge| flow(edge.from)),
+                true => (0..).zip(func.successors(block)).for_each(|(index, target)| {
+                    flow(EdgeRef { from: block, index }, target);
+                }),
+                false => cfg.preds(block).iter().for_each(|&edge| flow(edge, edge.from)),
             }
         }
         solution
@@ -147,6 +154,47 @@ mod tests {
         let (_, func) = module.functions().next().unwrap();
         let solution = Solution::new(problem, func, &Cfg::new(func));
         func.blocks().map(|block| *solution.entering(block)).collect()
+    }
+
+    /// The parameters that may get a zero.
+    struct MayBeZero;
+
+    impl Dataflow for MayBeZero {
+        type State = u32;
+        const DIRECTION: Direction = Direction::Forward;
+
+        fn bottom(&self) -> u32 {
+            0
+        }
+
+        fn boundary(&self) -> u32 {
+            0
+        }
+
+        fn join(&self, state: &mut u32, other: &u32) -> bool {
+            std::mem::replace(state, *state | other) != *state
+        }
+
+        fn transfer(&self, _: &mut u32, _: &Function, _: Value) {}
+
+        fn transfer_edge(&self, state: &mut u32, func: &Function, edge: EdgeRef) {
+            let (edge, before) = (edge.get(func), *state);
+            for (param, &arg) in func.params(edge.target).iter().zip(&edge.args) {
+                let is_zero = func.as_const(arg) == Some(0) || before >> arg.index() & 1 == 1;
+                *state = *state & !(1 << param.index()) | u32::from(is_zero) << param.index();
+            }
+        }
+    }
+
+    #[test]
+    fn each_edge_passes_its_own_arguments() {
+        let text = "func @f(%c: i1) {\nentry:\n branch %c, a(0), b(1)\na(%x: i32):\n jump c(%x)\n\
+                    b(%y: i32):\n return\nc(%z: i32):\n return\n}";
+        let module = text::parse_str(text).unwrap();
+        let (_, func) = module.functions().next().unwrap();
+        let solution = Solution::new(MayBeZero, func, &Cfg::new(func));
+        let is_zero = |block| solution.entering(block) >> func.params(block)[0].index() & 1 == 1;
+        assert_eq!(func.blocks().map(is_zero).collect::<Vec<_>>(), [false, true, false, true]);
     }
 
     #[test]

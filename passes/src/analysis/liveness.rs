@@ -1,51 +1,88 @@
-//! Where SSA values are live.
+//! Where SSA values are live: the classic backward dataflow problem.
 //!
-//! All live sets together can be quadratic in size, so none is stored. A query walks back from
-//! one value's uses to its definition, as in Brandner and others, "Computing Liveness Sets for
-//! SSA-Form Programs" (2011), and costs as much as its answer is long.
+//! A set lists its members, so the cost is that of the answer, and not blocks × values.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use cranelift_entity::EntityRef;
-use minicopt_core::ir::{Block, Cfg, Function, Value};
+use cranelift_entity::SecondaryMap;
+use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Value};
 
-use super::Uses;
+use super::dataflow::{Dataflow, Direction, Solution};
 use crate::framework::Context;
 
+/// The values that some path uses before it defines them.
+#[derive(Debug)]
+struct LiveValues;
+
+impl Dataflow for LiveValues {
+    type State = BTreeSet<Value>;
+    const DIRECTION: Direction = Direction::Backward;
+
+    fn bottom(&self) -> BTreeSet<Value> {
+        BTreeSet::new()
+    }
+
+    fn boundary(&self) -> BTreeSet<Value> {
+        BTreeSet::new()
+    }
+
+    fn join(&self, live: &mut BTreeSet<Value>, other: &BTreeSet<Value>) -> bool {
+        let count = live.len();
+        live.extend(other);
+        live.len() > count
+    }
+
+    fn transfer(&self, live: &mut BTreeSet<Value>, func: &Function, inst: Value) {
+        live.remove(&inst);
+        func.for_each_operand(inst, |operand| live.extend(func.block_of(operand).map(|_| operand)));
+    }
+
+    fn transfer_edge(&self, live: &mut BTreeSet<Value>, func: &Function, edge: EdgeRef) {
+        let edge = edge.get(func);
+        func.params(edge.target).iter().for_each(|param| _ = live.remove(param));
+        let args = edge.args.iter().map(|&arg| func.resolve(arg));
+        live.extend(args.filter(|&arg| func.block_of(arg).is_some()));
+    }
+}
+
 /// Answers where the values of one function are live. Only reachable blocks count.
+///
+/// An argument is used by the block that passes it. A value is never live on entry to its own block.
 #[derive(Debug)]
 pub struct Liveness {
-    cfg: Arc<Cfg>,
-    uses: Arc<Uses>,
-    is_found: Vec<bool>,
-    found: Vec<Block>,
+    solution: Solution<LiveValues>,
+    /// For each value, the blocks on entry to which it is live.
+    blocks: SecondaryMap<Value, Vec<Block>>,
 }
 
 impl Liveness {
-    /// Prepares for queries about `func`.
+    /// Solves the problem for `func`.
     pub fn new(func: &Function, cx: &Context<'_>) -> Liveness {
-        let is_found = vec![false; func.block_count()];
-        Liveness { cfg: cx.get(func), uses: cx.get(func), is_found, found: Vec::new() }
+        let cfg = cx.get::<Cfg>(func);
+        let solution = Solution::new(LiveValues, func, &cfg);
+        let mut liveness = Liveness { solution, blocks: SecondaryMap::new() };
+        for &block in cfg.reverse_postorder() {
+            for value in liveness.on_entry(func, block) {
+                liveness.blocks[value].push(block);
+            }
+        }
+        liveness
     }
 
-    /// The blocks on entry to which `value` is live, in no particular order. An argument is used
-    /// by the block that passes it; a value is never live on entry to its own block.
+    /// The values that are live on entry to `block`.
+    pub fn on_entry(&self, func: &Function, block: Block) -> BTreeSet<Value> {
+        let mut live = self.solution.walk(func, block, |_, _| {});
+        live.retain(|&value| func.block_of(value) != Some(block));
+        live
+    }
+
+    /// The values that are live on leaving `block`.
+    pub fn on_exit(&self, block: Block) -> &BTreeSet<Value> {
+        self.solution.entering(block)
+    }
+
+    /// The blocks on entry to which `value` is live, in no particular order.
     pub fn live_in(&mut self, func: &Function, value: Value) -> &[Block] {
-        let Liveness { cfg, uses, is_found, found } = self;
-        found.drain(..).for_each(|block| is_found[block.index()] = false);
-        let Some(home) = func.block_of(value) else { return found };
-        let mut reach = |block: Block, found: &mut Vec<Block>| {
-            if block != home && cfg.is_reachable(block) && !is_found[block.index()] {
-                is_found[block.index()] = true;
-                found.push(block);
-            }
-        };
-        uses.of(value).iter().for_each(|usage| reach(usage.block(func, cfg), found));
-        let mut next = 0;
-        while let Some(&block) = found.get(next) {
-            cfg.preds(block).iter().for_each(|edge| reach(edge.from, found));
-            next += 1;
-        }
-        found
+        &self.blocks[func.resolve(value)]
     }
 }

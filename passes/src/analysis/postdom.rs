@@ -5,6 +5,7 @@
 //! there: Cytron and others, "Efficiently Computing Static Single Assignment Form and the
 //! Control Dependence Graph" (1991).
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Frontiers, Function};
 
@@ -36,8 +37,8 @@ impl PostDomTree {
     pub fn new(func: &Function, cfg: &Cfg) -> PostDomTree {
         let exit = Block::new(func.block_count());
         let ends = find_ends(func, cfg);
-        let mut is_end = vec![false; func.block_count()];
-        ends.iter().for_each(|end| is_end[end.index()] = true);
+        let mut is_end = bitvec![0; func.block_count()];
+        ends.iter().for_each(|end| is_end.set(end.index(), true));
         let after =
             |block: Block| func.successors(block).chain(is_end[block.index()].then_some(exit));
         let tree =
@@ -89,7 +90,7 @@ fn before<'a>(
 fn find_ends(func: &Function, cfg: &Cfg) -> Vec<Block> {
     let postorder = cfg.reverse_postorder().iter().rev();
     let real_ends = postorder.clone().filter(|&&block| func.edges(block).is_empty());
-    let mut reaches_end = vec![false; func.block_count()];
+    let mut reaches_end = bitvec![0; func.block_count()];
     let (mut ends, mut pending) = (Vec::new(), Vec::new());
     for &end in real_ends.chain(postorder) {
         if !reaches_end[end.index()] {
@@ -97,7 +98,7 @@ fn find_ends(func: &Function, cfg: &Cfg) -> Vec<Block> {
             pending.push(end);
         }
         while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut reaches_end[block.index()], true) {
+            if !reaches_end.replace(block.index(), true) {
                 pending.extend(cfg.preds(block).iter().map(|edge| edge.from));
             }
         }

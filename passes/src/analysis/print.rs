@@ -1,7 +1,6 @@
 //! The printers of the analyses of control flow: `print<domtree>`, `print<loops>` and
 //! `print<liveness>`.
 
-use cranelift_entity::EntityRef;
 use minicopt_core::ir::text::{block_name, value_name};
 use minicopt_core::ir::{Block, Cfg, DomTree, Frontiers, Function, Overflow};
 
@@ -135,21 +134,11 @@ fn linear(func: &Function, cx: &Context<'_>, form: &Linear<Monomial>) -> String 
 
 /// The values that are live on entry to each block, and on leaving it.
 pub(crate) fn liveness(func: &Function, cx: &Context<'_>) -> String {
-    let (cfg, mut liveness) = (cx.get::<Cfg>(func), Liveness::new(func, cx));
-    let mut live_in = vec![Vec::new(); func.block_count()];
-    for value in func.values() {
-        liveness.live_in(func, value).iter().for_each(|block| live_in[block.index()].push(value));
-    }
+    let (cfg, liveness) = (cx.get::<Cfg>(func), Liveness::new(func, cx));
     let describe = |block: Block| {
-        let edges = func.edges(block).iter();
-        let needed = edges.flat_map(|edge| edge.args.iter().chain(&live_in[edge.target.index()]));
-        let mut live_out: Vec<_> = needed.filter(|&&v| func.block_of(v).is_some()).collect();
-        live_out.sort_unstable();
-        live_out.dedup();
-        let name = |&value| value_name(cx.decls, func, value);
-        let (live_in, live_out) =
-            (live_in[block.index()].iter().map(name), live_out.into_iter().map(name));
-        format!("{}: in {}, out {}\n", block_name(func, block), set(live_in), set(live_out))
+        let [live_in, live_out] = [&liveness.on_entry(func, block), liveness.on_exit(block)]
+            .map(|live| set(live.iter().map(|&value| value_name(cx.decls, func, value))));
+        format!("{}: in {live_in}, out {live_out}\n", block_name(func, block))
     };
     func.blocks().filter(|&block| cfg.is_reachable(block)).map(describe).collect()
 }

@@ -158,7 +158,9 @@ impl Solver<'_> {
     }
 
     fn evaluate(&self, inst: Value, op: Op) -> Cell {
-        if let Some(outcome) = eval::instruction(self.func, inst, |it| self.result.constant(it)) {
+        if let Some(outcome) =
+            eval::instruction(self.func, inst, |operand| self.result.constant(operand))
+        {
             return outcome.map_or(Cell::Varying, |bits| Cell::Constant(Bits::new(bits)));
         }
         match op {
@@ -168,13 +170,15 @@ impl Solver<'_> {
                 Cell::Varying => self.cell(then).meet(self.cell(otherwise)),
             },
             Op::Binary { op: BinaryOp::And | BinaryOp::Mul, lhs, rhs, .. }
-                if [lhs, rhs].iter().any(|&it| self.result.constant(it) == Some(0)) =>
+                if [lhs, rhs].iter().any(|&operand| self.result.constant(operand) == Some(0)) =>
             {
                 Cell::Constant(Bits::new(0))
             }
             _ => {
                 let mut is_waiting = false;
-                self.func.for_each_operand(inst, |it| is_waiting |= self.cell(it) == Cell::Unseen);
+                self.func.for_each_operand(inst, |operand| {
+                    is_waiting |= self.cell(operand) == Cell::Unseen
+                });
                 if is_waiting { Cell::Unseen } else { Cell::Varying }
             }
         }

@@ -21,6 +21,17 @@ impl Budget {
         self.0 = self.0.saturating_sub(steps);
     }
 
+    /// Spends `steps` if that many are left.
+    #[inline]
+    #[must_use]
+    pub fn try_spend(&mut self, steps: u64) -> bool {
+        self.0.checked_sub(steps).map(|left| self.0 = left).is_some()
+    }
+
+    pub fn earn(&mut self, steps: u64) {
+        self.0 += steps;
+    }
+
     /// Lets `work` spend at most `limit` of the steps.
     pub fn lend<T>(&mut self, limit: u64, work: impl FnOnce(&mut Budget) -> T) -> T {
         let lent = limit.min(self.0);

@@ -30,8 +30,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let earlier = &memory.accesses.values().as_slice()
             [id.index().saturating_sub(MAX_DISTANCE)..id.index()];
         // An original may be gone once the stack is cut back, although no access shows it.
-        let restore = restores[..restores.partition_point(|&it| it < read.inst)].last();
-        let is_cut_off = |it: &Access| it.block != read.block || Some(&it.inst) < restore;
+        let restore = restores[..restores.partition_point(|&restore| restore < read.inst)].last();
+        let is_cut_off =
+            |earlier: &Access| earlier.block != read.block || Some(&earlier.inst) < restore;
         let earlier = &earlier[earlier.iter().rposition(is_cut_off).map_or(0, |at| at + 1)..];
         let mut forwarder = Forwarder { func, memory: &memory, sources: &mut sources, earlier };
         if forwarder.forward(id).is_some() {
@@ -64,10 +65,11 @@ impl Forwarder<'_> {
     fn forward(&mut self, id: AccessId) -> Option<()> {
         let (memory, read) = (self.memory, &self.memory.accesses[id]);
         let (region, (pointer, _)) = (read.region()?, read.through?);
-        let at = self.earlier.iter().rposition(|it| self.changes(it, read))?;
+        let at = self.earlier.iter().rposition(|earlier| self.changes(earlier, read))?;
         let write = &self.earlier[at];
-        let written =
-            write.region().filter(|it| write.action == Action::Write && it.covers(region))?;
+        let written = write
+            .region()
+            .filter(|written| write.action == Action::Write && written.covers(region))?;
         match (self.func.op(write.inst), self.func.op(read.inst)) {
             (Op::MemSet { byte, .. }, Op::MemCopy { dest, size, .. }) => {
                 self.func.set_op(read.inst, Op::MemSet { dest, byte, size });
@@ -92,12 +94,13 @@ impl Forwarder<'_> {
         at: usize,
     ) -> Option<()> {
         let (original, _) = source.through?;
-        if self.earlier[at..].iter().any(|it| self.changes(it, source)) {
+        if self.earlier[at..].iter().any(|earlier| self.changes(earlier, source)) {
             return None;
         }
         // What the reading instruction itself writes at a pointer must be apart from its source.
-        let own = self.memory.accesses_of(read.inst).filter(|it| it.through.is_some());
-        let clash = own.filter(|it| self.changes(it, source)).last().and_then(Access::region);
+        let own = self.memory.accesses_of(read.inst).filter(|access| access.through.is_some());
+        let clash =
+            own.filter(|access| self.changes(access, source)).last().and_then(Access::region);
         match (self.func.op(read.inst), clash) {
             (Op::MemCopy { dest, size, .. }, None) => {
                 self.func.set_op(read.inst, Op::MemCopy { dest, src: original, size });

@@ -5,6 +5,7 @@
 //! Assignment Form and the Control Dependence Graph" (1991). So cycles of parameters go, and
 //! whole loops. Not ending is an effect, so a loop goes only if it certainly ends.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Frontiers, Function, Op, Slot, Value};
 
@@ -39,10 +40,10 @@ struct Marker<'a> {
     cfg: &'a Cfg,
     postdom: &'a PostDomTree,
     dependences: Frontiers,
-    is_live: Vec<bool>,
+    is_live: BitVec,
     pending: Vec<Value>,
     /// The blocks for which it matters whether they run.
-    matters: Vec<bool>,
+    matters: BitVec,
     pending_blocks: Vec<Block>,
     /// The start and end marks of each slot, which are needed if its address is.
     slot_marks: Vec<(Slot, Value)>,
@@ -55,29 +56,29 @@ impl<'a> Marker<'a> {
             cfg,
             postdom,
             dependences: postdom.control_dependences(cfg),
-            is_live: vec![false; func.value_count()],
+            is_live: bitvec![0; func.value_count()],
             pending: Vec::new(),
-            matters: vec![false; func.block_count()],
+            matters: bitvec![0; func.block_count()],
             pending_blocks: Vec::new(),
             slot_marks: Vec::new(),
         }
     }
 
     fn mark(&mut self, value: Value) {
-        if !std::mem::replace(&mut self.is_live[value.index()], true) {
+        if !self.is_live.replace(value.index(), true) {
             self.pending.push(value);
         }
     }
 
     fn mark_block(&mut self, block: Block) {
-        if !std::mem::replace(&mut self.matters[block.index()], true) {
+        if !self.matters.replace(block.index(), true) {
             self.pending_blocks.push(block);
         }
     }
 
     fn mark_effects(&mut self, cx: &Context<'_>) {
         let func = self.func;
-        func.params(func.entry()).iter().for_each(|param| self.is_live[param.index()] = true);
+        func.params(func.entry()).iter().for_each(|param| self.is_live.set(param.index(), true));
         for &inst in self.cfg.reverse_postorder().iter().flat_map(|&block| func.insts(block)) {
             match func.op(inst) {
                 Op::SlotStart(slot) | Op::SlotEnd(slot) => self.slot_marks.push((slot, inst)),
@@ -105,7 +106,7 @@ impl<'a> Marker<'a> {
         self.mark_needs();
         let (tree, mut deciders) = (self.postdom.tree(), Vec::new());
         self.dependences.iterated(tree, self.pending_blocks.drain(..), 0, &mut deciders);
-        deciders.iter().for_each(|decider| self.matters[decider.index()] = true);
+        deciders.iter().for_each(|decider| self.matters.set(decider.index(), true));
         loop {
             deciders.iter().for_each(|&decider| self.mark(self.func.terminator(decider)));
             self.mark_needs();
@@ -144,7 +145,12 @@ impl<'a> Marker<'a> {
     }
 }
 
-fn remove_dead_values(func: &mut Function, cx: &Context<'_>, cfg: &Cfg, is_live: &[bool]) -> usize {
+fn remove_dead_values(
+    func: &mut Function,
+    cx: &Context<'_>,
+    cfg: &Cfg,
+    is_live: &BitSlice,
+) -> usize {
     let mut count = 0;
     for value in func.values().filter(|value| !is_live[value.index()]) {
         let is_reachable = func.block_of(value).is_some_and(|block| cfg.is_reachable(block));
@@ -165,7 +171,7 @@ fn bypass_dead_branches(
     cx: &Context<'_>,
     cfg: &Cfg,
     postdom: &PostDomTree,
-    is_live: &[bool],
+    is_live: &BitSlice,
 ) -> usize {
     let mut count = 0;
     for &block in cfg.reverse_postorder() {

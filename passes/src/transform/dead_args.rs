@@ -13,7 +13,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     if unused.values().all(Vec::is_empty) {
         return Change::Nothing;
     }
-    for (id, func) in module.bodies.iter_mut().filter_map(|(id, it)| Some((id, it.as_mut()?))) {
+    for (id, func) in module.bodies.iter_mut().filter_map(|(id, body)| Some((id, body.as_mut()?))) {
         let mut has_changed = !unused[id].is_empty();
         for value in func.values() {
             let Some(callee) = module.decls.direct_callee(func, value) else { continue };

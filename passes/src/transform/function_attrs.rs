@@ -96,7 +96,7 @@ fn flags_of_inst(func: &Function, decls: &Declarations, inst: Value, is_member: 
         }
         Op::MemCopy { dest, src, .. } => writing(dest) & reading(src),
         Op::Call { site, .. }
-            if library::certain(decls, func, inst).is_some_and(|it| it.is_pure()) =>
+            if library::certain(decls, func, inst).is_some_and(|contract| contract.is_pure()) =>
         {
             let pointers = func.call(site).args.iter().filter(|&&arg| func.ty(arg) == Type::Ptr);
             pointers.fold(HARMLESS, |flags, &pointer| flags & reading(pointer))

@@ -41,7 +41,9 @@ fn used_symbols(module: &Module) -> FxHashSet<Symbol> {
             }
             Symbol::Global(id) => {
                 let init = module.decls.globals[id].init.iter();
-                pending.extend(init.flat_map(|init| &init.relocations).map(|it| it.target));
+                pending.extend(
+                    init.flat_map(|init| &init.relocations).map(|relocation| relocation.target),
+                );
             }
         }
     }

@@ -128,10 +128,13 @@ impl Numbering<'_> {
     /// that has one source look as if it had two.
     fn substitute_facts(&mut self, inst: Value) {
         let mut known = SmallVec::<[(Value, u128); 2]>::new();
-        self.func.for_each_operand(inst, |it| known.extend(self.fact(it).map(|bits| (it, bits))));
+        self.func.for_each_operand(inst, |operand| {
+            known.extend(self.fact(operand).map(|bits| (operand, bits)))
+        });
         for (value, bits) in known {
             let constant = self.func.constant(self.func.ty(value), bits);
-            self.func.map_operands(inst, |it| if it == value { constant } else { it });
+            self.func
+                .map_operands(inst, |operand| if operand == value { constant } else { operand });
             self.substituted += 1;
         }
     }

@@ -11,7 +11,7 @@ use super::support::{effects, graph, size};
 use crate::framework::{Change, Context};
 
 /// The most that the arms and the selections may cost together.
-const BUDGET: u32 = 6;
+const MAX_COST: u32 = 6;
 const MOST_SELECTS: u32 = 2;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -61,7 +61,7 @@ fn short_arms(func: &Function, cfg: &Cfg, block: Block, cond: Value) -> Option<[
             _ => return None,
         }
     }
-    (selects <= MOST_SELECTS && a.cost + b.cost + selects <= BUDGET).then_some(arms)
+    (selects <= MOST_SELECTS && a.cost + b.cost + selects <= MAX_COST).then_some(arms)
 }
 
 fn are_twins(func: &Function, cond: Value, a: Value, b: Value) -> bool {
@@ -90,7 +90,7 @@ fn arm(func: &Function, cfg: &Cfg, edge: &Edge) -> Arm {
     let through = || {
         let (&last, insts) = func.insts(block).split_last()?;
         let is_plain = cfg.preds(block).len() == 1 && edge.args.is_empty();
-        if !is_plain || func.op(last) != Op::Jump || insts.len() > 2 * BUDGET as usize {
+        if !is_plain || func.op(last) != Op::Jump || insts.len() > 2 * MAX_COST as usize {
             return None;
         }
         let is_access = |&inst: &Value| matches!(func.op(inst), Op::Load { access, .. } | Op::Store { access, .. } if access == Access::Plain);
@@ -126,7 +126,10 @@ fn convert(func: &mut Function, block: Block, cond: Value, [a, b]: [Arm; 2]) {
     for arm in [a.through, b.through].into_iter().flatten() {
         for inst in func.take_insts(arm) {
             let Some(op) = effects::speculated(func, inst) else { continue };
-            match hoisted.iter().find(|&&it| (func.op(it), func.ty(it)) == (op, func.ty(inst))) {
+            match hoisted
+                .iter()
+                .find(|&&other| (func.op(other), func.ty(other)) == (op, func.ty(inst)))
+            {
                 Some(&equal) => func.replace(inst, equal),
                 None => {
                     func.set_op(inst, op);

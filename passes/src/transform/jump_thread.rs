@@ -30,7 +30,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let cfg = cx.get::<Cfg>(func);
     // Later blocks come first, so that a copy inherits the edges that were threaded from it.
     let blocks = cfg.reverse_postorder().iter().rev();
-    let threads: Vec<Thread> = blocks.flat_map(|&it| threads(func, cx.decls, &cfg, it)).collect();
+    let threads: Vec<Thread> =
+        blocks.flat_map(|&block| threads(func, cx.decls, &cfg, block)).collect();
     if threads.is_empty() || effects::calls_returns_twice(func, cx.decls) {
         return Change::Nothing;
     }
@@ -71,7 +72,8 @@ fn threads(func: &Function, decls: &Declarations, cfg: &Cfg, block: Block) -> Ve
     }
     let thread = |&edge: &EdgeRef| {
         let path = Path { func, decls, cfg, edge, block };
-        let taken = path.evaluate(condition, DEPTH).map(|it| graph::edge_taken(func, block, it));
+        let taken =
+            path.evaluate(condition, DEPTH).map(|bits| graph::edge_taken(func, block, bits));
         (taken.is_some() || path.brings_comparison(condition)).then_some(Thread {
             block,
             taken,
@@ -124,7 +126,7 @@ impl Path<'_> {
             _ => passed,
         });
         func.edges(self.edge.from).len() == 1
-            && passed.is_some_and(|it| matches!(func.op(it), Op::Cmp { .. }))
+            && passed.is_some_and(|arg| matches!(func.op(arg), Op::Cmp { .. }))
     }
 
     /// What `value` was before the block, unless the block computes it.
@@ -162,7 +164,8 @@ impl Path<'_> {
     fn decide(&self, pred: Predicate, lhs: Value, rhs: Value) -> Option<u128> {
         let tested = self.edges().filter_map(|edge| comparison_on(self.func, edge));
         let null = Some(rhs).filter(|&rhs| self.func.as_const(rhs) == Some(0));
-        let is_not_null = null.filter(|_| self.is_address(lhs)).map(|it| (Predicate::Ne, lhs, it));
+        let is_not_null =
+            null.filter(|_| self.is_address(lhs)).map(|null| (Predicate::Ne, lhs, null));
         tested.chain(is_not_null).find_map(|(known, a, b)| {
             let known = if (a, b) == (lhs, rhs) {
                 known

@@ -82,7 +82,12 @@ fn expand_root(func: &mut Function, block: Block, call: Value, arg: Value) -> Op
     func.terminate(negative, Op::Jump, [Edge::new(rest, &[])], span);
     let rhs = func.constant(ty, 0);
     let cond = func.push(block, Op::Cmp { pred: Predicate::FLt, lhs: arg, rhs }, Type::I1, span);
-    func.terminate(block, Op::Branch(cond), [negative, rest].map(|it| Edge::new(it, &[])), span);
+    func.terminate(
+        block,
+        Op::Branch(cond),
+        [negative, rest].map(|target| Edge::new(target, &[])),
+        span,
+    );
     func.set_op(call, Op::Unary { op: UnaryOp::Sqrt, arg });
     func.append(rest, call);
     Some(rest)

@@ -5,6 +5,7 @@
 //! instruction that was not certain to run must not be able to fault; a division that may fault
 //! never moves.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 use minicopt_core::ir::{Access, Block, CastOp, Cfg, DomTree, Function, Op, Value};
@@ -27,7 +28,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 
 fn hoist(func: &mut Function, cx: &Context<'_>) -> Change {
     let moves = plan(func, cx);
-    let mut sources: Vec<Block> = moves.iter().filter_map(|it| func.block_of(it.inst)).collect();
+    let mut sources: Vec<Block> =
+        moves.iter().filter_map(|moved| func.block_of(moved.inst)).collect();
     sources.dedup();
     for &Move { inst, op, to } in &moves {
         cx.remark(func.span(inst), || "moved out of a loop".to_owned());
@@ -61,12 +63,12 @@ fn plan(func: &Function, cx: &Context<'_>) -> Vec<Move> {
     };
     loops.order().iter().for_each(|&block| planner.visit(block));
     let mut moves = planner.moves;
-    let mut is_needed = vec![false; func.value_count()];
+    let mut is_needed = bitvec![0; func.value_count()];
     moves.reverse();
-    moves.retain(|it| {
-        let is_kept = is_needed[it.inst.index()] || !is_free(func, it.op);
+    moves.retain(|moved| {
+        let is_kept = is_needed[moved.inst.index()] || !is_free(func, moved.op);
         if is_kept {
-            func.for_each_operand(it.inst, |operand| is_needed[operand.index()] = true);
+            func.for_each_operand(moved.inst, |operand| is_needed.set(operand.index(), true));
         }
         is_kept
     });
@@ -116,7 +118,8 @@ impl Planner<'_> {
         while self.detours.pop_if(|&mut (_, reach)| reach <= position).is_some() {}
         // Entering a loop from this level inward leads to the block without fail.
         let mut certain = self.detours.last().map_or(0, |&(detour, _)| self.level_after(detour));
-        let small = self.nest.partition_point(|it| self.loops.blocks(it.id).len() > SMALL_LOOP);
+        let small =
+            self.nest.partition_point(|level| self.loops.blocks(level.id).len() > SMALL_LOOP);
         let runs_often = self.cx.get::<DomTree>(func).dominates(block, innermost.latch);
         let useful = certain.min(small).min(self.nest.len() - usize::from(runs_often));
         let outermost = useful.max(innermost.floor);
@@ -153,7 +156,8 @@ impl Planner<'_> {
 
     /// The outermost level whose loop starts after `position`.
     fn level_after(&self, position: u32) -> usize {
-        self.nest.partition_point(|it| self.loops.position(self.loops.header(it.id)) <= position)
+        self.nest
+            .partition_point(|level| self.loops.position(self.loops.header(level.id)) <= position)
     }
 
     /// The level before whose loop `inst` can go, and what it must compute there.

@@ -5,6 +5,7 @@
 //! partial redundancy elimination (Morel and Renvoise, 1979), and it moves out of a loop the
 //! first load of whatever the loop goes on to store.
 
+use bitvec::prelude::*;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{Access, Block, Cfg, DomTree, EdgeRef, Function, Op, Type, Value};
 use minicopt_core::source::Span;
@@ -21,7 +22,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let (memory, cfg) = (cx.get::<MemorySsa>(func), cx.get::<Cfg>(func));
     let contents = memory.contents();
     let merges = Merges::new(func, cx, &memory, &cfg);
-    let known = |load| Some((load, contents.source(load).filter(|&it| merges.is_usable(it))?));
+    let known =
+        |load| Some((load, contents.source(load).filter(|&source| merges.is_usable(source))?));
     let loads: Vec<(Value, Value)> = func.values().filter_map(known).collect();
     let values = SecondaryMap::new();
     let mut builder = Builder { func, contents, values, pending: Vec::new(), loads: Vec::new() };
@@ -47,7 +49,7 @@ struct Reload {
 struct Merges<'a> {
     contents: &'a Contents,
     first: usize,
-    is_lacking: Vec<bool>,
+    is_lacking: BitVec,
     reloads: Vec<Option<Reload>>,
 }
 
@@ -57,7 +59,7 @@ impl<'a> Merges<'a> {
         let (contents, dom) = (memory.contents(), cx.get::<DomTree>(func));
         let (first, count) = (func.value_count(), contents.value_count() - func.value_count());
         let mut merges =
-            Merges { contents, first, is_lacking: vec![false; count], reloads: vec![None; count] };
+            Merges { contents, first, is_lacking: bitvec![0; count], reloads: vec![None; count] };
         let mut pending: Vec<Value> = contents.virtual_values().collect();
         while let Some(merge) = pending.pop() {
             let index = merge.index() - first;
@@ -74,8 +76,8 @@ impl<'a> Merges<'a> {
                     continue;
                 }
             }
-            merges.is_lacking[index] = true;
-            pending.extend(contents.dependents(merge).filter(|&it| contents.is_virtual(it)));
+            merges.is_lacking.set(index, true);
+            pending.extend(contents.dependents(merge).filter(|&value| contents.is_virtual(value)));
         }
         merges
     }

@@ -51,8 +51,10 @@ impl<'a> Forwarding<'a> {
                 || op.is_terminator()
                 || matches!(op, Op::Load { access: Access::Plain, .. })
         };
-        let stores: Vec<Value> = view.insts(func).filter(|&it| !is_harmless(func.op(it))).collect();
-        let is_store = |&it: &Value| matches!(func.op(it), Op::Store { access: Access::Plain, .. });
+        let stores: Vec<Value> =
+            view.insts(func).filter(|&inst| !is_harmless(func.op(inst))).collect();
+        let is_store =
+            |&inst: &Value| matches!(func.op(inst), Op::Store { access: Access::Plain, .. });
         if stores.len() > MOST_STORES || !stores.iter().all(is_store) {
             return None;
         }

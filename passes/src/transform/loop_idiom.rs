@@ -41,7 +41,7 @@ enum Source {
     /// A byte that the loop does not change.
     Byte(Value),
     /// What it loads from this address.
-    Array(Affine),
+    Array(Box<Affine>),
 }
 
 /// A loop of one block that counts up by one, and whose only effect is to store the next element.
@@ -90,7 +90,7 @@ impl Idiom {
             (Some(load), _, Op::Load { addr, access: Access::Plain })
                 if load == value && are_in_different_objects(&cx.get(func), load, store) =>
             {
-                Source::Array(dense(addr)?)
+                Source::Array(Box::new(dense(addr)?))
             }
             _ => return None,
         };

@@ -87,7 +87,7 @@ impl Merger<'_> {
             .then(|| self.tests(next))
             .into_iter()
             .flatten()
-            .filter(move |it| it.value == test.value)
+            .filter(move |other| other.value == test.value)
     }
 
     fn make_switch(&mut self, block: Block) -> Option<&'static str> {

@@ -43,7 +43,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if chosen.is_empty() || effects::calls_returns_twice(func, cx.decls) {
         return Change::Nothing;
     }
-    let preheaders: Vec<Block> = chosen.iter().map(|it| graph::add_preheader(func, it.0)).collect();
+    let preheaders: Vec<Block> =
+        chosen.iter().map(|choice| graph::add_preheader(func, choice.0)).collect();
     let mut duplicator = Duplicator::default();
     for (&(_, ref test, reach), preheader) in chosen.iter().zip(preheaders) {
         let span = func.span(func.terminator(test.block));
@@ -63,8 +64,10 @@ fn is_slow(func: &Function, inst: Value) -> bool {
 /// How far all copies together move the counter, if it moves toward its bound.
 fn reach(func: &Function, test: &ExitTest) -> Option<i128> {
     use Predicate::*;
-    let stride =
-        test.variable.stride().filter(|it| (-LONGEST_STRIDE..LONGEST_STRIDE).contains(it))?;
+    let stride = test
+        .variable
+        .stride()
+        .filter(|stride| (-LONGEST_STRIDE..LONGEST_STRIDE).contains(stride))?;
     let approaches = match test.pred {
         Slt | Sle | Ult | Ule => stride > 0,
         Sgt | Sge | Ugt | Uge => stride < 0,

@@ -37,8 +37,9 @@ struct Promotion {
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let loops = cx.get::<Loops>(func);
     let has_fixed_store = |block: Block| {
-        let is_fixed =
-            |id| func.insts(block).iter().any(|&it| fixed_store(func, &loops, id, it).is_some());
+        let is_fixed = |id| {
+            func.insts(block).iter().any(|&inst| fixed_store(func, &loops, id, inst).is_some())
+        };
         loops.innermost(block).is_some_and(is_fixed)
     };
     if !func.blocks().any(has_fixed_store) {
@@ -92,8 +93,10 @@ impl Planner<'_> {
     fn plan_loop(&mut self, id: Loop) -> Vec<Promotion> {
         let all = self.memory.accesses.values().as_slice();
         let blocks = self.loops.blocks(id).iter().take(MAX_ACCESSES + 1);
-        let inside: Vec<&Access> =
-            blocks.flat_map(|&it| &all[self.of_block[it].clone()]).take(MAX_ACCESSES + 1).collect();
+        let inside: Vec<&Access> = blocks
+            .flat_map(|&block| &all[self.of_block[block].clone()])
+            .take(MAX_ACCESSES + 1)
+            .collect();
         let mut promotions = Vec::new();
         if inside.len().max(self.loops.blocks(id).len()) > MAX_ACCESSES {
             return promotions;
@@ -120,25 +123,27 @@ impl Planner<'_> {
         };
         let overlapping =
             inside.iter().filter(|other| memory.may_overlap(other.place, store.place));
-        let same = overlapping.map(|&it| (it.place == store.place && is_alike(it)).then_some(it));
+        let same = overlapping
+            .map(|&other| (other.place == store.place && is_alike(other)).then_some(other));
         let same: Vec<&Access> = same.collect::<Option<_>>()?;
 
         let exits: Vec<EdgeRef> = self.loops.exits(id, func).collect();
-        let is_before = |it: &Access, exit: &EdgeRef| {
-            it.action == Action::Write && self.dom.dominates(it.block, exit.from)
+        let is_before = |access: &Access, exit: &EdgeRef| {
+            access.action == Action::Write && self.dom.dominates(access.block, exit.from)
         };
-        let always_stores = exits.iter().all(|exit| same.iter().any(|it| is_before(it, exit)));
+        let always_stores =
+            exits.iter().all(|exit| same.iter().any(|access| is_before(access, exit)));
         let is_private = memory.object_of(store.region()?).is_private();
-        let needs_load = !always_stores || same.iter().any(|it| it.action == Action::Read);
+        let needs_load = !always_stores || same.iter().any(|access| access.action == Action::Read);
         let header = self.loops.header(id);
         let is_first =
-            |it: &&Access| accesses::always_follows(func, self.cx.decls, header, it.inst);
+            |access: &&Access| accesses::always_follows(func, self.cx.decls, header, access.inst);
         let is_safe = !needs_load || memory.can_speculate(store.inst) || same.iter().any(is_first);
         (is_safe && (always_stores || is_private) && !exits.is_empty()).then(|| Promotion {
             addr,
             ty,
             span: func.span(store.inst),
-            insts: same.iter().map(|it| it.inst).collect(),
+            insts: same.iter().map(|access| access.inst).collect(),
             entries: self.loops.entries(id, self.cfg).filter(|_| needs_load).collect(),
             exits,
         })
@@ -147,7 +152,8 @@ impl Planner<'_> {
 
 fn rewrite(func: &mut Function, promotions: &[Promotion]) {
     let mut ssa = SsaBuilder::new();
-    let variables: Vec<_> = promotions.iter().map(|it| ssa.declare(it.ty, Stem::NONE)).collect();
+    let variables: Vec<_> =
+        promotions.iter().map(|promotion| ssa.declare(promotion.ty, Stem::NONE)).collect();
     // An edge may leave one loop and enter the next, so its stores come before its loads.
     let mut on_edges: BTreeMap<EdgeRef, [Vec<usize>; 2]> = BTreeMap::new();
     for (index, (promotion, &variable)) in promotions.iter().zip(&variables).enumerate() {

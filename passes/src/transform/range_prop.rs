@@ -18,8 +18,10 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     }
     let (cfg, ranges) = (cx.get::<Cfg>(func), cx.get::<Ranges>(func));
     let blocks = || cfg.reverse_postorder().iter().copied();
-    let insts = blocks().flat_map(|block| func.insts(block)).filter(|&&it| ranges.is_reached(it));
-    let gains: Vec<_> = insts.filter_map(|&it| Some((it, gain(func, &ranges, it)?))).collect();
+    let insts =
+        blocks().flat_map(|block| func.insts(block)).filter(|&&inst| ranges.is_reached(inst));
+    let gains: Vec<_> =
+        insts.filter_map(|&inst| Some((inst, gain(func, &ranges, inst)?))).collect();
     let branches = blocks().filter(|&block| drop_dead_edges(func, cx, &ranges, block)).count();
     apply(func, cx, &gains);
     if branches > 0 {
@@ -95,7 +97,7 @@ fn apply(func: &mut Function, cx: &Context<'_>, gains: &[(Value, Gain)]) {
     let mut gains = gains.iter().peekable();
     while let Some(block) = gains.peek().and_then(|&&(inst, _)| func.block_of(inst)) {
         for inst in func.take_insts(block) {
-            if let Some(&(_, gain)) = gains.next_if(|it| it.0 == inst) {
+            if let Some(&(_, gain)) = gains.next_if(|found| found.0 == inst) {
                 let what = rewrite(func, block, inst, gain);
                 cx.remark(func.span(inst), || format!("the ranges {what}"));
             }

@@ -3,6 +3,7 @@
 //! This is `Clean` from Cooper and Torczon, "Engineering a Compiler" (2011), section 10.2.2. In
 //! postorder, a nest of empty branches collapses in one sweep.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{
     BinaryOp, Block, Cfg, Edge, FuncFlags, Function, Op, Predicate, Type, Value,
@@ -13,13 +14,13 @@ use crate::framework::{Change, Context};
 
 /// Joining blocks can make another branch constant, and so on without end. `sccp` finds all of
 /// those at once.
-const MOST_ROUNDS: usize = 4;
+const MAX_ITERATIONS: usize = 4;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let mut cfg = cx.get::<Cfg>(func);
     let mut change = Change::Nothing;
     let may_stop = effects::calls_any_with(func, cx.decls, FuncFlags::NO_RETURN);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ITERATIONS {
         let shortened = Shortener::new(func, &cfg).run(func, cx, may_stop);
         if shortened > 0 {
             cfg = Cfg::new(func).into();
@@ -40,19 +41,19 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 struct Shortener<'a> {
     cfg: &'a Cfg,
     /// The blocks with a parameter that another block uses.
-    exports_params: Vec<bool>,
+    exports_params: BitVec,
 }
 
 impl<'a> Shortener<'a> {
     fn new(func: &Function, cfg: &'a Cfg) -> Shortener<'a> {
-        let mut exports_params = vec![false; func.block_count()];
+        let mut exports_params = bitvec![0; func.block_count()];
         let blocks = cfg.reverse_postorder();
         // A lone branch may yet become a jump.
         if blocks.iter().any(|&b| func.insts(b).len() == 1 && !func.params(b).is_empty()) {
             for &block in blocks {
                 graph::for_each_use_in(func, block, |value| {
                     if let Some(home) = func.block_of(value).filter(|&home| home != block) {
-                        exports_params[home.index()] = true;
+                        exports_params.set(home.index(), true);
                     }
                 });
             }

@@ -30,13 +30,14 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 
 /// Puts each instruction at the start of its new block. Users are listed before their operands.
 fn carry_out(func: &mut Function, moves: &mut [(Block, Value)]) {
-    let mut sources: Vec<Block> = moves.iter().filter_map(|it| func.block_of(it.1)).collect();
+    let mut sources: Vec<Block> = moves.iter().filter_map(|moved| func.block_of(moved.1)).collect();
     sources.dedup();
     moves.sort_by_key(|&(to, _)| to);
     for arrivals in moves.chunk_by(|a, b| a.0 == b.0) {
         let to = arrivals[0].0;
         let own = func.take_insts(to);
-        let staying: Vec<_> = own.into_iter().filter(|&it| func.block_of(it) == Some(to)).collect();
+        let staying: Vec<_> =
+            own.into_iter().filter(|&inst| func.block_of(inst) == Some(to)).collect();
         let all = arrivals.iter().rev().map(|&(_, inst)| inst).chain(staying);
         all.for_each(|inst| func.append(to, inst));
     }
@@ -60,7 +61,7 @@ impl Planner<'_> {
     /// Plans `block`, after all the blocks that it dominates.
     fn visit(&mut self, block: Block, moves: &mut Vec<(Block, Value)>) {
         let func = self.func;
-        func.edges(block).iter().flat_map(|edge| &edge.args).for_each(|&it| self.note(it, block));
+        func.edges(block).iter().flat_map(|edge| &edge.args).for_each(|&arg| self.note(arg, block));
         let mut is_memory_final = true;
         for &inst in func.insts(block).iter().rev() {
             let home = match func.op(inst) {

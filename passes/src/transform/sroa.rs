@@ -17,7 +17,7 @@ const MAX_FILLED_BYTES: u64 = 32;
 const MAX_COPIED_PIECES: usize = 16;
 
 /// How far pieces travel along a chain of copies.
-const MAX_ROUNDS: usize = 8;
+const MAX_ITERATIONS: usize = 8;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if func.slots().len() == 0 || effects::calls_returns_twice(func, cx.decls) {
@@ -37,17 +37,18 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 
 /// The pieces of `from`, moved to where a copy puts them in `to`.
 fn moved_pieces(plan: &Plan, from: &Bulk, to: &Bulk) -> Vec<Piece> {
-    let is_inside = |it: &&Piece| from.bytes.start <= it.offset && it.end() <= from.bytes.end;
+    let is_inside =
+        |piece: &&Piece| from.bytes.start <= piece.offset && piece.end() <= from.bytes.end;
     let inside = plan.pieces[plan.overlapping(&from.bytes)].iter().filter(is_inside);
     inside
-        .map(|it| Piece { offset: it.offset - from.bytes.start + to.bytes.start, ..*it })
+        .map(|piece| Piece { offset: piece.offset - from.bytes.start + to.bytes.start, ..*piece })
         .collect()
 }
 
 /// Gives the two sides of each copy the same pieces, where they fit.
 fn share_pieces(survey: &mut Survey) {
     let Survey { plans, bulk, .. } = survey;
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_ITERATIONS {
         let mut has_grown = false;
         let copies = bulk.iter().filter_map(|(to, from)| to.as_ref().zip(from.as_ref()));
         for (from, to) in copies.flat_map(|(a, b)| [(a, b), (b, a)]) {
@@ -68,16 +69,16 @@ fn share_pieces(survey: &mut Survey) {
 /// Finds the slots in which bytes outside the pieces may be assigned, and may be read.
 fn find_live_gaps(survey: &mut Survey) {
     let Survey { plans, bulk, .. } = survey;
-    for round in 0..=MAX_ROUNDS {
+    for iteration in 0..=MAX_ITERATIONS {
         let mut has_changed = false;
         for (to, from) in bulk.iter() {
             // Memory that is no split slot has live gaps, and in the end so has whatever is in doubt.
             let other = |side: &Option<Bulk>, is_live: fn(&Plan) -> bool| {
-                let plan = side.as_ref().map(|it| &plans[it.slot]);
-                round == MAX_ROUNDS || plan.is_none_or(|it| it.is_kept || is_live(it))
+                let plan = side.as_ref().map(|part| &plans[part.slot]);
+                iteration == MAX_ITERATIONS || plan.is_none_or(|plan| plan.is_kept || is_live(plan))
             };
             let (is_written, is_read) =
-                (other(from, |it| it.writes_gaps), other(to, |it| it.reads_gaps));
+                (other(from, |plan| plan.writes_gaps), other(to, |plan| plan.reads_gaps));
             if let Some(to) = to.as_ref().filter(|_| is_written) {
                 has_changed |= !std::mem::replace(&mut plans[to.slot].writes_gaps, true);
             }

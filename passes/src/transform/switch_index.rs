@@ -20,7 +20,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let cfg = cx.get::<Cfg>(func);
     let mut blocks = cfg.reverse_postorder().iter();
     // A rewrite renumbers edges that another would need, and one is all that an interpreter has.
-    let Some(found) = blocks.find_map(|&it| Dispatch::find(func, cx.decls, &cfg, it)) else {
+    let Some(found) = blocks.find_map(|&block| Dispatch::find(func, cx.decls, &cfg, block)) else {
         return Change::Nothing;
     };
     cx.remark(func.span(func.terminator(found.block)), || "switched on the index".to_owned());
@@ -50,7 +50,7 @@ impl Table {
             return Some(bits.get());
         };
         let addresses = &constant::contents(decls, self.id)?.relocations;
-        let Ok(at) = addresses.binary_search_by_key(&offset, |it| it.offset) else {
+        let Ok(at) = addresses.binary_search_by_key(&offset, |relocation| relocation.offset) else {
             // A null entry is in no object, so it equals no case that is in the origin.
             let entry = constant::read(decls, self.id, offset as i64, self.ty)?;
             return (entry == Op::Const(Bits::new(0))).then_some(u128::MAX);
@@ -102,8 +102,10 @@ impl Dispatch {
             Some(at) => {
                 let passed = |&edge| lookup(func, graph::argument(func, edge, at));
                 let all: Vec<_> = cfg.preds(block).iter().map(passed).collect::<Option<_>>()?;
-                let table =
-                    all.first().map(|it| it.0).filter(|&it| all.iter().all(|x| x.0 == it))?;
+                let table = all
+                    .first()
+                    .map(|first| first.0)
+                    .filter(|&table| all.iter().all(|other| other.0 == table))?;
                 (table, Indices::Passed(all.into_iter().map(|(_, index)| index).collect()))
             }
         };
@@ -136,8 +138,8 @@ impl Dispatch {
         let (outside, span) = (func.add_block("outside"), func.span(func.terminator(block)));
         func.terminate(outside, Op::Unreachable, [], span);
         let old = func.take_edges(block);
-        let edges =
-            std::iter::once(Edge::new(outside, &[])).chain(arms.iter().map(|&it| old[it].clone()));
+        let edges = std::iter::once(Edge::new(outside, &[]))
+            .chain(arms.iter().map(|&arm| old[arm].clone()));
         let cases = func.add_cases((0..arms.len() as u128).collect());
         func.terminate(block, Op::Switch { value, cases }, edges, span);
     }

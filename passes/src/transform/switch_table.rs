@@ -19,11 +19,14 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let globals = &mut module.decls.globals;
     let funcs = module.decls.funcs.values().map(|decl| &decl.name);
     let names = globals.values().map(|global| &global.name).chain(funcs);
-    let taken: FxHashSet<String> = names.filter(|it| it.starts_with(".table.")).cloned().collect();
-    let mut names = (0..).map(|number| format!(".table.{number}")).filter(|it| !taken.contains(it));
+    let taken: FxHashSet<String> =
+        names.filter(|name| name.starts_with(".table.")).cloned().collect();
+    let mut names =
+        (0..).map(|number| format!(".table.{number}")).filter(|name| !taken.contains(name));
     let mut count = 0;
     for func in module.bodies.values_mut().flatten() {
-        let tables: Vec<Table> = func.blocks().filter_map(|it| Table::find(func, it)).collect();
+        let tables: Vec<Table> =
+            func.blocks().filter_map(|block| Table::find(func, block)).collect();
         for (table, name) in tables.iter().zip(&mut names) {
             let span = func.span(func.terminator(table.block));
             cx.remark(span, || "replaced a switch by a table".to_owned());
@@ -88,22 +91,25 @@ impl Table {
         let varies = |&at: &usize| arms.iter().any(|arm| arm.args.get(at) != arms[0].args.get(at));
         let index = (0..arms[0].args.len()).find(varies).unwrap_or(0);
         let (sink, first) = outcome(func, &arms[0], index)?;
-        let entry = |edge| func.as_const(outcome(func, edge, index).filter(|it| it.0 == sink)?.1);
+        let entry =
+            |edge| func.as_const(outcome(func, edge, index).filter(|found| found.0 == sink)?.1);
         let mut entries = vec![entry(default); length];
         for (key, arm) in keys().zip(arms) {
             entries[(key - low) as usize] = entry(arm);
         }
         let entries: Vec<u128> = entries.into_iter().collect::<Option<_>>()?;
         // Arms that are all alike are a test of a range, which needs no load.
-        let differ = entries.iter().any(|&it| it != entries[0]);
+        let differ = entries.iter().any(|&entry| entry != entries[0]);
         let ty = Some(func.ty(first)).filter(|&ty| differ && ty.bits() <= 64 && ty != Type::Ptr)?;
         Some(Table { block, value, low, entries, ty, sink })
     }
 
     fn global(&self, name: String) -> Global {
         let size = self.ty.bytes();
-        let bytes =
-            self.entries.iter().flat_map(|it| it.to_le_bytes().into_iter().take(size as usize));
+        let bytes = self
+            .entries
+            .iter()
+            .flat_map(|entry| entry.to_le_bytes().into_iter().take(size as usize));
         let mut global = Global::new(name, size * self.entries.len() as u64, size as u32);
         (global.linkage, global.flags) = (Linkage::Internal, GlobalFlags::CONSTANT);
         global.element_size = size;

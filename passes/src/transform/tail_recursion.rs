@@ -18,7 +18,8 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if !func.floating_ops().any(|op| op == Op::FuncAddr(cx.id)) || !has_no_frame(func, cx) {
         return Change::Nothing;
     }
-    let mut sites: Vec<Site> = func.blocks().filter_map(|it| Site::find(func, cx, it)).collect();
+    let mut sites: Vec<Site> =
+        func.blocks().filter_map(|block| Site::find(func, cx, block)).collect();
     let operation = sites.iter().find_map(|site| site.pending).map(|(op, _)| op);
     sites.retain(|site| site.pending.is_none_or(|(op, _)| Some(op) == operation));
     if sites.is_empty() {
@@ -70,7 +71,8 @@ impl Site {
     fn find(func: &Function, cx: &Context<'_>, block: Block) -> Option<Site> {
         let (_, insts) = func.insts(block).split_last()?;
         let at = insts.iter().rposition(|&inst| effects::speculated(func, inst).is_none())?;
-        let call = Some(insts[at]).filter(|&it| cx.decls.direct_callee(func, it) == Some(cx.id))?;
+        let call =
+            Some(insts[at]).filter(|&inst| cx.decls.direct_callee(func, inst) == Some(cx.id))?;
         let result = returned(func, block)?.unwrap_or(call);
         let pending = match func.op(result) {
             _ if result == call => None,
@@ -104,7 +106,10 @@ impl Site {
         if let Some((_, total)) = accumulator {
             let operation = self.pending.map(|(_, inst)| inst);
             if let Some(inst) = operation {
-                func.map_operands(inst, |it| if it == self.call { total } else { it });
+                func.map_operands(
+                    inst,
+                    |operand| if operand == self.call { total } else { operand },
+                );
             }
             args.push(operation.unwrap_or(total));
         }

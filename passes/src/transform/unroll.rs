@@ -32,7 +32,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         }
         // One loop may lead straight to the next, so every edge is in place before one is copied.
         let preheaders: Vec<Block> =
-            plans.iter().map(|it| graph::add_preheader(func, it.view)).collect();
+            plans.iter().map(|plan| graph::add_preheader(func, plan.view)).collect();
         let mut duplicator = Duplicator::default();
         for (plan, preheader) in plans.iter().zip(preheaders) {
             let span = func.span(func.terminator(plan.test.block));
@@ -86,12 +86,12 @@ impl<'a> Unrolling<'a> {
             graph::keep_only_edge(func, copies[index_of(test.block)], staying);
             for &block in &before {
                 let starts =
-                    func.edges_mut(block).iter_mut().filter(|it| it.target == view.header());
+                    func.edges_mut(block).iter_mut().filter(|edge| edge.target == view.header());
                 starts.for_each(|edge| edge.target = copies[0]);
             }
             for &block in &copies {
                 let is_forward =
-                    |it: &&mut Edge| view.contains(it.target) && it.target != view.header();
+                    |edge: &&mut Edge| view.contains(edge.target) && edge.target != view.header();
                 let forward = func.edges_mut(block).iter_mut().filter(is_forward);
                 forward.for_each(|edge| edge.target = copies[index_of(edge.target)]);
             }

@@ -19,7 +19,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     with_preheaders(func, cx, |func, cx| {
         let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
         let mut is_extended: SecondaryMap<Value, bool> = SecondaryMap::new();
-        func.values().filter_map(|it| extended(func, it)).for_each(|it| is_extended[it] = true);
+        func.values()
+            .filter_map(|value| extended(func, value))
+            .for_each(|value| is_extended[value] = true);
         let mut wide = Twins::new();
         let mut counters = Vec::new();
         for view in LoopView::reducible(&loops, &cfg) {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::constant;
 use super::objects::{ObjectId, Objects};
+use crate::logic::Linear;
 
 /// A base of one function's [`Addresses`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,51 +46,33 @@ pub(crate) struct Address {
     pub offset: i64,
 }
 
-/// `value * scale + constant`, where `value` is first extended to 64 bits.
-#[derive(Clone, Copy, Debug)]
-struct Linear {
-    term: Option<Term>,
-    constant: i64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Term {
+/// An integer, extended to 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Extended {
     value: Value,
     is_unsigned: bool,
+}
+
+/// An index, as a multiple of at most one integer plus a constant.
+struct Index {
+    form: Linear<Extended>,
+    /// Whether a product may have wrapped around, so that an odd factor divides nothing.
+    may_wrap: bool,
+}
+
+impl From<Linear<Extended>> for Index {
+    fn from(form: Linear<Extended>) -> Index {
+        Index { form, may_wrap: false }
+    }
+}
+
+/// What an index adds to a base, apart from a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Term {
+    integer: Extended,
     scale: i64,
     /// A number that divides the product, even where that has wrapped around.
     stride: u64,
-}
-
-impl Linear {
-    fn scaled(self, factor: i64) -> Option<Linear> {
-        let term = match self.term {
-            Some(term) => Some(Term {
-                scale: term.scale.checked_mul(factor)?,
-                stride: term.stride.checked_mul(factor.unsigned_abs())?,
-                ..term
-            }),
-            None => None,
-        };
-        let constant = self.constant.checked_mul(factor)?;
-        Some(Linear { term: term.filter(|term| term.scale != 0), constant })
-    }
-
-    /// The same modulo 2⁶⁴, where a multiple of an odd number can be any number.
-    fn wrapped(self) -> Linear {
-        let wrap = |term: Term| Term { stride: 1 << term.stride.trailing_zeros(), ..term };
-        Linear { term: self.term.map(wrap), ..self }
-    }
-
-    fn plus(self, other: Linear) -> Option<Linear> {
-        let constant = self.constant.checked_add(other.constant)?;
-        let term = self.term.or(other.term);
-        (self.term.is_none() || other.term.is_none()).then_some(Linear { term, constant })
-    }
-
-    fn as_constant(self) -> Option<i64> {
-        self.term.is_none().then_some(self.constant)
-    }
 }
 
 /// The addresses of one function.
@@ -143,8 +126,7 @@ impl Addresses {
             Op::Copy(original) => Some(self.of(func, objects, original)),
             Op::PtrAdd { base, index, scale } if objects.of(base) == objects.of(inst) => {
                 let address = self.of(func, objects, base);
-                let index = self.linear(func, index, constant::DEPTH).scaled(scale.into());
-                index.and_then(|index| self.add(func, dom, address, index))
+                self.add(func, dom, address, self.linear(func, index, constant::DEPTH), scale)
             }
             _ => None,
         };
@@ -173,13 +155,19 @@ impl Addresses {
         func: &Function,
         dom: &DomTree,
         to: Address,
-        index: Linear,
+        index: Index,
+        scale: u32,
     ) -> Option<Address> {
-        let offset = to.offset.checked_add(index.constant)?;
-        let Some(term) = index.term else { return Some(Address { offset, ..to }) };
+        let bytes = index.form.scaled(scale.into())?;
+        let offset = to.offset.checked_add(bytes.offset().try_into().ok()?)?;
+        let &[(integer, step)] = bytes.terms() else { return Some(Address { offset, ..to }) };
+        let factor = index.form.content();
+        let divisor = if index.may_wrap { 1 << factor.trailing_zeros() } else { factor };
+        let stride = (divisor * i128::from(scale)).try_into().ok()?;
+        let term = Term { integer, scale: step.try_into().ok()?, stride };
         let base = *self.indexed.entry((to.base, term)).or_insert_with(|| {
             let outer = self.bases[to.base];
-            let blocks = [outer.block, func.block_of(term.value)].into_iter().flatten();
+            let blocks = [outer.block, func.block_of(integer.value)].into_iter().flatten();
             let block = blocks.max_by_key(|&block| dom.depth(block));
             let stride = gcd(outer.stride, term.stride);
             self.bases.push(Base { stride, block, ..outer })
@@ -188,12 +176,9 @@ impl Addresses {
     }
 
     /// The signed value of `index`, as far as sums and products that cannot wrap show it.
-    fn linear(&self, func: &Function, index: Value, depth: u32) -> Linear {
-        let whole = |value, is_unsigned| Linear {
-            term: Some(Term { value, is_unsigned, scale: 1, stride: 1 }),
-            constant: 0,
-        };
-        let number = |number: i128| Some(Linear { term: None, constant: number.try_into().ok()? });
+    fn linear(&self, func: &Function, index: Value, depth: u32) -> Index {
+        let whole = |value, is_unsigned| Index::from(Linear::of(Extended { value, is_unsigned }));
+        let number = |number: i128| Some(Linear::from(i64::try_from(number).ok()?).into());
         let index = self.original(func, index);
         let part = |operand| self.linear(func, operand, depth - 1);
         let ty = func.ty(index);
@@ -206,20 +191,29 @@ impl Addresses {
                 None => Some(whole(self.original(func, arg), true)),
             },
             // Addresses wrap at 64 bits just as these indices do.
-            Op::Binary { op, overflow, lhs, rhs }
-                if overflow != Overflow::Wrap || ty == Type::I64 =>
-            {
-                match op {
-                    BinaryOp::Add => part(lhs).plus(part(rhs)),
-                    BinaryOp::Sub => part(rhs).scaled(-1).and_then(|rhs| part(lhs).plus(rhs)),
-                    BinaryOp::Mul => {
-                        let (lhs, rhs) = (part(lhs), part(rhs));
-                        let times = |a: Linear, b: Linear| a.scaled(b.as_constant()?);
-                        let product = times(lhs, rhs).or_else(|| times(rhs, lhs));
-                        product.map(|it| if overflow == Overflow::Wrap { it.wrapped() } else { it })
-                    }
-                    _ => None,
-                }
+            Op::Binary {
+                op: op @ (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul),
+                overflow,
+                lhs,
+                rhs,
+            } if overflow != Overflow::Wrap || ty == Type::I64 => {
+                let (lhs, rhs) = (part(lhs), part(rhs));
+                let times = |a: &Index, b: &Index| a.form.scaled(b.form.as_constant()?);
+                let form = match op {
+                    BinaryOp::Add => lhs.form.plus(&rhs.form),
+                    BinaryOp::Sub => lhs.form.minus(&rhs.form),
+                    _ => times(&lhs, &rhs).or_else(|| times(&rhs, &lhs)),
+                };
+                // A sum of two multiples is a product too.
+                let is_product =
+                    op == BinaryOp::Mul || lhs.form.content() != 0 && rhs.form.content() != 0;
+                let may_wrap =
+                    lhs.may_wrap || rhs.may_wrap || is_product && overflow == Overflow::Wrap;
+                let is_small = |form: &Linear<_>| {
+                    form.terms().len() <= 1
+                        && i64::try_from(form.content().max(form.offset().abs())).is_ok()
+                };
+                form.filter(is_small).map(|form| Index { form, may_wrap })
             }
             _ => None,
         };
@@ -231,7 +225,8 @@ impl Addresses {
     /// The integer of which `value` is a copy, perhaps by way of memory.
     fn original(&self, func: &Function, mut value: Value) -> Value {
         for _ in 0..constant::DEPTH {
-            match (func.op(value), self.equals.get(value.index()).and_then(|it| it.expand())) {
+            match (func.op(value), self.equals.get(value.index()).and_then(|equal| equal.expand()))
+            {
                 (Op::Copy(original), _) | (_, Some(original)) => value = original,
                 _ => break,
             }

@@ -23,8 +23,8 @@ entity_impl!(AccessId, "access");
 
 /// A point where different states of one chain meet.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct JoinId(u32);
-entity_impl!(JoinId, "join");
+pub(crate) struct PhiId(u32);
+entity_impl!(PhiId, "phi");
 
 /// A version of one chain's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,8 +33,8 @@ pub(crate) enum State {
     Entry,
     /// As an access that is no read left it.
     After(AccessId),
-    /// As it was on the edge that led to a join.
-    Join(JoinId),
+    /// As it was on the edge that led to a phi.
+    Phi(PhiId),
 }
 
 /// One effect of an instruction on memory.
@@ -69,7 +69,7 @@ impl Access {
 
 /// A point where different states of one chain meet.
 #[derive(Clone, Debug)]
-pub(crate) struct Join {
+pub(crate) struct MemoryPhi {
     /// The block at whose start they meet.
     pub block: Block,
     chain: ObjectId,
@@ -80,11 +80,11 @@ pub(crate) struct Join {
 const SHARED: ObjectId = ObjectId::NOWHERE;
 
 impl MemorySsa {
-    /// The state on each edge that leads to `join`, in the order of [`Cfg::preds`]; none for an
+    /// The state on each edge that leads to `phi`, in the order of [`Cfg::preds`]; none for an
     /// edge that the entry cannot reach.
-    pub(crate) fn inputs(&self, join: JoinId) -> &[Option<State>] {
-        let inputs = &self.joins[join].inputs;
-        &self.join_inputs[inputs.start as usize..inputs.end as usize]
+    pub(crate) fn inputs(&self, phi: PhiId) -> &[Option<State>] {
+        let inputs = &self.phis[phi].inputs;
+        &self.phi_inputs[inputs.start as usize..inputs.end as usize]
     }
 
     /// Lists the accesses in dominator preorder, and notes what escapes.
@@ -139,8 +139,8 @@ impl MemorySsa {
         if self.objects[object].is_private() { object } else { SHARED }
     }
 
-    /// Puts a join of each chain in the iterated dominance frontier of its changes.
-    pub(super) fn place_joins(&mut self, func: &Function, cfg: &Cfg, dom: &DomTree) {
+    /// Puts a phi of each chain in the iterated dominance frontier of its changes.
+    pub(super) fn place_phis(&mut self, func: &Function, cfg: &Cfg, dom: &DomTree) {
         if func.block_count() == 1 {
             return;
         }
@@ -160,26 +160,27 @@ impl MemorySsa {
             let least_depth = if is_scoped { dom.depth(first.block) + 1 } else { 0 };
             let accesses = members.iter().map(|&(_, id)| &self.accesses[id]);
             let mut previous = None;
-            let changes = accesses.filter(|it| it.action != Action::Read).map(|it| it.block);
+            let changes =
+                accesses.filter(|access| access.action != Action::Read).map(|access| access.block);
             let blocks = changes.filter(|&block| previous.replace(block) != Some(block));
             frontiers.iterated(dom, blocks, least_depth, &mut found);
             places.extend(found.iter().map(|&block| (block, chain)));
         }
         places.sort_unstable();
         for (block, chain) in places {
-            let start = self.join_inputs.len();
-            self.join_inputs.resize(start + cfg.preds(block).len(), None);
-            let inputs = start as u32..self.join_inputs.len() as u32;
-            self.joins.push(Join { block, chain, inputs });
+            let start = self.phi_inputs.len();
+            self.phi_inputs.resize(start + cfg.preds(block).len(), None);
+            let inputs = start as u32..self.phi_inputs.len() as u32;
+            self.phis.push(MemoryPhi { block, chain, inputs });
         }
     }
 
-    /// Links accesses and joins to the states that reach them, in one walk of the dominator tree.
+    /// Links accesses and phis to the states that reach them, in one walk of the dominator tree.
     pub(super) fn link(&mut self, func: &Function, cfg: &Cfg, dom: &DomTree) {
-        let mut first_join = vec![0; func.block_count() + 1];
-        self.joins.values().for_each(|join| first_join[join.block.index() + 1] += 1);
-        (1..first_join.len()).for_each(|index| first_join[index] += first_join[index - 1]);
-        let joins_of = |block: Block| first_join[block.index()]..first_join[block.index() + 1];
+        let mut first_phi = vec![0; func.block_count() + 1];
+        self.phis.values().for_each(|phi| first_phi[phi.block.index() + 1] += 1);
+        (1..first_phi.len()).for_each(|index| first_phi[index] += first_phi[index - 1]);
+        let phis_of = |block: Block| first_phi[block.index()]..first_phi[block.index() + 1];
         let mut pred_index = vec![0; cfg.edge_count()];
         for block in func.blocks() {
             for (index, &edge) in cfg.preds(block).iter().enumerate() {
@@ -193,15 +194,16 @@ impl MemorySsa {
         let mut next = AccessId::new(0);
         for &block in dom.preorder() {
             let subtree = dom.subtree(block);
-            while let Some((_, chain, state)) = hidden.pop_if(|it| it.0 <= subtree.start) {
+            while let Some((_, chain, state)) = hidden.pop_if(|entry| entry.0 <= subtree.start) {
                 current[chain.index()] = state;
             }
-            for join in joins_of(block).map(JoinId::new) {
-                let chain = self.joins[join].chain;
-                let old = std::mem::replace(&mut current[chain.index()], State::Join(join));
+            for phi in phis_of(block).map(PhiId::new) {
+                let chain = self.phis[phi].chain;
+                let old = std::mem::replace(&mut current[chain.index()], State::Phi(phi));
                 hidden.push((subtree.end, chain, old));
             }
-            while let Some(access) = self.accesses.get(next).filter(|it| it.block == block) {
+            while let Some(access) = self.accesses.get(next).filter(|access| access.block == block)
+            {
                 let (chain, is_change) = (self.chain_of(access), access.action != Action::Read);
                 self.accesses[next].before = current[chain.index()];
                 if is_change {
@@ -212,9 +214,9 @@ impl MemorySsa {
             }
             for (index, target) in func.successors(block).enumerate() {
                 let edge = EdgeRef { from: block, index: index as u32 };
-                for join in joins_of(target).map(|join| &self.joins[JoinId::new(join)]) {
-                    let input = join.inputs.start as usize + pred_index[cfg.edge_number(edge)];
-                    self.join_inputs[input] = Some(current[join.chain.index()]);
+                for phi in phis_of(target).map(|phi| &self.phis[PhiId::new(phi)]) {
+                    let input = phi.inputs.start as usize + pred_index[cfg.edge_number(edge)];
+                    self.phi_inputs[input] = Some(current[phi.chain.index()]);
                 }
             }
         }

@@ -40,8 +40,12 @@ pub(crate) fn read_initial(global: &Global, offset: i64, ty: Type) -> Option<Op>
     if end > global.size {
         return None;
     }
-    let first = init.relocations.partition_point(|it| it.offset + Type::Ptr.bytes() <= start);
-    if let Some(relocation) = init.relocations.get(first).filter(|it| it.offset < end) {
+    let first = init
+        .relocations
+        .partition_point(|relocation| relocation.offset + Type::Ptr.bytes() <= start);
+    if let Some(relocation) =
+        init.relocations.get(first).filter(|relocation| relocation.offset < end)
+    {
         let is_whole = relocation.offset == start && ty == Type::Ptr && relocation.addend == 0;
         return is_whole.then(|| relocation.target.address());
     }

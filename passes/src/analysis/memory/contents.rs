@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use bitvec::prelude::*;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Op, Type, Value};
@@ -53,11 +54,11 @@ impl Contents {
             dom,
             numbering,
             contents: Contents::empty(func),
-            is_telling: Vec::new(),
+            is_informative: BitVec::new(),
             values: SecondaryMap::new(),
             pending: Vec::new(),
         };
-        builder.find_telling_merges();
+        builder.find_informative_merges();
         builder.build()
     }
 
@@ -122,7 +123,7 @@ impl Contents {
     /// The loads whose source is `value`, and the merges that it is passed to.
     pub(crate) fn dependents(&self, value: Value) -> impl Iterator<Item = Value> + '_ {
         let first = self.dependents.partition_point(|&(source, _)| source < value);
-        self.dependents[first..].iter().take_while(move |it| it.0 == value).map(|it| it.1)
+        self.dependents[first..].iter().take_while(move |pair| pair.0 == value).map(|pair| pair.1)
     }
 
     /// The virtual values.
@@ -144,7 +145,7 @@ struct Builder<'a> {
     numbering: &'a Numbering,
     contents: Contents,
     /// For each cell, whether it is a merge that knows its contents on at least one path.
-    is_telling: Vec<bool>,
+    is_informative: BitVec,
     values: SecondaryMap<CellId, PackedOption<Value>>,
     /// The merges that have no arguments yet.
     pending: Vec<(CellId, Value)>,
@@ -162,24 +163,25 @@ impl<'a> Builder<'a> {
         edges.iter().zip(&numbering.inputs[inputs]).map(move |(edge, &input)| {
             let input = numbering.find(input?);
             let Number::Cell(other) = input else { return Some(input) };
-            let subtree = |load: Value| func.block_of(load).map_or(0..0, |it| dom.subtree(it));
+            let subtree = |load: Value| func.block_of(load).map_or(0..0, |home| dom.subtree(home));
             let (leaders, end) = (&numbering.cells[other].leaders, dom.subtree(edge.from).start);
-            let earlier = &leaders[..leaders.partition_point(|&it| subtree(it).start <= end)];
-            let leader = earlier.last().filter(|&&it| other != cell && subtree(it).contains(&end));
+            let earlier = &leaders[..leaders.partition_point(|&load| subtree(load).start <= end)];
+            let leader =
+                earlier.last().filter(|&&load| other != cell && subtree(load).contains(&end));
             Some(leader.map_or(input, |&leader| Number::Value(leader)))
         })
     }
 
-    fn find_telling_merges(&mut self) {
+    fn find_informative_merges(&mut self) {
         let cells = &self.numbering.cells;
-        self.is_telling = vec![false; cells.len()];
-        let (mut telling, mut feeds) = (Vec::new(), Vec::new());
+        self.is_informative = bitvec![0; cells.len()];
+        let (mut informative, mut feeds) = (Vec::new(), Vec::new());
         for cell in cells.keys() {
             for input in self.inputs(cell).flatten() {
                 match input {
-                    Number::Value(_) => telling.push(cell),
+                    Number::Value(_) => informative.push(cell),
                     Number::Cell(other) => match cells[other].kind {
-                        CellKind::Floating(_) => telling.push(cell),
+                        CellKind::Floating(_) => informative.push(cell),
                         CellKind::Merge { .. } => feeds.push((other.index(), cell)),
                         CellKind::Unknown | CellKind::Same(_) => {}
                     },
@@ -187,11 +189,11 @@ impl<'a> Builder<'a> {
             }
         }
         feeds.sort_unstable_by_key(|&(input, _)| input);
-        while let Some(cell) = telling.pop() {
-            if !std::mem::replace(&mut self.is_telling[cell.index()], true) {
+        while let Some(cell) = informative.pop() {
+            if !self.is_informative.replace(cell.index(), true) {
                 let first = feeds.partition_point(|&(input, _)| input < cell.index());
-                let fed = feeds[first..].iter().take_while(|it| it.0 == cell.index());
-                telling.extend(fed.map(|it| it.1));
+                let fed = feeds[first..].iter().take_while(|feed| feed.0 == cell.index());
+                informative.extend(fed.map(|feed| feed.1));
             }
         }
     }
@@ -228,7 +230,7 @@ impl<'a> Builder<'a> {
             let value = Value::new(self.contents.value_count());
             let (op, block, address) = match self.numbering.cells[cell].kind {
                 CellKind::Floating(op) => (op, None, None),
-                CellKind::Merge { block, address, .. } if self.is_telling[cell.index()] => {
+                CellKind::Merge { block, address, .. } if self.is_informative[cell.index()] => {
                     let merges = &mut self.contents.merges[block];
                     merges.push(value);
                     self.pending.push((cell, value));

@@ -158,7 +158,7 @@ impl Collector<'_, '_> {
                 self.through(Action::Read, arg, Extent::of_size(aggregate.size));
             } else if let Some(result) = abi.result.filter(|_| index == 0) {
                 self.write(arg, Extent::of_size(result.size));
-            } else if let Some(param) = summary.and_then(|it| it.params.get(index)) {
+            } else if let Some(param) = summary.and_then(|summary| summary.params.get(index)) {
                 self.reach(Action::Read, arg, &param.read);
                 self.reach(Action::MayWrite, arg, &param.written);
                 if param.is_captured {
@@ -208,7 +208,8 @@ impl Collector<'_, '_> {
                 Role::PrintFormat => self.print_format(arg, rest),
                 Role::ScanFormat => {
                     self.through(Action::Read, arg, Extent::Onward);
-                    rest.iter().for_each(|&it| self.through(Action::MayWrite, it, Extent::Onward));
+                    rest.iter()
+                        .for_each(|&target| self.through(Action::MayWrite, target, Extent::Onward));
                 }
                 Role::Opaque | Role::Unknown => self.capture(arg),
             }

@@ -22,7 +22,7 @@ fn unexposed(module: &Module, flag: GlobalFlags) -> SecondaryMap<GlobalId, bool>
         let excluded = flag | GlobalFlags::CONSTANT | GlobalFlags::USED | GlobalFlags::THREAD_LOCAL;
         deserves[id] = global.linkage == Linkage::Internal && !global.flags.intersects(excluded);
     }
-    if !deserves.values().any(|&it| it) {
+    if !deserves.values().any(|&does| does) {
         return deserves;
     }
     for (_, func) in module.functions() {

@@ -18,7 +18,6 @@
 
 mod address;
 mod alias;
-mod budget;
 mod chains;
 pub(crate) mod constant;
 mod contents;
@@ -40,7 +39,7 @@ use rustc_hash::FxHashSet;
 use self::address::Addresses;
 pub(crate) use self::address::{Address, gcd};
 pub(crate) use self::alias::{Place, Region};
-pub(crate) use self::chains::{Access, AccessId, Join, JoinId, State};
+pub(crate) use self::chains::{Access, AccessId, MemoryPhi, PhiId, State};
 pub(crate) use self::contents::Contents;
 pub(crate) use self::effects::{Action, Extent};
 use self::objects::Objects;
@@ -48,10 +47,20 @@ pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
 pub(crate) use self::outline::Outline;
 pub(crate) use self::overwrite::Writes;
 pub(crate) use self::summary::{MemorySummary, summarize};
-use crate::framework::{Analysis, Context};
+use crate::framework::{Analysis, Budget, Context};
 
 /// How many accesses of a loop are looked at before a load is taken to vary in it.
-const MAX_INVARIANCE_STEPS: usize = 256;
+const MAX_INVARIANCE_STEPS: u64 = 256;
+/// The steps that a function's walks start with, that each adds, and that one may use.
+const FIRST_STEPS: u64 = 8192;
+const STEPS_PER_WALK: u64 = 32;
+const MAX_WALK_STEPS: u64 = 2048;
+
+/// Gives `walk` its share of `savings`. Cheap walks save up for costly ones, and all stay linear.
+fn with_share<T>(savings: &mut Budget, walk: impl FnOnce(&mut Budget) -> T) -> T {
+    savings.earn(STEPS_PER_WALK);
+    savings.lend(MAX_WALK_STEPS, walk)
+}
 
 /// The memory of one function. It is empty, and costs one scan, if the function has no pointers.
 #[derive(Debug, Default)]
@@ -62,9 +71,9 @@ pub(crate) struct MemorySsa {
     pub addresses: Addresses,
     /// The accesses of the reachable blocks, in dominator preorder.
     pub accesses: PrimaryMap<AccessId, Access>,
-    /// The joins, by ascending block.
-    pub joins: PrimaryMap<JoinId, Join>,
-    join_inputs: Vec<Option<State>>,
+    /// The phis, by ascending block.
+    pub phis: PrimaryMap<PhiId, MemoryPhi>,
+    phi_inputs: Vec<Option<State>>,
     first_access: Vec<PackedOption<AccessId>>,
     contents: Contents,
 }
@@ -88,7 +97,7 @@ impl Analysis for MemorySsa {
         memory.objects = Objects::new(func, cx, &cfg);
         memory.addresses = Addresses::new(func);
         memory.collect_accesses(func, cx, &dom);
-        memory.place_joins(func, &cfg, &dom);
+        memory.place_phis(func, &cfg, &dom);
         memory.link(func, &cfg, &dom);
         let numbering = resolve::number_loads(func, cx.decls, &dom, &mut memory);
         memory.contents = Contents::new(func, &cfg, &dom, &numbering);
@@ -119,8 +128,9 @@ impl MemorySsa {
     pub(crate) fn access_ids(&self, inst: Value) -> impl Iterator<Item = AccessId> + use<> {
         let first = self.first_access.get(inst.index()).and_then(|first| first.expand());
         let first = first.map_or(self.accesses.len(), AccessId::index);
-        let own =
-            self.accesses.values().as_slice()[first..].iter().take_while(|it| it.inst == inst);
+        let own = self.accesses.values().as_slice()[first..]
+            .iter()
+            .take_while(|access| access.inst == inst);
         (first..first + own.count()).map(AccessId::new)
     }
 
@@ -135,26 +145,26 @@ impl MemorySsa {
 
     /// Whether nothing in a loop may change what `inst` reads. Its operands must not vary there.
     pub(crate) fn is_invariant(&self, inst: Value, is_in_loop: impl Fn(Block) -> bool) -> bool {
-        let mut steps = 0;
+        let mut budget = Budget::new(MAX_INVARIANCE_STEPS);
         self.accesses_of(inst).all(|read| {
             let (mut seen, mut stack) = (FxHashSet::default(), vec![read.before]);
             while let Some(state) = stack.pop() {
-                steps += 1;
                 match state {
-                    _ if steps > MAX_INVARIANCE_STEPS => return false,
+                    _ if !budget.try_spend(1) => return false,
                     State::After(id) if is_in_loop(self.accesses[id].block) => {
                         if self.may_overlap(self.accesses[id].place, read.place) {
                             return false;
                         }
-                        stack.extend(Some(self.accesses[id].before).filter(|&it| seen.insert(it)));
+                        stack.extend(
+                            Some(self.accesses[id].before).filter(|&state| seen.insert(state)),
+                        );
                     }
-                    State::Join(id) if is_in_loop(self.joins[id].block) => {
-                        steps += self.inputs(id).len();
-                        if steps > MAX_INVARIANCE_STEPS {
+                    State::Phi(id) if is_in_loop(self.phis[id].block) => {
+                        if !budget.try_spend(self.inputs(id).len() as u64) {
                             return false;
                         }
                         stack.extend(
-                            self.inputs(id).iter().flatten().filter(|&&it| seen.insert(it)),
+                            self.inputs(id).iter().flatten().filter(|&&state| seen.insert(state)),
                         );
                     }
                     _ => {}

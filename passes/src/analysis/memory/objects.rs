@@ -29,7 +29,7 @@ pub(crate) type Time = u32;
 const NEVER: Time = Time::MAX;
 
 /// Loops nest this deep before all parameters are taken for origins.
-const MAX_ROUNDS: usize = 8;
+const MAX_ITERATIONS: usize = 8;
 
 /// Where an object comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +154,7 @@ impl Objects {
             Op::FuncAddr(id) => cx.decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE),
             _ => false,
         };
-        if objects.objects.values().any(|it| returns_twice(it.origin)) {
+        if objects.objects.values().any(|object| returns_twice(object.origin)) {
             objects.objects.values_mut().for_each(|object| object.escapes = 0);
         }
         objects
@@ -266,7 +266,7 @@ impl Objects {
 
     /// Passes objects on to derived pointers, optimistically, until nothing changes.
     fn propagate(&mut self, func: &Function, cfg: &Cfg, derived: &[Derived]) {
-        for round in 0..=MAX_ROUNDS {
+        for iteration in 0..=MAX_ITERATIONS {
             let (mut has_changed, mut has_merges) = (false, false);
             for &pointer in derived {
                 let (value, object) = match pointer {
@@ -275,7 +275,7 @@ impl Objects {
                     Derived::Merge { value, time, .. } => {
                         has_merges = true;
                         let common = self.common_object(func, cfg, value);
-                        let common = common.filter(|_| round < MAX_ROUNDS);
+                        let common = common.filter(|_| iteration < MAX_ITERATIONS);
                         has_changed |= common.is_none();
                         (
                             value,
@@ -339,7 +339,7 @@ fn provenance(func: &Function, cx: &Context<'_>, inst: Value) -> Provenance {
         // A null pointer is a choice among no objects.
         Op::Cast { .. } if constant::fold(func, inst) == Some(0) => Provenance::Choice,
         Op::Call { site, .. } => {
-            match library::certain(cx.decls, func, inst).map(|it| it.returns) {
+            match library::certain(cx.decls, func, inst).map(|contract| contract.returns) {
                 Some(Returns::First | Returns::IntoFirst) => {
                     Provenance::From(func.call(site).args[0])
                 }

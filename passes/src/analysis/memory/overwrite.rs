@@ -2,21 +2,23 @@
 //!
 //! Both questions are walks along the write's chain, the first down and the second up.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{DomTree, Function, Op};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::budget::Budget;
 use super::{
-    Access, AccessId, Action, Extent, JoinId, MemorySsa, ObjectKind, Place, Region, State,
+    Access, AccessId, Action, Extent, FIRST_STEPS, MemorySsa, ObjectKind, PhiId, Place, Region,
+    State, with_share,
 };
+use crate::framework::Budget;
 
-/// What follows a state on its chain.
+/// What uses a state: the access or phi that follows it on its chain.
 #[derive(Clone, Copy, Debug)]
-enum Follower {
+enum User {
     Access(AccessId),
-    Join(JoinId),
+    Phi(PhiId),
 }
 
 /// The bytes of a write that have not been overwritten on some path.
@@ -36,12 +38,12 @@ pub(crate) type Overwriters = SmallVec<[AccessId; 2]>;
 pub(crate) struct Writes<'a> {
     memory: &'a MemorySsa,
     dom: &'a DomTree,
-    /// The followers of all states, in one array.
-    followers: Vec<Follower>,
+    /// The users of all states, in one array.
+    users: Vec<User>,
     starts: Vec<u32>,
-    is_read: Vec<bool>,
-    is_gone: Vec<bool>,
-    budget: Budget,
+    is_read: BitVec,
+    is_gone: BitVec,
+    savings: Budget,
     seen: FxHashSet<(State, Remaining)>,
     stack: Vec<(State, Remaining)>,
 }
@@ -49,29 +51,29 @@ pub(crate) struct Writes<'a> {
 impl<'a> Writes<'a> {
     /// Indexes the chains of `memory` from top to bottom.
     pub(crate) fn new(memory: &'a MemorySsa, dom: &'a DomTree) -> Writes<'a> {
-        let mut starts = vec![0; memory.accesses.len() + memory.joins.len() + 3];
+        let mut starts = vec![0; memory.accesses.len() + memory.phis.len() + 3];
         for_each_link(memory, |state, _| starts[state_index(memory, state) + 2] += 1);
         (2..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
-        let mut followers = vec![Follower::Join(JoinId::new(0)); starts[starts.len() - 1] as usize];
-        for_each_link(memory, |state, follower| {
+        let mut users = vec![User::Phi(PhiId::new(0)); starts[starts.len() - 1] as usize];
+        for_each_link(memory, |state, user| {
             let next = &mut starts[state_index(memory, state) + 1];
-            followers[*next as usize] = follower;
+            users[*next as usize] = user;
             *next += 1;
         });
-        let mut is_read = vec![false; memory.objects.count()];
+        let mut is_read = bitvec![0; memory.objects.count()];
         for access in memory.accesses.values().filter(|access| access.action == Action::Read) {
             if let Some(region) = access.region() {
-                is_read[memory.addresses[region.address.base].object.index()] = true;
+                is_read.set(memory.addresses[region.address.base].object.index(), true);
             }
         }
         Writes {
             memory,
             dom,
-            followers,
+            users,
             starts,
             is_read,
-            is_gone: vec![false; memory.accesses.len()],
-            budget: Budget::new(),
+            is_gone: bitvec![0; memory.accesses.len()],
+            savings: Budget::new(FIRST_STEPS),
             seen: FxHashSet::default(),
             stack: Vec::new(),
         }
@@ -79,7 +81,7 @@ impl<'a> Writes<'a> {
 
     /// Notes that the write `id` has been removed, and so overwrites nothing.
     pub(crate) fn forget(&mut self, id: AccessId) {
-        self.is_gone[id.index()] = true;
+        self.is_gone.set(id.index(), true);
     }
 
     /// Whether nothing at all reads the object in which `region` lies.
@@ -90,22 +92,24 @@ impl<'a> Writes<'a> {
 
     /// If certainly nothing reads what `id` writes, the writes that replace it.
     pub(crate) fn overwriters(&mut self, id: AccessId) -> Option<Overwriters> {
+        self.with_share(|writes, budget| writes.walk_down(id, budget))
+    }
+
+    fn walk_down(&mut self, id: AccessId, budget: &mut Budget) -> Option<Overwriters> {
         let region = self.memory.accesses[id].region()?;
         let mut overwriters = Overwriters::new();
         self.start(State::After(id), Remaining::Bytes(byte_mask(region, region)));
         while let Some((state, remaining)) = self.stack.pop() {
             let index = state_index(self.memory, state);
             for at in self.starts[index]..self.starts[index + 1] {
-                self.budget.spend(1).then_some(())?;
-                match self.followers[at as usize] {
-                    Follower::Join(join) => {
-                        let is_fixed = self.is_fixed_above(region, join);
+                budget.try_spend(1).then_some(())?;
+                match self.users[at as usize] {
+                    User::Phi(phi) => {
+                        let is_fixed = self.is_fixed_above(region, phi);
                         let remaining = if is_fixed { remaining } else { Remaining::Somewhere };
-                        self.push_once(State::Join(join), remaining);
+                        self.push_once(State::Phi(phi), remaining);
                     }
-                    Follower::Access(next) => {
-                        self.pass(region, remaining, next, &mut overwriters)?
-                    }
+                    User::Access(next) => self.pass(region, remaining, next, &mut overwriters)?,
                 }
             }
         }
@@ -167,6 +171,10 @@ impl<'a> Writes<'a> {
 
     /// Whether the store `id` writes what its bytes hold already, on every path.
     pub(crate) fn is_redundant(&mut self, func: &Function, id: AccessId) -> bool {
+        self.with_share(|writes, budget| writes.walk_up(func, id, budget))
+    }
+
+    fn walk_up(&mut self, func: &Function, id: AccessId, budget: &mut Budget) -> bool {
         let store = &self.memory.accesses[id];
         let (Op::Store { value, .. }, Some(region)) = (func.op(store.inst), store.region()) else {
             return false;
@@ -176,7 +184,8 @@ impl<'a> Writes<'a> {
                 matches!(func.op(value), Op::Load { .. }) && read.place == store.place
             });
         let stores_the_same = |other: &Access| {
-            let is_same = matches!(func.op(other.inst), Op::Store { value: it, .. } if it == value);
+            let is_same =
+                matches!(func.op(other.inst), Op::Store { value: stored, .. } if stored == value);
             is_same && other.action == Action::Write && other.place == store.place
         };
         let all = Remaining::Bytes(u128::MAX);
@@ -184,41 +193,47 @@ impl<'a> Writes<'a> {
         while let Some((state, _)) = self.stack.pop() {
             match state {
                 _ if read.is_some_and(|read| read.before == state) => {}
-                _ if !self.budget.spend(1) => return false,
+                _ if !budget.try_spend(1) => return false,
                 State::After(other) => match &self.memory.accesses[other] {
                     other if stores_the_same(other) => {}
                     other if self.memory.may_overlap(other.place, store.place) => return false,
                     other => self.push_once(other.before, all),
                 },
-                State::Join(join) if self.is_fixed_above(region, join) => {
-                    let inputs = self.memory.inputs(join);
-                    if !self.budget.spend(inputs.len()) {
+                State::Phi(phi) if self.is_fixed_above(region, phi) => {
+                    let inputs = self.memory.inputs(phi);
+                    if !budget.try_spend(inputs.len() as u64) {
                         return false;
                     }
                     inputs.iter().flatten().for_each(|&input| self.push_once(input, all));
                 }
-                State::Join(_) | State::Entry => return false,
+                State::Phi(_) | State::Entry => return false,
             }
         }
         true
     }
 
+    fn with_share<T>(&mut self, walk: impl FnOnce(&mut Self, &mut Budget) -> T) -> T {
+        let mut savings = Budget::new(self.savings.left());
+        let result = with_share(&mut savings, |budget| walk(self, budget));
+        self.savings = savings;
+        result
+    }
+
     fn start(&mut self, state: State, remaining: Remaining) {
-        self.budget.start_query();
         self.seen.clear();
         self.stack.clear();
         self.stack.push((state, remaining));
     }
 
     fn push_once(&mut self, state: State, remaining: Remaining) {
-        if !matches!(state, State::Join(_)) || self.seen.insert((state, remaining)) {
+        if !matches!(state, State::Phi(_)) || self.seen.insert((state, remaining)) {
             self.stack.push((state, remaining));
         }
     }
 
-    fn is_fixed_above(&self, region: Region, join: JoinId) -> bool {
+    fn is_fixed_above(&self, region: Region, phi: PhiId) -> bool {
         let base = &self.memory.addresses[region.address.base];
-        base.is_fixed_above(self.dom, self.memory.joins[join].block)
+        base.is_fixed_above(self.dom, self.memory.phis[phi].block)
     }
 }
 
@@ -226,14 +241,14 @@ fn state_index(memory: &MemorySsa, state: State) -> usize {
     match state {
         State::Entry => 0,
         State::After(id) => 1 + id.index(),
-        State::Join(id) => 1 + memory.accesses.len() + id.index(),
+        State::Phi(id) => 1 + memory.accesses.len() + id.index(),
     }
 }
 
-fn for_each_link(memory: &MemorySsa, mut visit: impl FnMut(State, Follower)) {
-    memory.accesses.iter().for_each(|(id, access)| visit(access.before, Follower::Access(id)));
-    for id in memory.joins.keys() {
-        memory.inputs(id).iter().flatten().for_each(|&input| visit(input, Follower::Join(id)));
+fn for_each_link(memory: &MemorySsa, mut visit: impl FnMut(State, User)) {
+    memory.accesses.iter().for_each(|(id, access)| visit(access.before, User::Access(id)));
+    for id in memory.phis.keys() {
+        memory.inputs(id).iter().flatten().for_each(|&input| visit(input, User::Phi(id)));
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds out what each load reads.
 //!
 //! From a load's state, a walk goes up its chain to the access that gave the bytes their
-//! contents. At a join it makes a merge and goes on along each edge, and merges whose inputs
+//! contents. At a phi it makes a merge and goes on along each edge, and merges whose inputs
 //! agree are removed afterwards, as in Braun and others, "Simple and Efficient Construction of
 //! Static Single Assignment Form" (2013). Contents that are not known still get a number, so two
 //! loads of the same unknown contents are seen to be equal.
@@ -15,14 +15,14 @@ use smallvec::SmallVec;
 
 use super::address::Address;
 use super::alias::{Place, Region};
-use super::budget::Budget;
-use super::chains::{AccessId, JoinId, State};
+use super::chains::{AccessId, PhiId, State};
 use super::effects::{Action, Extent};
 use super::objects::ObjectKind;
-use super::{MemorySsa, constant};
+use super::{FIRST_STEPS, MemorySsa, constant, with_share};
+use crate::framework::Budget;
 
-/// Removing merges takes a round for each level of loops; deeper ones are left.
-const MAX_ROUNDS: usize = 12;
+/// Removing merges takes an iteration for each level of loops; deeper ones are left.
+const MAX_ITERATIONS: usize = 12;
 
 /// Contents that are no value of the function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -109,8 +109,7 @@ struct Resolver<'a> {
     /// The answer to the last load of each location, where a later walk can stop.
     recent: FxHashMap<Location, (State, Number)>,
     /// The merges that the current load has made.
-    merges: Vec<(CellId, JoinId, Location)>,
-    budget: Budget,
+    merges: Vec<(CellId, PhiId, Location)>,
 }
 
 /// Numbers every plain load. Addresses that depend on loads become more exact on the way.
@@ -130,15 +129,14 @@ pub(super) fn number_loads(
         known: FxHashMap::default(),
         recent: FxHashMap::default(),
         merges: Vec::new(),
-        budget: Budget::new(),
     };
-    let mut has_equated = false;
+    let (mut has_equated, mut savings) = (false, Budget::new(FIRST_STEPS));
     for &inst in dom.preorder().iter().flat_map(|&block| func.insts(block)) {
         if has_equated {
             resolver.memory.refine(func, dom, inst);
         }
         if let Op::Load { access: ir::Access::Plain, .. } = func.op(inst) {
-            has_equated |= resolver.load(inst);
+            has_equated |= with_share(&mut savings, |budget| resolver.load(inst, budget));
         }
     }
     resolver.numbering
@@ -159,17 +157,19 @@ impl MemorySsa {
 
 impl Resolver<'_> {
     /// Numbers `load`, and tells whether it equals another value of the function.
-    fn load(&mut self, load: Value) -> bool {
+    fn load(&mut self, load: Value, budget: &mut Budget) -> bool {
         let Some(access) = self.memory.accesses_of(load).next().copied() else { return false };
         let Some(region) = access.region() else { return false };
         let location = Location { address: region.address, ty: self.func.ty(load) };
-        let mut number = self.contents(access.before, location);
+        let mut number = self.contents(access.before, location, budget);
         if let Number::Cell(cell) = number
             && !matches!(self.numbering.cells[cell].kind, CellKind::Floating(_))
         {
             let leaders = &mut self.numbering.cells[cell].leaders;
             let dominates = |leader: &&Value| {
-                self.func.block_of(**leader).is_some_and(|it| self.dom.dominates(it, access.block))
+                self.func
+                    .block_of(**leader)
+                    .is_some_and(|home| self.dom.dominates(home, access.block))
             };
             match leaders.last().filter(dominates) {
                 Some(&leader) => number = Number::Value(leader),
@@ -182,13 +182,12 @@ impl Resolver<'_> {
         true
     }
 
-    fn contents(&mut self, state: State, location: Location) -> Number {
-        self.budget.start_query();
+    fn contents(&mut self, state: State, location: Location, budget: &mut Budget) -> Number {
         let recent = self.recent.get(&location).map(|&(state, number)| (state, location, number));
-        let number = self.walk(state, location, recent);
+        let number = self.walk(state, location, recent, budget);
         let mut next = 0;
-        while let Some(&(cell, join, location)) = self.merges.get(next) {
-            self.expand(cell, join, location, recent);
+        while let Some(&(cell, phi, location)) = self.merges.get(next) {
+            self.expand(cell, phi, location, recent, budget);
             next += 1;
         }
         self.remove_needless_merges();
@@ -197,10 +196,18 @@ impl Resolver<'_> {
         number
     }
 
-    /// Follows the chain up from `state`, as far as the next join.
-    fn walk(&mut self, mut state: State, mut location: Location, recent: Recent) -> Number {
+    /// Follows the chain up from `state`, as far as the next phi.
+    fn walk(
+        &mut self,
+        mut state: State,
+        mut location: Location,
+        recent: Recent,
+        budget: &mut Budget,
+    ) -> Number {
         loop {
-            if let Some((_, _, number)) = recent.filter(|it| it.0 == state && it.1 == location) {
+            if let Some((_, _, number)) =
+                recent.filter(|last| last.0 == state && last.1 == location)
+            {
                 return number;
             }
             let kind = self.memory.object_of(location.region()).kind;
@@ -210,7 +217,7 @@ impl Resolver<'_> {
                     self.read_constant(id, location)
                 }
                 (State::Entry, ObjectKind::Slot(_)) => self.gives(Op::Undef, location.ty),
-                (State::After(id), _) if self.budget.spend(1) => self.step(id, location),
+                (State::After(id), _) if budget.try_spend(1) => self.step(id, location),
                 _ => Step::Clobbers,
             };
             match (step, state) {
@@ -264,9 +271,8 @@ impl Resolver<'_> {
             Op::Store { value, .. } => {
                 self.gives_bits(constant::fold(func, value).map(|bits| bits >> (8 * skipped)), ty)
             }
-            Op::MemSet { byte, .. } => {
-                self.gives_bits(constant::fold(func, byte).map(|it| constant::splat(it, ty)), ty)
-            }
+            Op::MemSet { byte, .. } => self
+                .gives_bits(constant::fold(func, byte).map(|byte| constant::splat(byte, ty)), ty),
             Op::MemCopy { .. } => {
                 let read = self.memory.accesses_of(inst).next();
                 let source = read.and_then(|read| Some((read.before, read.region()?.address)));
@@ -290,41 +296,49 @@ impl Resolver<'_> {
         Step::Gives(Number::Cell(*self.floating.entry((op, ty)).or_insert_with(new)))
     }
 
-    /// The cell for `location` in `state`. At a join that the address outlives, it is queued to
+    /// The cell for `location` in `state`. At a phi that the address outlives, it is queued to
     /// become a merge.
     fn cell_at(&mut self, state: State, location: Location) -> CellId {
         *self.known.entry((state, location)).or_insert_with(|| {
             let cell = Cell { kind: CellKind::Unknown, ty: location.ty, leaders: SmallVec::new() };
             let cell = self.numbering.cells.push(cell);
             let base = &self.memory.addresses[location.address.base];
-            if let State::Join(join) = state
-                && base.is_fixed_above(self.dom, self.memory.joins[join].block)
+            if let State::Phi(phi) = state
+                && base.is_fixed_above(self.dom, self.memory.phis[phi].block)
             {
-                self.merges.push((cell, join, location));
+                self.merges.push((cell, phi, location));
             }
             cell
         })
     }
 
-    fn expand(&mut self, cell: CellId, join: JoinId, location: Location, recent: Recent) {
-        let count = self.memory.inputs(join).len();
-        if !self.budget.spend(count) {
+    fn expand(
+        &mut self,
+        cell: CellId,
+        phi: PhiId,
+        location: Location,
+        recent: Recent,
+        budget: &mut Budget,
+    ) {
+        let count = self.memory.inputs(phi).len();
+        if !budget.try_spend(count as u64) {
             return;
         }
         let start = self.numbering.inputs.len();
         for index in 0..count {
-            let input = self.memory.inputs(join)[index].map(|it| self.walk(it, location, recent));
+            let input = self.memory.inputs(phi)[index]
+                .map(|input| self.walk(input, location, recent, budget));
             self.numbering.inputs.push(input);
         }
-        let (block, inputs) = (self.memory.joins[join].block, start..start + count);
+        let (block, inputs) = (self.memory.phis[phi].block, start..start + count);
         self.numbering.cells[cell].kind =
             CellKind::Merge { block, address: location.address, inputs };
     }
 
     fn remove_needless_merges(&mut self) {
-        let (dom, joins) = (self.dom, &self.memory.joins);
-        self.merges.sort_unstable_by_key(|&(_, join, _)| dom.subtree(joins[join].block).start);
-        for _ in 0..MAX_ROUNDS {
+        let (dom, phis) = (self.dom, &self.memory.phis);
+        self.merges.sort_unstable_by_key(|&(_, phi, _)| dom.subtree(phis[phi].block).start);
+        for _ in 0..MAX_ITERATIONS {
             let count = self.merges.len();
             self.merges.retain(|&(cell, ..)| !remove_if_needless(&mut self.numbering, cell));
             if self.merges.len() == count {

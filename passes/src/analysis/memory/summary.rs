@@ -27,8 +27,10 @@ pub(crate) struct Reach {
 impl Reach {
     /// The bytes, piece by piece.
     pub(crate) fn extents(&self) -> impl Iterator<Item = Extent> + '_ {
-        let exact =
-            |it: &Range<i64>| Extent::Exact { offset: it.start, size: it.end.abs_diff(it.start) };
+        let exact = |range: &Range<i64>| Extent::Exact {
+            offset: range.start,
+            size: range.end.abs_diff(range.start),
+        };
         self.ranges.iter().map(exact).chain(self.is_anywhere.then_some(Extent::Anywhere))
     }
 
@@ -45,12 +47,14 @@ impl Reach {
     /// Whether some of `bytes` may be among them.
     pub(crate) fn may_overlap(&self, bytes: Range<i64>) -> bool {
         self.is_anywhere
-            || self.ranges.iter().any(|it| it.start < bytes.end && bytes.start < it.end)
+            || self.ranges.iter().any(|range| range.start < bytes.end && bytes.start < range.end)
     }
 
     fn add(&mut self, bytes: Option<Range<i64>>) {
-        let is_near = |it: &Range<i64>| i32::try_from(it.start).and(i32::try_from(it.end)).is_ok();
-        match bytes.filter(|it| is_near(it) && !self.is_anywhere && self.ranges.len() < MAX_RANGES)
+        let is_near =
+            |range: &Range<i64>| i32::try_from(range.start).and(i32::try_from(range.end)).is_ok();
+        match bytes
+            .filter(|range| is_near(range) && !self.is_anywhere && self.ranges.len() < MAX_RANGES)
         {
             Some(mut bytes) => {
                 self.ranges.retain(|other| {

@@ -38,7 +38,10 @@ fn analyse<R>(lines: &str, ask: impl FnOnce(&Function, &Context<'_>, &MemorySsa)
 }
 
 fn last_load(func: &Function) -> Value {
-    func.all_insts().filter(|&it| matches!(func.op(it), Op::Load { .. })).last().expect("a load")
+    func.all_insts()
+        .filter(|&inst| matches!(func.op(inst), Op::Load { .. }))
+        .last()
+        .expect("a load")
 }
 
 /// The constant that the last load is known to read.
@@ -59,7 +62,7 @@ fn survives(lines: &str) -> bool {
 /// Whether nothing can read what the first store writes.
 fn is_dead(lines: &str) -> bool {
     analyse(lines, |func, cx, memory| {
-        let store = func.all_insts().find(|&it| matches!(func.op(it), Op::Store { .. }));
+        let store = func.all_insts().find(|&inst| matches!(func.op(inst), Op::Store { .. }));
         let id = memory.access_ids(store.expect("a store")).last().expect("it writes");
         Writes::new(memory, &cx.get::<DomTree>(func)).overwriters(id).is_some()
     })
@@ -155,7 +158,8 @@ fn a_later_round_does_not_overwrite_another_element() {
 fn only_an_access_inside_a_live_object_can_be_speculated() {
     let can_speculate = |lines| {
         analyse(lines, |func, _, memory| {
-            let accesses = func.all_insts().filter(|&it| memory.access_ids(it).next().is_some());
+            let accesses =
+                func.all_insts().filter(|&inst| memory.access_ids(inst).next().is_some());
             let insts: Vec<Value> = accesses.collect();
             // The last is the return.
             memory.can_speculate(insts[insts.len() - 2])

@@ -314,7 +314,7 @@ impl Finder<'_> {
         while let Some(&state) = states.get(next) {
             next += 1;
             let earlier = match state {
-                State::Join(join) => self.memory.inputs(join),
+                State::Phi(join) => self.memory.inputs(join),
                 State::After(id)
                     if !self
                         .memory

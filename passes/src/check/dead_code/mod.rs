@@ -18,7 +18,7 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     }
     let regions = cx.get::<DeadRegions>(func);
     let is_label = |killer: Option<usize>| killer.is_some() && cx.is_on(Code::ConstantCondition);
-    for region in regions.0.iter().filter(|it| !it.is_habit && !is_label(it.killer)) {
+    for region in regions.0.iter().filter(|region| !region.is_habit && !is_label(region.killer)) {
         let message = match region.first.kind {
             StatementKind::LoopStep => "this never runs, so the loop never repeats",
             _ => "this code never runs",

@@ -27,8 +27,8 @@ fn with_call(scene: &Scene<'_>, finding: Diagnostic, call: Value) -> Diagnostic 
 fn with_edge(scene: &Scene<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnostic {
     let (func, exit) = (scene.func, scene.func.terminator(edge.from));
     let condition = func.origins().and_then(|origins| origins.condition(edge.from));
-    let is_endless =
-        edge.index == 1 && condition.is_some_and(|it| it.kind == ConditionKind::LiteralLoop);
+    let is_endless = edge.index == 1
+        && condition.is_some_and(|condition| condition.kind == ConditionKind::LiteralLoop);
     let (tested, message) = match (func.op(exit), scene.outcome_of(edge)) {
         (_, Some((span, _))) if is_endless => {
             return finding.with_label(span, "this loop never ends");
@@ -54,7 +54,8 @@ fn with_jump(
 ) -> Diagnostic {
     let (func, sources) = (scene.func, scene.cx.sources);
     let (text, exit) = (sources.in_file(before.span), func.terminator(before.at.block));
-    let keyword = sources.text(text).split(|it: char| !it.is_alphanumeric() && it != '_').next();
+    let keyword =
+        sources.text(text).split(|letter: char| !letter.is_alphanumeric() && letter != '_').next();
     let keyword = keyword.unwrap_or_default();
     let span = Span::new(text.start, text.start + keyword.len() as u32);
     let is_around =

@@ -68,7 +68,9 @@ struct Open {
 impl Analysis for DeadRegions {
     fn compute(func: &Function, cx: &Context<'_>) -> DeadRegions {
         let scene = Scene::new(func, cx);
-        let has_dead = |it: &&Origins| it.statements.iter().any(|it| !scene.is_live_at(it.at));
+        let has_dead = |origins: &&Origins| {
+            origins.statements.iter().any(|statement| !scene.is_live_at(statement.at))
+        };
         let Some(origins) = func.origins().filter(has_dead) else { return DeadRegions::default() };
         let mut killers = SecondaryMap::new();
         for (index, constant) in cx.get::<Constants>(func).0.iter().enumerate() {
@@ -107,10 +109,10 @@ impl Walk<'_> {
 
     fn visit(&mut self, statement: Statement, next: Option<&Statement>) {
         let text = self.scene.cx.sources.in_file(statement.span);
-        let is_outside = |it: &Open| text.start < it.text.start || text.end > it.text.end;
-        while self.open.pop_if(|it| is_outside(it)).is_some() {}
+        let is_outside = |open: &Open| text.start < open.text.start || text.end > open.text.end;
+        while self.open.pop_if(|open| is_outside(open)).is_some() {}
         let has_body =
-            || next.is_some_and(|it| self.scene.cx.sources.in_file(it.span).start < text.end);
+            || next.is_some_and(|next| self.scene.cx.sources.in_file(next.span).start < text.end);
         let is_live =
             self.scene.is_live_at(statement.at) || has_body() && self.is_entered_by_side(statement);
         let region = if is_live { None } else { self.region_of(statement, text) };
@@ -194,8 +196,9 @@ impl Walk<'_> {
     /// Whether `statement` is the `while (0)` or `while (1)` of a `do` loop.
     fn is_literal_test(&self, statement: Statement) -> bool {
         let condition = self.origins.condition(statement.at.block);
-        condition
-            .is_some_and(|it| it.kind == ConditionKind::LiteralLoop && it.span == statement.span)
+        condition.is_some_and(|condition| {
+            condition.kind == ConditionKind::LiteralLoop && condition.span == statement.span
+        })
     }
 
     /// Whether `statement` is a macro that does nothing here, as `UNREACHABLE()` in a release.
@@ -223,16 +226,19 @@ impl Walk<'_> {
             Op::Assert(_) | Op::Unreachable => starts_it(func.span(inst)),
             Op::Call { .. } if starts_it(func.span(inst)) => {
                 let callee = cx.decls.direct_callee(func, inst);
-                callee.and_then(|id| cx.summaries.outcome(id)).is_some_and(|it| !it.returns)
+                callee
+                    .and_then(|id| cx.summaries.outcome(id))
+                    .is_some_and(|outcome| !outcome.returns)
             }
             _ => false,
         };
         let insts = &func.insts(statement.at.block)[statement.at.index as usize..];
         let assertions = &self.origins.library_assertions;
-        let later = assertions.partition_point(|it| it.holds.index() <= statement.at.block.index());
+        let later = assertions
+            .partition_point(|assertion| assertion.holds.index() <= statement.at.block.index());
         matches!(statement.kind, StatementKind::Break | StatementKind::Return)
             || insts.iter().take(SEARCH_LIMIT).any(stops)
-            || assertions.get(later).is_some_and(|it| starts_it(it.span))
+            || assertions.get(later).is_some_and(|assertion| starts_it(assertion.span))
     }
 }
 

@@ -26,7 +26,9 @@ pub(crate) fn run(module: &Module, cx: &ModuleContext<'_>) {
     let mut unused: Vec<_> = candidates.into_iter().filter(|&id| !is_covered[id]).collect();
     let mut is_mentioned: SecondaryMap<FuncId, bool> = SecondaryMap::new();
     for &id in &unused {
-        mentions(module, id).filter(|&other| other != id).for_each(|it| is_mentioned[it] = true);
+        mentions(module, id)
+            .filter(|&other| other != id)
+            .for_each(|other| is_mentioned[other] = true);
     }
     unused.sort_by_key(|&id| is_mentioned[id]);
     for id in unused {

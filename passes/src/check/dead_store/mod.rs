@@ -8,6 +8,7 @@ mod objects;
 mod removal;
 mod variables;
 
+use bitvec::prelude::*;
 use minicopt_core::diagnostics::{Code, Diagnostic, Fix};
 use minicopt_core::ir::origins::{Assignment, AssignmentKind, Origins, VariableFlags};
 use minicopt_core::ir::{Cfg, Conventions, Function, Op, Value};
@@ -51,16 +52,18 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
 
 fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
     let in_use = EXCUSED | VariableFlags::MENTIONED | VariableFlags::PARAMETER;
-    let unnamed = || origins.variables.iter().filter(|(_, it)| !it.flags.intersects(in_use));
+    let unnamed =
+        || origins.variables.iter().filter(|(_, variable)| !variable.flags.intersects(in_use));
     if unnamed().next().is_none() {
         return;
     }
     let scene = Scene::new(func, cx);
-    let mut is_excused = vec![false; origins.variables.len()];
+    let mut is_excused = bitvec![0; origins.variables.len()];
     for assignment in &origins.assignments {
-        if let Some(variable) = assignment.variable {
-            is_excused[variable.as_u32() as usize] |=
-                assignment.kind != AssignmentKind::Declaration || !scene.is_live(assignment.inst);
+        if let Some(variable) = assignment.variable
+            && (assignment.kind != AssignmentKind::Declaration || !scene.is_live(assignment.inst))
+        {
+            is_excused.set(variable.as_u32() as usize, true);
         }
     }
     let is_dead_start = |inst| match func.op(inst) {
@@ -93,7 +96,7 @@ struct Stores<'a> {
 impl Stores<'_> {
     /// Whether `assignment` deserves a finding if nothing reads its value.
     fn is_suspect(&self, assignment: &Assignment) -> bool {
-        let flags = assignment.variable.map(|it| self.origins.variables[it].flags);
+        let flags = assignment.variable.map(|variable| self.origins.variables[variable].flags);
         assignment.kind != AssignmentKind::Declaration
             && !flags.is_some_and(|flags| flags.intersects(EXCUSED))
             // A macro's other uses may need the store.
@@ -120,9 +123,9 @@ impl Stores<'_> {
         let message = format!("the value assigned to {target} is never read");
         let mut finding = Diagnostic::finding(Code::DeadStore, span, message);
         finding.fix = fix;
-        let others = overwriters.iter().filter(|it| !it.is_none()).take(MOST_OVERWRITERS);
+        let others = overwriters.iter().filter(|other| !other.is_none()).take(MOST_OVERWRITERS);
         for &other in others {
-            let when = if other == span { "in the next round" } else { "here" };
+            let when = if other == span { "in the next iteration" } else { "here" };
             finding = finding.with_label(other, format!("overwritten {when}"));
         }
         if finding.labels.is_empty() {

@@ -17,7 +17,9 @@ use crate::check::support::quote;
 pub(super) fn check(stores: &Stores<'_>) {
     let (func, cx) = (stores.scene.func, stores.scene.cx);
     let memory = cx.get::<MemorySsa>(func);
-    let is_write = |it: &&Assignment| func.ty(it.inst) == ir::Type::Void && stores.is_suspect(it);
+    let is_write = |assignment: &&Assignment| {
+        func.ty(assignment.inst) == ir::Type::Void && stores.is_suspect(assignment)
+    };
     let assignments: Vec<_> = stores.origins.assignments.iter().filter(is_write).collect();
     if memory.is_empty() || assignments.is_empty() {
         return;
@@ -56,8 +58,11 @@ impl Check<'_> {
             }
             for other in others {
                 let inst = self.memory.accesses[other].inst;
-                let span =
-                    self.stores.origins.assignment(inst).map_or(func.span(inst), |it| it.span);
+                let span = self
+                    .stores
+                    .origins
+                    .assignment(inst)
+                    .map_or(func.span(inst), |other| other.span);
                 if span != assignment.span && !overwriters.contains(&span) {
                     overwriters.push(span);
                 }
@@ -65,11 +70,12 @@ impl Check<'_> {
             last = Some(region);
         }
         let region = last?;
-        if self.is_habit(parts, region) || !self.is_telling(parts, region, !overwriters.is_empty())
+        if self.is_habit(parts, region)
+            || !self.is_suspicious(parts, region, !overwriters.is_empty())
         {
             return None;
         }
-        let name = assignment.variable.map(|it| self.stores.origins.variables[it].name);
+        let name = assignment.variable.map(|variable| self.stores.origins.variables[variable].name);
         let name = name.map(|name| format!("`{}`", func.stem_text(name)));
         let target =
             name.or_else(|| quote(self.stores.scene.cx.sources, func.span(assignment.inst)));
@@ -116,7 +122,12 @@ impl Check<'_> {
     }
 
     /// Whether a store that nothing reads points to a mistake.
-    fn is_telling(&mut self, parts: &[&Assignment], region: Region, is_overwritten: bool) -> bool {
+    fn is_suspicious(
+        &mut self,
+        parts: &[&Assignment],
+        region: Region,
+        is_overwritten: bool,
+    ) -> bool {
         let (func, object) = (self.stores.scene.func, self.memory.object_of(region));
         let offset = self.memory.offset_in_object(region);
         let is_outside = offset
@@ -133,7 +144,7 @@ impl Check<'_> {
         let is_never_read = self.writes.is_never_read(region);
         let is_whole = parts[0].variable.is_some();
         let is_named = is_whole || func.slot(slot).element_size == 0 && offset.is_some();
-        let may_report = self.slots().get_mut(&slot).filter(|it| **it);
+        let may_report = self.slots().get_mut(&slot).filter(|may_report| **may_report);
         let Some(may_report) = may_report.filter(|_| !is_outside && (is_overwritten || is_named))
         else {
             return false;

@@ -23,13 +23,15 @@ pub(super) fn check(stores: &Stores<'_>) {
         pending.extend(is_read.insert(read.value).then_some(read.value));
         while let Some(value) = pending.pop() {
             if let (Op::Param(index), Some(block)) = (func.op(value), func.block_of(value)) {
-                let args = cfg.preds(block).iter().map(|it| it.get(func).args[index as usize]);
+                let args = cfg.preds(block).iter().map(|edge| edge.get(func).args[index as usize]);
                 pending.extend(args.filter(|&arg| is_read.insert(arg)));
             }
         }
     }
     let mut by_variable = None;
-    for assignment in origins.assignments.iter().filter(|it| !is_read.contains(it.inst)) {
+    for assignment in
+        origins.assignments.iter().filter(|assignment| !is_read.contains(assignment.inst))
+    {
         let Some(variable) = assignment.variable else { continue };
         let is_value = func.ty(assignment.inst) != Type::Void;
         if is_value && stores.is_suspect(assignment) && !is_habit(stores, assignment, variable) {
@@ -53,7 +55,8 @@ fn is_habit(stores: &Stores<'_>, assignment: &Assignment, variable: Variable) ->
     if assignment.is_operand {
         // `*p++ = c` keeps the shape of the lines before it, but `return n++` is a slip.
         let next = Value::new(assignment.inst.index() + 1);
-        let returns_old = matches!(func.op(next), Op::Return(Some(it)) if it != assignment.inst);
+        let returns_old =
+            matches!(func.op(next), Op::Return(Some(result)) if result != assignment.inst);
         return assignment.kind == AssignmentKind::Update && !returns_old;
     }
     let is_old = |arg| {
@@ -68,7 +71,7 @@ fn is_habit(stores: &Stores<'_>, assignment: &Assignment, variable: Variable) ->
 
 fn sorted_by_variable<'a>(stores: &Stores<'a>) -> Vec<&'a Assignment> {
     let mut all: Vec<_> = stores.origins.assignments.iter().collect();
-    all.sort_by_key(|it| it.variable);
+    all.sort_by_key(|assignment| assignment.variable);
     all
 }
 

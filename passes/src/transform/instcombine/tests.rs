@@ -63,8 +63,10 @@ fn samples(ty: Type) -> Vec<u128> {
     }
     if ty.is_float() {
         let numbers = [0.0, 1.0, 2.0, 0.25, 3.0, 1e-45, 3e38, 5e-324, f64::MAX, f64::NAN];
-        let numbers = numbers.into_iter().chain([f64::INFINITY]).flat_map(|it| [it, -it]);
-        let resize = |it: f64| eval::cast(CastOp::FloatResize, Type::F64, ty, it.to_bits().into());
+        let numbers =
+            numbers.into_iter().chain([f64::INFINITY]).flat_map(|number| [number, -number]);
+        let resize =
+            |number: f64| eval::cast(CastOp::FloatResize, Type::F64, ty, number.to_bits().into());
         return numbers.flat_map(resize).collect();
     }
     let (width, min, max) = (i128::from(ty.bits()), ty.signed_min(), ty.signed_max());
@@ -185,7 +187,7 @@ fn evaluate(func: &Function, root: Value, inputs: &[u128]) -> Option<u128> {
         // Unlike the evaluator, a run computes both arms of a selection.
         Op::Select { cond, then, otherwise } => {
             let [cond, then, otherwise] =
-                [cond, then, otherwise].map(|it| evaluate(func, it, inputs));
+                [cond, then, otherwise].map(|operand| evaluate(func, operand, inputs));
             then.zip(otherwise).zip(cond).map(|((a, b), cond)| if cond != 0 { a } else { b })
         }
         _ => eval::instruction(func, root, |operand| evaluate(func, operand, inputs))?.ok(),
@@ -204,7 +206,8 @@ fn check_instance(rule: &Rule, width: u8, chooser: &mut Chooser) -> bool {
         return false;
     };
     let rules = rule::rules_for(Operator::of(combiner.func.op(root)).expect("it matched"));
-    let applies = |it: &&Rule| matcher::apply(it, combiner.func, &combiner.uses, root).is_some();
+    let applies =
+        |rule: &&Rule| matcher::apply(rule, combiner.func, &combiner.uses, root).is_some();
     let is_first = rules.iter().find(applies).is_some_and(|first| first.text == rule.text);
     let rewrite = combiner.realise(&plan);
     check_rewrite(combiner, root, rewrite, &rule.text);
@@ -408,14 +411,19 @@ fn rewrites_in(source: &str) -> usize {
 
 #[test]
 fn every_rewrite_of_floats_applies_somewhere_and_agrees_with_the_evaluator() {
-    let found = check_all(|it| it.float_expression(), |it, op, ty| it.simplify_float(op, ty));
+    let found = check_all(
+        |subject| subject.float_expression(),
+        |subject, op, ty| subject.simplify_float(op, ty),
+    );
     assert_eq!(found, rewrites_in(include_str!("float.rs")));
 }
 
 #[test]
 fn every_rewrite_of_addresses_applies_somewhere_and_agrees_with_the_evaluator() {
     let decls = Declarations::default();
-    let found =
-        check_all(|it| it.address_expression(), |it, op, _| it.simplify_address(op, &decls));
+    let found = check_all(
+        |subject| subject.address_expression(),
+        |subject, op, _| subject.simplify_address(op, &decls),
+    );
     assert_eq!(found, rewrites_in(include_str!("address.rs")));
 }

@@ -88,7 +88,7 @@ impl<'a> Rewriter<'a> {
             Op::MemSet { dest, byte, size }
                 if let Some(byte) = constant::fold(self.func, byte)
                     && let Some(to) =
-                        byte_count(self.func, size).and_then(|it| survey.bytes(dest, it)) =>
+                        byte_count(self.func, size).and_then(|count| survey.bytes(dest, count)) =>
             {
                 self.fill(inst, &to, byte);
             }
@@ -116,10 +116,11 @@ impl<'a> Rewriter<'a> {
             (None, None) => Vec::new(),
         };
         let plan = |bulk: &Bulk| &self.survey.plans[bulk.slot];
-        let needs_gaps = to
-            .as_ref()
-            .is_none_or(|it| plan(it).reads_gaps && !plan(it).covers(&it.bytes))
-            && from.as_ref().is_none_or(|it| plan(it).writes_gaps && !plan(it).covers(&it.bytes));
+        let needs_gaps =
+            to.as_ref().is_none_or(|part| plan(part).reads_gaps && !plan(part).covers(&part.bytes))
+                && from
+                    .as_ref()
+                    .is_none_or(|part| plan(part).writes_gaps && !plan(part).covers(&part.bytes));
         if needs_gaps {
             self.keep(inst);
         }
@@ -144,7 +145,8 @@ impl<'a> Rewriter<'a> {
         let call = self.func.call(site).clone();
         let bytes = |index: usize, size| self.survey.bytes(call.args[index], size);
         let result = call.abi().result.and_then(|result| bytes(0, result.size));
-        let passed = call.abi().aggregates.iter().map(|(at, it)| bytes(*at as usize, it.size));
+        let passed =
+            call.abi().aggregates.iter().map(|(at, aggregate)| bytes(*at as usize, aggregate.size));
         for from in passed.flatten().collect::<Vec<_>>() {
             let (parts, room) = (self.read_all(&from), self.address(from.slot, from.bytes.start));
             self.store_all(room, &parts);
@@ -160,7 +162,8 @@ impl<'a> Rewriter<'a> {
     /// Keeps `inst`, working on the old slots.
     fn keep(&mut self, inst: Value) {
         let mut moved = Vec::new();
-        self.func.for_each_operand(inst, |it| moved.push((it, self.survey.place(it))));
+        self.func
+            .for_each_operand(inst, |operand| moved.push((operand, self.survey.place(operand))));
         let mut address = |(old, place): (Value, Option<(Slot, u64)>)| {
             place.map_or(old, |(slot, offset)| self.address(slot, offset))
         };
@@ -177,7 +180,9 @@ impl<'a> Rewriter<'a> {
     fn read_all(&mut self, from: &Bulk) -> Vec<Part> {
         let pieces = self.pieces(from).iter();
         pieces
-            .map(|it| (it.offset - from.bytes.start, self.read((from.slot, it.offset), it.ty)))
+            .map(|piece| {
+                (piece.offset - from.bytes.start, self.read((from.slot, piece.offset), piece.ty))
+            })
             .collect()
     }
 

@@ -144,7 +144,8 @@ impl Survey {
     fn offset(&mut self, func: &Function, inst: Value, base: Value, index: Value, scale: u32) {
         let Some((slot, start)) = self.place(base) else { return };
         let index = constant::fold(func, index).map(|bits| func.ty(index).to_signed(bits));
-        let offset = index.and_then(|it| it.checked_mul(scale.into())?.checked_add(start.into()));
+        let offset =
+            index.and_then(|index| index.checked_mul(scale.into())?.checked_add(start.into()));
         match offset.and_then(|offset| offset.try_into().ok()) {
             Some(offset) => self.places[inst.index()] = Some((slot, offset)),
             None => self.keep(base),

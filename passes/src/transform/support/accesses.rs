@@ -16,14 +16,17 @@ pub(crate) fn always_follows(
     inst: Value,
 ) -> bool {
     let insts = func.insts(block).iter().take(MAX_DISTANCE);
-    insts.take_while(|&&it| !effects::may_not_return(func, decls, it)).any(|&it| it == inst)
+    insts
+        .take_while(|&&earlier| !effects::may_not_return(func, decls, earlier))
+        .any(|&earlier| earlier == inst)
 }
 
 /// Whether two loads or stores are apart, in whichever iterations of a loop they are made.
 pub(crate) fn are_in_different_objects(memory: &MemorySsa, a: Value, b: Value) -> bool {
     let [a, b] = [a, b].map(|inst| memory.accesses_of(inst).next());
     a.zip(b).is_some_and(|(a, b)| {
-        let [x, y] = [a, b].map(|it| it.region().map(|region| memory.object_of(region).origin));
+        let [x, y] =
+            [a, b].map(|access| access.region().map(|region| memory.object_of(region).origin));
         x != y && !memory.may_overlap(a.place, b.place)
     })
 }

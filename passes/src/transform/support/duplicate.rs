@@ -4,6 +4,7 @@
 //! A value then has several definitions. Treating each as an assignment to one variable, and
 //! every use in another block as a read, gives the problem that [`SsaBuilder`] solves.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 use minicopt_core::ir::{Block, Cfg, DomTree, Function, Label, Op, SsaBuilder, SsaVariable, Value};
@@ -11,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::graph;
 
-/// The blocks that one round of a pass has copied.
+/// The blocks that one iteration of a pass has copied.
 #[derive(Default)]
 pub(crate) struct Duplicator {
     /// Each block that was copied, with a copy of it.
@@ -63,8 +64,8 @@ impl Duplicator {
         }
         let cfg = Cfg::new(func);
         let dom = DomTree::new(func, &cfg);
-        let mut is_copied = vec![false; func.block_count()];
-        self.copies.iter().for_each(|(block, _)| is_copied[block.index()] = true);
+        let mut is_copied = bitvec![0; func.block_count()];
+        self.copies.iter().for_each(|(block, _)| is_copied.set(block.index(), true));
         self.copies.sort_by_key(|&(block, _)| block);
         let mut repair = Repair { ssa: SsaBuilder::new(), variables: Vec::new(), is_copied };
         repair.variables.resize(func.value_count(), None);
@@ -83,7 +84,7 @@ struct Repair {
     ssa: SsaBuilder,
     /// The variable of each copied value that another block uses.
     variables: Vec<Option<SsaVariable>>,
-    is_copied: Vec<bool>,
+    is_copied: BitVec,
 }
 
 impl Repair {

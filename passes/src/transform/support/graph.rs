@@ -46,7 +46,8 @@ pub(crate) fn emit_first(func: &mut Function, block: Block, op: Op, ty: Type) ->
 /// Computes `op` just before `inst`.
 pub(crate) fn emit_before(func: &mut Function, inst: Value, op: Op, ty: Type) -> Value {
     let block = func.block_of(inst).expect("an instruction is in a block");
-    let index = func.insts(block).iter().rposition(|&it| it == inst).expect("its block lists it");
+    let index =
+        func.insts(block).iter().rposition(|&listed| listed == inst).expect("its block lists it");
     emit_at(func, block, index, op, ty)
 }
 

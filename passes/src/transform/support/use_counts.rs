@@ -1,5 +1,6 @@
 //! How often each value is used, kept up to date by the pass that edits.
 
+use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{Function, Value};
 
@@ -8,7 +9,7 @@ use super::graph;
 /// The number of uses of each value, as an operand or an argument.
 pub(crate) struct UseCounts {
     counts: Vec<u32>,
-    is_passed: Vec<bool>,
+    is_passed: BitVec,
     pending: Vec<Value>,
     /// How many instructions were removed because their last use went.
     pub(crate) removed: usize,
@@ -18,18 +19,18 @@ impl UseCounts {
     /// Counts the uses in `func`.
     pub(crate) fn new(func: &Function) -> UseCounts {
         let mut counts = vec![0; func.value_count()];
-        let mut is_passed = vec![false; func.value_count()];
+        let mut is_passed = bitvec![0; func.value_count()];
         for block in func.blocks() {
             graph::for_each_use_in(func, block, |value| counts[value.index()] += 1);
             let args = func.edges(block).iter().flat_map(|edge| &edge.args);
-            args.for_each(|arg| is_passed[arg.index()] = true);
+            args.for_each(|arg| is_passed.set(arg.index(), true));
         }
         UseCounts { counts, is_passed, pending: Vec::new(), removed: 0 }
     }
 
     /// Whether an edge had `value` as an argument when the uses were counted.
     pub(crate) fn is_passed(&self, value: Value) -> bool {
-        self.is_passed.get(value.index()) == Some(&true)
+        self.is_passed.get(value.index()).is_some_and(|bit| *bit)
     }
 
     /// How many uses `value` has.

@@ -9,10 +9,10 @@ while (i < 3) {
 // args: --passes=dead-store
 // expected stderr:
 // warning[dead-store]: the value assigned to `last` is never read
-//  --> testdata/dead-store/next-round.ml:5:5
+//  --> testdata/dead-store/next-iteration.ml:5:5
 //   |
 // 5 |     last = i;
-//   |     ^^^^^^^^ overwritten in the next round
+//   |     ^^^^^^^^ overwritten in the next iteration
 //   |
 // help: remove the assignment
 //   |
