@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use num_bigint::BigInt;
 use rustc_apfloat::ieee::{Double, Quad, X87DoubleExtended as Extended};
 use rustc_apfloat::{Float, FloatConvert, Round};
 
@@ -225,18 +226,48 @@ pub(super) fn pow(x: Precise, y: Precise) -> Precise {
     if x.is_positive() || is_whole(y / 2) { magnitude } else { -magnitude }
 }
 
-pub(super) fn sin_cos(x: Precise) -> (Precise, Precise) {
+/// `x` as the nearest multiple of π/2, modulo 4, and the rest.
+fn reduce(x: Precise) -> (i128, Precise) {
     // Past this, the two parts of π leave too few bits of the rest.
-    if !x.is_ordinary() || x.abs() > 1e30.into() {
-        return (x.on_host(f64::sin), x.on_host(f64::cos));
+    if x.abs() > 1e30.into() {
+        return reduce_huge(x);
     }
     let quarters = (x / half_pi()[0]).nearest_whole();
     let rest = half_pi().into_iter().fold(x, |rest, part| rest.less_product(quarters, part));
+    (quarters.0.to_i128(128).value & 3, rest)
+}
+
+/// The same in fixed point, with as many bits of π as `x` needs, from Machin's formula.
+fn reduce_huge(x: Precise) -> (i128, Precise) {
+    let exponent = x.0.ilogb() - 112;
+    let point = exponent + 400;
+    let atan_of_inverse = |n: i32| {
+        let powers = std::iter::successors(Some((BigInt::from(1) << point) / n), |power| {
+            Some(power / -(n * n))
+        });
+        let terms = powers.take_while(|power| power.bits() > 0).zip((1..).step_by(2));
+        terms.map(|(power, odd): (BigInt, i32)| power / odd).sum::<BigInt>()
+    };
+    let half_pi = atan_of_inverse(5) * 8 - atan_of_inverse(239) * 2;
+    let fixed = BigInt::from(x.abs().scaled(-exponent).0.to_i128(128).value) << (exponent + point);
+    let quarters: BigInt = (&fixed + (&half_pi >> 1)) / &half_pi;
+    let rest: BigInt = fixed - &quarters * half_pi;
+    let dropped = rest.bits().saturating_sub(120) as i32;
+    let small = |number: BigInt| i128::try_from(number).unwrap_or_default();
+    let rest = Precise(Quad::from_i128(small(rest >> dropped)).value).scaled(dropped - point);
+    let quarters = small(quarters % 4);
+    if x.is_positive() { (quarters, rest) } else { (-quarters & 3, -rest) }
+}
+
+pub(super) fn sin_cos(x: Precise) -> (Precise, Precise) {
+    if !x.is_ordinary() {
+        return (x.on_host(f64::sin), x.on_host(f64::cos));
+    }
+    let (quarters, rest) = reduce(x);
     let ratio = -rest * rest;
     let sin = series(rest, |term, n| term * ratio / (2 * n * (2 * n + 1)));
     let cos = series(one(), |term, n| term * ratio / (2 * n * (2 * n - 1)));
-    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)]
-        [(quarters.0.to_i128(128).value & 3) as usize]
+    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][quarters as usize]
 }
 
 pub(super) fn tan(x: Precise) -> Precise {
