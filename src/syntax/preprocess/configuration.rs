@@ -15,7 +15,8 @@ impl Preprocessor<'_, '_> {
             // The others are the compiler's own.
             !self.session.names.text(name).starts_with('_')
         } else {
-            !self.file.is_system && !(self.includers.is_empty() && self.conditionals.is_empty())
+            let is_fixed = self.includers.is_empty() && self.conditionals.is_empty();
+            !self.file.is_system && !is_fixed
         };
         self.slot_mut(name).varies |= varies;
     }
@@ -36,6 +37,9 @@ impl Preprocessor<'_, '_> {
     /// Notes that disabled code at `offset` mentions `name`, and what a macro of that name does.
     pub(super) fn note_disabled_name(&mut self, name: Name, offset: u32) {
         const LONGEST_BODY: usize = 100;
+        if self.slot(name).varies || self.is_defined(name) {
+            self.note_variation();
+        }
         let body = self.slot(name).definition.map_or(&[][..], |definition| definition.body);
         let words = body.iter().take(LONGEST_BODY).filter(|token| token.kind == Kind::Word);
         let names = words.map(|token| token.name).chain([name]);

@@ -211,6 +211,7 @@ fn a_repair_is_safe_in_every_configuration() {
         ("", "#ifdef A\nif (c)\n#endif\n{}\nn = 1; n = 2;"),
         ("", "int spare; n = 1;\n#ifdef A\n#include \"uses.h\"\n#endif"),
         ("", "n = 1\n#ifdef A\n+ 1;\n#endif"),
+        ("#define DROP(x)\n#define A B\n#define B n", "n = 1; DROP(A); n = 2;"),
         ("#include \"a.h\"", "n = 1; SET(n);"),
         (&either("#define SET(x) x += 2", "#define SET(x) x = 2"), "n = 1; SET(n);"),
         (&either("#define MORE n", "#define MORE 0"), "n = 1; n = MORE;"),
