@@ -2,11 +2,10 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
 
 use super::Unit;
 use super::locals::Local;
-use super::object_size::{SizeQuery, answer_size_queries};
+use super::object_size::SizeQueries;
 use super::scope::Scopes;
 use super::switch::Region;
 use super::symbols::{Extra, Extras};
@@ -38,8 +37,7 @@ pub(super) struct Builder<'a> {
     /// The old value and the operand of the update whose result is being computed.
     pub update: Option<Update>,
     pub is_in_assertion: bool,
-    /// The instructions that stand for object sizes until the SSA form is complete.
-    pub size_queries: FxHashMap<Value, SizeQuery>,
+    pub size_queries: SizeQueries,
     /// The memory through which floats pass, if the function heeds the floating-point environment.
     pub float_cell: Option<Value>,
     /// The block being filled; none after a jump, until something needs one.
@@ -75,7 +73,7 @@ pub(super) fn lower_function(
     // What follows can reuse the tree's memory.
     drop(source);
     connect(&mut func, ssa);
-    answer_size_queries(&mut func, unit.decls, &size_queries);
+    size_queries.answer(&mut func, unit.decls);
     func.set_origins(Some(origins));
     func.compact();
     (id, func, extras)
@@ -112,7 +110,7 @@ impl<'a> Builder<'a> {
             update: None,
             is_in_assertion: false,
             flags: unit.program.globals[source.global].flags,
-            size_queries: FxHashMap::default(),
+            size_queries: SizeQueries::new(&source.body, &unit.rules.switches),
             float_cell: None,
             has_predecessor: SecondaryMap::new(),
         }

@@ -31,7 +31,10 @@ impl Builder<'_> {
                 let found = self.place(place);
                 self.read(found, self.body[place].span)
             }
-            ExprKind::AddressOf(place) => self.address_of(place),
+            ExprKind::AddressOf(place) => {
+                let address = self.address_of(place);
+                self.note_member_start(place, address)
+            }
             ExprKind::Convert(conversion, operand) => self.convert(conversion, operand, ty, span),
             ExprKind::Unary(op, operand) => self.unary(op, operand, span),
             ExprKind::Binary(op, lhs, rhs) => self.binary(op, lhs, rhs, span),

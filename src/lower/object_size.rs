@@ -11,20 +11,43 @@ use crate::ir::{
     BinaryOp, Block, CastOp, Cfg, Declarations, Function, Linkage, Op, Predicate, Type, Value, eval,
 };
 use crate::library::{self, Length};
-use crate::sema::{ExprId, SizeKind};
+use crate::sema::{Body, ExprId, SizeKind};
 use crate::source::Span;
+use crate::switches::{Switch, Switches};
 
 /// How many values one query may visit, and how deep a constant expression may be.
 const MOST_VISITS: usize = 64;
 const CONSTANT_DEPTH: u32 = 8;
 
 #[derive(Clone, Copy)]
-pub(super) struct SizeQuery {
+struct SizeQuery {
     pointer: Value,
     kind: SizeKind,
 }
 
+/// The questions of one function, which wait until its SSA form is complete.
+pub(super) struct SizeQueries {
+    /// By the instruction that stands for the answer.
+    queries: FxHashMap<Value, SizeQuery>,
+    /// The size of the member that each of these addresses starts, if any query cares.
+    members: Option<FxHashMap<Value, u64>>,
+}
+
 impl Builder<'_> {
+    /// `address`, which is that of `place`. A first member needs a value apart from its struct's.
+    pub(super) fn note_member_start(&mut self, place: ExprId, address: Value) -> Value {
+        let (types, switches) = (&self.unit.program.types, &self.unit.rules.switches);
+        let bound = self
+            .size_queries
+            .members
+            .as_ref()
+            .and_then(|_| self.body.member_bound(place, types, switches));
+        let Some(size) = bound else { return address };
+        let start = self.emit(Op::Copy(address), Type::Ptr, Span::NONE);
+        self.size_queries.members.get_or_insert_default().insert(start, size);
+        start
+    }
+
     /// Gives a copy of the answer that says nothing, which may be improved later.
     pub(super) fn object_size(&mut self, pointer: ExprId, kind: SizeKind, span: Span) -> Value {
         let unknown = self.func.constant(Type::I64, kind.unknown().into());
@@ -33,29 +56,36 @@ impl Builder<'_> {
         }
         let pointer = self.value(pointer);
         let answer = self.emit(Op::Copy(unknown), Type::I64, span);
-        self.size_queries.insert(answer, SizeQuery { pointer, kind });
+        self.size_queries.queries.insert(answer, SizeQuery { pointer, kind });
         answer
     }
 }
 
-pub(super) fn answer_size_queries(
-    func: &mut Function,
-    decls: &Declarations,
-    queries: &FxHashMap<Value, SizeQuery>,
-) {
-    if queries.is_empty() {
-        return;
+impl SizeQueries {
+    pub(super) fn new(body: &Body, switches: &Switches) -> SizeQueries {
+        let wants_members = switches.has(Switch::TRACES_OBJECTS) && body.asks_for_member_size();
+        SizeQueries {
+            queries: FxHashMap::default(),
+            members: wants_members.then(FxHashMap::default),
+        }
     }
-    let cfg = Cfg::new(func);
-    for block in func.blocks().collect::<Vec<_>>() {
-        for inst in func.take_insts(block) {
-            if let Some(&query) = queries.get(&inst) {
-                let mut tracer = Tracer { span: func.span(inst), func, decls, cfg: &cfg, block };
-                if let Some(size) = tracer.answer(query) {
-                    func.set_op(inst, Op::Copy(size));
+
+    pub(super) fn answer(self, func: &mut Function, decls: &Declarations) {
+        if self.queries.is_empty() {
+            return;
+        }
+        let (cfg, members) = (&Cfg::new(func), &self.members.unwrap_or_default());
+        for block in func.blocks().collect::<Vec<_>>() {
+            for inst in func.take_insts(block) {
+                if let Some(&query) = self.queries.get(&inst) {
+                    let mut tracer =
+                        Tracer { span: func.span(inst), func, decls, cfg, members, block };
+                    if let Some(size) = tracer.answer(query) {
+                        func.set_op(inst, Op::Copy(size));
+                    }
                 }
+                func.append(block, inst);
             }
-            func.append(block, inst);
         }
     }
 }
@@ -65,14 +95,17 @@ struct Tracer<'a> {
     func: &'a mut Function,
     decls: &'a Declarations,
     cfg: &'a Cfg,
+    members: &'a FxHashMap<Value, u64>,
     block: Block,
     span: Span,
 }
 
 impl Tracer<'_> {
     fn answer(&mut self, SizeQuery { pointer, kind }: SizeQuery) -> Option<Value> {
-        let (base, offset) = self.split(pointer);
-        let size = self.constant_size(base);
+        let (base, offset, size) = match self.split(pointer, kind.is_of_member) {
+            (start, offset, Some(size)) => (start, offset, Some(size)),
+            (base, offset, None) => (base, offset, self.constant_size(base)),
+        };
         let bound = match size.zip(offset) {
             Some((size, offset)) => u64::try_from(offset).map_or(0, |it| size.saturating_sub(it)),
             None if kind.is_dynamic
@@ -87,9 +120,14 @@ impl Tracer<'_> {
     }
 
     /// The pointer from which `pointer` is reached by additions, and the distance if it is constant.
-    fn split(&self, mut pointer: Value) -> (Value, Option<i64>) {
+    /// The way may end at a member that it certainly does not leave downward, and give its size.
+    fn split(&self, mut pointer: Value, ends_at_member: bool) -> (Value, Option<i64>, Option<u64>) {
         let mut offset = Some(0_i64);
         for _ in 0..MOST_VISITS {
+            let member = self.members.get(&self.func.resolve(pointer));
+            if let Some(&size) = member.filter(|_| ends_at_member && offset >= Some(0)) {
+                return (pointer, offset, Some(size));
+            }
             match self.func.op(self.func.resolve(pointer)) {
                 Op::Copy(source) => pointer = source,
                 Op::PtrAdd { base, index, scale } => {
@@ -102,14 +140,14 @@ impl Tracer<'_> {
                 _ => break,
             }
         }
-        (self.func.resolve(pointer), offset)
+        (self.func.resolve(pointer), offset, None)
     }
 
     /// The size of the largest object that `start` may point into, if all are known.
     fn largest_object(&mut self, start: Value) -> Option<u64> {
         let (mut pending, mut seen, mut largest) = (vec![start], FxHashSet::default(), None);
         while let Some(pointer) = pending.pop() {
-            let (base, _) = self.split(pointer);
+            let (base, ..) = self.split(pointer, false);
             match self.func.op(base) {
                 _ if seen.len() + pending.len() > MOST_VISITS => return None,
                 _ if !seen.insert(base) => {}

@@ -47,8 +47,8 @@ const O2: &[&str] = &[
     // Inlining leaves functions without callers, and shows what they did with a global's address.
     "global-dce,const-globals",
     // Inlined callees no longer make slots escape, and a result that is tested at once is the
-    // commonest thread.
-    "sroa,sccp,simplify-cfg,jump-thread,copy-forward,gvn,instcombine,simplify-cfg",
+    // commonest thread. A fortified `memcpy` has only now learnt its size.
+    "libcalls,sroa,sccp,simplify-cfg,jump-thread,copy-forward,gvn,instcombine,simplify-cfg",
     // Ranges are most exact while each loop still has its test at the top. Unrolled loops index
     // arrays by constants, which `sroa` can split.
     "range-prop,unroll,sroa,loop-rotate",

@@ -33,7 +33,7 @@ pub(super) fn expand(
         defined.for_each(|decl| decl.flags |= FuncFlags::NO_BUILTIN);
     }
     let (main, is_closed) = (decls.func_named("main"), has_no_nonlocal_exit(decls));
-    let mut rewriter = Rewriter::new(decls, sources);
+    let mut rewriter = Rewriter::new(decls, sources, &options.paths);
     for (id, func) in bodies.iter_mut().filter_map(|(id, body)| Some((id, body.as_mut()?))) {
         // No canary would guard what is on the heap.
         let may_use_heap = options.stack_protector == StackProtector::Off

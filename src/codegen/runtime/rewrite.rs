@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::PREFIX;
+use crate::codegen::PrefixMap;
 use crate::codegen::x86::INLINE_BYTES;
 use crate::diagnostics::printable;
 use crate::ir::{
@@ -29,6 +30,7 @@ pub(super) struct Needs {
 pub(super) struct Rewriter<'a> {
     decls: &'a mut Declarations,
     sources: &'a SourceMap,
+    paths: &'a PrefixMap,
     declared: FxHashMap<&'static str, FuncId>,
 }
 
@@ -57,8 +59,12 @@ impl Cursor<'_> {
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(decls: &'a mut Declarations, sources: &'a SourceMap) -> Rewriter<'a> {
-        Rewriter { decls, sources, declared: FxHashMap::default() }
+    pub fn new(
+        decls: &'a mut Declarations,
+        sources: &'a SourceMap,
+        paths: &'a PrefixMap,
+    ) -> Rewriter<'a> {
+        Rewriter { decls, sources, paths, declared: FxHashMap::default() }
     }
 
     pub fn function(&mut self, func: &mut Function, needs: Needs) {
@@ -172,7 +178,9 @@ impl<'a> Rewriter<'a> {
     /// The address of the text that a failed assertion at `span` prints.
     fn failure_message(&mut self, span: Span) -> Op {
         let place = self.sources.location(span);
-        let place = place.map(|at| format!("{}:{}:{}: ", printable(at.file), at.line, at.column));
+        let place = place.map(|at| {
+            format!("{}:{}:{}: ", printable(&self.paths.apply(at.file)), at.line, at.column)
+        });
         let bytes = format!("{}error: assertion failed\0", place.unwrap_or_default()).into_bytes();
         let name = format!(".assertion.{}", self.decls.globals.len());
         let mut message = Global::new(name, bytes.len() as u64, 1);

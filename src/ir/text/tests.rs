@@ -53,6 +53,7 @@ second:
   %14 = stack.save
   %15 = alloca 16
   stack.restore %14
+  %frame = frame.address
   fence
   print true
   assert false

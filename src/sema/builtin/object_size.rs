@@ -5,7 +5,7 @@
 use super::{Call, Expansion};
 use crate::sema::*;
 use crate::source::Span;
-use crate::switches::Switch;
+use crate::switches::{Switch, Switches};
 
 /// How many operators and members are looked through.
 const DEPTH: u32 = 32;
@@ -96,10 +96,19 @@ impl<'a> Checker<'a> {
             ExprKind::Global(id) => match &self.globals[id].data {
                 Some(data) => Some(Extent { size: data.size, offset: Some(0) }),
                 // The definition may be of any size, or give a flexible member elements.
-                None => whole.filter(|it| it.size > 0 && !self.ends_in_open_array(ty)),
+                None => whole.filter(|it| it.size > 0 && !ends_in_open_array(&self.types, ty)),
             },
             ExprKind::Deref(pointer) => self.extent_at(pointer, kind, depth),
-            ExprKind::Member { .. } if kind.is_of_member && !self.may_run_on(place) => whole,
+            ExprKind::Member { .. }
+                if kind.is_of_member
+                    && self
+                        .frame
+                        .body
+                        .member_bound(place, &self.types, &self.rules.switches)
+                        .is_some() =>
+            {
+                whole
+            }
             ExprKind::Member { base, field } => {
                 let offset = self.types.field(field).offset;
                 Some(self.extent_of(base, kind, depth)?.moved(Some(offset.into())))
@@ -107,28 +116,43 @@ impl<'a> Checker<'a> {
             _ => None,
         }
     }
+}
 
-    fn ends_in_open_array(&self, ty: Type) -> bool {
-        let last = self.types.record(ty).and_then(|record| record.fields.clone().next_back());
-        let array = last.and_then(|last| self.types.array(self.types.field(last).ty));
-        matches!(array, Some((_, Length::Unknown | Length::Fixed(0))))
-    }
+fn ends_in_open_array(types: &Types, ty: Type) -> bool {
+    let last = types.record(ty).and_then(|record| record.fields.clone().next_back());
+    let array = last.and_then(|last| types.array(types.field(last).ty));
+    matches!(array, Some((_, Length::Unknown | Length::Fixed(0))))
+}
 
-    /// Whether the member `place` may be used for more bytes than its type has, as C programs use
-    /// an array that ends an allocated struct.
-    fn may_run_on(&self, mut place: ExprId) -> bool {
-        let ty = self.ty(place);
-        let is_flexible = match (self.types.array(ty), self.rules.switches.flex_array_level) {
+impl Body {
+    /// The size of `place`, if it is a member that must not be used for more bytes. C programs do
+    /// so use an array that ends an allocated struct.
+    pub fn member_bound(
+        &self,
+        mut place: ExprId,
+        types: &Types,
+        switches: &Switches,
+    ) -> Option<u64> {
+        let Expr { kind: ExprKind::Member { .. }, ty, .. } = self[place] else { return None };
+        let is_flexible = match (types.array(ty), switches.flex_array_level) {
             (Some((_, Length::Fixed(length))), level @ 1..) => length + u64::from(level) <= 2,
-            (array, _) => array.is_some() || self.types.record(ty).is_some(),
+            (array, _) => array.is_some() || types.record(ty).is_some(),
         };
-        while let ExprKind::Member { base, field } = self.kind(place) {
-            if !self.types.is_last_field(self.ty(base), field) {
-                return false;
+        let size = types.size(ty);
+        while let ExprKind::Member { base, field } = self[place].kind {
+            if !types.is_last_field(self[base].ty, field) {
+                return size;
             }
             place = base;
         }
-        let is_sized = self.types.size(ty) > Some(0) && !self.ends_in_open_array(ty);
-        is_flexible && (!is_sized || matches!(self.kind(place), ExprKind::Deref(_)))
+        let is_open = size == Some(0)
+            || ends_in_open_array(types, ty)
+            || matches!(self[place].kind, ExprKind::Deref(_));
+        size.filter(|_| !(is_flexible && is_open))
+    }
+
+    /// Whether lowering must find the size of some member.
+    pub fn asks_for_member_size(&self) -> bool {
+        self.exprs.values().any(|expr| matches!(expr.kind, ExprKind::Builtin(Builtin::ObjectSize(kind), _) if kind.is_of_member))
     }
 }

@@ -59,7 +59,7 @@ fn flag(name: &str) -> Option<GlobalFlags> {
         "used" => GlobalFlags::KEEP,
         "weak" => GlobalFlags::WEAK,
         "always_inline" => GlobalFlags::ALWAYS_INLINE,
-        "noinline" | "noipa" => GlobalFlags::NO_INLINE,
+        "noinline" | "noipa" | "optnone" => GlobalFlags::NO_INLINE,
         "constructor" => GlobalFlags::CONSTRUCTOR,
         "destructor" => GlobalFlags::DESTRUCTOR,
         "common" => GlobalFlags::COMMON,
@@ -96,7 +96,15 @@ impl<'a> Checker<'a> {
                 }
                 ("optimize" | "target", lists) => {
                     for &list in lists {
-                        known.flags |= self.function_options(name, self.attribute_text(list), span);
+                        let options = match self.ast[list].kind {
+                            ast::ExprKind::String(_) => self.attribute_text(list).to_owned(),
+                            _ => self
+                                .constant_integer(list, "a level")
+                                .unwrap_or(1)
+                                .clamp(0, 3)
+                                .to_string(),
+                        };
+                        known.flags |= self.function_options(name, &options, span);
                     }
                 }
                 ("cleanup", &[function]) => known.cleanup = Some(function),

@@ -99,11 +99,15 @@ impl Checker<'_> {
     /// What `optimize` or `target`, as `kind` says, asks of a function with this list of options.
     pub(super) fn function_options(&mut self, kind: &str, list: &str, span: Span) -> GlobalFlags {
         let (unit, mut flags) = (&self.rules.switches, GlobalFlags::empty());
-        let is_level = |name: &str| name.starts_with(|c: char| c == 'O' || c.is_ascii_digit());
-        for name in words(list)
-            .into_iter()
-            .filter(|&it| it != "default" && !is_level(it.trim_start_matches('-')))
-        {
+        for name in words(list) {
+            let level = name.trim_start_matches('-').trim_start_matches('O');
+            if level == "0" {
+                // Its author wants to keep its stores, which a caller's optimiser would see through.
+                flags |= GlobalFlags::NO_INLINE;
+            }
+            if matches!(level, "" | "0" | "1" | "2" | "3" | "s" | "z" | "g" | "fast" | "default") {
+                continue;
+            }
             let letter = if kind == "target" { "-m" } else { "-f" };
             let flag = format!("{letter}{}", name.strip_prefix(letter).unwrap_or(name));
             let mut own = unit.clone();

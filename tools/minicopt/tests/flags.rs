@@ -301,6 +301,26 @@ fn a_call_that_llvm_would_get_wrong_is_refused() {
 }
 
 #[test]
+fn a_wipe_that_asks_for_no_optimisation_stays() -> Result<()> {
+    let source = "__attribute__((optimize(0))) static void wipe(long *p) { *p = 0; }
+        void use(long *), f(void);
+        void f(void) { long key; use(&key); wipe(&key); }";
+    let ir = Folder::with(&[("t.c", source)])?.run(CC, "-O2 --emit=ir t.c")?;
+    assert!(ir.contains("call @wipe($key)"), "{ir}");
+    Ok(())
+}
+
+#[test]
+fn a_fortified_copy_that_fits_costs_no_call() -> Result<()> {
+    let source = "#include <string.h>
+        int get(char *p) { int x; memcpy(&x, p, 4); return x; }
+        void set(char *p, int x) { memcpy(p, &x, 4); }";
+    let ir = Folder::with(&[("t.c", source)])?.run(CC, "-O2 -D_FORTIFY_SOURCE=2 --emit=ir t.c")?;
+    assert!(!ir.contains("call"), "{ir}");
+    Ok(())
+}
+
+#[test]
 fn microsofts_anonymous_members_take_room() {
     let source = "typedef struct { int a; } A; struct B { int b; };
         struct C { A; struct B; int c; };

@@ -52,6 +52,16 @@ const FOR_LINKER: &[&str] = &[
     "-r",
 ];
 
+/// Starts of `-f` flags that reach assembly too, through macros or paths.
+const FOR_ASSEMBLY: &[&str] = &[
+    "-fPIC",
+    "-fpic",
+    "-fcf-protection",
+    "-ffile-prefix-map",
+    "-fdebug-prefix-map",
+    "-fmacro-prefix-map",
+];
+
 const IGNORED: &[&str] = &["-pipe", "-pedantic", "-C", "-CC", "-Qunused-arguments"];
 
 const STANDARDS: &[&str] = &["89", "90", "9x", "99", "1x", "11", "17", "18", "2x", "23"];
@@ -277,8 +287,7 @@ impl Reader {
             if !self.flags.switches.admit(flag) {
                 self.flags.refused.get_or_insert_with(|| flag.to_owned());
             }
-            // Assembly learns from macros whether it must mark its own branch targets.
-            if starts_with_any(&["-fcf-protection", "-fPIC", "-fpic"]) {
+            if starts_with_any(FOR_ASSEMBLY) {
                 self.flags.for_foreign.push(flag.into());
             }
         } else {

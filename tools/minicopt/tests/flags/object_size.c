@@ -11,6 +11,7 @@ int main(int argc, char **argv) {
     long numbers[5];
     char *heap = malloc(3 * sizeof(int)), *inside = heap + 2, *cursor = heap;
     struct record *somewhere = unknown;
+    char *member = global.first;
     SHOW(numbers);
     SHOW(&numbers[4]);
     SHOW(numbers + 5);
@@ -22,6 +23,8 @@ int main(int argc, char **argv) {
     SHOW(somewhere->last);
     SHOW(elsewhere.bytes);
     SHOW(inside);
+    SHOW(member + 1);
+    SHOW(&somewhere[0]);
     SHOW(argv[0]);
     SHOW(cursor++);
     char *sized = malloc(argc + 20);
