@@ -4,6 +4,7 @@ use la_arena::Arena;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtin::{SizeParameter, Wrapper};
+use super::constant::Constant;
 use super::decl::Pragmas;
 use super::recursion::CallSite;
 use super::scope::Scopes;
@@ -106,6 +107,10 @@ pub(super) struct Frame {
     pub undeclared: FxHashSet<Name>,
     /// The values of operations on nothing but literals, where faults in those are errors.
     pub literal_values: FxHashMap<ExprId, u128>,
+    /// The values of the `const` scalars that start with a constant, for static initialisers.
+    pub constant_locals: FxHashMap<LocalId, Constant>,
+    /// The expression that gives each variable length.
+    pub lengths: FxHashMap<LocalId, ExprId>,
     /// The variable whose initialiser is being checked.
     pub initializing: Option<LocalId>,
     /// Whether the walk is under `sizeof` or its like.

@@ -69,28 +69,13 @@ pub(super) struct Lexer {
     /// The offset of the file in the source map.
     base: u32,
     rules: LexRules,
-    /// Whether `bytes` differ from the file's, because trigraphs have been replaced.
-    has_trigraphs: bool,
 }
 
 impl Lexer {
     pub(super) fn new(bytes: Arc<Vec<u8>>, base: u32, rules: LexRules) -> Lexer {
-        Lexer {
-            end: before_end_mark(&bytes).len(),
-            bytes,
-            at: 0,
-            base,
-            rules,
-            has_trigraphs: false,
-        }
-    }
-
-    /// The same lexer, for a file in which trigraphs count.
-    pub(super) fn with_trigraphs(self) -> Lexer {
-        match trigraph::replaced(&self.bytes) {
-            Some(bytes) => Lexer { bytes: Arc::new(bytes), has_trigraphs: true, ..self },
-            None => self,
-        }
+        let replaced = rules.has_trigraphs.then(|| trigraph::replaced(&bytes)).flatten();
+        let bytes = replaced.map_or(bytes, Arc::new);
+        Lexer { end: before_end_mark(&bytes).len(), bytes, at: 0, base, rules }
     }
 
     #[inline(always)]
@@ -170,19 +155,25 @@ impl Lexer {
         let start = scanner.at;
         let kind = scanner.token(&mut flags);
         let end = scanner.at;
-        let name = if (Kind::Word as u8..=Kind::OpenQuote as u8).contains(&(kind as u8)) {
-            let bytes = &self.bytes[start..end];
-            if scanner.needs_cleaning {
-                names.intern(&clean(bytes, kind))
+        let is_digraph =
+            kind.punctuation().is_some_and(|usual| usual.as_bytes()[0] != self.bytes[start]);
+        if is_digraph {
+            flags |= Flags::UNUSUAL;
+        }
+        let name =
+            if is_digraph || (Kind::Word as u8..=Kind::OpenQuote as u8).contains(&(kind as u8)) {
+                let bytes = &self.bytes[start..end];
+                if scanner.needs_cleaning {
+                    names.intern(&clean(bytes, kind))
+                } else {
+                    names.intern(bytes)
+                }
             } else {
-                names.intern(bytes)
-            }
-        } else {
-            Name::default()
-        };
+                Name::default()
+            };
         // A token that starts with a trigraph takes in all three of its characters.
         let is_filled =
-            self.has_trigraphs && self.bytes[self.at..start].ends_with(trigraph::FILLER);
+            self.rules.has_trigraphs && self.bytes[self.at..start].ends_with(trigraph::FILLER);
         let start = start - if is_filled { trigraph::FILLER.len() } else { 0 };
         self.at = end;
         let span = Span::new(self.base + start as u32, self.base + end as u32);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::token::{Token, WORDS};
+use super::token::{Flags, Token, WORDS};
 use crate::source::characters;
 
 /// An interned word or literal. Names are numbered densely from zero.
@@ -127,6 +127,10 @@ impl<'a> Interner<'a> {
 
     /// The text of a token, to compare or to show.
     pub(super) fn spelling(&self, token: Token) -> &'a str {
-        token.kind.punctuation().unwrap_or_else(|| self.text(token.name))
+        token
+            .kind
+            .punctuation()
+            .filter(|_| !token.flags.contains(Flags::UNUSUAL))
+            .unwrap_or_else(|| self.text(token.name))
     }
 }

@@ -65,10 +65,9 @@ impl PreprocessOptions {
         (word == "restrict" || word == "inline" && !is_gnu()) && self.version().is_none()
     }
 
-    /// Whether trigraphs are replaced, as ISO C has them up to C17 and GNU C never.
-    pub(super) fn has_trigraphs(&self) -> bool {
-        let is_iso = self.standard.as_deref().is_some_and(|it| !it.starts_with("gnu"));
-        !self.is_preprocessed && (self.trigraphs || is_iso && !self.is_c23())
+    /// Whether `-std=` names a standard without GNU's extensions.
+    pub(super) fn is_iso(&self) -> bool {
+        self.standard.as_deref().is_some_and(|it| !it.starts_with("gnu"))
     }
 
     pub(super) fn is_c23(&self) -> bool {

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use bstr::ByteVec;
 
+use super::PreprocessOptions;
 use super::token::{Flags, Kind};
 use crate::dialect::{Feature, Grammar};
 use crate::source::first_character;
@@ -26,23 +27,62 @@ pub(super) const IS_WORD_BYTE: [bool; 256] = {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LexRules {
     /// Line splices, digraphs and prefixes on literals.
-    pub(super) is_c_text: bool,
+    is_c_text: bool,
     /// Whether `1e+5` is one token.
     has_exponents: bool,
     /// Whether `1'000` is one token.
     has_digit_separators: bool,
+    /// Whether `u"…"`, `U"…"` and `u8"…"` are one token each, as they are from C11 on.
+    has_unicode_literals: bool,
+    /// Whether `u8'a'` is, as from C23 on.
+    has_utf8_characters: bool,
+    /// Whether `//*` is a `/` and the start of a comment, as in C89.
+    lacks_line_comments: bool,
+    pub(super) has_trigraphs: bool,
 }
 
 impl LexRules {
-    pub(crate) const C: LexRules =
-        LexRules { is_c_text: true, has_exponents: true, has_digit_separators: true };
+    pub(crate) const C: LexRules = LexRules {
+        is_c_text: true,
+        has_exponents: true,
+        has_digit_separators: true,
+        has_unicode_literals: true,
+        has_utf8_characters: true,
+        lacks_line_comments: false,
+        has_trigraphs: false,
+    };
 
     pub(crate) fn of(grammar: &Grammar) -> LexRules {
         LexRules {
             is_c_text: grammar.has(Feature::CNumbers),
             has_exponents: grammar.has(Feature::FloatShorthands),
             has_digit_separators: grammar.has(Feature::FullC),
+            ..LexRules::C
         }
+    }
+
+    /// These rules as `-std=` changes them. ISO C has trigraphs up to C17, and GNU C never.
+    pub(super) fn under(self, options: &PreprocessOptions) -> LexRules {
+        let (is_iso, version) = (options.is_iso(), options.version());
+        let has_trigraphs = options.trigraphs || is_iso && !options.is_c23();
+        LexRules {
+            has_unicode_literals: version >= Some(if is_iso { 201_112 } else { 199_901 }),
+            has_utf8_characters: options.standard.is_none() || options.is_c23(),
+            lacks_line_comments: is_iso && version.is_none(),
+            has_trigraphs: has_trigraphs && self.is_c_text && !options.is_preprocessed,
+            ..self
+        }
+    }
+
+    /// Whether `word` belongs to the literal that `quote` opens right after it.
+    fn is_prefix(self, word: &[u8], quote: u8) -> bool {
+        self.is_c_text
+            && match word {
+                b"L" => true,
+                b"u8" if quote == b'\'' => self.has_utf8_characters,
+                b"u" | b"U" | b"u8" => self.has_unicode_literals,
+                _ => false,
+            }
     }
 }
 
@@ -162,6 +202,7 @@ impl<'t> Scanner<'t> {
     fn skip_comment(&mut self) -> bool {
         let second = self.past_splices(self.at + 1);
         let end = match self.byte(second) {
+            b'/' if self.rules.lacks_line_comments && self.byte(second + 1) == b'*' => None,
             b'/' => Some(self.end_of_line(second)),
             b'*' => self.end_of_block_comment(second + 1),
             _ => None,
@@ -293,10 +334,7 @@ impl<'t> Scanner<'t> {
         self.at += rest.iter().take_while(|&&byte| IS_WORD_BYTE[usize::from(byte)]).count();
         match self.byte(self.at) {
             b'\\' | b'$' | 0x80.. => self.rest_of_word(flags),
-            quote @ (b'"' | b'\'')
-                if self.rules.is_c_text
-                    && matches!(&self.bytes[start..self.at], b"L" | b"u" | b"U" | b"u8") =>
-            {
+            quote @ (b'"' | b'\'') if self.rules.is_prefix(&self.bytes[start..self.at], quote) => {
                 self.at += 1;
                 return self.quoted(quote);
             }

@@ -39,10 +39,9 @@ impl<'a, 's> Session<'a, 's> {
         }
     }
 
-    pub(super) fn lexer(&self, file: FileId, rules: LexRules, has_trigraphs: bool) -> Lexer {
+    pub(super) fn lexer(&self, file: FileId, rules: LexRules) -> Lexer {
         let file = self.sources.file(file);
-        let lexer = Lexer::new(file.shared_bytes(), file.start(), rules);
-        if has_trigraphs && rules.is_c_text { lexer.with_trigraphs() } else { lexer }
+        Lexer::new(file.shared_bytes(), file.start(), rules)
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {

@@ -35,6 +35,8 @@ pub(super) struct Stream<'a, 's> {
     /// The alignment that `#pragma pack` allows, and those that it has saved, with their names.
     pack: Option<u8>,
     saved_packs: Vec<(Option<u8>, Option<&'a str>)>,
+    /// What it allowed before, each with the count of the first token for which it no longer did.
+    earlier_packs: Vec<(usize, Option<u8>)>,
     /// The length of the main file.
     pub(super) text_size: usize,
     /// The items that directives have declared so far.
@@ -80,6 +82,7 @@ impl<'a, 's> Stream<'a, 's> {
             repairs: Vec::new(),
             pack: None,
             saved_packs: Vec::new(),
+            earlier_packs: Vec::new(),
             text_size,
             items: Vec::new(),
             has_ignored_header: false,
@@ -104,9 +107,11 @@ impl<'a, 's> Stream<'a, 's> {
         self.source.session
     }
 
-    /// The greatest alignment that `#pragma pack` allows now.
-    pub(super) fn pack(&self) -> Option<u8> {
-        self.pack
+    /// The greatest alignment that `#pragma pack` allowed so many tokens ago.
+    pub(super) fn pack(&self, tokens_ago: usize) -> Option<u8> {
+        let later =
+            self.earlier_packs.partition_point(|&(until, _)| until + tokens_ago <= self.count);
+        self.earlier_packs.get(later).map_or(self.pack, |&(_, pack)| pack)
     }
 
     fn read(&mut self) -> Token {
@@ -377,6 +382,7 @@ impl<'a, 's> Stream<'a, 's> {
     }
 
     fn pragma_pack(&mut self, arguments: &[&'a str], span: Span) {
+        self.earlier_packs.push((self.count, self.pack));
         let is_name = |word: &&str| !word.starts_with(|c: char| c.is_ascii_digit());
         let name = arguments.get(1).copied().filter(is_name);
         match arguments.first() {

@@ -142,7 +142,7 @@ bitflags::bitflags! {
         const LINE_START = 1;
         /// Blanks or a comment stand before it on its line.
         const SPACE = 2;
-        /// It is a word with `$` or a letter outside ASCII.
+        /// It is a word with `$` or a letter outside ASCII, or a digraph, whose name is its spelling.
         const UNUSUAL = 4;
         /// It named a macro inside that macro's expansion, and so never expands.
         const PAINTED = 8;

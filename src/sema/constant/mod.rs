@@ -180,6 +180,9 @@ impl Evaluator<'_, '_> {
     /// The scalar that a read-only place holds.
     fn load(self, place: ExprId) -> Option<Constant> {
         let checker = self.checker;
+        if let ExprKind::Local(local) = checker.kind(place) {
+            return checker.frame.constant_locals.get(&local).copied();
+        }
         if let ExprKind::Temporary { init, .. } = checker.kind(place)
             && let Init::Value(value) = checker.frame.body[init]
         {

@@ -132,6 +132,7 @@ impl<'a> Checker<'a> {
             let (count, mut steps) = (self.convert(size, Type::ULONG), Vec::new());
             let local = self.save(count, &mut steps);
             self.frame.pending_lengths.extend(steps);
+            self.frame.lengths.insert(local, size);
             return Some(Length::Variable(Some(local)));
         }
         let count = self.require_integer_constant(size, WHAT)?;

@@ -152,6 +152,12 @@ impl<'a> Checker<'a> {
         }
         let ty = self.object_type(ty, name.span);
         self.reject_flexible_parts(ty, init);
+        if let Init::Value(value) = init
+            && self.types.is_read_only(ty)
+            && let Ok(constant) = self.initializer_evaluator().value(value)
+        {
+            self.frame.constant_locals.insert(local, constant);
+        }
         let variable = &mut self.frame.body.locals[local];
         (variable.ty, variable.align) = (ty, variable.align.max(self.types.align(ty)));
         match init {

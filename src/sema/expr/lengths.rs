@@ -9,6 +9,12 @@ use crate::source::Span;
 use crate::stack;
 use crate::syntax::ast;
 
+/// A length in the type of a `?:`, and those that its arms have in that place.
+struct Shared {
+    common: LocalId,
+    own: [Option<LocalId>; 2],
+}
+
 impl<'a> Checker<'a> {
     /// Runs `walk` over a type name, and also gives the steps that compute its lengths.
     pub(super) fn with_lengths<T>(
@@ -39,9 +45,14 @@ impl<'a> Checker<'a> {
 
     /// The arms of a `?:` as values of their composite type `ty`. Only one arm runs, so where
     /// their lengths differ the result gets one of its own, which each arm assigns.
-    pub(super) fn with_common_lengths(&mut self, ty: Type, arms: [ExprId; 2]) -> [ExprId; 2] {
+    pub(super) fn with_common_lengths(
+        &mut self,
+        ty: Type,
+        condition: ExprId,
+        arms: [ExprId; 2],
+    ) -> [ExprId; 2] {
         let mut shared = Vec::new();
-        let ty = self.share_lengths(ty, arms.map(|arm| self.ty(arm)), &mut shared);
+        let ty = self.share_lengths(ty, arms.map(|arm| Some(self.ty(arm))), &mut shared);
         [0, 1].map(|side| {
             let (value, span) = (self.convert(arms[side], ty), self.span(arms[side]));
             if shared.is_empty() {
@@ -49,8 +60,12 @@ impl<'a> Checker<'a> {
             }
             let mut steps = Vec::new();
             let saved = self.save(value, &mut steps);
-            for &(common, own) in &shared {
-                let (place, length) = (self.local_place(common, Span::NONE), self.read(own[side]));
+            for &Shared { common, own } in &shared {
+                let length = match (own[side], own[1 - side]) {
+                    (None, Some(other)) => self.borrowed_length(other, condition),
+                    (own, _) => self.read(own.unwrap_or(common)),
+                };
+                let place = self.local_place(common, Span::NONE);
                 steps.push(self.store(place, length, Span::NONE));
             }
             let value = self.read(saved);
@@ -58,36 +73,46 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// `ty` with a new length wherever the two `sides` have different variable ones. Each is added
-    /// to `shared` with those two.
+    /// The other arm's `length`, for an arm that has none, such as a null pointer. C leaves one
+    /// that is written after `condition` unevaluated, but a plain variable can be read here too.
+    fn borrowed_length(&mut self, length: LocalId, condition: ExprId) -> ExprId {
+        let written = self.frame.lengths.get(&length).filter(|&&it| it > condition);
+        let variable = written.and_then(|&it| match self.kind(it) {
+            ExprKind::Load(place) if !self.ty(place).is_volatile() => Some(place),
+            _ => None,
+        });
+        let value = match variable.map(|place| (self.kind(place), self.ty(place))) {
+            Some((kind @ (ExprKind::Local(_) | ExprKind::Global(_)), ty)) => {
+                let place = self.node(kind, ty, Span::NONE);
+                self.load(place)
+            }
+            _ => self.read(length),
+        };
+        self.convert(value, Type::ULONG)
+    }
+
+    /// `ty` with a new length wherever its two `sides` do not have the same variable one.
     fn share_lengths(
         &mut self,
         ty: Type,
-        sides: [Type; 2],
-        shared: &mut Vec<(LocalId, [LocalId; 2])>,
+        sides: [Option<Type>; 2],
+        shared: &mut Vec<Shared>,
     ) -> Type {
-        if !sides.iter().chain([&ty]).all(|&it| self.types.is_variably_modified(it)) {
-            return ty;
-        }
-        let [Some(inner), Some(a), Some(b)] =
-            [ty, sides[0], sides[1]].map(|it| self.types.derived_from(it))
-        else {
-            return ty;
-        };
-        let inner = stack::grow(|| self.share_lengths(inner, [a, b], shared));
-        let derived = match (self.types.kind(ty), sides.map(|side| self.types.kind(side))) {
-            (
-                TypeKind::Array(..),
-                [
-                    TypeKind::Array(_, Length::Variable(Some(a))),
-                    TypeKind::Array(_, Length::Variable(Some(b))),
-                ],
-            ) if a != b => {
+        let inner = self.types.derived_from(ty).filter(|_| self.types.is_variably_modified(ty));
+        let Some(inner) = inner else { return ty };
+        let inner_sides = sides.map(|side| self.types.derived_from(side?));
+        let inner = stack::grow(|| self.share_lengths(inner, inner_sides, shared));
+        let own = sides.map(|side| match self.types.array(side?)? {
+            (_, Length::Variable(length)) => length,
+            _ => None,
+        });
+        let derived = match self.types.kind(ty) {
+            TypeKind::Array(_, Length::Variable(_)) if own[0] != own[1] => {
                 let common = self.artificial(Type::ULONG);
-                shared.push((common, [a, b]));
+                shared.push(Shared { common, own });
                 self.types.array_of(inner, Length::Variable(Some(common)))
             }
-            (TypeKind::Array(_, length), _) => self.types.array_of(inner, length),
+            TypeKind::Array(_, length) => self.types.array_of(inner, length),
             _ => match self.types.signature(ty).filter(|_| self.types.is_function(ty)).cloned() {
                 Some(signature) => self.types.function(Signature { result: inner, ..signature }),
                 None => self.types.pointer_to(inner),

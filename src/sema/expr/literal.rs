@@ -1,6 +1,7 @@
 //! Literals, and the types that they get.
 
 use crate::diagnostics::Code;
+use crate::dialect::Feature;
 use crate::sema::constant::wrap;
 use crate::sema::*;
 use crate::source::Span;
@@ -43,15 +44,17 @@ impl<'a> Checker<'a> {
             (Type::LONG_LONG, Type::ULONG_LONG, 64),
         ];
         let ast::IntLiteral { value, is_decimal, is_unsigned, longs } = *literal;
+        // GCC gives a decimal number that no `long long` holds the next signed type.
+        let has_wider = self.has(Feature::FullC) && !self.ast.is_c89;
         let ty = RANKS.iter().skip(longs.into()).find_map(|&(signed, unsigned, width)| {
-            let may_be_unsigned = is_unsigned || !is_decimal || width == 64;
+            let may_be_unsigned = is_unsigned || !is_decimal || (width == 64 && !has_wider);
             match value >> (width - 1) {
                 0 if !is_unsigned => Some(signed),
                 0 | 1 if may_be_unsigned => Some(unsigned),
                 _ => None,
             }
         });
-        match ty {
+        match ty.or((value >> 64 == 0).then_some(Type::INT128)) {
             Some(ty) => self.constant(ty, value, Origin::Literal, span),
             None => self.error(
                 Code::InvalidLiteral,

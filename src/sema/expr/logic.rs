@@ -194,7 +194,7 @@ impl<'a> Checker<'a> {
             return self.error(Code::TypeMismatch, span, message);
         };
         if self.types.is_variably_modified(ty) {
-            let [then, otherwise] = self.with_common_lengths(ty, [then, otherwise]);
+            let [then, otherwise] = self.with_common_lengths(ty, condition, [then, otherwise]);
             return self.select(condition, then, otherwise, span);
         }
         let [then, otherwise] =

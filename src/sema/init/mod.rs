@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
 
     fn flatten(&mut self, ty: Type, mut stores: Stores) -> Init {
         let steps = std::mem::take(&mut stores.steps);
-        let mut parts = stores.into_parts();
+        let mut parts = stores.into_parts(|value| self.types.scalar(self.ty(value)).is_some());
         if let Some(first) = parts.first_mut() {
             first.value = self.after(&steps, first.value, self.span(first.value));
         }

@@ -58,12 +58,24 @@ impl Stores<'_> {
         }
     }
 
-    pub fn into_parts(mut self) -> Vec<Part> {
-        if self.parts.is_empty() {
-            return self.latest;
-        }
-        self.sort();
-        self.parts.into_values().collect()
+    /// The stores in order, without those to a scalar that is given another value later.
+    pub fn into_parts(mut self, is_scalar: impl Fn(ExprId) -> bool) -> Vec<Part> {
+        let mut parts = if self.parts.is_empty() {
+            self.latest
+        } else {
+            self.sort();
+            self.parts.into_values().collect()
+        };
+        parts.dedup_by(|later, earlier| {
+            let overrides = (later.offset, later.bit_field) == (earlier.offset, earlier.bit_field)
+                && is_scalar(later.value)
+                && is_scalar(earlier.value);
+            if overrides {
+                *earlier = *later;
+            }
+            overrides
+        });
+        parts
     }
 
     /// Forgets the stores into an object that is initialised anew.

@@ -35,8 +35,9 @@ impl<'a> Parser<'a, '_> {
         if tag.is_none() {
             self.require(Feature::FullC, start, "structs without a tag");
         }
-        let pack = self.stream.pack();
         let members = self.at(Kind::OpenBrace).then(|| self.members());
+        // As in GCC, what counts is the pragma in force at the `}`, which has just been passed.
+        let pack = self.stream.pack(self.lookahead.len() + 1);
         if members.is_some() {
             self.gnu_attributes(&mut attributes);
         }

@@ -235,8 +235,9 @@ fn apply(op: BinaryOp, lhs: Value, rhs: Value) -> Value {
         BinaryOp::Mul => a.wrapping_mul(b),
         BinaryOp::Div => a.checked_div(b).unwrap_or(0),
         BinaryOp::Rem => a.checked_rem(b).unwrap_or(0),
-        BinaryOp::Shl => a << b.clamp(0, 64),
-        BinaryOp::Shr => a >> b.clamp(0, 64),
+        // As in GCC, a negative amount shifts the other way.
+        BinaryOp::Shl | BinaryOp::Shr if (op == BinaryOp::Shl) == (b >= 0) => a << b.abs().min(64),
+        BinaryOp::Shl | BinaryOp::Shr => a >> b.abs().min(64),
         BinaryOp::BitAnd | BinaryOp::WordAnd => a & b,
         BinaryOp::BitOr | BinaryOp::WordOr => a | b,
         BinaryOp::BitXor | BinaryOp::WordXor => a ^ b,

@@ -148,7 +148,9 @@ impl<'a> Preprocessor<'a, '_> {
         let definition = call.definition;
         let wanted = definition.parameters.map_or(0, <[_]>::len);
         let least = wanted - usize::from(definition.is_variadic);
-        if least == 0 && call.arguments.len() == 1 && call.arguments[0].raw.is_empty() {
+        // ISO C reads `()` as one empty argument, so `, ## __VA_ARGS__` keeps its comma.
+        let may_have_none = wanted == 0 || least == 0 && !self.options.is_iso();
+        if may_have_none && call.arguments.len() == 1 && call.arguments[0].raw.is_empty() {
             call.arguments.clear();
         }
         let given = call.arguments.len();

@@ -179,8 +179,9 @@ impl Preprocessor<'_, '_> {
 
     fn enter_file(&mut self, id: FileId, is_system: bool, next_dir: usize) {
         // As in GCC, what `-D` defines has no trigraphs.
-        let is_file = self.session.sources.file(id).name() != BUILT_IN;
-        let lexer = self.session.lexer(id, LexRules::C, is_file && self.options.has_trigraphs());
+        let mut rules = LexRules::C.under(self.options);
+        rules.has_trigraphs &= self.session.sources.file(id).name() != BUILT_IN;
+        let lexer = self.session.lexer(id, rules);
         let outer_conditionals = self.conditionals.len();
         let file =
             OpenFile { is_system, next_dir, outer_conditionals, ..OpenFile::main(id, &lexer) };

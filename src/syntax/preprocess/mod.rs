@@ -82,7 +82,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
         rules: LexRules,
         options: &'s PreprocessOptions,
     ) -> Preprocessor<'a, 's> {
-        let lexer = session.lexer(file, rules, options.has_trigraphs());
+        let lexer = session.lexer(file, rules.under(options));
         Preprocessor {
             file: OpenFile::main(file, &lexer),
             lexer,

@@ -55,7 +55,7 @@ pub(super) fn predefined_macros(options: &PreprocessOptions) -> Vec<u8> {
         Some(version) => line(format_args!("#define __STDC_VERSION__ {version}L")),
         None => line(format_args!("#undef __STDC_VERSION__")),
     }
-    if options.standard.as_ref().is_some_and(|standard| !standard.starts_with("gnu")) {
+    if options.is_iso() {
         line(format_args!("#define __STRICT_ANSI__ 1"));
     } else {
         line(format_args!("#define linux 1\n#define unix 1"));

@@ -37,6 +37,8 @@ static void choices(int n, int first) {
     assert(at(1 + (first ? (double (*)[n]) p : q)) == 5);
     assert(sizeof *(first ? (double (*)[n][2]) p : (double (*)[n][first * 0 + 2]) p) == 80);
     assert(sizeof *((double (*)[n]) p ?: (double (*)[n]) p) == 40);
+    assert(sizeof *(first ? (double (*)[n]) p : 0) == 40);
+    assert(sizeof *(first ? (double (*)[]) p : (double (*)[n]) p) == 40);
     __auto_type r = first ? (double (*)[n]) p : (double (*)[n]) p;
     assert(sizeof *r == 40 && at(r) == 0);
 }
