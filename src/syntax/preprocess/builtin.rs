@@ -113,6 +113,10 @@ impl Preprocessor<'_, '_> {
                 number(self.has_include(&operand, builtin == Builtin::HasIncludeNext, span).into())
             }
             Builtin::Has(words) => {
+                let words = match operand.first().map(|&token| self.spelling(token)) {
+                    Some("gnu" | "__gnu__") if words == C_ATTRIBUTES => ATTRIBUTES,
+                    _ => words,
+                };
                 let word = operand.last().map_or("", |&token| self.spelling(token));
                 let bare = word.strip_prefix("__").and_then(|word| word.strip_suffix("__"));
                 number(words.split(' ').any(|known| known == bare.unwrap_or(word)).into())

@@ -3,6 +3,9 @@
 // exit: 0
 #define ALIGNED(n) __attribute__((aligned(n)))
 #define SECOND(member) __builtin_offsetof(struct { char c; member; }, m)
+#if !__has_c_attribute(gnu::packed) || __has_c_attribute(packed)
+#error
+#endif
 
 typedef int ALIGNED(16) wide;
 typedef int ALIGNED(1) loose;

@@ -68,6 +68,47 @@ fn symbols_bind_across_a_shared_library() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn a_project_s_own_assume_and_assert_are_called() -> Result<()> {
+    let library = r#"
+        int printf(const char *, ...);
+        void assume(int holds) { printf("assume %d, ", holds); }
+        int assert(int holds) { return printf("assert %d, ", holds); }
+    "#;
+    let client = r#"
+        int printf(const char *, ...), assert(int);
+        void assume(int);
+        int main(int argc, char **argv) {
+            assume(argc > 1);
+            int length = assert(argc - 1);
+            printf("%d %d", argc > 1, length);
+        }
+    "#;
+    let folder = Folder::with(&[("library.c", library), ("client.c", client)])?;
+    let wanted = "assume 0, assert 0, 0 10";
+    for level in LEVELS {
+        folder.run(MINICOPT, &format!("{level} -w client.c -o client.o"))?;
+        folder.run("cc", "client.o library.c -o client")?;
+        assert_eq!(folder.run("client", "")?, wanted, "{level}");
+        assert_eq!(folder.run(MINICOPT, &format!("{level} -w --run client.c library.c"))?, wanted);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_function_keeps_its_alignment_in_saved_ir_and_assembly() -> Result<()> {
+    let text = "void before(void) {}
+        __attribute__((aligned(512))) void aligned(void) {}
+        int main(void) { volatile long address = (long) aligned; return address % 512; }";
+    let folder = Folder::with(&[("aligned.c", text)])?;
+    folder.run(MINICOPT, "-w aligned.c -o aligned.ir")?;
+    folder.run(MINICOPT, "aligned.ir -o aligned.s")?;
+    folder.run("cc", "aligned.s -o aligned")?;
+    folder.run("aligned", "")?;
+    assert!(folder.run(MINICOPT, "aligned.ir --emit=llvm")?.contains(" align 512 {"));
+    Ok(())
+}
+
 /// Frames of each kind: with a quick way out, with saved registers, and with a moving stack.
 const NESTED: &str = "\
 int backtrace(void **, int), printf(const char *, ...);
