@@ -80,7 +80,15 @@ impl<'a> Checker<'a> {
         self.apply_declaration(id, &declared, self.scopes.depth);
         self.bind_new(name, Binding::StaticLocal(id), ty);
         self.frame.uses.push(id);
+        let first_node = self.frame.body.exprs.len();
         let (ty, init) = self.optional_initializer(ty, declared.init);
+        // No code reads the `const` locals that give it its value, and yet they are used.
+        let Body { exprs, locals, .. } = &mut self.frame.body;
+        for expr in exprs.values().rev().take(exprs.len() - first_node) {
+            if let ExprKind::Local(local) = expr.kind {
+                locals[local].flags |= LocalFlags::MAYBE_UNUSED;
+            }
+        }
         self.list(name, SymbolKind::Variable, ty, true);
         self.initialize_static(id, name, ty, init);
     }

@@ -25,7 +25,7 @@ static_assert(sizeof(struct inside) == 5 && sizeof(struct before) == 8, "");
 static_assert(-9223372036854775808 < 0 && sizeof 9223372036854775808u == 8, "");
 
 static int calls;
-static int call(void) { return ++calls; }
+int call(void) { return ++calls; }
 
 int main(void) {
     const int six = 6;
