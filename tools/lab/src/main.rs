@@ -31,7 +31,7 @@ enum Command {
         #[arg(long)]
         careless: bool,
     },
-    Diff(diff::Options),
+    Diff(Box<diff::Options>),
     Reduce(reduce::Options),
     Bench(bench::Options),
     Accuracy(accuracy::Options),
