@@ -11,6 +11,7 @@ use minicopt_lab::{accuracy, bench, diff, reduce};
 
 /// Generates programs, and tests and measures minicopt on them
 #[derive(Parser)]
+#[expect(clippy::large_enum_variant, reason = "there is only one")]
 enum Command {
     /// Print a random program that always ends and has no fault
     Generate {
@@ -31,7 +32,7 @@ enum Command {
         #[arg(long)]
         careless: bool,
     },
-    Diff(Box<diff::Options>),
+    Diff(diff::Options),
     Reduce(reduce::Options),
     Bench(bench::Options),
     Accuracy(accuracy::Options),
