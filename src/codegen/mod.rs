@@ -11,6 +11,7 @@ use crate::diagnostics::Diagnostic;
 use crate::ir::{Declarations, FuncDecl, FuncFlags, Global, GlobalFlags, Linkage, Module, Symbol};
 use crate::source::SourceMap;
 use crate::switches::Visibility;
+#[doc(inline)]
 pub use crate::switches::{PrefixMap, StackProtector};
 
 /// How native code is generated.

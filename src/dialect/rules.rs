@@ -14,7 +14,7 @@ pub struct Rules {
     pub overflow: Overflow,
     /// What GCC's flags have chosen.
     #[doc(hidden)]
-    pub switches: Switches,
+    pub switches: Box<Switches>,
     /// Whether analysis starts from `main` and uses the real arguments, unless a flag says.
     pub is_whole_program: bool,
     /// Whether the defensive habits of C programmers, such as storing zero, are not findings.
@@ -120,7 +120,7 @@ impl Rules {
         Rules {
             levels: Levels::default(),
             overflow: Overflow::Faults,
-            switches: Switches::default(),
+            switches: Box::default(),
             is_whole_program: false,
             allows_defensive_habits: false,
             float_division_faults: false,

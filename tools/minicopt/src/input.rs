@@ -90,7 +90,7 @@ impl<'a> Input<'a> {
     /// Adds the choices that the checks must not see, since findings would depend on them.
     pub(crate) fn prepare_for_code(&mut self, options: &Options) {
         let Some(dialect) = &mut self.dialect else { return };
-        dialect.rules.switches = options.cc.switches.clone();
+        *dialect.rules.switches = options.cc.switches.clone();
         if options.announces_optimization() {
             dialect.rules.switches.on |= Switch::TRACES_OBJECTS;
             let size = options.cc.prefers_size.then_some("__OPTIMIZE_SIZE__");
@@ -207,7 +207,7 @@ pub(crate) fn adjust(
             dialect.rules.levels.set(Code::Nonconforming, Level::Warning);
         }
     }
-    dialect.rules.switches = cc.switches.for_checks();
+    *dialect.rules.switches = cc.switches.for_checks();
     if cc.switches.has(Switch::WRAPS) {
         dialect.rules.overflow = Overflow::Wraps;
     }
