@@ -15,8 +15,8 @@ use minicopt_lab::{accuracy, bench, diff, reduce};
 enum Command {
     /// Print a random program that always ends and has no fault
     Generate {
-        #[arg(long, default_value = Dialect::NAMES[0], value_parser = dialect())]
-        dialect: Dialect,
+        #[arg(long, default_value = Dialect::NAMES[0], value_parser = dialect().map(Box::new))]
+        dialect: Box<Dialect>,
         /// Use what --extensions admits
         #[arg(long)]
         extensions: bool,
@@ -51,7 +51,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Generate { dialect, extensions, seed, lines, function_lines, careless } => {
-            let dialect = if extensions { dialect.with_extensions() } else { dialect };
+            let dialect = if extensions { dialect.with_extensions() } else { *dialect };
             let shape =
                 Shape { lines, function_lines, is_careless: careless, has_rare_types: true };
             print!("{}", generate(&dialect, shape, seed));
