@@ -75,14 +75,17 @@ pub fn assume_whole_program(decls: &mut Declarations) {
 
 /// Sets [`Conventions::NO_HOOKS`] if some call would use a hook and none can lead to this module.
 ///
-/// That is so if the module calls only library functions that install none, and other files
-/// either do not count, which `is_alone` says, or can name nothing of it but `main`.
+/// That is so if all that it takes from outside are the standard streams and library functions
+/// that install none, and other files either do not count, which `is_alone` says, or can name
+/// nothing of it but `main`.
 pub(crate) fn rule_out_hooks(decls: &mut Declarations, is_alone: bool) {
     let entries = || decls.funcs.values().filter(|decl| !decl.is_defined).map(entry_of);
     let uses_hooks = |entry: &Entry| {
         matches!(entry.contract.ambient, Some(Ambient::Buffers | Ambient::Callbacks))
     };
+    let is_stream = |name: &str| matches!(name, "stdin" | "stdout" | "stderr");
     let has_none = (is_alone || has_main(decls) && exports_only_main(decls))
+        && decls.globals.values().all(|global| global.init.is_some() || is_stream(&global.name))
         && entries().all(|entry| entry.is_some_and(|entry| !entry.installs_hook))
         && entries().flatten().any(uses_hooks);
     decls.conventions.set(Conventions::NO_HOOKS, has_none);

@@ -14,7 +14,7 @@ use crate::ir::{
 use crate::sema::{self, GlobalFlags as Flags, Program, StaticData, Target, Visibility};
 use crate::switches::Switch;
 
-const FUNC_FLAGS: [(Flags, FuncFlags); 13] = [
+const FUNC_FLAGS: [(Flags, FuncFlags); 14] = [
     (Flags::NO_RETURN, FuncFlags::NO_RETURN),
     (Flags::RETURNS_TWICE, FuncFlags::RETURNS_TWICE),
     (Flags::INLINE, FuncFlags::INLINE_HINT),
@@ -26,6 +26,7 @@ const FUNC_FLAGS: [(Flags, FuncFlags); 13] = [
     (Flags::STATIC, FuncFlags::DECLARED_STATIC),
     (Flags::MAYBE_UNUSED, FuncFlags::MAYBE_UNUSED),
     (Flags::KEEPS_LOOPS, FuncFlags::NO_BUILTIN),
+    (Flags::NAMESAKE, FuncFlags::NO_BUILTIN),
     (Flags::STACK_PROTECT, FuncFlags::STACK_PROTECT),
     (Flags::NO_STACK_PROTECT, FuncFlags::NO_STACK_PROTECT),
 ];

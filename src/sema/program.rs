@@ -92,6 +92,8 @@ bitflags! {
         const CONSTRUCTOR = 1 << 14;
         /// Runs after `main`.
         const DESTRUCTOR = 1 << 15;
+        /// It has the name of a library function, and may be another.
+        const NAMESAKE = 1 << 29;
         /// `__attribute__((pure))`: it has no effect.
         const PURE = 1 << 30;
         /// `__attribute__((const))`: nor does it read memory.

@@ -26,19 +26,38 @@ impl<'a> Checker<'a> {
                 self.contract(self.globals[id].ty, attributes).map(Box::new);
         }
         self.diagnostics.truncate(reported);
-        for global in self.globals.values_mut().filter(|global| is_needed(global)) {
-            if let Some((entry, _)) = library::find(global.link_name())
+        let is_declared = |global: &Global| {
+            is_needed(global)
                 && self.types.is_function(global.ty)
                 && !global.flags.contains(GlobalFlags::DEFINED)
-            {
-                global.contract = None;
-                global.flags -= GlobalFlags::PURE | GlobalFlags::CONST;
-                let never_returns =
-                    entry.never_returns && self.rules.switches.is_builtin(&global.name);
-                global.flags.extend(never_returns.then_some(GlobalFlags::NO_RETURN));
-                global.flags.extend(entry.returns_twice.then_some(GlobalFlags::RETURNS_TWICE));
-            }
+        };
+        let declared = self.globals.iter().filter(|(_, global)| is_declared(global));
+        for id in declared.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.apply_library_entry(id);
         }
+    }
+
+    fn apply_library_entry(&mut self, id: GlobalId) {
+        let Some((entry, _)) = library::find(self.globals[id].link_name()) else { return };
+        let is_system = self.is_system(self.globals[id].span);
+        let global = &mut self.globals[id];
+        let is_builtin = self.rules.switches.is_builtin(&global.name);
+        if is_system && is_builtin {
+            global.contract = None;
+            global.flags -= GlobalFlags::PURE | GlobalFlags::CONST;
+        }
+        // A program's own `stat` or `unlink` in another file may well have types that fit.
+        let is_namesake = !is_system
+            && !entry.is_builtin
+            && !entry.contract.is_complete()
+            && entry
+                .contract
+                .roles
+                .iter()
+                .any(|role| !matches!(role, Role::Number | Role::Unknown));
+        global.flags.set(GlobalFlags::NAMESAKE, is_namesake);
+        global.flags.extend((entry.never_returns && is_builtin).then_some(GlobalFlags::NO_RETURN));
+        global.flags.extend(entry.returns_twice.then_some(GlobalFlags::RETURNS_TWICE));
     }
 
     /// The contract that `attributes` give a function of type `ty`, if they give any.

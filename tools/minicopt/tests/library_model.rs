@@ -74,6 +74,8 @@ fn output_spares_a_program_that_provably_has_no_hooks() {
     assert_says(&verdict("", "", "--whole-program"), 0, "1 of 1");
     assert_says(&verdict("", "", ""), 0, "0 of 1");
     assert_says(&verdict("static", "other()", ""), 0, "0 of 1");
+    let lend = "extern void (*hook)(void); hook = bump";
+    assert_says(&verdict("static", lend, ""), 0, "0 of 1");
     assert_says(&verdict("", "setbuf(stdout, 0)", "--whole-program"), 0, "0 of 1");
 }
 

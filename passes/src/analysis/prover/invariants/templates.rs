@@ -9,6 +9,9 @@ use super::hints::Pack;
 use crate::analysis::prover::runs::Samples;
 use crate::logic::{Definition, Formula, Interval, Linear, Symbol, Terms, times};
 
+/// Pairs and triples are sought among so many symbols. Fewer already give more than may be kept.
+const MAX_RELATED: usize = 48;
+
 /// A sum whose least and greatest values are sought.
 #[derive(Debug)]
 pub(super) struct Template {
@@ -67,6 +70,7 @@ impl<'a> Templates<'a> {
                 }
             }
         }
+        let symbols = &symbols[..symbols.len().min(MAX_RELATED)];
         let pairs = || (1..symbols.len()).flat_map(|b| (0..b.min(pack.own)).map(move |a| (a, b)));
         for (a, b) in pairs().filter(|it| it.1 < moved.len()) {
             for (dx, dy) in slopes(samples, a, b) {
