@@ -7,4 +7,5 @@ mod check;
 mod framework;
 mod logic;
 pub mod manager;
+pub mod symbolic;
 mod transform;

@@ -22,12 +22,16 @@ pub struct Levels {
     codes: [Level; Code::ALL.len()],
     /// The exceptions, of which a later one wins.
     topics: Vec<(Topic, Level)>,
+    /// Whether the language rejects a program for `div-by-zero` or `overflow`, which then report
+    /// only what happens whenever its place is reached.
+    #[doc(hidden)]
+    pub rejects_arithmetic_faults: bool,
 }
 
 impl Default for Levels {
     fn default() -> Levels {
         let codes = std::array::from_fn(|index| Code::ALL[index].default_level());
-        Levels { codes, topics: Vec::new() }
+        Levels { codes, topics: Vec::new(), rejects_arithmetic_faults: false }
     }
 }
 

@@ -111,6 +111,7 @@ pub(crate) enum Main {
 fn levels(changes: &[(Code, Level)]) -> Levels {
     let mut levels = Levels::default();
     changes.iter().for_each(|&(code, level)| levels.set(code, level));
+    levels.rejects_arithmetic_faults = levels.get(Code::DivByZero) == Level::Error;
     levels
 }
 

@@ -166,7 +166,9 @@ impl FuncDecl {
 }
 
 /// A function or a global.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub enum Symbol {
     /// A function.
     Func(FuncId),

@@ -5,6 +5,7 @@ use std::fmt;
 /// The type of a value. Integers have no sign: operations that care say how they read them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
+#[derive(serde::Serialize, serde::Deserialize)]
 pub enum Type {
     /// No value: the type of a store, or of a call that returns nothing.
     Void,

@@ -8,7 +8,19 @@ pub(super) const EXPANSION_BASE: u32 = 1 << 31;
 /// Each end is either in a file or in a macro expansion, independently of the other, so
 /// joining two spans needs no look-up. [`SourceMap::in_file`](super::SourceMap::in_file) gives
 /// the text that the user wrote.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Span {
     /// The offset of the first byte.
     pub start: u32,

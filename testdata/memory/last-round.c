@@ -15,7 +15,7 @@ void shift_down(void) {
 //   |     ------- `weights` is declared here
 // ...
 // 5 |     for (int i = 0; i < 1000000; i = i + 1)
-//   |                     ----------- in the last round of this loop
+//   |                     ----------- in the last iteration of this loop
 // 6 |         weights[i] = weights[i + 1];
 //   |                      ^^^^^^^^^^^^^^
 

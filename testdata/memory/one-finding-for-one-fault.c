@@ -23,5 +23,5 @@ void bound(void) {
 // testdata/memory/one-finding-for-one-fault.c:9:29: note: the block is freed here
 // testdata/memory/one-finding-for-one-fault.c:13:9: warning: index 4 is past the end of `left`, which has 4 elements [out-of-bounds]
 // testdata/memory/one-finding-for-one-fault.c:4:5: note: `left` is declared here
-// testdata/memory/one-finding-for-one-fault.c:12:21: note: in round 5 of this loop
+// testdata/memory/one-finding-for-one-fault.c:12:21: note: in iteration 5 of this loop
 

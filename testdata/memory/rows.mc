@@ -16,7 +16,7 @@ integer main() {
 // expected stderr:
 // testdata/memory/rows.mc:11:5: warning: in this call of `fill`, index 16 is past the end of `table`, which has 16 elements [out-of-bounds]
 // testdata/memory/rows.mc:2:15: note: `table` is declared here
-// testdata/memory/rows.mc:5:25: note: in round 5 of this loop
+// testdata/memory/rows.mc:5:25: note: in the last iteration of this loop
 // testdata/memory/rows.mc:6:9: note: `fill` faults here
 // testdata/memory/rows.mc:12:12: warning: index 4 is past the end of `table[1]`, which has 4 elements [out-of-bounds]
 // testdata/memory/rows.mc:2:15: note: `table` is declared here

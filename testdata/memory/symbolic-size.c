@@ -16,7 +16,7 @@ int *squares(int n) {
 // 5 |     int *table = malloc(n * sizeof(int));
 //   |                  ----------------------- the block is allocated here
 // 6 |     for (int i = 0; i <= n; i = i + 1)
-//   |                     ------ in the last round of this loop
+//   |                     ------ in the last iteration of this loop
 // 7 |         table[i] = i * i;
 //   |         ^^^^^^^^
 

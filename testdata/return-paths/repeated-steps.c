@@ -11,12 +11,9 @@ int count(int limit) {
 //  --> testdata/return-paths/repeated-steps.c:7:1
 //   |
 // 5 |     for (int i = 0; i < 3; i++) output(i);
-//   |                     -----
-//   |                     |
-//   |                     (1) when this is true
-//   |                     (2) when this is false
+//   |                     ----- (1) when this is false
 // 6 |     if (limit > 5) return 1;
-//   |         --------- (3) when this is false
+//   |         --------- (2) when this is false
 // 7 | }
 //   | ^
 //   |

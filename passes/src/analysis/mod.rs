@@ -2,11 +2,11 @@
 
 mod call_graph;
 pub mod dataflow;
+pub(crate) mod definedness;
 pub(crate) mod graph;
 mod liveness;
 mod loop_view;
 pub(crate) mod memory;
-pub(crate) mod paths;
 mod postdom;
 pub(crate) mod print;
 pub(crate) mod prover;
@@ -14,7 +14,6 @@ pub(crate) mod ranges;
 pub(crate) mod scalar_evolution;
 pub(crate) mod sccp;
 pub(crate) mod summary;
-pub(crate) mod touches;
 mod uses;
 
 pub use call_graph::CallGraph;

@@ -9,7 +9,7 @@ use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use super::dead_code::DeadRegions;
-use super::support::{Scene, quote};
+use super::support::{CheckContext, quote};
 use crate::analysis::{Loops, Range, Ranges};
 use crate::framework::{Analysis, Context};
 
@@ -35,8 +35,8 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     if constants.0.is_empty() {
         return;
     }
-    let (scene, regions) = (Scene::literal(func, cx), cx.get::<DeadRegions>(func));
-    let mut findings: Vec<_> = constants.0.iter().map(|it| explain(&scene, it)).collect();
+    let (check, regions) = (CheckContext::literal(func, cx), cx.get::<DeadRegions>(func));
+    let mut findings: Vec<_> = constants.0.iter().map(|it| explain(&check, it)).collect();
     for (constant, dead) in regions.killed() {
         if findings[constant].labels.len() < MOST_LABELS {
             findings[constant] = findings[constant].clone().with_label(dead, "so this never runs");
@@ -45,9 +45,9 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
     findings.into_iter().for_each(|finding| cx.report(finding));
 }
 
-fn explain(scene: &Scene<'_>, constant: &Constant) -> Diagnostic {
-    let (func, Constant { span, outcome, blocks }) = (scene.func, constant);
-    let name = quote(scene.cx.sources, *span).filter(|text| text.trim_matches('`') != outcome);
+fn explain(check: &CheckContext<'_>, constant: &Constant) -> Diagnostic {
+    let (func, Constant { span, outcome, blocks }) = (check.func, constant);
+    let name = quote(check.cx.sources, *span).filter(|text| text.trim_matches('`') != outcome);
     let message = format!("{} is always {outcome}", name.as_deref().unwrap_or("this condition"));
     let mut finding = Diagnostic::finding(Code::ConstantCondition, *span, message);
     for &block in blocks.iter().take(3) {
@@ -55,28 +55,32 @@ fn explain(scene: &Scene<'_>, constant: &Constant) -> Diagnostic {
         let (Op::Branch(tested) | Op::Switch { value: tested, .. }) = func.op(exit) else {
             continue;
         };
-        if scene.ranges.at(tested, exit).as_constant().is_none() {
+        if check.ranges.at(tested, exit).as_constant().is_none() {
             continue;
         }
-        finding = scene.with_cause(finding, tested, exit);
+        finding = check.with_cause(finding, tested, exit);
         let is_unexplained = finding.labels.is_empty();
-        finding.notes.extend(note_on_comparison(scene, tested, is_unexplained));
+        finding.notes.extend(note_on_comparison(check, tested, is_unexplained));
     }
     finding.notes.dedup();
     finding
 }
 
 /// Why the comparison `tested` has one outcome, if the reason lies in its operands' types or forms.
-fn note_on_comparison(scene: &Scene<'_>, tested: Value, is_unexplained: bool) -> Option<String> {
+fn note_on_comparison(
+    check: &CheckContext<'_>,
+    tested: Value,
+    is_unexplained: bool,
+) -> Option<String> {
     use Predicate::{Uge, Ugt, Ule, Ult};
-    let func = scene.func;
+    let func = check.func;
     let Op::Cmp { pred, lhs, rhs } = func.op(tested) else { return None };
-    let (ty, a, b) = (func.ty(lhs), scene.ranges.at(lhs, tested), scene.ranges.at(rhs, tested));
+    let (ty, a, b) = (func.ty(lhs), check.ranges.at(lhs, tested), check.ranges.at(rhs, tested));
     if matches!((pred, a, b), (Ult | Uge, _, Range::ZERO) | (Ugt | Ule, Range::ZERO, _)) {
         return Some("an unsigned value is never below 0".to_owned());
     }
     let (operand, range) = if b.as_constant().is_some() { (lhs, a) } else { (rhs, b) };
-    match scene.ranges.distance(lhs, rhs) {
+    match check.ranges.distance(lhs, rhs) {
         _ if !is_unexplained || ty.is_float() => None,
         _ if ty == Type::Ptr && range == Range::NON_ZERO => {
             Some("the address of an object is never null".to_owned())
@@ -86,7 +90,7 @@ fn note_on_comparison(scene: &Scene<'_>, tested: Value, is_unexplained: bool) ->
             Some(format!("the two sides always differ by {}", distance.unsigned_abs()))
         }
         _ => {
-            let name = quote(scene.cx.sources, func.span(operand))?;
+            let name = quote(check.cx.sources, func.span(operand))?;
             let is_telling = ty.is_int() && !Range::full(ty).is_within(&range);
             is_telling.then(|| format!("the range of {name} is {}", range.describe(ty, false)))
         }
@@ -96,13 +100,13 @@ fn note_on_comparison(scene: &Scene<'_>, tested: Value, is_unexplained: bool) ->
 impl Analysis for Constants {
     fn compute(func: &Function, cx: &Context<'_>) -> Constants {
         let Some(origins) = func.origins() else { return Constants::default() };
-        let scene = Scene::new(func, cx);
+        let check = CheckContext::new(func, cx);
         let is_one_sided = |&block: &Block| {
             let edges = 0..func.edges(block).len() as u32;
-            let is_dead = |index| !scene.ranges.is_edge_executable(EdgeRef { from: block, index });
+            let is_dead = |index| !check.ranges.is_edge_executable(EdgeRef { from: block, index });
             edges.len() > 1
                 && edges.into_iter().any(is_dead)
-                && scene.is_live(func.terminator(block))
+                && check.is_live(func.terminator(block))
         };
         let suspects: Vec<Block> = func.blocks().filter(is_one_sided).collect();
         if suspects.is_empty() {
@@ -111,8 +115,8 @@ impl Analysis for Constants {
         let mut tests: Vec<&Test> = origins.tests.iter().collect();
         tests.sort_by_key(|test| test.condition);
         let conditions = tests.chunk_by(|a, b| a.condition == b.condition);
-        let conditions = conditions.filter_map(|tests| of_condition(&scene, origins, tests));
-        let switches = suspects.iter().filter_map(|&block| of_switch(&scene, block));
+        let conditions = conditions.filter_map(|tests| of_condition(&check, origins, tests));
+        let switches = suspects.iter().filter_map(|&block| of_switch(&check, block));
         Constants(conditions.chain(switches).collect())
     }
 }
@@ -127,9 +131,9 @@ fn only_outcome(ranges: &Ranges, tests: &[&Test]) -> Option<bool> {
     outcomes.next().filter(|&first| outcomes.all(|other| other == first))
 }
 
-fn of_condition(scene: &Scene<'_>, origins: &Origins, tests: &[&Test]) -> Option<Constant> {
-    let (func, cx) = (scene.func, scene.cx);
-    let outcome = only_outcome(&scene.ranges, tests)?;
+fn of_condition(check: &CheckContext<'_>, origins: &Origins, tests: &[&Test]) -> Option<Constant> {
+    let (func, cx) = (check.func, check.cx);
+    let outcome = only_outcome(&check.ranges, tests)?;
     let condition = origins.conditions[tests[0].condition as usize];
     let is_meant = match condition.kind {
         ConditionKind::LiteralLoop => {
@@ -137,33 +141,33 @@ fn of_condition(scene: &Scene<'_>, origins: &Origins, tests: &[&Test]) -> Option
             cx.decls.conventions.contains(Conventions::LITERAL_LOOPS) && !is_while_false
         }
         // The fault is the jump that ends the first round, which `unreachable` shows.
-        ConditionKind::Loop => outcome && has_dead_step(scene, origins, tests[0].block),
+        ConditionKind::Loop => outcome && has_dead_step(check, origins, tests[0].block),
         ConditionKind::If | ConditionKind::Choice => false,
         _ => true,
     };
     if is_meant || cx.sources.is_in_macro(condition.span) {
         return None;
     }
-    let live = tests.iter().map(|test| test.block).filter(|&it| scene.is_live(func.terminator(it)));
+    let live = tests.iter().map(|test| test.block).filter(|&it| check.is_live(func.terminator(it)));
     let blocks: SmallVec<_> = live.collect();
-    let is_own = blocks.iter().all(|&block| scene.may_blame(func.terminator(block)))
-        && !blocks.iter().any(|&block| asks_about_target(scene, block))
-        && only_outcome(&Scene::literal(func, cx).ranges, tests) == Some(outcome);
+    let is_own = blocks.iter().all(|&block| check.may_blame(func.terminator(block)))
+        && !blocks.iter().any(|&block| asks_about_target(check, block))
+        && only_outcome(&CheckContext::literal(func, cx).ranges, tests) == Some(outcome);
     is_own.then(|| Constant { span: condition.span, outcome: outcome.to_string(), blocks })
 }
 
 /// Whether the test that ends `block` is one of C's ways to ask about the machine, which are
 /// constant as `sizeof` is: `(long) n == n`, or a look at the first byte of a number.
-pub(super) fn asks_about_target(scene: &Scene<'_>, block: Block) -> bool {
-    let (func, cx) = (scene.func, scene.cx);
+pub(super) fn asks_about_target(check: &CheckContext<'_>, block: Block) -> bool {
+    let (func, cx) = (check.func, check.cx);
     let Op::Branch(tested) = func.op(func.terminator(block)) else { return false };
     let Op::Cmp { lhs, rhs, .. } = func.op(tested) else { return false };
     let has_idle_cast = lhs == rhs && cx.sources.text(func.span(tested)).contains('(');
     let operand = if let Op::Cast { arg, .. } = func.op(lhs) { arg } else { lhs };
-    let is_first_byte = match (func.op(operand), scene.body().op(operand)) {
+    let is_first_byte = match (func.op(operand), check.body().op(operand)) {
         (Op::Load { addr, .. }, Op::Copy(source)) if func.ty(operand) == Type::I8 => {
             let is_number = |slot| func.slot(slot).element_size == 0 && func.slot(slot).size > 1;
-            scene.body().is_virtual(source)
+            check.body().is_virtual(source)
                 && matches!(func.op(addr), Op::SlotAddr(slot) if is_number(slot))
         }
         _ => false,
@@ -181,8 +185,8 @@ fn is_loop_step(origins: &Origins, block: Block, span: Span) -> bool {
 }
 
 /// Whether the `for` loop that starts with `header` has a step that no path leads to.
-fn has_dead_step(scene: &Scene<'_>, origins: &Origins, header: Block) -> bool {
-    let (body, loops) = (scene.body(), scene.cx.get::<Loops>(scene.func));
+fn has_dead_step(check: &CheckContext<'_>, origins: &Origins, header: Block) -> bool {
+    let (body, loops) = (check.body(), check.cx.get::<Loops>(check.func));
     let is_step = |edge: &EdgeRef| {
         let before = origins.statements.partition_point(|it| it.at.block <= edge.from);
         let last = origins.statements[..before].last();
@@ -192,14 +196,14 @@ fn has_dead_step(scene: &Scene<'_>, origins: &Origins, header: Block) -> bool {
         && body.cfg.preds(header).iter().filter(|edge| edge.from > header).any(is_step)
 }
 
-fn of_switch(scene: &Scene<'_>, block: Block) -> Option<Constant> {
-    let (func, exit) = (scene.func, scene.func.terminator(block));
+fn of_switch(check: &CheckContext<'_>, block: Block) -> Option<Constant> {
+    let (func, exit) = (check.func, check.func.terminator(block));
     let (Op::Switch { value, .. }, span) = (func.op(exit), func.span(exit)) else { return None };
-    let number = scene.ranges.at(value, exit).as_constant()?;
+    let number = check.ranges.at(value, exit).as_constant()?;
     let is_own = !span.is_none()
-        && !scene.cx.sources.is_in_macro(span)
-        && scene.may_blame(exit)
-        && Scene::literal(func, scene.cx).ranges.at(value, exit).as_constant().is_some();
+        && !check.cx.sources.is_in_macro(span)
+        && check.may_blame(exit)
+        && CheckContext::literal(func, check.cx).ranges.at(value, exit).as_constant().is_some();
     is_own.then(|| Constant {
         span,
         outcome: number.to_string(),

@@ -1,18 +1,21 @@
 //! `div-by-zero`: divisors that are zero, or are not shown to be anything else.
 //!
-//! Ranges settle nearly all. The few that stay in doubt go to the prover, which in a whole program
-//! knows each call's arguments and the globals.
+//! Ranges settle nearly all. The executor finds the zeros of one path, iteration or call. Where
+//! doubts are reported, the rest go to the prover, which in a whole program knows each call's
+//! arguments and the globals.
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::ir::eval::Fault;
-use minicopt_core::ir::{BinaryOp, Block, DomTree, Function, Module, Op, Value};
+use minicopt_core::ir::{Block, DomTree, Function, Module, Op, Value};
 use rustc_hash::FxHashMap;
 
-use super::support::{FirstRound, Scene, quote};
+use super::engine::{Faults, Problem};
+use super::support::{CheckContext, quote};
+use crate::analysis::Range;
 use crate::analysis::prover::{self, Aim, Claim, Goal};
 use crate::analysis::ranges::divisor_of;
-use crate::analysis::{Loops, Range};
 use crate::framework::{Context, Doubt, ModuleContext};
+use crate::logic::Relation;
+use crate::symbolic::{Cause, IterationKind, Path, Report, SVal, Verdict};
 
 /// The steps of the prover for one module, and how many divisors they are spread over.
 const PROOF_STEPS: u64 = 2_000_000;
@@ -20,23 +23,37 @@ const MOST_PROOFS: usize = 64;
 /// A function with more values is left to the ranges.
 const MAX_PROVED_SIZE: usize = 4000;
 
+pub(super) fn judge(divisor: SVal, path: &Path<'_>) -> Verdict<()> {
+    let is_tested = || divisor.term.direction.as_symbol().and_then(|it| path.test_of(it)).is_some();
+    match path.decide(Relation::Zero.of(divisor.term)) {
+        Some(true) => {
+            Verdict::Inevitable(if is_tested() { Cause::Tested } else { Cause::Value }, ())
+        }
+        Some(false) => Verdict::Fine,
+        None => Verdict::Doubt,
+    }
+}
+
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
-    let scene = Scene::new(func, cx);
+    let (check, faults) = (CheckContext::new(func, cx), cx.get::<Faults>(func));
+    let reports = faults.of(|problem| matches!(problem, Problem::ZeroDivisor).then_some(()));
+    let (own, calls): (Vec<_>, Vec<_>) = reports.map(|it| it.1).partition(|it| it.calls.is_empty());
     // For each divisor that is certainly zero, the block that has its finding.
     let mut reported: FxHashMap<Value, Block> = FxHashMap::default();
     for inst in func.all_insts() {
         if let Some(divisor) = divisor_of(func.op(inst))
-            && scene.ranges.of(divisor).contains(0)
-            && scene.ranges.at(divisor, inst).contains(0)
+            && check.ranges.of(divisor).contains(0)
+            && check.ranges.at(divisor, inst).contains(0)
         {
-            let (Some(block), name) = (func.block_of(inst), identity(&scene, divisor)) else {
+            let (Some(block), name) = (func.block_of(inst), identity(&check, divisor)) else {
                 continue;
             };
             let dominates = |&earlier: &Block| cx.get::<DomTree>(func).dominates(earlier, block);
             if reported.get(&name).is_some_and(dominates) {
                 continue;
             }
-            if let Some(finding) = (Division { scene: &scene, inst, divisor }).check() {
+            let report = own.binary_search_by_key(&inst, |it| it.inst).ok().map(|index| own[index]);
+            if let Some(finding) = (Division { check: &check, inst, divisor }).finding(report) {
                 if finding.code == Code::MaybeDivByZero {
                     cx.defer(Doubt { func: cx.id, inst, finding });
                     continue;
@@ -48,7 +65,16 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
             }
         }
     }
-    scene.report_fatal_calls(Fault::DivisionByZero, Code::DivByZero, "divide by zero");
+    for report in calls.into_iter().filter(|it| is_reported(&check, it) && check.may_blame(it.inst))
+    {
+        let finding =
+            check.fatal_call(Code::DivByZero, report.inst, "divide by zero", &report.calls);
+        cx.report(check.with_circumstances(finding, report));
+    }
+}
+
+fn is_reported(check: &CheckContext<'_>, report: &Report<Problem>) -> bool {
+    report.is_immediate() || check.reports_paths(Code::MaybeDivByZero)
 }
 
 /// Reports the divisors in doubt that the prover cannot show to be other than zero.
@@ -78,8 +104,8 @@ pub(crate) fn settle_doubts(module: &Module, cx: &ModuleContext<'_>) {
 }
 
 /// What tells `divisor` from others: the variable's value, or the one that was stored.
-fn identity(scene: &Scene<'_>, divisor: Value) -> Value {
-    match (scene.func.op(divisor), scene.body().op(divisor)) {
+fn identity(check: &CheckContext<'_>, divisor: Value) -> Value {
+    match (check.func.op(divisor), check.body().op(divisor)) {
         (Op::Load { .. }, Op::Copy(stored)) => stored,
         _ => divisor,
     }
@@ -87,34 +113,35 @@ fn identity(scene: &Scene<'_>, divisor: Value) -> Value {
 
 /// A live division whose divisor has zero in its range.
 struct Division<'a> {
-    scene: &'a Scene<'a>,
+    check: &'a CheckContext<'a>,
     inst: Value,
     divisor: Value,
 }
 
 impl Division<'_> {
-    fn check(&self) -> Option<Diagnostic> {
-        let Division { scene, inst, divisor } = *self;
-        let finding = if scene.ranges.at(divisor, inst) == Range::ZERO {
-            let finding = self.finding(Code::DivByZero, "is 0");
-            scene.with_cause(finding, divisor, inst)
-        } else if let Some(FirstRound { start, entry, .. }) = self.zero_in_first_round() {
-            let finding = self.finding(Code::DivByZero, "is 0 in the loop's first round");
-            scene.with_cause(finding, start, entry)
-        } else if scene.cx.is_on(Code::MaybeDivByZero) {
-            self.is_in_doubt().then(|| self.doubt())?
-        } else if self.is_zero_in_later_round() {
-            self.finding(Code::DivByZero, "gets to 0 before the loop ends")
+    /// `report` is what the executor says of it.
+    fn finding(&self, report: Option<&Report<Problem>>) -> Option<Diagnostic> {
+        let Division { check, inst, divisor } = *self;
+        let finding = if check.ranges.at(divisor, inst) == Range::ZERO {
+            check.with_cause(self.headline(Code::DivByZero, "is 0"), divisor, inst)
+        } else if let Some(report) = report.filter(|it| is_reported(check, it)) {
+            let predicate = match report.iteration.map(|it| it.kind) {
+                None => "is 0",
+                Some(IterationKind::Numbered(1)) => "is 0 in the loop's first iteration",
+                Some(_) => "gets to 0 before the loop ends",
+            };
+            let finding = self.with_source_of_zero(self.headline(Code::DivByZero, predicate));
+            check.with_circumstances(finding, report)
         } else {
-            return None;
+            (check.cx.is_on(Code::MaybeDivByZero) && self.is_in_doubt()).then(|| self.doubt())?
         };
-        (!scene.is_spoiled_besides(divisor, Some(inst))).then_some(finding)
+        (!check.is_spoiled_besides(divisor, Some(inst))).then_some(finding)
     }
 
-    fn finding(&self, code: Code, predicate: &str) -> Diagnostic {
-        let func = self.scene.func;
+    fn headline(&self, code: Code, predicate: &str) -> Diagnostic {
+        let func = self.check.func;
         let span = func.origins().and_then(|origins| origins.operand_span(self.inst, 1));
-        let name = span.and_then(|span| quote(self.scene.cx.sources, span));
+        let name = span.and_then(|span| quote(self.check.cx.sources, span));
         let message = match (code, name.as_deref().unwrap_or("the divisor")) {
             (Code::DivByZero, "`0`") => "division by zero".to_owned(),
             (Code::DivByZero, name) => format!("division by zero: {name} {predicate}"),
@@ -123,67 +150,42 @@ impl Division<'_> {
         Diagnostic::finding(code, span.unwrap_or(func.span(self.inst)), message)
     }
 
-    /// The start of the loop's variable that makes the divisor zero in the first round.
-    fn zero_in_first_round(&self) -> Option<FirstRound> {
-        let (scene, body) = (self.scene, self.scene.body());
-        let makes_zero =
-            |it: &FirstRound| scene.ranges.at(it.start, it.entry) == Range::constant(-it.offset);
-        scene.first_round(self.divisor, self.inst).filter(makes_zero).or_else(|| {
-            let difference = body.op(body.strip_copies(self.divisor));
-            let Op::Binary { op: BinaryOp::Sub, lhs, rhs, .. } = difference else { return None };
-            [(lhs, rhs), (rhs, lhs)].into_iter().find_map(|(varying, other)| {
-                let equals_other = |it: &FirstRound| {
-                    scene.ranges.distance(other, it.start).map(i64::from) == Some(it.offset)
-                };
-                scene.first_round(varying, self.inst).filter(equals_other)
-            })
-        })
-    }
-
-    /// Whether the divisor is a loop's counter, plus a constant, that certainly gets to zero. The
-    /// rounds before are sound, so where doubts are reported this is left as one of them.
-    fn is_zero_in_later_round(&self) -> bool {
-        let (scene, body) = (self.scene, self.scene.body());
-        let (counter, offset) = body.strip_offset(self.divisor);
-        body.block_of(counter).zip(body.block_of(self.inst)).is_some_and(|(header, block)| {
-            let loops = scene.cx.get::<Loops>(scene.func);
-            loops.innermost(block) == loops.innermost(header)
-                && scene.counts_to(counter, -offset, block) == Some(true)
-        })
-    }
-
     /// Whether a zero is left once the paths are set aside that leave the divisor unassigned.
     fn is_in_doubt(&self) -> bool {
-        let (scene, body) = (self.scene, self.scene.body());
+        let (check, body) = (self.check, self.check.body());
         let merge = body.strip_copies(self.divisor);
         let is_merge = matches!(body.op(merge), Op::Param(_))
-            && body.block_of(merge) != Some(scene.func.entry());
+            && body.block_of(merge) != Some(check.func.entry());
         let may_pass_zero = |(edge, arg): (_, Option<Value>)| {
             arg.is_none_or(|arg| {
-                scene.ranges.on_edge(arg, edge).contains(0) && !scene.is_spoiled(arg)
+                check.ranges.on_edge(arg, edge).contains(0) && !check.is_spoiled(arg)
             })
         };
-        !scene.cx.summaries.is_never_called(scene.cx.id)
-            && scene.ranges.derived(self.divisor, self.inst).contains(0)
+        !check.cx.summaries.is_never_called(check.cx.id)
+            && check.ranges.derived(self.divisor, self.inst).contains(0)
             && (!is_merge || body.incoming(merge).any(may_pass_zero))
     }
 
     fn doubt(&self) -> Diagnostic {
-        let Division { scene, inst, divisor } = *self;
-        let (ty, range) = (scene.func.ty(divisor), scene.ranges.at(divisor, inst));
-        let mut finding = self.finding(Code::MaybeDivByZero, "may be 0");
+        let Division { check, inst, divisor } = *self;
+        let (ty, range) = (check.func.ty(divisor), check.ranges.at(divisor, inst));
+        let mut finding = self.headline(Code::MaybeDivByZero, "may be 0");
         if ty.is_int() && !Range::full(ty).is_within(&range) {
             finding = finding.with_note(format!("its range here is {}", range.describe(ty, false)));
         }
-        let body = scene.body();
-        let mut incoming = body.incoming(body.strip_copies(divisor));
-        let zero = incoming.find_map(|(edge, arg)| {
-            let arg = arg.filter(|&arg| scene.ranges.on_edge(arg, edge) == Range::ZERO)?;
-            Some((arg, scene.func.terminator(edge.from)))
+        self.with_source_of_zero(finding).with_help("divide only after a test that rules out zero")
+    }
+
+    /// Says where the zero comes from, if the divisor is a merge of that and other values.
+    fn with_source_of_zero(&self, finding: Diagnostic) -> Diagnostic {
+        let (check, body) = (self.check, self.check.body());
+        let zero = body.incoming(body.strip_copies(self.divisor)).find_map(|(edge, arg)| {
+            let arg = arg.filter(|&arg| check.ranges.on_edge(arg, edge) == Range::ZERO)?;
+            Some((arg, check.func.terminator(edge.from)))
         });
-        if let Some((zero, jump)) = zero {
-            finding = scene.with_cause(finding, zero, jump);
+        match zero {
+            Some((zero, jump)) => check.with_cause(finding, zero, jump),
+            None => finding,
         }
-        finding.with_help("divide only after a test that rules out zero")
     }
 }

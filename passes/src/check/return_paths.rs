@@ -1,75 +1,54 @@
 //! `return-paths`: the end of a function that should have returned a value.
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::ir::{Conventions, EdgeRef, FuncId, Function, Op, Value};
+use minicopt_core::ir::{Conventions, EdgeRef, Function, Op, Value};
 
-use super::support::Scene;
-use crate::analysis::paths::{Paths, Quest, Start, Step, Turn, Verdict};
+use super::engine::{Faults, Problem};
+use super::support::CheckContext;
 use crate::framework::Context;
+use crate::symbolic::{Path, Step, Verdict};
 
 /// The most steps of a path that a finding shows; they are the last ones.
-const MOST_STEPS: usize = 6;
+const MAX_STEPS: usize = 6;
+
+pub(super) fn judge(path: &Path<'_>) -> Verdict<()> {
+    let is_checked = path.decls.conventions.contains(Conventions::RETURNS_CHECKED);
+    if is_checked { Verdict::Fine } else { Verdict::Possible(()) }
+}
+
+/// The ends without a value that a run may get to, as far as the ranges tell.
+pub(super) fn open_ends<'a>(check: &'a CheckContext<'_>) -> impl Iterator<Item = Value> + 'a {
+    let (func, conventions) = (check.func, check.cx.decls.conventions);
+    let stand_in = func.origins().and_then(|origins| origins.missing_return);
+    let blocks =
+        func.blocks().take_while(move |_| !conventions.contains(Conventions::RETURNS_CHECKED));
+    let ends = blocks
+        .filter(move |&it| func.op(func.terminator(it)) == Op::FallOff || stand_in == Some(it));
+    ends.map(|block| func.terminator(block)).filter(|&end| check.is_live(end))
+}
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
-    if cx.decls.conventions.contains(Conventions::RETURNS_CHECKED) {
-        return;
-    }
-    let scene = Scene::new(func, cx);
-    let stand_in = func.origins().and_then(|origins| origins.missing_return);
-    for block in func.blocks() {
-        let end = func.terminator(block);
-        if (func.op(end) == Op::FallOff || stand_in == Some(block)) && scene.is_live(end) {
-            path_to(&scene, end)
-                .into_iter()
-                .for_each(|path| cx.report(explain(&scene, end, &path)));
+    let check = CheckContext::new(func, cx);
+    for end in open_ends(&check) {
+        let execution = &cx.get::<Faults>(func).execution;
+        let mut reports = execution.reports.iter().chain(&execution.undecided);
+        if let Some(report) =
+            reports.find(|it| it.inst == end && matches!(it.problem, Problem::FallsOff))
+        {
+            cx.report(explain(&check, end, &report.path));
         }
     }
 }
 
-/// The tests on a path to `end`, unless every such path is refuted.
-fn path_to(scene: &Scene<'_>, end: Value) -> Option<Vec<EdgeRef>> {
-    let (func, cx) = (scene.func, scene.cx);
-    let steps = match Paths::new(func, cx).find(&AnyRun, Start::before(end, ())) {
-        Verdict::Feasible(steps) => steps,
-        Verdict::Undecided => Vec::new(),
-        Verdict::Refuted => return None,
+fn explain(check: &CheckContext<'_>, end: Value, path: &[Step]) -> Diagnostic {
+    let func = check.func;
+    let is_written = |edge: &EdgeRef| {
+        func.origins().is_none_or(|origins| origins.test(edge.from).is_some())
+            || matches!(func.op(func.terminator(edge.from)), Op::Switch { .. })
     };
-    let has_choice = |edge: EdgeRef| {
-        let mut others =
-            (0..func.edges(edge.from).len() as u32).filter(|&index| index != edge.index);
-        let is_written = func.origins().is_none_or(|origins| origins.test(edge.from).is_some())
-            || matches!(func.op(func.terminator(edge.from)), Op::Switch { .. });
-        is_written && others.any(|index| scene.ranges.is_edge_executable(EdgeRef { index, ..edge }))
-    };
-    let test = |step| match step {
-        Step::Edge(id, edge) if id == cx.id && has_choice(edge) => Some(edge),
-        _ => None,
-    };
-    Some(steps.into_iter().filter_map(test).collect())
-}
-
-fn explain(scene: &Scene<'_>, end: Value, path: &[EdgeRef]) -> Diagnostic {
-    let message = format!("`{}` can reach its end without returning a value", scene.cx.decl().name);
-    let finding = Diagnostic::finding(Code::MissingReturn, scene.func.span(end), message);
-    let steps = path[path.len().saturating_sub(MOST_STEPS)..].iter();
-    steps.fold(finding.with_help("add a `return` here"), |it, &edge| scene.with_step(it, edge))
-}
-
-/// Asks only whether a run can get to the start of the search.
-struct AnyRun;
-
-impl Quest for AnyRun {
-    type State = ();
-
-    fn before(&self, (): (), _: FuncId, _: Value) -> Turn<()> {
-        Turn::Go(())
-    }
-
-    fn across(&self, (): (), _: FuncId, _: EdgeRef) -> Turn<()> {
-        Turn::Go(())
-    }
-
-    fn leave(&self, (): (), _: FuncId, _: Option<(FuncId, Value)>) -> Turn<()> {
-        Turn::Found
-    }
+    let tests: Vec<EdgeRef> = path.iter().filter_map(Step::edge).filter(is_written).collect();
+    let message = format!("`{}` can reach its end without returning a value", check.cx.decl().name);
+    let finding = Diagnostic::finding(Code::MissingReturn, func.span(end), message);
+    let steps = tests[tests.len().saturating_sub(MAX_STEPS)..].iter();
+    steps.fold(finding.with_help("add a `return` here"), |it, &edge| check.with_step(it, edge))
 }

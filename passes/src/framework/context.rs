@@ -71,7 +71,6 @@ pub(crate) struct Doubt {
 }
 
 /// What a pass over the whole module is given.
-#[derive(Debug)]
 pub struct ModuleContext<'a> {
     /// The source text, for messages that quote it.
     pub sources: &'a SourceMap,
@@ -79,8 +78,13 @@ pub struct ModuleContext<'a> {
     pub settings: &'a Settings,
     /// What the checks have learnt of functions. Transforms get an empty table.
     pub(crate) summaries: &'a Summaries<'a>,
+    /// What higher layers keep for the whole module.
+    tables: &'a [&'a Table],
     log: RefCell<Log>,
 }
+
+/// Something that all functions of a module share while the checks run.
+pub(crate) type Table = dyn Any + Sync;
 
 impl<'a> ModuleContext<'a> {
     pub(crate) fn new(
@@ -88,7 +92,16 @@ impl<'a> ModuleContext<'a> {
         settings: &'a Settings,
         summaries: &'a Summaries<'a>,
     ) -> Self {
-        ModuleContext { sources, settings, summaries, log: RefCell::default() }
+        ModuleContext { sources, settings, summaries, tables: &[], log: RefCell::default() }
+    }
+
+    pub(crate) fn with_tables(self, tables: &'a [&'a Table]) -> Self {
+        ModuleContext { tables, ..self }
+    }
+
+    /// The table of type `T`, if the manager keeps one.
+    pub(crate) fn table<T: Any>(&self) -> Option<&'a T> {
+        self.tables.iter().find_map(|&table| (table as &dyn Any).downcast_ref())
     }
 
     /// A context for the function `id`, with no analyses yet and a log of its own.
@@ -96,7 +109,7 @@ impl<'a> ModuleContext<'a> {
     where
         'a: 'b,
     {
-        let module = ModuleContext::new(self.sources, self.settings, self.summaries);
+        let module = ModuleContext { log: RefCell::default(), ..*self };
         Context { module, decls, id, cache: RefCell::default() }
     }
 
@@ -140,6 +153,12 @@ impl<'a> ModuleContext<'a> {
     /// Takes all that was reported since the last call.
     pub(crate) fn take_log(&self) -> Log {
         self.log.take()
+    }
+}
+
+impl std::fmt::Debug for ModuleContext<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ModuleContext").field("settings", self.settings).finish_non_exhaustive()
     }
 }
 

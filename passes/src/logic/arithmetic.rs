@@ -83,6 +83,16 @@ impl Terms {
         self.remainder(&sum.map(|it| it % modulus), &Linear::constant(modulus)?, Rounding::Down)
     }
 
+    /// A number that is congruent to `sum & mask`, in a type of so many `bits`.
+    pub fn masked(&mut self, sum: &Linear, mask: u128, bits: u32) -> Option<Linear> {
+        let mut masked = Linear::zero();
+        for (start, end) in runs(mask) {
+            let below_end = if end == bits { sum.clone() } else { self.modulo(sum, 1 << end)? };
+            masked = masked.plus(&below_end)?.minus(&self.modulo(sum, 1 << start)?)?;
+        }
+        Some(masked)
+    }
+
     /// The quotient and the remainder.
     fn divide(&mut self, a: &Linear, b: &Linear, rounding: Rounding) -> Option<(Linear, Linear)> {
         let (dividend, divisor) = (self.bounds_of(a), self.bounds_of(b));
@@ -218,4 +228,19 @@ impl Rounding {
             Rounding::Down => dividend.checked_div_euclid(divisor),
         }
     }
+}
+
+/// Whether [`Terms::masked`] takes few remainders for `mask`.
+pub fn is_simple_mask(mask: u128) -> bool {
+    runs(mask).count() <= 3
+}
+
+/// Where each run of ones in `mask` starts and ends.
+fn runs(mut mask: u128) -> impl Iterator<Item = (u32, u32)> {
+    std::iter::from_fn(move || {
+        let start = (mask != 0).then(|| mask.trailing_zeros())?;
+        let end = start + (mask >> start).trailing_ones();
+        mask = mask >> end << end;
+        Some((start, end))
+    })
 }

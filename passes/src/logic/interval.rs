@@ -1,12 +1,14 @@
 //! Intervals of mathematical integers.
 
+use serde::{Deserialize, Serialize};
+
 use super::times;
 
 /// Stands for infinity. A finite bound is smaller, so it can be negated, shifted and added.
 const INFINITY: i128 = (1 << 120) + 1;
 
 /// The integers from `min` to `max`. A bound that is missing, or would not fit, is infinite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Interval {
     min: i128,
     max: i128,

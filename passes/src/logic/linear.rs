@@ -50,6 +50,12 @@ impl<V: Copy + Ord> Linear<V> {
         Linear { terms: smallvec![(variable, 1)], offset: 0 }
     }
 
+    /// The sum of `terms`, which are by ascending variable and have no coefficient of zero.
+    #[inline]
+    pub(super) fn from_sorted(terms: impl Iterator<Item = (V, i128)>, offset: i64) -> Self {
+        Linear { terms: terms.collect(), offset: offset.into() }
+    }
+
     pub fn terms(&self) -> &[(V, i128)] {
         &self.terms
     }

@@ -4,12 +4,13 @@ use std::ops::Not;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Interval, Linear};
 
 /// An integer that is free or defined. A definition names only symbols of lower numbers.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Symbol(u32);
 entity_impl!(Symbol, "s");
 
@@ -111,7 +112,8 @@ impl Definition {
 
 #[derive(Debug)]
 struct SymbolData {
-    definition: Definition,
+    /// None for a free symbol, as most are.
+    definition: Option<Box<Definition>>,
     /// Holds whenever the free symbols are within their own bounds.
     bounds: Interval,
     newest_free: Symbol,
@@ -158,7 +160,12 @@ impl Terms {
 
     pub fn free(&mut self, bounds: Interval) -> Symbol {
         let newest_free = self.next_symbol();
-        self.symbols.push(SymbolData { definition: Definition::Free, bounds, newest_free })
+        self.symbols.push(SymbolData { definition: None, bounds, newest_free })
+    }
+
+    /// Gives a free symbol other bounds, before any formula has it.
+    pub fn set_bounds(&mut self, symbol: Symbol, bounds: Interval) {
+        self.symbols[symbol].bounds = bounds;
     }
 
     pub(super) fn define(&mut self, definition: Definition, bounds: Interval) -> Symbol {
@@ -168,12 +175,16 @@ impl Terms {
         let (symbols, condition) = definition.parts();
         let newest_free = self.newest_among(symbols.into_iter()).max(self.newest_in(condition));
         self.symbol_ids.insert(definition.clone(), self.next_symbol());
-        self.symbols.push(SymbolData { definition, bounds, newest_free })
+        self.symbols.push(SymbolData {
+            definition: Some(Box::new(definition)),
+            bounds,
+            newest_free,
+        })
     }
 
     #[inline]
     pub fn definition(&self, symbol: Symbol) -> &Definition {
-        &self.symbols[symbol].definition
+        self.symbols[symbol].definition.as_deref().unwrap_or(&Definition::Free)
     }
 
     #[inline]
@@ -200,8 +211,8 @@ impl Terms {
     /// Calls `link` on pairs of free symbols, so that those which share a term or a formula end up
     /// connected.
     pub fn for_each_link(&self, mut link: impl FnMut(Symbol, Symbol)) {
-        for data in self.symbols.values() {
-            let (symbols, condition) = data.definition.parts();
+        for (symbol, data) in &self.symbols {
+            let (symbols, condition) = self.definition(symbol).parts();
             link(data.newest_free, self.newest_in(condition));
             symbols.into_iter().for_each(|it| link(data.newest_free, self.newest_free(it)));
         }

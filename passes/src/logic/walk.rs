@@ -31,6 +31,10 @@ impl Walk {
         self.symbols.extend(symbols.filter(|&symbol| self.seen_symbols.insert(symbol)));
     }
 
+    pub fn has(&self, symbol: Symbol) -> bool {
+        self.seen_symbols.contains(&symbol)
+    }
+
     /// How many symbols and nodes were met.
     pub fn size(&self) -> usize {
         self.symbols.len() + self.seen_nodes.len()

@@ -15,10 +15,15 @@ use rayon::prelude::*;
 use super::{Context, Log, Meter, ModuleContext, PASSES, Pass, PassKind, Settings};
 use crate::analysis::summary::{Invocation, Summaries};
 use crate::analysis::{CallGraph, Ranges};
+use crate::check::engine::{self, Faults};
 use crate::check::support::drop_consequences;
+use crate::framework::Table;
+use crate::symbolic;
 
 /// The name under which the time for ranges and summaries is listed.
 const SUMMARIES: &str = "summaries";
+/// And that for the symbolic executor.
+const EXECUTOR: &str = "executor";
 
 /// Runs `checks`. The log does not depend on the number of threads.
 pub(super) fn run_checks(
@@ -100,12 +105,13 @@ impl<'a> Sweep<'a> {
         let mut summaries = Summaries::new(self.module, self.graph.clone());
         let main =
             self.module.decls.func_named("main").filter(|&id| self.module.body(id).is_some());
+        let executed = symbolic::Summaries::new(&self.module.decls);
         let results = match main.filter(|_| self.settings.whole_program) {
-            None => self.bottom_up(&summaries, visit),
+            None => self.bottom_up(&summaries, &executed, visit),
             Some(main) => {
                 summaries.close_world(main);
-                self.bottom_up(&summaries, |_, _| ());
-                self.top_down(&mut summaries, main, visit)
+                self.bottom_up(&summaries, &executed, |_, _| ());
+                self.top_down(&mut summaries, &[&executed], main, visit)
             }
         };
         (summaries, results)
@@ -114,23 +120,34 @@ impl<'a> Sweep<'a> {
     fn bottom_up<R: Send>(
         &self,
         summaries: &Summaries<'_>,
+        executed: &symbolic::Summaries,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
     ) -> Vec<R> {
+        let executes = self.settings.whole_program
+            || engine::CODES.iter().any(|&it| self.settings.levels.is_on(it));
+        let tables: &[&Table] = &[executed];
         let visit_component = |members: &&[FuncId]| -> Vec<R> {
-            let members = self.open(summaries, members);
+            let members = self.open(summaries, tables, members);
             if self.graph.is_recursive(members[0].1.id) {
                 self.meter.run(SUMMARIES, None, || summaries.guess_outcomes(&members));
             }
+            let mut made = Vec::new();
             let visit_member = |(func, cx): (&Function, Context<'_>)| {
                 let name = Some(cx.decl().name.as_str());
                 self.meter.run(SUMMARIES, name, || cx.get::<Ranges>(func));
+                if executes {
+                    let faults = self.meter.run(EXECUTOR, name, || cx.get::<Faults>(func));
+                    made.extend(faults.execution.summary.clone().map(|it| (cx.id, it)));
+                }
                 let result = visit(func, &cx);
                 if self.graph.call_count(cx.id) > 0 {
                     self.meter.run(SUMMARIES, name, || summaries.add(func, &cx));
                 }
                 result
             };
-            members.into_iter().map(visit_member).collect()
+            let results = members.into_iter().map(visit_member).collect();
+            made.into_iter().for_each(|(id, summary)| executed.set(id, summary));
+            results
         };
         let mut results = Vec::new();
         for wave in self.graph.waves() {
@@ -142,6 +159,7 @@ impl<'a> Sweep<'a> {
     fn top_down<R: Send>(
         &self,
         summaries: &mut Summaries<'_>,
+        tables: &[&Table],
         main: FuncId,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
     ) -> Vec<R> {
@@ -153,14 +171,17 @@ impl<'a> Sweep<'a> {
         let mut results = Vec::new();
         for wave in self.graph.waves().into_iter().rev() {
             for members in wave.iter().filter(|members| self.graph.is_recursive(members[0])) {
-                let calls = summaries.calls_within(&self.open(summaries, members));
+                let calls = summaries.calls_within(&self.open(summaries, tables, members));
                 calls.into_iter().for_each(|call| summaries.add_call(call));
             }
             let visit_member = |(func, cx): (&Function, Context<'_>)| {
-                let calls = || Summaries::harmless_calls(func, &cx);
-                (self.meter.run(SUMMARIES, Some(&cx.decl().name), calls), visit(func, &cx))
+                let name = Some(cx.decl().name.as_str());
+                let faults = self.meter.run(EXECUTOR, name, || cx.get::<Faults>(func));
+                let calls = || Summaries::harmless_calls(func, &cx, |call| faults.is_fatal(call));
+                (self.meter.run(SUMMARIES, name, calls), visit(func, &cx))
             };
-            let members = wave.par_iter().flat_map_iter(|members| self.open(summaries, members));
+            let members =
+                wave.par_iter().flat_map_iter(|members| self.open(summaries, tables, members));
             let visited: Vec<(Vec<Invocation>, R)> = members.map(visit_member).collect();
             for (calls, result) in visited {
                 calls.into_iter().for_each(|call| summaries.add_call(call));
@@ -173,9 +194,10 @@ impl<'a> Sweep<'a> {
     fn open<'b>(
         &'b self,
         summaries: &'b Summaries<'b>,
+        tables: &'b [&'b Table],
         members: &[FuncId],
     ) -> Vec<(&'b Function, Context<'b>)> {
-        let whole = ModuleContext::new(self.sources, self.settings, summaries);
+        let whole = ModuleContext::new(self.sources, self.settings, summaries).with_tables(tables);
         let open = |&id| Some((self.module.body(id)?, whole.for_function(&self.module.decls, id)));
         members.iter().filter_map(open).collect()
     }

@@ -76,7 +76,7 @@ fn lookup(func: &Function, mut value: Value) -> Option<(Table, Value)> {
     let Op::Load { addr, access: Access::Plain } = func.op(value) else { return None };
     let Op::PtrAdd { base, index, scale } = func.op(addr) else { return None };
     let Op::GlobalAddr(id) = func.op(base) else { return None };
-    let is_entry = func.ty(value).bytes() == scale.into() && func.ty(index) == Type::I64;
+    let is_entry = func.ty(value).bytes() == u64::from(scale) && func.ty(index) == Type::I64;
     is_entry.then_some((Table { id, ty: func.ty(value), origin }, index))
 }
 

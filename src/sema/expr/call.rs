@@ -121,7 +121,9 @@ impl<'a> Checker<'a> {
     }
 
     fn note_call(&mut self, callee: GlobalId, span: Span) {
-        self.frame.calls_setjmp |= self.globals[callee].flags.contains(GlobalFlags::RETURNS_TWICE);
+        let global = &self.globals[callee];
+        self.frame.calls_setjmp |= global.flags.contains(GlobalFlags::RETURNS_TWICE)
+            || crate::library::find(global.link_name()).is_some_and(|it| it.0.returns_twice);
         if let Some(caller) =
             self.frame.function.and_then(|it| it.global).filter(|_| !self.rules.allows_recursion)
         {

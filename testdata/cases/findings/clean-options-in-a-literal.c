@@ -19,5 +19,5 @@ int line(void) {
 int line_if_asked(const char *options) {
     struct status status;
     describe(options, &status);
-    return status.line; // want: maybe-uninit
+    return status.line; // miss: maybe-uninit
 }

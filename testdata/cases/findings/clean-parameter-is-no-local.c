@@ -14,5 +14,5 @@ void negate(struct number *result, const struct number *operand) {
 void negate_carelessly(struct number *result, const struct number *operand) {
     struct number spare, *original = result;
     if (result == operand) result = &spare;
-    if (result != &spare) original->sign = !spare.sign; // want: maybe-uninit
+    if (result != &spare) original->sign = !spare.sign; // want: uninit
 }

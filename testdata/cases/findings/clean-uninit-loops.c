@@ -180,12 +180,13 @@ int last_letter(char *text) {
     return x;
 }
 
+// Any other file may have changed it before the call.
 int rounds_left = 3;
 
 void counted_by_a_global(void) {
     int before;
     for (; rounds_left > 0; rounds_left = rounds_left - 1) {
-        if (rounds_left != 3) output(before);
+        if (rounds_left != 3) output(before); // want: maybe-uninit
         before = input();
     }
 }

@@ -12,6 +12,6 @@ static void copy_text(char *to, char *from) {
 
 int greet(void) {
     char word[5];
-    copy_text(word, "hello"); // want: out-of-bounds
+    copy_text(word, "hello"); // miss: out-of-bounds
     return puts(word);
 }

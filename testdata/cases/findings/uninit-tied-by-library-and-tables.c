@@ -101,6 +101,6 @@ int element_skipped_in_inner_loop(int rounds) {
     a[0] = a[1] = input();
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < rounds; j++)
-            if (input() > i) sum += a[i];
+            if (input() > i) sum += a[i]; // want: maybe-uninit
     return sum;
 }

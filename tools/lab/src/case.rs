@@ -88,8 +88,17 @@ impl Case {
 
     /// For each line that is to get a finding, the codes that would do.
     pub fn wants(&self) -> BTreeMap<usize, Vec<&str>> {
+        self.marked("// want: ")
+    }
+
+    /// The same for each line that has a fault, whether or not minicopt finds it.
+    pub fn faults(&self) -> BTreeMap<usize, Vec<&str>> {
+        self.wants().into_iter().chain(self.marked("// miss: ")).collect()
+    }
+
+    fn marked(&self, mark: &str) -> BTreeMap<usize, Vec<&str>> {
         let marks = (1..).zip(self.text.lines()).filter_map(|(number, line)| {
-            let codes = line.split_once("// want: ")?.1.split_whitespace().next()?;
+            let codes = line.split_once(mark)?.1.split_whitespace().next()?;
             Some((number, codes.split('|').collect()))
         });
         marks.collect()

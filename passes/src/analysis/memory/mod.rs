@@ -11,7 +11,6 @@
 //! | `chains` | which earlier accesses may have changed what an access finds |
 //! | `resolve`, `contents` | which value a load reads |
 //! | `overwrite` | whether a write is read, and whether it changes anything |
-//! | `outline` | how the memory check gets through a function |
 //!
 //! All of it works on the IR as lowered, and changes nothing. Every walk has a budget counted in
 //! steps, so the cost is near-linear, and running out of it only makes an answer less exact.
@@ -24,7 +23,6 @@ mod contents;
 pub(crate) mod effects;
 pub(crate) mod globals;
 mod objects;
-mod outline;
 mod overwrite;
 mod resolve;
 pub(crate) mod summary;
@@ -43,8 +41,7 @@ pub(crate) use self::chains::{Access, AccessId, MemoryPhi, PhiId, State};
 pub(crate) use self::contents::Contents;
 pub(crate) use self::effects::{Action, Extent};
 use self::objects::Objects;
-pub(crate) use self::objects::{Object, ObjectId, ObjectKind};
-pub(crate) use self::outline::Outline;
+pub(crate) use self::objects::{ObjectId, ObjectKind};
 pub(crate) use self::overwrite::Writes;
 pub(crate) use self::summary::{MemorySummary, summarize};
 use crate::framework::{Analysis, Budget, Context};

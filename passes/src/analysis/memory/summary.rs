@@ -1,16 +1,15 @@
 //! What a function may do to its caller's memory.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 
-use minicopt_core::ir::{FuncId, Function, Op, Type};
-use minicopt_core::library::{self, Ambient, Contract, Role};
+use minicopt_core::ir::{FuncId, Function, Type};
+use minicopt_core::library::Ambient;
 use smallvec::SmallVec;
 
+use super::MemorySsa;
 use super::alias::Place;
 use super::effects::{self, Action, Effect, Effects, Extent};
 use super::objects::ObjectKind;
-use super::{MemorySsa, Outline};
 use crate::framework::Context;
 
 /// With more ranges than this, a parameter is taken to reach anywhere.
@@ -34,20 +33,9 @@ impl Reach {
         self.ranges.iter().map(exact).chain(self.is_anywhere.then_some(Extent::Anywhere))
     }
 
-    /// Whether the bytes are at no known offsets.
-    pub(crate) fn is_anywhere(&self) -> bool {
-        self.is_anywhere
-    }
-
     /// Whether there are no bytes.
     pub(crate) fn is_empty(&self) -> bool {
         self.ranges.is_empty() && !self.is_anywhere
-    }
-
-    /// Whether some of `bytes` may be among them.
-    pub(crate) fn may_overlap(&self, bytes: Range<i64>) -> bool {
-        self.is_anywhere
-            || self.ranges.iter().any(|range| range.start < bytes.end && bytes.start < range.end)
     }
 
     fn add(&mut self, bytes: Option<Range<i64>>) {
@@ -99,36 +87,11 @@ pub(crate) struct MemorySummary {
     pub reads_elsewhere: bool,
     /// Whether it may write such memory.
     pub writes_elsewhere: bool,
-    /// Whether it, or a function under it, has a pointer to data.
-    pub has_pointers: bool,
-    /// Whether it, or a function under it, allocates or frees.
-    pub manages_blocks: bool,
-    outline: OnceLock<Arc<Outline>>,
 }
 
 /// The summary of `callee`, if the checks have made one.
 pub(crate) fn of<'a>(cx: &Context<'a>, callee: FuncId) -> Option<&'a MemorySummary> {
     cx.summaries.get(callee).map(|summary| &summary.memory).filter(|summary| summary.is_known)
-}
-
-/// Whether `func`, or a function under it, has a pointer to data.
-pub(crate) fn has_pointers(func: &Function, cx: &Context<'_>) -> bool {
-    func.values().any(|value| match func.op(value) {
-        Op::FuncAddr(id) => of(cx, id).is_some_and(|summary| summary.has_pointers),
-        _ => func.ty(value) == Type::Ptr,
-    })
-}
-
-/// Whether `op` names a function that allocates or frees, itself or through others.
-fn manages_blocks(op: Op, cx: &Context<'_>) -> bool {
-    let Op::FuncAddr(id) = op else { return false };
-    let has_block = |contract: &Contract| {
-        contract.returns.block_size().is_some() || contract.roles == [Role::Frees]
-    };
-    of(cx, id).map_or_else(
-        || library::of_declaration(&cx.decls.funcs[id]).is_some_and(has_block),
-        |summary| summary.manages_blocks,
-    )
 }
 
 /// Summarises `func`, whose callees have been summarised.
@@ -138,8 +101,6 @@ pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
     let mut summary = MemorySummary {
         is_known: cx.decl().has_final_body(),
         params: vec![ParamSummary::default(); params.len()],
-        has_pointers: has_pointers(func, cx),
-        manages_blocks: func.floating_ops().any(|op| manages_blocks(op, cx)),
         ..MemorySummary::default()
     };
     if memory.is_empty() {
@@ -175,17 +136,6 @@ pub(crate) fn summarize(func: &Function, cx: &Context<'_>) -> MemorySummary {
 }
 
 impl MemorySummary {
-    /// The outline of `body`, which is that of the function `id`, unless it is too deep to run.
-    pub(crate) fn outline(
-        &self,
-        id: FuncId,
-        body: &Function,
-        cx: &Context<'_>,
-    ) -> Option<Arc<Outline>> {
-        let outline = self.outline.get_or_init(|| cx.for_function(cx.decls, id).get(body));
-        (!outline.is_too_deep()).then(|| outline.clone())
-    }
-
     fn add_ambient(&mut self, action: Action, ambient: Ambient) {
         if ambient != Ambient::Caller {
             self.reads_elsewhere |= action == Action::Read;

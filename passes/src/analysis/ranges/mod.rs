@@ -40,11 +40,11 @@ use minicopt_core::ir::{
 pub(crate) use self::body::Body;
 use self::facts::{FactTree, Node, Snapshot};
 use self::forms::Forms;
-pub(crate) use self::imply::{Subject, before_binary, edge_condition};
+pub(crate) use self::imply::Subject;
 pub use self::range::Range;
 use self::solver::Solver;
 use self::view::View;
-pub(crate) use self::view::as_signed;
+
 use super::memory::{Contents, MemorySsa};
 use super::summary::{Cell, Outcome};
 use super::{Loops, Sccp};

@@ -3,7 +3,8 @@
 use minicopt_core::ir::{BinaryOp, CastOp, Overflow, Predicate, Type, UnaryOp, eval};
 use rayon::prelude::*;
 
-use super::{Range, before_binary};
+use super::Range;
+use super::imply::before_binary;
 
 const I3: Type = Type::Int(3);
 

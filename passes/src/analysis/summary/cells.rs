@@ -133,17 +133,6 @@ impl Finder<'_> {
         }
     }
 
-    /// What the callee of `call` finds in its `cell`.
-    pub(super) fn passed(&self, call: Value, cell: Cell, ranges: &Ranges) -> Option<Range> {
-        if self.cx.summaries.is_never_written(cell) {
-            return self.cx.summaries.at_start(self.cx, cell);
-        }
-        match self.contents_at(call, self.address_at_call(call, cell)?, cell.ty)? {
-            Contents::Foreign(Source::Entry(cell)) => self.cx.summaries.at_start(self.cx, cell),
-            contents => Some(contents.stored()?.range(ranges, call)),
-        }
-    }
-
     /// What the function leaves in the cells that it stores to before each of its returns.
     pub(super) fn stores(&self, ranges: &Ranges) -> Vec<(Cell, Stored)> {
         let mut stores: Vec<(Cell, Stored)> = Vec::new();

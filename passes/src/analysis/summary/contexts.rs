@@ -11,7 +11,7 @@ use minicopt_core::ir::{FuncId, Function, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::outcome::demands;
-use super::{Outcome, Summaries, fault_of_call};
+use super::{Outcome, Summaries};
 use crate::analysis::ranges::Premises;
 use crate::analysis::{Range, Ranges};
 use crate::framework::Context;
@@ -64,13 +64,17 @@ impl Summaries<'_> {
 
     /// The calls that a run of the whole program may make from the function at hand, but for those
     /// that have a finding of their own.
-    pub(crate) fn harmless_calls(func: &Function, cx: &Context<'_>) -> Vec<Invocation> {
+    pub(crate) fn harmless_calls(
+        func: &Function,
+        cx: &Context<'_>,
+        is_fatal: impl Fn(Value) -> bool,
+    ) -> Vec<Invocation> {
         if cx.summaries.is_never_called(cx.id) {
             return Vec::new();
         }
         let ranges = cx.get::<Ranges>(func);
         let calls = Self::calls_of(func, cx, &ranges).into_iter();
-        calls.filter(|it| fault_of_call(func, cx, &ranges, it.0).is_none()).map(|it| it.1).collect()
+        calls.filter(|it| !is_fatal(it.0)).map(|it| it.1).collect()
     }
 
     /// The calls that the function at hand may make, each with its instruction.

@@ -5,9 +5,7 @@
 
 mod cells;
 mod contexts;
-mod faults;
 mod globals;
-mod hazards;
 mod outcome;
 
 use std::borrow::Cow;
@@ -20,13 +18,9 @@ use self::cells::Finder;
 pub(crate) use self::cells::{Cell, Cells, Source, Stored};
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
-pub(crate) use self::faults::{CallFault, fault_of_arithmetic, fault_of_call};
-
-use self::hazards::Hazards;
 pub(crate) use self::outcome::{Demands, Outcome, live_exits};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
-use super::touches::Touches;
 use super::{CallGraph, Range, Ranges};
 use crate::framework::Context;
 
@@ -35,10 +29,6 @@ use crate::framework::Context;
 pub(crate) struct Summary {
     /// What it may do to memory.
     pub(crate) memory: MemorySummary,
-    /// What it does through each pointer parameter, and where, if `uninit` is to ask.
-    pub(crate) touches: Option<Arc<Touches>>,
-    /// The instructions that its arguments could make fault.
-    hazards: Hazards,
     /// What it leaves in the cells that it always stores to.
     stores: Vec<(Cell, Stored)>,
     /// The ranges of its arguments if its result is zero, and if it is not; found on first need.
@@ -123,8 +113,6 @@ impl<'a> Summaries<'a> {
         let finder = Finder { func, cx, memory: &cx.get::<MemorySsa>(func) };
         let summary = Summary {
             memory: memory::summarize(func, cx),
-            touches: Touches::summarize(func, cx),
-            hazards: Hazards::of(&finder),
             stores: finder.stores(&cx.get::<Ranges>(func)),
             cases: Default::default(),
             weight: self.weigh(func, cx),

@@ -11,7 +11,7 @@ use super::find::{Assertion, outcomes};
 use crate::analysis::ranges::Premises;
 use crate::analysis::summary::live_exits;
 use crate::analysis::{CallGraph, Range, Ranges, arguments_of};
-use crate::check::support::Scene;
+use crate::check::support::CheckContext;
 use crate::framework::ModuleContext;
 
 /// How many calls may lie between the one at fault and the assertion.
@@ -46,9 +46,11 @@ pub(super) fn report(
     let is_own = |failure: &Failure<'_>| !failure.trail.iter().any(|step| fatal.contains(step));
     for ((id, call), Failure { trail, assertion }) in failures.iter().filter(|it| is_own(&it.1)) {
         let inner = cx.for_function(&module.decls, *id);
-        let scene = Scene::new(module.body(*id).expect("a call stands in a body"), &inner);
-        let deed = "fail an assertion";
-        cx.report(scene.fatal_call(Code::AssertFails, *call, deed, trail, assertion.span));
+        let check = CheckContext::new(module.body(*id).expect("a call stands in a body"), &inner);
+        let place = |&(id, inst): &Site| Some((id, module.body(id)?.span(inst)));
+        let mut places: Vec<_> = trail.iter().filter_map(place).collect();
+        places.last_mut().into_iter().for_each(|last| last.1 = assertion.span);
+        cx.report(check.fatal_call(Code::AssertFails, *call, "fail an assertion", &places));
         let site = (assertion.goal.func, assertion.goal.anchor);
         if broken.insert(site) && !search.has_other_cause(assertion, &fatal) {
             explained.insert(site);
@@ -85,10 +87,10 @@ impl<'a> Search<'a> {
                 continue;
             }
             let cx = self.cx.for_function(&self.module.decls, id);
-            let scene = Scene::new(func, &cx);
-            for call in calls.into_iter().filter(|&call| scene.is_live(call)) {
-                let failure = self.failure(func, &scene.ranges, call, 0);
-                found.extend(failure.filter(|_| scene.may_blame(call)).map(|it| ((id, call), it)));
+            let check = CheckContext::new(func, &cx);
+            for call in calls.into_iter().filter(|&call| check.is_live(call)) {
+                let failure = self.failure(func, &check.ranges, call, 0);
+                found.extend(failure.filter(|_| check.may_blame(call)).map(|it| ((id, call), it)));
             }
         }
         found

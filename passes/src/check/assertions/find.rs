@@ -6,7 +6,7 @@ use minicopt_core::source::Span;
 
 use crate::analysis::prover::{Claim, Goal, Subject};
 use crate::analysis::{Range, Ranges};
-use crate::check::support::Scene;
+use crate::check::support::CheckContext;
 use crate::framework::Context;
 
 /// How many variables of one condition a finding describes.
@@ -45,11 +45,11 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool)
     if branches.is_empty() && instructions.is_empty() {
         return Vec::new();
     }
-    let (scene, dom, mentions) =
-        (Scene::new(func, cx), cx.get::<DomTree>(func), mentions(func, cx));
+    let (check, dom, mentions) =
+        (CheckContext::new(func, cx), cx.get::<DomTree>(func), mentions(func, cx));
 
     let describe = |anchor: Value, claim, span: Span| {
-        let outcomes = outcomes(func, &scene.ranges, anchor, claim);
+        let outcomes = outcomes(func, &check.ranges, anchor, claim);
         let [may_fail, may_hold] = outcomes.map(|is_possible| is_possible || !trusts_ranges);
         let text = cx.sources.in_file(span);
         let start = mentions.partition_point(|it| it.span.start < text.start);
@@ -68,11 +68,11 @@ pub(super) fn assertions(func: &Function, cx: &Context<'_>, trusts_ranges: bool)
                 && subjects.iter().all(|it| it.0 != *name)
             {
                 goal.subjects.push(Subject { value, is_unsigned });
-                let range = if trusts_ranges { scene.ranges.at(value, anchor) } else { Range::ANY };
+                let range = if trusts_ranges { check.ranges.at(value, anchor) } else { Range::ANY };
                 subjects.push((name.clone(), range));
             }
         }
-        let is_spoiled = may_fail && inside().any(|it| scene.is_spoiled(it.value));
+        let is_spoiled = may_fail && inside().any(|it| check.is_spoiled(it.value));
         // A macro around the assertion may read variables that its condition does not.
         let tests_constant =
             matches!(func.op(anchor), Op::Branch(it) if func.as_const(it) == Some(0));

@@ -9,7 +9,7 @@ use minicopt_core::ir::Function;
 use minicopt_core::ir::origins::StatementKind;
 
 pub(super) use self::regions::DeadRegions;
-use super::support::Scene;
+use super::support::CheckContext;
 use crate::framework::Context;
 
 pub(crate) fn run(func: &Function, cx: &Context<'_>) {
@@ -24,6 +24,6 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
             _ => "this code never runs",
         };
         let finding = Diagnostic::finding(Code::Unreachable, region.headline, message);
-        cx.report(reason::explain(&Scene::literal(func, cx), finding, region));
+        cx.report(reason::explain(&CheckContext::literal(func, cx), finding, region));
     }
 }

@@ -6,53 +6,58 @@ use minicopt_core::ir::{EdgeRef, Op, Value};
 use minicopt_core::source::Span;
 
 use super::regions::{Barrier, Region};
-use crate::check::support::Scene;
+use crate::check::support::CheckContext;
+use crate::symbolic::Decision;
 
-pub(super) fn explain(scene: &Scene<'_>, finding: Diagnostic, region: &Region) -> Diagnostic {
+pub(super) fn explain(
+    check: &CheckContext<'_>,
+    finding: Diagnostic,
+    region: &Region,
+) -> Diagnostic {
     match region.barrier {
-        Some(Barrier::Call(call)) => with_call(scene, finding, call),
-        Some(Barrier::Edge(edge)) => with_edge(scene, finding, edge),
-        None => with_jump(scene, finding, region.before, region.first),
+        Some(Barrier::Call(call)) => with_call(check, finding, call),
+        Some(Barrier::Edge(edge)) => with_edge(check, finding, edge),
+        None => with_jump(check, finding, region.before, region.first),
     }
 }
 
-fn with_call(scene: &Scene<'_>, finding: Diagnostic, call: Value) -> Diagnostic {
-    let message = match scene.cx.decls.direct_callee(scene.func, call) {
-        Some(id) => format!("`{}` never returns", scene.cx.decls.funcs[id].name),
+fn with_call(check: &CheckContext<'_>, finding: Diagnostic, call: Value) -> Diagnostic {
+    let message = match check.cx.decls.direct_callee(check.func, call) {
+        Some(id) => format!("`{}` never returns", check.cx.decls.funcs[id].name),
         None => "no run gets past this".to_owned(),
     };
-    finding.with_label(scene.func.span(call), message)
+    finding.with_label(check.func.span(call), message)
 }
 
-fn with_edge(scene: &Scene<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnostic {
-    let (func, exit) = (scene.func, scene.func.terminator(edge.from));
+fn with_edge(check: &CheckContext<'_>, finding: Diagnostic, edge: EdgeRef) -> Diagnostic {
+    let (func, exit) = (check.func, check.func.terminator(edge.from));
     let condition = func.origins().and_then(|origins| origins.condition(edge.from));
     let is_endless = edge.index == 1
         && condition.is_some_and(|condition| condition.kind == ConditionKind::LiteralLoop);
-    let (tested, message) = match (func.op(exit), scene.outcome_of(edge)) {
-        (_, Some((span, _))) if is_endless => {
+    let (tested, message) = match (func.op(exit), Decision::of(func, edge)) {
+        (_, Some(Decision { span, .. })) if is_endless => {
             return finding.with_label(span, "this loop never ends");
         }
         (Op::Branch(cond), Some(_)) => (cond, format!("this is always {}", edge.index == 1)),
         (Op::Switch { value, .. }, Some(_)) if edge.index == 0 => {
             (value, "this always matches a case".to_owned())
         }
-        (Op::Switch { value, .. }, Some((_, outcome))) => {
-            (value, format!("this {}", outcome.replacen("is", "is never", 1)))
+        (Op::Switch { value, .. }, Some(decision)) => {
+            (value, format!("this {}", decision.to_string().replacen("is", "is never", 1)))
         }
         _ => return finding,
     };
-    scene.with_cause(finding.with_label(func.span(exit), message), tested, exit)
+    check.with_cause(finding.with_label(func.span(exit), message), tested, exit)
 }
 
 /// No edge leads to `dead`, so the statement `before` it always jumps away.
 fn with_jump(
-    scene: &Scene<'_>,
+    check: &CheckContext<'_>,
     finding: Diagnostic,
     before: Statement,
     dead: Statement,
 ) -> Diagnostic {
-    let (func, sources) = (scene.func, scene.cx.sources);
+    let (func, sources) = (check.func, check.cx.sources);
     let (text, exit) = (sources.in_file(before.span), func.terminator(before.at.block));
     let keyword =
         sources.text(text).split(|letter: char| !letter.is_alphanumeric() && letter != '_').next();
@@ -64,7 +69,7 @@ fn with_jump(
         && let [.., call, _] = *func.insts(before.at.block)
         && matches!(func.op(call), Op::Call { .. })
     {
-        return with_call(scene, finding, call);
+        return with_call(check, finding, call);
     }
     let message = match (before.kind, keyword) {
         _ if is_around => "no case of this leads there",

@@ -10,7 +10,7 @@ use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use crate::check::constant_condition::{Constants, asks_about_target};
-use crate::check::support::Scene;
+use crate::check::support::CheckContext;
 use crate::framework::{Analysis, Context};
 
 /// How many dead blocks are searched for the live ones above them.
@@ -67,16 +67,16 @@ struct Open {
 
 impl Analysis for DeadRegions {
     fn compute(func: &Function, cx: &Context<'_>) -> DeadRegions {
-        let scene = Scene::new(func, cx);
+        let check = CheckContext::new(func, cx);
         let has_dead = |origins: &&Origins| {
-            origins.statements.iter().any(|statement| !scene.is_live_at(statement.at))
+            origins.statements.iter().any(|statement| !check.is_live_at(statement.at))
         };
         let Some(origins) = func.origins().filter(has_dead) else { return DeadRegions::default() };
         let mut killers = SecondaryMap::new();
         for (index, constant) in cx.get::<Constants>(func).0.iter().enumerate() {
             constant.blocks.iter().for_each(|&block| killers[block] = Some(index));
         }
-        let mut walk = Walk { scene, origins, killers, open: Vec::new(), regions: Vec::new() };
+        let mut walk = Walk { check, origins, killers, open: Vec::new(), regions: Vec::new() };
         walk.enter(origins.statements[0], Span::new(0, u32::MAX), true, None);
         for (index, &statement) in origins.statements.iter().enumerate() {
             walk.visit(statement, origins.statements.get(index + 1));
@@ -86,7 +86,7 @@ impl Analysis for DeadRegions {
 }
 
 struct Walk<'a> {
-    scene: Scene<'a>,
+    check: CheckContext<'a>,
     origins: &'a Origins,
     /// For each block, the constant condition that it tests.
     killers: SecondaryMap<Block, Option<usize>>,
@@ -108,13 +108,13 @@ impl Walk<'_> {
     }
 
     fn visit(&mut self, statement: Statement, next: Option<&Statement>) {
-        let text = self.scene.cx.sources.in_file(statement.span);
+        let text = self.check.cx.sources.in_file(statement.span);
         let is_outside = |open: &Open| text.start < open.text.start || text.end > open.text.end;
         while self.open.pop_if(|open| is_outside(open)).is_some() {}
         let has_body =
-            || next.is_some_and(|next| self.scene.cx.sources.in_file(next.span).start < text.end);
+            || next.is_some_and(|next| self.check.cx.sources.in_file(next.span).start < text.end);
         let is_live =
-            self.scene.is_live_at(statement.at) || has_body() && self.is_entered_by_side(statement);
+            self.check.is_live_at(statement.at) || has_body() && self.is_entered_by_side(statement);
         let region = if is_live { None } else { self.region_of(statement, text) };
         let parent = self.open.last_mut().expect("the body holds every statement");
         (parent.latest, parent.inner_region) = (Some((statement, is_live)), region);
@@ -123,14 +123,14 @@ impl Walk<'_> {
 
     /// Whether `statement` is a loop that runs, although only a `goto` or a `case` leads into it.
     fn is_entered_by_side(&self, statement: Statement) -> bool {
-        let (func, start) = (self.scene.func, statement.at);
+        let (func, start) = (self.check.func, statement.at);
         func.op(start.inst(func)) == Op::Jump
-            && func.successors(start.block).all(|header| self.scene.ranges.is_executable(header))
+            && func.successors(start.block).all(|header| self.check.ranges.is_executable(header))
     }
 
     /// The region that the dead `statement` starts or belongs to, unless that needs no finding.
     fn region_of(&mut self, statement: Statement, text: Span) -> Option<usize> {
-        let (func, cx) = (self.scene.func, self.scene.cx);
+        let (func, cx) = (self.check.func, self.check.cx);
         let parent = self.open.last()?;
         let (before, is_after_live) = parent.latest.unwrap_or((parent.statement, parent.is_live));
         let is_habit = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS)
@@ -146,7 +146,7 @@ impl Walk<'_> {
         if is_macros_own || is_step && self.is_literal_test(statement) {
             return None;
         }
-        let literal = Scene::literal(func, cx);
+        let literal = CheckContext::literal(func, cx);
         if literal.is_live_at(statement.at) {
             return None;
         }
@@ -159,10 +159,10 @@ impl Walk<'_> {
         let barrier = killing.or(barriers.first()).copied();
         let is_consequence = |barrier: &Barrier| match *barrier {
             Barrier::Edge(edge) => {
-                !self.scene.may_blame(func.terminator(edge.from))
-                    || asks_about_target(&self.scene, edge.from)
+                !self.check.may_blame(func.terminator(edge.from))
+                    || asks_about_target(&self.check, edge.from)
             }
-            Barrier::Call(call) => !self.scene.is_live(call),
+            Barrier::Call(call) => !self.check.is_live(call),
         };
         if barrier.as_ref().is_some_and(is_consequence) {
             return None;
@@ -184,8 +184,8 @@ impl Walk<'_> {
 
     /// Whether a live test has an edge to the start of `statement`, as to a `case` or an `else`.
     fn is_branch_target(&self, statement: Statement) -> bool {
-        let (body, func) = (self.scene.body(), self.scene.func);
-        let is_from_live = |edge: &EdgeRef| self.scene.is_live(func.terminator(edge.from));
+        let (body, func) = (self.check.body(), self.check.func);
+        let is_from_live = |edge: &EdgeRef| self.check.is_live(func.terminator(edge.from));
         let is_first = || {
             let latest = self.open.last().and_then(|parent| parent.latest);
             latest.is_none_or(|(latest, _)| latest.at.block != statement.at.block)
@@ -203,7 +203,7 @@ impl Walk<'_> {
 
     /// Whether `statement` is a macro that does nothing here, as `UNREACHABLE()` in a release.
     fn is_idle_macro(&self, statement: Statement, text: Span) -> bool {
-        let (func, sources) = (self.scene.func, self.scene.cx.sources);
+        let (func, sources) = (self.check.func, self.check.cx.sources);
         let first = statement.at.inst(func);
         let later = (first.index()..func.value_count()).map(Value::new).take(SEARCH_LIMIT);
         let is_own = |inst: &Value| {
@@ -219,7 +219,7 @@ impl Walk<'_> {
 
     /// Whether `statement` only leaves, asserts or stops the program.
     fn is_safety_net(&self, statement: Statement) -> bool {
-        let (func, cx) = (self.scene.func, self.scene.cx);
+        let (func, cx) = (self.check.func, self.check.cx);
         let text = cx.sources.in_file(statement.span);
         let starts_it = |span| cx.sources.in_file(span).start == text.start;
         let stops = |&inst: &Value| match func.op(inst) {
@@ -243,19 +243,19 @@ impl Walk<'_> {
 }
 
 /// The places where runs stop that could otherwise go on to the dead `statement`, nearest first.
-fn barriers(scene: &Scene<'_>, statement: Statement) -> SmallVec<[Barrier; 2]> {
-    let (func, body) = (scene.func, scene.body());
+fn barriers(check: &CheckContext<'_>, statement: Statement) -> SmallVec<[Barrier; 2]> {
+    let (func, body) = (check.func, check.body());
     let mut found = SmallVec::new();
     let mut blocks: SmallVec<[Block; 8]> = SmallVec::from_slice(&[statement.at.block]);
     for next in 0..SEARCH_LIMIT {
         let Some(&block) = blocks.get(next) else { break };
         let insts = func.insts(block);
-        if let Some(last) = insts.partition_point(|&inst| scene.is_live(inst)).checked_sub(1) {
+        if let Some(last) = insts.partition_point(|&inst| check.is_live(inst)).checked_sub(1) {
             found.push(Barrier::Call(insts[last]));
             continue;
         }
         for &edge in body.cfg.preds(block).iter().take(SEARCH_LIMIT) {
-            if scene.is_live(func.terminator(edge.from)) {
+            if check.is_live(func.terminator(edge.from)) {
                 found.push(Barrier::Edge(edge));
             } else if blocks.len() < SEARCH_LIMIT && !blocks.contains(&edge.from) {
                 blocks.push(edge.from);

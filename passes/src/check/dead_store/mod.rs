@@ -15,7 +15,7 @@ use minicopt_core::ir::{Cfg, Conventions, Function, Op, Value};
 use minicopt_core::source::Span;
 
 use self::dead_reads::DeadReads;
-use super::support::Scene;
+use super::support::CheckContext;
 use crate::analysis::arguments_of;
 use crate::analysis::memory::constant;
 use crate::framework::Context;
@@ -39,7 +39,7 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
         let trusts_noreturn = removal::trusts_noreturn(func, cx);
         let dead_reads = DeadReads::new(func, origins, &cx.get::<Cfg>(func), cx.sources);
         let stores = Stores {
-            scene: Scene::new(func, cx),
+            check: CheckContext::new(func, cx),
             origins,
             dead_reads,
             is_defensive,
@@ -57,17 +57,17 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
     if unnamed().next().is_none() {
         return;
     }
-    let scene = Scene::new(func, cx);
+    let check = CheckContext::new(func, cx);
     let mut is_excused = bitvec![0; origins.variables.len()];
     for assignment in &origins.assignments {
         if let Some(variable) = assignment.variable
-            && (assignment.kind != AssignmentKind::Declaration || !scene.is_live(assignment.inst))
+            && (assignment.kind != AssignmentKind::Declaration || !check.is_live(assignment.inst))
         {
             is_excused.set(variable.as_u32() as usize, true);
         }
     }
     let is_dead_start = |inst| match func.op(inst) {
-        Op::SlotStart(slot) if !scene.is_live(inst) => Some(slot),
+        Op::SlotStart(slot) if !check.is_live(inst) => Some(slot),
         _ => None,
     };
     let mut dead_slots: Vec<_> = func.all_insts().filter_map(is_dead_start).collect();
@@ -86,7 +86,7 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
 
 /// What the two halves of the check share.
 struct Stores<'a> {
-    scene: Scene<'a>,
+    check: CheckContext<'a>,
     origins: &'a Origins,
     dead_reads: DeadReads,
     is_defensive: bool,
@@ -100,20 +100,20 @@ impl Stores<'_> {
         assignment.kind != AssignmentKind::Declaration
             && !flags.is_some_and(|flags| flags.intersects(EXCUSED))
             // A macro's other uses may need the store.
-            && !self.scene.cx.sources.is_in_macro(assignment.span)
-            && self.scene.is_live(assignment.inst)
+            && !self.check.cx.sources.is_in_macro(assignment.span)
+            && self.check.is_live(assignment.inst)
     }
 
     /// Whether `value` is written as zero or null.
     fn is_zero(&self, value: Value) -> bool {
-        constant::fold(self.scene.func, value) == Some(0)
+        constant::fold(self.check.func, value) == Some(0)
     }
 
     /// Whether one of the calls shortly before `inst` has an argument for which `is_old` holds,
     /// as a function that frees it would.
     fn follows_release(&self, inst: Value, is_old: impl Fn(Value) -> bool) -> bool {
         const MAX_DISTANCE: usize = 64;
-        let func = self.scene.func;
+        let func = self.check.func;
         let earlier = (0..inst.as_u32()).rev().take(MAX_DISTANCE).map(Value::from_u32);
         earlier.flat_map(|call| arguments_of(func, call)).any(|&arg| is_old(arg))
     }
@@ -131,6 +131,6 @@ impl Stores<'_> {
         if finding.labels.is_empty() {
             finding = finding.with_note(format!("no path from here reads {target}"));
         }
-        self.scene.cx.report(finding);
+        self.check.cx.report(finding);
     }
 }

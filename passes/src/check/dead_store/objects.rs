@@ -15,7 +15,7 @@ use crate::analysis::memory::{AccessId, Action, MemorySsa, ObjectKind, Region, W
 use crate::check::support::quote;
 
 pub(super) fn check(stores: &Stores<'_>) {
-    let (func, cx) = (stores.scene.func, stores.scene.cx);
+    let (func, cx) = (stores.check.func, stores.check.cx);
     let memory = cx.get::<MemorySsa>(func);
     let is_write = |assignment: &&Assignment| {
         func.ty(assignment.inst) == ir::Type::Void && stores.is_suspect(assignment)
@@ -43,7 +43,7 @@ struct Check<'a> {
 
 impl Check<'_> {
     fn assignment(&mut self, parts: &[&Assignment]) -> Option<()> {
-        let (func, assignment) = (self.stores.scene.func, parts[0]);
+        let (func, assignment) = (self.stores.check.func, parts[0]);
         let mut overwriters: Vec<Span> = Vec::new();
         let mut last = None;
         for part in parts {
@@ -78,7 +78,7 @@ impl Check<'_> {
         let name = assignment.variable.map(|variable| self.stores.origins.variables[variable].name);
         let name = name.map(|name| format!("`{}`", func.stem_text(name)));
         let target =
-            name.or_else(|| quote(self.stores.scene.cx.sources, func.span(assignment.inst)));
+            name.or_else(|| quote(self.stores.check.cx.sources, func.span(assignment.inst)));
         self.stores.report(
             target.as_deref().unwrap_or("this place"),
             assignment.span,
@@ -105,7 +105,7 @@ impl Check<'_> {
             })
         };
         self.stores.dead_reads.may_see(
-            self.stores.scene.func,
+            self.stores.check.func,
             Target::Slot(slot),
             store,
             is_overwritten,
@@ -128,7 +128,7 @@ impl Check<'_> {
         region: Region,
         is_overwritten: bool,
     ) -> bool {
-        let (func, object) = (self.stores.scene.func, self.memory.object_of(region));
+        let (func, object) = (self.stores.check.func, self.memory.object_of(region));
         let offset = self.memory.offset_in_object(region);
         let is_outside = offset
             .zip(object.size)
@@ -163,7 +163,7 @@ impl Check<'_> {
     }
 
     fn is_habit(&self, parts: &[&Assignment], region: Region) -> bool {
-        let (stores, func, first) = (self.stores, self.stores.scene.func, parts[0]);
+        let (stores, func, first) = (self.stores, self.stores.check.func, parts[0]);
         let stores_zero = |part: &&Assignment| match func.op(part.inst) {
             Op::Store { value, .. } | Op::MemSet { byte: value, .. } => stores.is_zero(value),
             _ => false,

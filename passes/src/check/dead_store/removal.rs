@@ -21,7 +21,7 @@ const CONTEXT: usize = 400;
 
 /// Deletes the dead `assignment` to a variable of SSA values, unless computing it has an effect.
 pub(super) fn of_store(stores: &Stores<'_>, assignment: &Assignment) -> Option<Fix> {
-    let (func, sources, span) = (stores.scene.func, stores.scene.cx.sources, assignment.span);
+    let (func, sources, span) = (stores.check.func, stores.check.cx.sources, assignment.span);
     let is_initializer = assignment.kind == AssignmentKind::Initializer;
     // In C it guards against a later edit, or a path that only another build has.
     if is_initializer && stores.is_defensive {

@@ -15,8 +15,8 @@ use super::{Stores, removal};
 const MAX_BLOCKS: usize = 48;
 
 pub(super) fn check(stores: &Stores<'_>) {
-    let (func, origins) = (stores.scene.func, stores.origins);
-    let cfg = stores.scene.cx.get::<Cfg>(func);
+    let (func, origins) = (stores.check.func, stores.origins);
+    let cfg = stores.check.cx.get::<Cfg>(func);
     let mut is_read = EntitySet::with_capacity(func.value_count());
     let mut pending = Vec::new();
     for read in &origins.reads {
@@ -51,7 +51,7 @@ pub(super) fn check(stores: &Stores<'_>) {
 }
 
 fn is_habit(stores: &Stores<'_>, assignment: &Assignment, variable: Variable) -> bool {
-    let func = stores.scene.func;
+    let func = stores.check.func;
     if assignment.is_operand {
         // `*p++ = c` keeps the shape of the lines before it, but `return n++` is a slip.
         let next = Value::new(assignment.inst.index() + 1);
@@ -88,7 +88,7 @@ fn first_from<'a>(
 
 /// The nearest that follow `dead` among `own`, the assignments to its variable.
 fn overwriters(stores: &Stores<'_>, own: &[&Assignment], dead: &Assignment) -> Vec<Span> {
-    let func = stores.scene.func;
+    let func = stores.check.func;
     let Some(home) = func.block_of(dead.inst).filter(|_| own.len() > 1) else { return Vec::new() };
     let (mut places, mut found) = (vec![(home, Value::new(dead.inst.index() + 1))], Vec::new());
     for next in 0..MAX_BLOCKS {
@@ -97,7 +97,7 @@ fn overwriters(stores: &Stores<'_>, own: &[&Assignment], dead: &Assignment) -> V
             // A declaration in a loop starts a new variable.
             Some(other) if other.kind == AssignmentKind::Declaration => {}
             Some(other) if other.kind == AssignmentKind::Initializer => {}
-            Some(other) => found.extend(stores.scene.is_live(other.inst).then_some(other.span)),
+            Some(other) => found.extend(stores.check.is_live(other.inst).then_some(other.span)),
             None => {
                 for target in func.successors(block).take(MAX_BLOCKS) {
                     let place = (target, func.insts(target)[0]);

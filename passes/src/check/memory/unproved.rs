@@ -1,49 +1,99 @@
 //! Reports the indices that are not shown to be in range.
 
+use std::collections::BTreeMap;
+
 use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::origins::Subscript;
-use minicopt_core::ir::{Conventions, Op, Value};
+use minicopt_core::ir::{Conventions, Function, Op, Value};
+use minicopt_core::source::Span;
 use rustc_hash::FxHashSet;
 
-use super::fault::Index;
-use super::machine::Results;
 use crate::analysis::Range;
-use crate::check::support::{Scene, quote};
+use crate::check::engine::Faults;
+use crate::check::support::{CheckContext, quote};
+use crate::symbolic::Location;
 
-pub(super) fn report(scene: &Scene<'_>, results: &Results) {
-    let (cx, func) = (scene.cx, scene.func);
-    let is_in_doubt = |index: &&Index| !index.is_shown || results.has_assumed_no_wrap;
-    let faulting = results.faults.iter().map(|fault| fault.sites[0]);
-    let mut done: FxHashSet<_> = faulting.map(|site| site.span).collect();
-    for index in results.indices.iter().filter(is_in_doubt) {
+/// How many fields and subscripts of one address are looked at.
+const MAX_STEPS: usize = 12;
+
+/// The accesses to objects of known size.
+#[derive(Debug, Default)]
+pub(crate) struct Indices {
+    /// Each with where its object comes from, and whether it stayed inside on every visit.
+    accesses: BTreeMap<Value, (Location, bool)>,
+    pub(super) may_have_wrapped: bool,
+}
+
+impl Indices {
+    pub(super) fn note(&mut self, inst: Value, origin: Location, is_inside: bool) {
+        self.accesses.entry(inst).or_insert((origin, true)).1 &= is_inside;
+    }
+}
+
+/// `done` has the accesses that have a finding already.
+pub(super) fn report(check: &CheckContext<'_>, faults: &Faults, mut done: FxHashSet<Span>) {
+    let (cx, func, indices) = (check.cx, check.func, &faults.indices);
+    let in_doubt = indices.accesses.iter().filter(|(_, it)| !it.1 || indices.may_have_wrapped);
+    for (&inst, &(origin, _)) in in_doubt {
         let mut steps =
-            index.steps.iter().map(|&step| (step, subscript_of(scene, step, index.inst)));
+            varying_steps(func, inst).into_iter().map(|it| (it, subscript_of(check, it, inst)));
         let is_inside =
             |(it, range): (Subscript, Range)| range.min() >= 0 && (range.max() as u64) < it.length;
         let Some((step, subscript)) = steps.find(|it| !it.1.is_some_and(is_inside)) else {
             continue;
         };
-        if !done.insert(func.span(index.inst)) || scene.is_spoiled(step) {
+        if !done.insert(func.span(inst)) || check.is_spoiled(step) {
             continue;
         }
-        if results.is_cut_short && cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS) {
+        if faults.execution.is_cut_short
+            && cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS)
+        {
             cx.count("indices left unsettled for lack of budget", 1);
         } else {
-            cx.report(finding(scene, index, subscript));
+            cx.report(finding(check, inst, origin, subscript));
         }
     }
 }
 
-/// The subscript that `address` is, and the range of its index at `inst`.
-fn subscript_of(scene: &Scene<'_>, address: Value, inst: Value) -> Option<(Subscript, Range)> {
-    let Op::PtrAdd { index, .. } = scene.func.op(address) else { return None };
-    Some((*scene.func.origins()?.subscript(address)?, scene.ranges.at(index, inst)))
+/// The `ptradd`s that add something which varies, in the expressions of the addresses of `inst`.
+fn varying_steps(func: &Function, inst: Value) -> Vec<Value> {
+    let mut steps = Vec::new();
+    func.for_each_operand(inst, |mut address| {
+        let is_stored = matches!(func.op(inst), Op::Store { addr, .. } if addr != address);
+        for _ in (0..MAX_STEPS).filter(|_| !is_stored) {
+            let Op::PtrAdd { base, index, .. } = func.op(address) else { break };
+            let is_subscript = func.origins().is_some_and(|it| it.subscript(address).is_some());
+            if func.as_const(index).is_none() {
+                steps.push(address);
+                if !is_subscript {
+                    break;
+                }
+            }
+            address = base;
+        }
+    });
+    steps
 }
 
-fn finding(scene: &Scene<'_>, index: &Index, subscript: Option<(Subscript, Range)>) -> Diagnostic {
+/// The subscript that `address` is, and the range of its index at `inst`.
+fn subscript_of(
+    check: &CheckContext<'_>,
+    address: Value,
+    inst: Value,
+) -> Option<(Subscript, Range)> {
+    let Op::PtrAdd { index, .. } = check.func.op(address) else { return None };
+    Some((*check.func.origins()?.subscript(address)?, check.ranges.at(index, inst)))
+}
+
+fn finding(
+    check: &CheckContext<'_>,
+    inst: Value,
+    origin: Location,
+    subscript: Option<(Subscript, Range)>,
+) -> Diagnostic {
     let name =
-        |span, otherwise: &str| quote(scene.cx.sources, span).unwrap_or(otherwise.to_owned());
-    let (span, origin) = (scene.func.span(index.inst), index.container);
+        |span, otherwise: &str| quote(check.cx.sources, span).unwrap_or(otherwise.to_owned());
+    let span = check.func.span(inst);
     let finding = |message| Diagnostic::finding(Code::MaybeOutOfBounds, span, message);
     let finding = match subscript {
         Some((Subscript { length, array_span, index_span, .. }, range)) => {

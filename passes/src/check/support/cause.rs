@@ -7,10 +7,11 @@ use minicopt_core::ir::{Block, DomTree, EdgeRef, Op, Value};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
-use super::{Scene, quote};
+use super::{CheckContext, quote};
 use crate::analysis::ranges::{Subject, divisor_of};
 use crate::analysis::summary::{Cells, Source};
 use crate::analysis::{Range, Sccp};
+use crate::symbolic::Decision;
 
 /// More labels than this would hide the finding.
 const MOST_LABELS: usize = 3;
@@ -19,7 +20,7 @@ const MOST_VALUES: usize = 16;
 /// How many dominators are searched for a test, and how many instructions for a store.
 const SEARCH_LIMIT: usize = 64;
 
-impl Scene<'_> {
+impl CheckContext<'_> {
     /// Adds labels that say why `value` has the range that it has just before `inst`.
     pub(crate) fn with_cause(
         &self,
@@ -115,8 +116,9 @@ impl Scene<'_> {
             };
             end = func.terminator(dominator);
             if known(end) != at_start {
-                let outcome = self.deciding_edge(block).and_then(|edge| self.outcome_of(edge));
-                labels.extend(outcome.map(|(span, outcome)| {
+                let outcome = self.deciding_edge(block).and_then(|edge| Decision::of(func, edge));
+                labels.extend(outcome.map(|outcome| {
+                    let span = outcome.span;
                     let test = quote(self.cx.sources, span).unwrap_or_else(|| "this".to_owned());
                     (span, format!("{test} {outcome} on the way there"))
                 }));

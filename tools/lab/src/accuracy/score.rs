@@ -72,7 +72,7 @@ impl Score {
         let function = |line: usize| ends.partition_point(|&end| end < line);
         let is_near =
             |it: &Warning, line: usize| it.lines.iter().any(|&own| function(own) == function(line));
-        let (wants, path) = (case.wants(), case.path.display());
+        let (wants, path) = (case.faults(), case.path.display());
         let mut unused: Vec<&Warning> = warnings.iter().collect();
         for (&line, codes) in &wants {
             let Some(kind) = Kind::of_code(codes[0]) else { continue };

@@ -4,7 +4,7 @@ use minicopt_core::ir::{BinaryOp, Overflow, Type, eval};
 
 use super::control::Builder;
 use super::values::{Kind, Reading, Term, modulus};
-use crate::logic::{Interval, Linear, Rounding};
+use crate::logic::{Interval, Linear, Rounding, is_simple_mask};
 
 impl Builder<'_> {
     pub(super) fn bitwise(&mut self, op: BinaryOp, ty: Type, operands: &[Term; 2]) -> Option<Term> {
@@ -35,11 +35,11 @@ impl Builder<'_> {
                 Some(Term::Number(self.terms.quotient(&sum, &power, Rounding::Down)?, kind.reading))
             }
             (And | Or | Xor, Some(mask), _) | (And | Or | Xor, _, Some(mask))
-                if runs(mask).count() <= 3 =>
+                if is_simple_mask(mask) =>
             {
                 let sum = if x.is_some() { b } else { a };
                 let (masked, mask) =
-                    (self.masked(&sum, mask, ty)?, Linear::constant(mask as i128)?);
+                    (self.terms.masked(&sum, mask, ty.bits())?, Linear::constant(mask as i128)?);
                 let result = match op {
                     And => masked,
                     _ => sum.plus(&mask)?.combine(1, &masked, if op == Or { -1 } else { -2 })?,
@@ -69,25 +69,4 @@ impl Builder<'_> {
             _ => None,
         }
     }
-
-    /// A number that is congruent to `sum & mask`.
-    fn masked(&mut self, sum: &Linear, mask: u128, ty: Type) -> Option<Linear> {
-        let mut masked = Linear::zero();
-        for (start, end) in runs(mask) {
-            let below_end =
-                if end == ty.bits() { sum.clone() } else { self.terms.modulo(sum, 1 << end)? };
-            masked = masked.plus(&below_end)?.minus(&self.terms.modulo(sum, 1 << start)?)?;
-        }
-        Some(masked)
-    }
-}
-
-/// Where each run of ones in `mask` starts and ends.
-fn runs(mut mask: u128) -> impl Iterator<Item = (u32, u32)> {
-    std::iter::from_fn(move || {
-        let start = (mask != 0).then(|| mask.trailing_zeros())?;
-        let end = start + (mask >> start).trailing_ones();
-        mask = mask >> end << end;
-        Some((start, end))
-    })
 }
