@@ -7,7 +7,7 @@ use crate::ir::Module;
 pub use crate::sema::NameInfo;
 use crate::source::{FileId, SourceMap};
 use crate::syntax::{self, Bump, Dependency, PreprocessOptions};
-use crate::{lower, sema};
+use crate::{lower, repairs, sema};
 
 /// What the front end made of one file.
 #[derive(Debug)]
@@ -32,6 +32,12 @@ pub fn compile(
     let arena = Bump::new();
     let syntax::Output { value: ast, mut diagnostics, dependencies } =
         syntax::parse(&arena, sources, file, dialect, options);
+    repairs::keep_words_apart(&mut diagnostics, sources);
+    repairs::drop_futile(&mut diagnostics, sources.file(file), |text| {
+        let mut copy = SourceMap::new();
+        let id = copy.add_bytes(sources.file(file).name(), text);
+        syntax::parse(&Bump::new(), &mut copy, id, dialect, options).diagnostics
+    });
     let is_parsed = !diagnostics.iter().any(|diagnostic| diagnostic.is_fatal);
     let mut program = None;
     if !ast.is_truncated {

@@ -17,6 +17,7 @@ pub mod library;
 #[doc(hidden)]
 pub mod limits;
 mod lower;
+mod repairs;
 mod sema;
 pub mod source;
 #[doc(hidden)]

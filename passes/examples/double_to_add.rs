@@ -1,4 +1,4 @@
-//! A pass from outside the crate, which `docs/writing-a-pass.md` walks through.
+//! A pass from outside the crate, in a pipeline that runs without the `minicopt` crate.
 
 use std::error::Error;
 

@@ -52,13 +52,6 @@ fn every_transform_has_golden_files() {
 }
 
 #[test]
-fn the_tutorial_quotes_its_example() {
-    let (page, example) =
-        (read("docs/writing-a-pass.md"), read("passes/examples/double_to_add.rs"));
-    assert_eq!(code_blocks(&page, "rust").filter(|&block| example.contains(block)).count(), 3);
-}
-
-#[test]
 fn the_reference_names_every_operation_and_flag() {
     let page = read("docs/ir.md");
     let example = code_blocks(&page, "").next().unwrap();

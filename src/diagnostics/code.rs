@@ -2,6 +2,32 @@
 
 use super::Level;
 
+/// All that is said of the code of a check from another crate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct AddedCode {
+    /// The name that users see and give to `--allow`.
+    pub name: &'static str,
+    /// The level where no flag sets it.
+    pub level: Level,
+    /// One sentence on what it reports.
+    pub summary: &'static str,
+    /// Why that matters and what to do about it, for `--explain`.
+    pub explanation: &'static str,
+}
+
+impl AddedCode {
+    /// The description of a code, for [`Code::Added`].
+    pub const fn new(
+        name: &'static str,
+        level: Level,
+        summary: &'static str,
+        explanation: &'static str,
+    ) -> AddedCode {
+        AddedCode { name, level, summary, explanation }
+    }
+}
+
 macro_rules! codes {
     ($($variant:ident $name:literal $level:ident $summary:literal,)*) => {
         /// The kind of an error or finding.
@@ -9,25 +35,37 @@ macro_rules! codes {
         #[non_exhaustive]
         pub enum Code {
             $(#[doc = $summary] $variant,)*
+            /// A code that another crate has added.
+            Added(&'static AddedCode),
+        }
+
+        /// The places of the built-in codes in [`Code::ALL`].
+        enum Index {
+            $($variant,)*
         }
 
         impl Code {
-            /// Every code.
+            /// Every built-in code.
             pub const ALL: &[Code] = &[$(Code::$variant),*];
 
             /// The name that users see and give to `--allow`.
             pub fn name(self) -> &'static str {
-                match self { $(Code::$variant => $name,)* }
+                match self { $(Code::$variant => $name,)* Code::Added(it) => it.name }
             }
 
             /// One sentence on what the code reports.
             pub fn summary(self) -> &'static str {
-                match self { $(Code::$variant => $summary,)* }
+                match self { $(Code::$variant => $summary,)* Code::Added(it) => it.summary }
             }
 
             /// The level in a dialect that does not say otherwise.
             pub fn default_level(self) -> Level {
-                match self { $(Code::$variant => Level::$level,)* }
+                match self { $(Code::$variant => Level::$level,)* Code::Added(it) => it.level }
+            }
+
+            /// The place of a built-in code in [`Code::ALL`].
+            pub(super) fn index(self) -> Option<usize> {
+                match self { $(Code::$variant => Some(Index::$variant as usize),)* Code::Added(_) => None }
             }
         }
     };
@@ -93,7 +131,7 @@ codes! {
 }
 
 impl Code {
-    /// The code with this name.
+    /// The built-in code with this name.
     pub fn from_name(name: &str) -> Option<Code> {
         Code::ALL.iter().copied().find(|code| code.name() == name)
     }

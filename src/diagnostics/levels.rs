@@ -1,5 +1,7 @@
 //! How severe each kind of finding is.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::{Code, Diagnostic, Topic};
@@ -20,6 +22,8 @@ pub enum Level {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Levels {
     codes: [Level; Code::ALL.len()],
+    /// The added codes whose level has been set.
+    added: BTreeMap<Code, Level>,
     /// The exceptions, of which a later one wins.
     topics: Vec<(Topic, Level)>,
     /// Whether the language rejects a program for `div-by-zero` or `overflow`, which then report
@@ -31,19 +35,30 @@ pub struct Levels {
 impl Default for Levels {
     fn default() -> Levels {
         let codes = std::array::from_fn(|index| Code::ALL[index].default_level());
-        Levels { codes, topics: Vec::new(), rejects_arithmetic_faults: false }
+        Levels {
+            codes,
+            added: BTreeMap::new(),
+            topics: Vec::new(),
+            rejects_arithmetic_faults: false,
+        }
     }
 }
 
 impl Levels {
     /// The level of `code`.
     pub fn get(&self, code: Code) -> Level {
-        self.codes[code as usize]
+        match code.index() {
+            Some(index) => self.codes[index],
+            None => self.added.get(&code).copied().unwrap_or(code.default_level()),
+        }
     }
 
     /// Sets the level of `code`.
     pub fn set(&mut self, code: Code, level: Level) {
-        self.codes[code as usize] = level;
+        match code.index() {
+            Some(index) => self.codes[index] = level,
+            None => _ = self.added.insert(code, level),
+        }
     }
 
     /// Gives the findings about `topic` another level than their code has.

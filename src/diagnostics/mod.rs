@@ -11,7 +11,7 @@ mod short;
 mod suggest;
 mod topic;
 
-pub use code::Code;
+pub use code::{AddedCode, Code};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub use levels::{Level, Levels};
 #[doc(hidden)]

@@ -46,6 +46,7 @@ impl Function {
     /// order. Every [`Value`] from before is void afterwards, and so is every [`Block`] if the
     /// layout has changed.
     pub fn compact(&mut self) {
+        self.continue_audit();
         let mut layout = Vec::with_capacity(self.blocks.len());
         layout.extend(self.blocks());
         self.drop_arguments_of_erased_params(&layout);

@@ -36,6 +36,7 @@ impl Function {
             floating: None,
             has_aliases: false,
             origins: None,
+            audit: Default::default(),
         };
         func.create_block("entry");
         func
@@ -200,6 +201,22 @@ impl Function {
     /// Puts `inst`, which no block lists, just before the terminator of `block`.
     pub fn insert_before_terminator(&mut self, block: Block, inst: Value) {
         self.insert(block, self.insts(block).len() - 1, inst);
+    }
+
+    /// Moves the instruction `inst` to just before `before`, which may be in another block. This
+    /// takes time in the length of both blocks.
+    ///
+    /// # Panics
+    /// If `before` is no other instruction of a block.
+    pub fn move_before(&mut self, inst: Value, before: Value) {
+        if let Some(home) = self.block_of(inst) {
+            self.blocks[home].insts.retain(|other| *other != inst);
+        }
+        let place = self.block_of(before).and_then(|block| {
+            Some((block, self.insts(block).iter().position(|&other| other == before)?))
+        });
+        let (block, index) = place.expect("`before` is another instruction of a block");
+        self.insert(block, index, inst);
     }
 
     /// Takes the instructions out of `block`, to be appended again, there or elsewhere.

@@ -5,6 +5,7 @@ use cranelift_entity::packed_option::PackedOption;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::audit::Audit;
 use super::label::Stems;
 use super::origins::Origins;
 use super::{Abi, Block, CallSite, CaseTable, Label, Op, Slot, Stem, Type, Value};
@@ -130,6 +131,7 @@ pub struct Function {
     pub(super) floating: Option<FxHashMap<(Op, Type), Value>>,
     pub(super) has_aliases: bool,
     pub(super) origins: Option<Box<Origins>>,
+    pub(super) audit: Audit,
 }
 
 impl Function {

@@ -7,6 +7,7 @@
 //! This layer knows nothing of syntax trees, source types or dialects.
 
 mod abi;
+mod audit;
 mod cfg;
 mod claims;
 mod compact;
@@ -16,6 +17,8 @@ mod entities;
 pub mod eval;
 mod frontier;
 mod function;
+mod infer_origins;
+pub mod json;
 mod label;
 mod link;
 mod loops;

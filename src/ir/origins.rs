@@ -78,6 +78,8 @@ pub struct Read {
     pub at: Point,
     /// The name in the source.
     pub span: Span,
+    /// Whether it is the operand of a `freeze`, which may be unassigned.
+    pub is_frozen: bool,
 }
 
 /// How an assignment was written.
@@ -238,6 +240,8 @@ pub(crate) struct ClaimCall {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Origins {
+    /// Whether the source is the IR itself, whose values stand in for variables.
+    pub is_inferred: bool,
     /// The parameters and local variables, in the order declared.
     pub variables: PrimaryMap<Variable, VariableInfo>,
     /// The reads of variables that are made of SSA values, in the order evaluated.

@@ -163,7 +163,7 @@ impl Builder<'_> {
                 let at = self.point();
                 let value = self.ssa.read(&mut self.func, variable, at.block);
                 if let Some(variable) = self.locals[id].variable.filter(|_| !span.is_none()) {
-                    self.origins.reads.push(Read { variable, value, at, span });
+                    self.origins.reads.push(Read { variable, value, at, span, is_frozen: false });
                 }
                 value
             }

@@ -16,6 +16,3 @@ int main() {
 //   |         --------------- `gap` is 0 here
 // 4 |     return 100 / gap;
 //   |                  ^^^
-//   |
-//   = note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
-

@@ -21,5 +21,3 @@ int main() {
 // testdata/div-by-zero/whole-program.mc:3:33: note: divide only after a test that rules out zero
 // testdata/div-by-zero/whole-program.mc:13:23: error: these arguments make `fatal` divide by zero [div-by-zero]
 // testdata/div-by-zero/whole-program.mc:4:27: note: the fault is here, in `fatal`
-// testdata/div-by-zero/whole-program.mc:13:23: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
-

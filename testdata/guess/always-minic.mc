@@ -5,5 +5,4 @@ int main() { int *p; return 0; }
 // expected exit status: 1
 // expected stderr:
 // testdata/guess/always-minic.mc:2:18: error: MiniC has no pointers [not-in-dialect]
-// testdata/guess/always-minic.mc:2:18: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
-
+// testdata/guess/always-minic.mc:2:18: note: this file was read as MiniC; `--dialect=pcc` fits it better

@@ -1,9 +1,7 @@
 // `integer` as a type means miniC-128.
-integer main() { return missing; }
+integer main() { int x; return 0; }
 
 // args: --passes= --format=short
 // expected exit status: 1
 // expected stderr:
-// testdata/guess/integer.mc:2:25: error: `missing` is not declared [undeclared]
-// testdata/guess/integer.mc:2:25: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
-
+// testdata/guess/integer.mc:2:18: error: miniC-128 has no `int`; use `integer` [not-in-dialect]

@@ -5,5 +5,3 @@ int main() { for (;;) { print(1); } }
 // expected exit status: 1
 // expected stderr:
 // testdata/guess/print.c:2:14: error: MiniC has no `for` loop; use `while` [not-in-dialect]
-// testdata/guess/print.c:2:14: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
-

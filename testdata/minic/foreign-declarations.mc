@@ -18,7 +18,7 @@ int main(void) {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/foreign-declarations.mc:2:1: error: MiniC has no preprocessor [not-in-dialect]
-// testdata/minic/foreign-declarations.mc:2:1: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
+// testdata/minic/foreign-declarations.mc:2:1: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/foreign-declarations.mc:3:1: error: MiniC has no global variables; declare it in a function [not-in-dialect]
 // testdata/minic/foreign-declarations.mc:4:5: error: MiniC has no declarations of functions; give the function its body [not-in-dialect]
 // testdata/minic/foreign-declarations.mc:5:1: error: MiniC has no `void` [not-in-dialect]
@@ -29,4 +29,3 @@ int main(void) {
 // testdata/minic/foreign-declarations.mc:10:10: error: MiniC has no lists of names; declare each on its own [not-in-dialect]
 // testdata/minic/foreign-declarations.mc:11:5: error: MiniC has no `struct` [not-in-dialect]
 // testdata/minic/foreign-declarations.mc:13:11: error: MiniC has no strings [not-in-dialect]
-

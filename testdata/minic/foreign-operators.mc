@@ -18,7 +18,7 @@ int main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/foreign-operators.mc:4:6: error: MiniC has no `++`; write `i = i + 1` [not-in-dialect]
-// testdata/minic/foreign-operators.mc:4:6: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
+// testdata/minic/foreign-operators.mc:4:6: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/foreign-operators.mc:5:5: error: MiniC has no `--`; write `i = i - 1` [not-in-dialect]
 // testdata/minic/foreign-operators.mc:6:7: error: MiniC has no `+=`; write `i = i + …` [not-in-dialect]
 // testdata/minic/foreign-operators.mc:7:11: error: MiniC has no `%`; write `a - b * (a / b)` [not-in-dialect]
@@ -33,4 +33,3 @@ int main() {
 // testdata/minic/foreign-operators.mc:13:5: error: this expression is not a statement in MiniC [not-in-dialect]
 // testdata/minic/foreign-operators.mc:13:5: note: to assign, write `=`
 // testdata/minic/foreign-operators.mc:14:14: error: there is no operator `**`; multiply in a loop [syntax]
-

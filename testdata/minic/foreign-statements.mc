@@ -19,7 +19,6 @@ int main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/foreign-statements.mc:4:5: error: MiniC has no `for` loop; use `while` [not-in-dialect]
-// testdata/minic/foreign-statements.mc:4:5: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/foreign-statements.mc:5:5: error: MiniC has no `do` loop; use `while` [not-in-dialect]
 // testdata/minic/foreign-statements.mc:6:21: error: MiniC has no `break`; put the test in the loop's condition [not-in-dialect]
 // testdata/minic/foreign-statements.mc:7:21: error: MiniC has no `continue`; put the rest of the loop's body under an `if` [not-in-dialect]
@@ -33,4 +32,3 @@ int main() {
 // testdata/minic/foreign-statements.mc:13:5: error: MiniC has no `goto` [not-in-dialect]
 // testdata/minic/foreign-statements.mc:14:5: error: MiniC has no empty statement; remove this `;` [not-in-dialect]
 // testdata/minic/foreign-statements.mc:15:5: error: `return` needs a value in MiniC [not-in-dialect]
-

@@ -16,7 +16,6 @@ int main() {
 // expected stderr:
 // testdata/minic/independent-errors.mc:2:31: error: expected `)` after `height` [syntax]
 // testdata/minic/independent-errors.mc:2:9: note: opened here
-// testdata/minic/independent-errors.mc:2:31: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/independent-errors.mc:2:31: note: add the `)`
 // testdata/minic/independent-errors.mc:3:26: error: expected `;` after `height` [syntax]
 // testdata/minic/independent-errors.mc:3:26: note: add the `;`
@@ -31,4 +30,3 @@ int main() {
 // testdata/minic/independent-errors.mc:10:17: note: compare it with zero
 // testdata/minic/independent-errors.mc:11:12: error: `sidde` is not declared [undeclared]
 // testdata/minic/independent-errors.mc:11:12: note: did you mean `side`?
-

@@ -13,8 +13,6 @@ int main() {
 // expected stderr:
 // testdata/minic/literals.mc:4:11: error: this number does not fit in `int` [invalid-literal]
 // testdata/minic/literals.mc:4:11: note: `int` goes from -2147483648 to 2147483647
-// testdata/minic/literals.mc:4:11: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/literals.mc:6:16: error: division by zero [div-by-zero]
 // testdata/minic/literals.mc:7:11: error: the result, 2147483648, overflows `int` [overflow]
 // testdata/minic/literals.mc:8:11: error: the result, 2147483648, overflows `int` [overflow]
-

@@ -13,6 +13,4 @@ int main() {
 // expected stderr:
 // testdata/minic/missing-close-brace.mc:4:19: error: expected `}` after `;` [syntax]
 // testdata/minic/missing-close-brace.mc:3:16: note: opened here
-// testdata/minic/missing-close-brace.mc:4:19: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/missing-close-brace.mc:4:19: note: add the `}`
-

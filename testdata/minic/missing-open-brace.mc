@@ -13,6 +13,4 @@ int main() {
 // expected stderr:
 // testdata/minic/missing-open-brace.mc:4:18: error: expected `{` after `)` [syntax]
 // testdata/minic/missing-open-brace.mc:7:5: note: this `}` closes it
-// testdata/minic/missing-open-brace.mc:4:18: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/missing-open-brace.mc:4:18: note: add the `{`
-

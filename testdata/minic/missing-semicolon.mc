@@ -14,9 +14,7 @@ int main() {
 // 3 |     int x = 1
 //   |              ^
 //   |
-//   = note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // help: add the `;`
 //   |
 // 3 |     int x = 1;
 //   |              +
-

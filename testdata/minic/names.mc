@@ -16,7 +16,6 @@ int main() {
 // expected stderr:
 // testdata/minic/names.mc:6:16: error: `self` is not declared [undeclared]
 // testdata/minic/names.mc:6:9: note: this variable's scope starts only after its initialiser
-// testdata/minic/names.mc:6:16: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/names.mc:7:11: error: `totl` is not declared [undeclared]
 // testdata/minic/names.mc:7:11: note: did you mean `total`?
 // testdata/minic/names.mc:8:11: error: `inner` is not declared [undeclared]
@@ -27,4 +26,3 @@ int main() {
 // testdata/minic/names.mc:10:11: note: did you mean `twice`?
 // testdata/minic/names.mc:11:12: error: `twice` is a function, not a variable [type-mismatch]
 // testdata/minic/names.mc:2:5: note: it is defined here
-

@@ -13,11 +13,9 @@ int main() {
 // expected stderr:
 // testdata/minic/redeclared.mc:2:18: error: `a` is already declared in this scope [redeclared]
 // testdata/minic/redeclared.mc:2:11: note: the earlier declaration is here
-// testdata/minic/redeclared.mc:2:18: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/redeclared.mc:3:20: error: `a` is already declared in this scope [redeclared]
 // testdata/minic/redeclared.mc:3:11: note: the earlier declaration is here
 // testdata/minic/redeclared.mc:4:5: error: `g` is already defined [redeclared]
 // testdata/minic/redeclared.mc:3:5: note: the earlier declaration is here
 // testdata/minic/redeclared.mc:7:10: error: `x` is already declared in this scope [redeclared]
 // testdata/minic/redeclared.mc:6:9: note: the earlier declaration is here
-

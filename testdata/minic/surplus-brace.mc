@@ -9,6 +9,4 @@ int main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/surplus-brace.mc:4:5: error: this `}` closes nothing [syntax]
-// testdata/minic/surplus-brace.mc:4:5: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
 // testdata/minic/surplus-brace.mc:4:5: note: remove it
-

@@ -20,7 +20,7 @@ int main() {
 // expected stderr:
 // testdata/minic/types.mc:2:29: error: `is_odd` returns `bool`, but this is `int` [type-mismatch]
 // testdata/minic/types.mc:2:1: note: the result type is declared here
-// testdata/minic/types.mc:2:29: note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
+// testdata/minic/types.mc:2:29: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/types.mc:2:29: note: compare it with zero
 // testdata/minic/types.mc:4:13: error: cannot initialise `int` with `bool` [type-mismatch]
 // testdata/minic/types.mc:6:9: error: cannot assign `int` to `bool` [type-mismatch]
@@ -37,5 +37,5 @@ int main() {
 // testdata/minic/types.mc:12:13: error: `==` cannot be applied to `int` and `bool` [type-mismatch]
 // testdata/minic/types.mc:12:13: note: it takes two numbers or two truth values
 // testdata/minic/types.mc:14:17: error: `<` cannot be applied to `bool` and `int` [type-mismatch]
-// testdata/minic/types.mc:14:17: note: it takes two numbers
-
+// testdata/minic/types.mc:14:17: note: comparisons do not form a chain
+// testdata/minic/types.mc:14:17: note: join two with `&&`

@@ -15,7 +15,6 @@ integer main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic128/array-errors.mc:6:21: error: an array's size must be constant [not-constant]
-// testdata/minic128/array-errors.mc:6:21: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
 // testdata/minic128/array-errors.mc:6:31: error: an array's size must be positive, but this is 0 [invalid-declaration]
 // testdata/minic128/array-errors.mc:6:35: error: this array needs a size [invalid-declaration]
 // testdata/minic128/array-errors.mc:7:10: error: an index must be an integer, but this is `float` [type-mismatch]
@@ -23,4 +22,3 @@ integer main() {
 // testdata/minic128/array-errors.mc:9:5: error: only an array can be indexed, but this is `integer` [type-mismatch]
 // testdata/minic128/array-errors.mc:10:9: error: argument 1 of `use` must be `integer[][3]`, but this is `integer[][4]` [type-mismatch]
 // testdata/minic128/array-errors.mc:2:1: note: the function is declared here
-

@@ -13,7 +13,6 @@ integer main() {
 // expected stderr:
 // testdata/minic128/conversions.mc:3:33: error: `whole` returns `integer`, but this is `float` [type-mismatch]
 // testdata/minic128/conversions.mc:3:1: note: the result type is declared here
-// testdata/minic128/conversions.mc:3:33: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
 // testdata/minic128/conversions.mc:5:14: error: cannot initialise `bool` with `integer` [type-mismatch]
 // testdata/minic128/conversions.mc:5:14: note: compare it with zero
 // testdata/minic128/conversions.mc:6:17: error: cannot initialise `integer` with `char[]` [type-mismatch]
@@ -21,4 +20,3 @@ integer main() {
 // testdata/minic128/conversions.mc:2:9: note: the function is declared here
 // testdata/minic128/conversions.mc:8:16: error: `mod` cannot be applied to `float` and `integer` [type-mismatch]
 // testdata/minic128/conversions.mc:8:16: note: it takes two integers
-

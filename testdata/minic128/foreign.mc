@@ -14,7 +14,6 @@ integer main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic128/foreign.mc:3:5: error: miniC-128 has no `int`; use `integer` [not-in-dialect]
-// testdata/minic128/foreign.mc:3:5: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
 // testdata/minic128/foreign.mc:4:19: error: miniC-128 has no `%`; use `mod` [not-in-dialect]
 // testdata/minic128/foreign.mc:5:11: error: miniC-128 has no `&&`; use `and` [not-in-dialect]
 // testdata/minic128/foreign.mc:5:16: error: miniC-128 has no `||`; use `or` [not-in-dialect]
@@ -26,4 +25,3 @@ integer main() {
 // testdata/minic128/foreign.mc:8:9: error: miniC-128 has no pointers; `&` only marks a target of `scanf` [not-in-dialect]
 // testdata/minic128/foreign.mc:9:5: error: the function `print` is not declared [undeclared]
 // testdata/minic128/foreign.mc:9:5: note: miniC-128 has no `print`; use `printf`
-

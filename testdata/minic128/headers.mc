@@ -9,7 +9,5 @@ integer main() {
 // expected exit status: 1
 // expected stderr:
 // testdata/minic128/headers.mc:3:10: error: cannot find the header `no_such_header.h` [missing-header]
-// testdata/minic128/headers.mc:3:10: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
 // testdata/minic128/headers.mc:5:22: error: the function `sqrt` is not declared [undeclared]
 // testdata/minic128/headers.mc:5:22: note: add `#include <math.h>`
-

@@ -5,6 +5,4 @@ integer main() { printf("done\n"); }
 // expected exit status: 1
 // expected stderr:
 // testdata/minic128/main-without-return.mc:2:36: error: `main` never returns an exit code [invalid-main]
-// testdata/minic128/main-without-return.mc:2:36: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
 // testdata/minic128/main-without-return.mc:2:36: note: end it with `return 0;`
-

@@ -7,5 +7,3 @@ integer main() { return 1; }
 // expected stderr:
 // testdata/minic128/two-mains.mc:3:9: error: `main` is already defined [redeclared]
 // testdata/minic128/two-mains.mc:2:9: note: the earlier declaration is here
-// testdata/minic128/two-mains.mc:3:9: note: this file was read as miniC-128; `--dialect=NAME` chooses another dialect
-

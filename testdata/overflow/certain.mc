@@ -15,5 +15,3 @@ int main() {
 //   |            ^^^^^^^^^^^^^^^
 //   |
 //   = note: the result is 2592000000, and the limit is 2147483647
-//   = note: this file was read as MiniC; `--dialect=NAME` chooses another dialect
-

@@ -53,7 +53,9 @@ impl Analysis for Definedness {
         let unassigned = reached(func, &flows, func.values().filter(is_source));
         let is_in_doubt = |&index: &usize| {
             let read = &origins.reads[index];
-            unassigned[read.value.index()] && ranges.is_reached(read.at.inst(func))
+            unassigned[read.value.index()]
+                && !read.is_frozen
+                && ranges.is_reached(read.at.inst(func))
         };
         let reads: Vec<usize> = (0..origins.reads.len()).filter(is_in_doubt).collect();
         if reads.is_empty() {

@@ -47,7 +47,11 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
 
 fn explain(check: &CheckContext<'_>, constant: &Constant) -> Diagnostic {
     let (func, Constant { span, outcome, blocks }) = (check.func, constant);
-    let name = quote(check.cx.sources, *span).filter(|text| text.trim_matches('`') != outcome);
+    let name = match blocks.first().map(|&block| func.op(func.terminator(block))) {
+        Some(Op::Branch(value) | Op::Switch { value, .. }) => check.quote_value(value, *span),
+        _ => quote(check.cx.sources, *span),
+    };
+    let name = name.filter(|text| text.trim_matches('`') != outcome);
     let message = format!("{} is always {outcome}", name.as_deref().unwrap_or("this condition"));
     let mut finding = Diagnostic::finding(Code::ConstantCondition, *span, message);
     for &block in blocks.iter().take(3) {
@@ -90,7 +94,7 @@ fn note_on_comparison(
             Some(format!("the two sides always differ by {}", distance.unsigned_abs()))
         }
         _ => {
-            let name = quote(check.cx.sources, func.span(operand))?;
+            let name = check.quote_value(operand, func.span(operand))?;
             let is_telling = ty.is_int() && !Range::full(ty).is_within(&range);
             is_telling.then(|| format!("the range of {name} is {}", range.describe(ty, false)))
         }

@@ -1,6 +1,8 @@
 //! The pass manager: what a pass is, which there are, and how a pipeline of them runs.
 
+mod exec;
 mod groups;
+mod guard;
 mod meter;
 mod observer;
 mod pass;
@@ -25,5 +27,5 @@ pub use pass::{Pass, PassKind};
 pub use pipeline::{Pipeline, PipelineError};
 pub use registry::Registry;
 pub use report::{Counter, Report};
-pub use runner::{BrokenIr, Runner};
+pub use runner::{BrokenIr, PassFault, Runner};
 pub use table::PASSES;

@@ -41,7 +41,7 @@ impl Step<'_> {
 /// run, in an order that does not depend on the number of threads.
 #[allow(unused_variables)]
 pub trait Observer {
-    /// Whether the methods after [`printed`](Observer::printed) are to be called. If not, each
+    /// Whether the methods after [`execute`](Observer::execute) are to be called. If not, each
     /// function goes through several passes in a row, which is faster and has the same result.
     fn wants_steps(&self) -> bool {
         true
@@ -49,6 +49,12 @@ pub trait Observer {
 
     /// Receives what a printer has to say about a function.
     fn printed(&mut self, pass: &Pass, function: &str, text: &str) {}
+
+    /// Runs the command of an `exec<COMMAND>` with `input` as its standard input, and gives its
+    /// output or why there is none. By default no command is run, whoever wrote the pipeline.
+    fn execute(&mut self, command: &str, input: &[u8]) -> Result<Vec<u8>, String> {
+        Err("only the command line may name a command".to_owned())
+    }
 
     /// Decides whether a transform runs on `function`, or on the module if there is none.
     fn should_run(&mut self, pass: &Pass, function: Option<&str>) -> bool {

@@ -25,6 +25,8 @@ pub enum PassKind {
     Module(fn(&mut Module, &ModuleContext<'_>) -> Change),
     /// Describes the result of an analysis of one function, as lines of text.
     Print(fn(&Function, &Context<'_>) -> String),
+    /// Has [`Observer::execute`](super::Observer::execute) run this command on the module's JSON.
+    Command(&'static str),
 }
 
 /// One row of the pass table.
@@ -39,12 +41,19 @@ pub struct Pass {
     pub summary: &'static str,
     /// The codes that a check reports. If it lists some and all are off, it does not run.
     pub codes: &'static [Code],
+    pub(super) is_built_in: bool,
 }
 
 impl Pass {
     /// A row.
     pub const fn new(name: &'static str, kind: PassKind, summary: &'static str) -> Pass {
-        Pass { name, kind, summary, codes: &[] }
+        Pass { name, kind, summary, codes: &[], is_built_in: true }
+    }
+
+    /// Whether the pass is minicopt's own. Whatever else a [`Registry`](super::Registry) has is
+    /// verified after each run, and held to the [`Change`] that it reports.
+    pub fn is_built_in(&self) -> bool {
+        self.is_built_in
     }
 
     /// The row of a check that reports these codes.

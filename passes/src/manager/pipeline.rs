@@ -2,14 +2,14 @@
 //!
 //! ```text
 //! list = [item {"," item}]
-//! item = PASS | GROUP | "fixpoint(" list ")"
+//! item = PASS | GROUP | "fixpoint(" list ")" | "exec<" COMMAND ">"
 //! ```
 
 use std::fmt;
 
 use minicopt_core::diagnostics::nearest_name;
 
-use super::{Pass, PassKind, Registry};
+use super::{Pass, PassKind, Registry, exec};
 
 const FIXPOINT: &str = "fixpoint";
 /// Bounds `fixpoint`s and groups inside one another, and so catches a group that names itself.
@@ -116,6 +116,12 @@ impl Pipeline {
         self.stages.iter().any(|stage| stage.any(&is_transform))
     }
 
+    /// Whether some pass is an `exec<COMMAND>`.
+    pub fn has_command(&self) -> bool {
+        let is_command = |pass: &Pass| matches!(pass.kind, PassKind::Command(_));
+        self.stages.iter().any(|stage| stage.any(&is_command))
+    }
+
     /// Whether the pass with this name takes part.
     pub fn contains(&self, name: &str) -> bool {
         self.names().any(|known| known == name)
@@ -172,9 +178,17 @@ impl Parser<'_> {
         }
         let mut stages = Vec::new();
         loop {
-            let (name, after) = rest.split_at(rest.find([',', '(', ')']).unwrap_or(rest.len()));
+            let is_command = exec::is_next(rest);
+            let length =
+                if is_command { 0 } else { rest.find([',', '(', ')']).unwrap_or(rest.len()) };
+            let (name, after) = rest.split_at(length);
             *rest = after;
             match name.trim() {
+                _ if is_command => {
+                    let pass = exec::parse(rest);
+                    stages
+                        .push(Stage::Pass(pass.ok_or_else(|| expected("`exec<COMMAND>`", rest))?));
+                }
                 "" => return Err(expected("the name of a pass", rest)),
                 FIXPOINT => {
                     eat(rest, '(').ok_or_else(|| expected("`(`", rest))?;
@@ -251,6 +265,13 @@ mod tests {
         let parsed = parse("first, fixpoint( both , look,fixpoint(first)) ,look");
         assert_eq!(parsed.unwrap(), "look,first,fixpoint(first,second,fixpoint(first))");
         assert_eq!(parse("").unwrap(), "");
+    }
+
+    #[test]
+    fn a_command_may_hold_what_ends_other_items() {
+        let text = "fixpoint(exec<f(a,b) 2>log>),exec<echo '>,' \\>,>,first";
+        assert_eq!(parse(text).unwrap(), text);
+        assert!(parse("exec<cat").is_err() && parse("exec< >").is_err());
     }
 
     #[test]

@@ -26,7 +26,11 @@ impl Registry {
 
     /// Adds `pass`. It replaces a pass of the same name, in groups too.
     #[must_use]
-    pub fn with_pass(mut self, pass: Pass) -> Registry {
+    pub fn with_pass(self, pass: Pass) -> Registry {
+        self.with_row(Pass { is_built_in: false, ..pass })
+    }
+
+    pub(super) fn with_row(mut self, pass: Pass) -> Registry {
         self.passes.retain(|known| known.name != pass.name);
         self.passes.push(pass);
         self

@@ -13,8 +13,8 @@ use rayon::prelude::*;
 use super::observer::Rest;
 use super::pipeline::Stage;
 use super::{
-    BrokenIr, Change, Context, Meter, ModuleContext, Observer, Pass, PassKind, Report, Runner,
-    Settings, Step,
+    BrokenIr, Change, Context, Meter, ModuleContext, Observer, Pass, PassFault, PassKind, Report,
+    Runner, Settings, Step, exec, guard,
 };
 use crate::analysis::CallGraph;
 use crate::analysis::summary::Summaries;
@@ -61,9 +61,10 @@ impl<'a> Shared<'a> {
     }
 
     fn verify(self, pass: &Pass, verify: impl FnOnce() -> Vec<Diagnostic>) -> Result<(), BrokenIr> {
-        let errors = self.settings.verify_each.then(|| self.meter.run("verify", None, verify));
+        let is_due = self.settings.verify_each && pass.is_built_in;
+        let errors = is_due.then(|| self.meter.run("verify", None, verify));
         let first = errors.into_iter().flatten().next();
-        first.map_or(Ok(()), |error| Err(BrokenIr { pass: pass.name, error: Box::new(error) }))
+        first.map_or(Ok(()), |error| Err(BrokenIr::new(pass, (PassFault::InvalidIr, error.into()))))
     }
 }
 
@@ -124,7 +125,16 @@ impl ModuleRun<'_> {
                 }
                 Ok(has_changed)
             }
+            PassKind::Module(_) | PassKind::Command(_)
+                if self.is_watched && !self.observer.should_run(pass, None) =>
+            {
+                Ok(false)
+            }
             PassKind::Module(transform) => self.whole(pass, transform),
+            PassKind::Command(command) => {
+                let run = || exec::run(command, self.module, self.observer);
+                self.shared.meter.run(pass.name, None, run).map_err(|it| BrokenIr::new(pass, it))
+            }
             PassKind::Print(print) => {
                 self.print(pass, print);
                 Ok(false)
@@ -180,12 +190,12 @@ impl ModuleRun<'_> {
         pass: &Pass,
         transform: fn(&mut Module, &ModuleContext<'_>) -> Change,
     ) -> Changed {
-        if self.is_watched && !self.observer.should_run(pass, None) {
-            return Ok(false);
-        }
         let cx = self.shared.context();
         let has_changed = self.shared.meter.run(pass.name, None, || {
-            let change = transform(self.module, &cx);
+            let change = match pass.is_built_in {
+                true => transform(self.module, &cx),
+                false => guard::module(self.module, |module| transform(module, &cx))?,
+            };
             let mut bodies: Vec<_> = self.module.bodies.values_mut().flatten().collect();
             if change != Change::Nothing {
                 bodies.iter_mut().for_each(|func| func.set_origins(None));
@@ -193,8 +203,9 @@ impl ModuleRun<'_> {
             if change > Change::Settled {
                 bodies.into_par_iter().for_each(|func| func.compact());
             }
-            change != Change::Nothing
+            Ok(change != Change::Nothing)
         });
+        let has_changed = has_changed.map_err(|slip| BrokenIr::new(pass, slip))?;
         self.report.record(pass.name, cx.take_log());
         self.shared.verify(pass, || ir::verify::module(self.module))?;
         Ok(has_changed)
@@ -237,15 +248,20 @@ impl FunctionRun<'_> {
     fn pass(&mut self, pass: &Pass) -> Changed {
         let (func, cx) = (&mut *self.func, &self.cx);
         let change = self.shared.meter.run(pass.name, Some(&cx.decl().name), || {
-            let change = match (pass.kind, self.graph) {
+            let transform = |func: &mut Function| match (pass.kind, self.graph) {
                 (PassKind::Function(transform), _) => transform(func, cx),
                 (PassKind::BottomUp(transform), Some(graph)) => {
                     transform(func, self.module, graph, cx)
                 }
                 _ => unreachable!("only transforms of one function form rows"),
             };
-            cx.settle(func, change)
+            if !pass.is_built_in {
+                return guard::function(func, cx, transform);
+            }
+            let change = transform(func);
+            Ok(cx.settle(func, change))
         });
+        let change = change.map_err(|slip| BrokenIr::new(pass, slip))?;
         if change == Change::Nothing {
             self.idle.push(pass.name)
         } else {

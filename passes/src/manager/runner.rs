@@ -6,6 +6,7 @@ use minicopt_core::diagnostics::{Code, Diagnostic};
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
 
+use super::guard::Slip;
 use super::run_checks::{Sweep, run_checks};
 use super::run_transforms::run_transforms;
 use super::{Meter, Observer, Pass, Pipeline, Registry, Report, Settings};
@@ -16,15 +17,40 @@ use crate::analysis::ranges::notes;
 /// since the functions that the program really calls may return, and read or write anything.
 const OF_EVERY_RUN: [Code; 3] = [Code::DeadStore, Code::Unreachable, Code::ConstantCondition];
 
-/// A transform left IR that the verifier rejects.
+/// How a transform went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PassFault {
+    /// The IR breaks a rule, or uses a value that is gone.
+    #[error("left invalid IR")]
+    InvalidIr,
+    /// It changed more than its [`Change`](super::Change) says.
+    #[error("understated its change")]
+    UnderstatedChange,
+    /// Its command gave no IR.
+    #[error("failed")]
+    CommandFailed,
+}
+
+/// A transform left no IR that the pipeline can go on with.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("`{pass}` left invalid IR: {}", .error.message)]
+#[error("`{pass}` {fault}: {}", .error.message)]
 #[non_exhaustive]
 pub struct BrokenIr {
     /// The transform.
     pub pass: &'static str,
-    /// The verifier's first complaint.
+    /// Whether it is minicopt's own.
+    pub is_built_in: bool,
+    /// What it did.
+    pub fault: PassFault,
+    /// The first complaint.
     pub error: Box<Diagnostic>,
+}
+
+impl BrokenIr {
+    pub(super) fn new(pass: &Pass, (fault, error): Slip) -> BrokenIr {
+        BrokenIr { pass: pass.name, is_built_in: pass.is_built_in, fault, error }
+    }
 }
 
 /// Runs the checks and then the transforms of pipelines, and collects a [`Report`].
@@ -52,6 +78,8 @@ impl<'a> Runner<'a> {
         if pipeline.checks.is_empty() {
             return Vec::new();
         }
+        let inferred = module.with_inferred_origins();
+        let module = inferred.as_ref().unwrap_or(module);
         let claimed = module.with_claims();
         let heeds_claims = |pass: &Pass| {
             claimed.is_some() && !pass.codes.iter().any(|it| OF_EVERY_RUN.contains(it))
@@ -86,7 +114,8 @@ impl<'a> Runner<'a> {
     /// Runs the pipeline's transforms and printers on `module`. Pass `&mut ()` to watch nothing.
     ///
     /// # Errors
-    /// Only under [`Settings::verify_each`]. The module is then as the guilty pass left it.
+    /// If a pass that is not built in goes wrong, or any under [`Settings::verify_each`]. The module
+    /// is then as the guilty pass left it.
     pub fn transform(
         &mut self,
         pipeline: &Pipeline,

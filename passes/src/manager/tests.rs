@@ -81,7 +81,7 @@ fn registry() -> Registry {
         ("panic", PassKind::Function(|_, _| std::panic::resume_unwind(Box::new(())))),
         ("add-callees", PassKind::BottomUp(add_callees)),
     ];
-    let add = |registry: Registry, (name, kind)| registry.with_pass(Pass::new(name, kind, ""));
+    let add = |registry: Registry, (name, kind)| registry.with_row(Pass::new(name, kind, ""));
     passes.into_iter().fold(Registry::new(), add)
 }
 

@@ -26,7 +26,8 @@ mod print;
 mod tests;
 
 pub use literal::constant_text;
-pub use parse::{parse, parse_str};
+pub use parse::{is_ir, parse, parse_str};
+pub(super) use print::spelling;
 pub use print::{
     Line, Piece, Subject, Tag, block_name, function_lines, inst_text, print_function, print_module,
     slot_name, value_name,

@@ -5,6 +5,7 @@ mod arithmetic;
 mod assign;
 mod call;
 mod coerce;
+mod grouping;
 mod lengths;
 mod literal;
 mod logic;
@@ -167,6 +168,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> ExprId {
         use ast::BinaryOp::*;
+        let (operands, earlier) = ([left, right], self.diagnostics.len());
         let (left, right) = (self.value(left), self.value(right));
         let operation = Operation { op, op_span, left, right, span };
         let compare = match op {
@@ -181,7 +183,11 @@ impl<'a> Checker<'a> {
             Ge => CompareOp::GreaterEqual,
             _ => return self.arithmetic(operation),
         };
-        self.comparison(compare, operation)
+        let result = self.comparison(compare, operation);
+        if self.ty(result).is_error() {
+            self.explain_grouping(earlier, op_span, operands);
+        }
+        result
     }
 
     /// Reports that an operator does not apply to its operands, unless one is invalid already.

@@ -12,6 +12,16 @@ use crate::syntax::token::{Kind, Token};
 /// How tightly comparisons bind, and so the loosest operand of a loose `!`.
 const EQUALITY: u8 = 7;
 
+/// Where an assignment stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Statement,
+    /// As the value of another, or of an initialiser.
+    Chained,
+    /// Anywhere else, where it may be a slip for a comparison.
+    Operand,
+}
+
 /// The operator that a token stands for between operands, and how tightly it binds.
 #[inline]
 pub(in crate::syntax) fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
@@ -99,25 +109,28 @@ impl<'a> Parser<'a, '_> {
 
     /// An expression with no comma operator at its top.
     pub(super) fn assignment(&mut self) -> ExprId<'a> {
+        let is_value = self.previous.kind == Kind::Eq;
         let first = self.conditional();
         if assignment_operator(self.token.kind).is_none() {
             return first;
         }
-        self.assignment_to(first, self.has(Feature::ExpressionStatements))
+        self.assignment_to(first, if is_value { Standing::Chained } else { Standing::Operand })
     }
 
-    /// The rest of an assignment to `first`, if one follows. `is_allowed` says whether an
-    /// assignment may stand here.
-    pub(super) fn assignment_to(&mut self, first: ExprId<'a>, is_allowed: bool) -> ExprId<'a> {
+    /// The rest of an assignment to `first`, if one follows.
+    pub(super) fn assignment_to(
+        &mut self,
+        first: ExprId<'a>,
+        mut standing: Standing,
+    ) -> ExprId<'a> {
         let mut targets = List::new();
         let mut value = first;
-        let mut is_allowed = is_allowed;
         while let Some(op) = assignment_operator(self.token.kind) {
             let token = self.bump();
             let is_valid = !self.rejects_operator_pair(token)
-                && self.check_assignment(token, op, value, is_allowed);
+                && self.check_assignment(token, op, value, standing);
             targets.push((value, op, token.span, is_valid));
-            is_allowed = self.has(Feature::ExpressionStatements);
+            standing = Standing::Chained;
             value = self.conditional();
         }
         for &(target, op, span, is_valid) in targets.iter().rev() {
@@ -133,7 +146,7 @@ impl<'a> Parser<'a, '_> {
         token: Token,
         op: Option<BinaryOp>,
         target: ExprId<'a>,
-        is_allowed: bool,
+        standing: Standing,
     ) -> bool {
         if let Some(op) = op {
             use BinaryOp::{Add, Div, Mul, Rem, Sub};
@@ -146,13 +159,19 @@ impl<'a> Parser<'a, '_> {
                 return false;
             }
         }
+        let is_allowed = standing == Standing::Statement || self.has(Feature::ExpressionStatements);
         if !is_allowed {
             let title = self.dialect.title;
             let message = format!("an assignment is a statement in {title}, and has no value");
             let error = Diagnostic::error(Code::NotInDialect, token.span, message);
-            let fix =
-                op.is_none().then(|| Fix::suggest("to compare, write `==`", token.span, "=="));
-            self.report(Diagnostic { fix, ..error });
+            self.report(if op.is_none() && standing == Standing::Operand {
+                error.with_fix(Fix::suggest("to compare, write `==`", token.span, "=="))
+            } else {
+                let (name, sign) = (self.short_name(target), self.spelling(token));
+                error.with_help(format!(
+                    "write `{name} {sign} …;` as a statement before this one, and only `{name}` here"
+                ))
+            });
             // If `==` was meant, the operands are grouped wrongly.
             self.is_damaged = true;
         }
@@ -161,9 +180,14 @@ impl<'a> Parser<'a, '_> {
 
     /// Advice to write `target = target op operand`.
     fn longhand(&self, target: ExprId<'a>, op: &str, operand: &str) -> String {
-        let text = self.stream.session().sources.text(self.ast[target].span);
-        let name = if text.len() <= 20 && !text.contains('\n') { text } else { "x" };
+        let name = self.short_name(target);
         format!("write `{name} = {name} {op} {operand}`")
+    }
+
+    /// The text of `target` for advice, or a stand-in if that is long.
+    fn short_name(&self, target: ExprId<'a>) -> &str {
+        let text = self.stream.session().sources.text(self.ast[target].span);
+        if text.len() <= 20 && !text.contains('\n') { text } else { "x" }
     }
 
     /// An expression with no assignment at its top, as constants are.

@@ -61,9 +61,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn respell(&mut self, feature: Feature, token: Token, instead: &str) {
         let (what, advice) = (format!("`{}`", self.spelling(token)), format!("use `{instead}`"));
         let error = self.dialect.lacks(feature, token.span, &what, Some(&advice));
-        let is_word = instead.starts_with(char::is_alphabetic) && !token.kind.is_keyword();
-        let padding = if is_word && token.span.end == self.token.span.start { " " } else { "" };
-        self.report(error.with_fix(Fix::suggest(advice, token.span, instead.to_owned() + padding)));
+        self.report(error.with_fix(Fix::suggest(advice, token.span, instead)));
     }
 
     /// Reports a liberty that only `-std=gnu17` and its kin, or a system header, may take.

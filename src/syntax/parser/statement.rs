@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::expression::Standing;
 use super::{List, Parser};
 use crate::diagnostics::{Code, Diagnostic, Fix};
 use crate::dialect::Feature;
@@ -284,7 +285,7 @@ impl<'a> Parser<'a, '_> {
         }
         let errors = self.error_count();
         let first = self.conditional();
-        let expr = self.assignment_to(first, true);
+        let expr = self.assignment_to(first, Standing::Statement);
         let span = self.ast[expr].span;
         match self.ast[expr].kind {
             ExprKind::Assign { target, .. } => {

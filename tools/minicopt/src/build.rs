@@ -6,7 +6,7 @@ use std::path::Path;
 use minicopt_core::ir::Module;
 use minicopt_core::source::SourceMap;
 use minicopt_core::syntax::Dependency;
-use minicopt_passes::manager::{BrokenIr, Runner};
+use minicopt_passes::manager::{BrokenIr, PassFault, Runner};
 
 use crate::args::Emit;
 use crate::emit::{self, Subject};
@@ -210,6 +210,10 @@ impl Build<'_, '_> {
 }
 
 fn describe(broken: &BrokenIr, sources: &SourceMap) -> Failure {
-    let details = broken.error.render_short(sources, false);
-    Failure::BrokenIr(format!("the pass `{}` left invalid IR\n{}", broken.pass, details.trim_end()))
+    let &BrokenIr { pass, fault, is_built_in, ref error, .. } = broken;
+    let details = match fault {
+        PassFault::CommandFailed => format!(": {}", error.message),
+        _ => format!("\n{}", error.render_short(sources, false).trim_end()),
+    };
+    Failure::BrokenIr { message: format!("the pass `{pass}` {fault}{details}"), is_built_in }
 }

@@ -48,7 +48,12 @@ fn describe(
     culprit: Option<&PassPanic>,
     registry: &Registry,
 ) -> String {
-    let mut text = format!("minicopt: internal error: {message}\n");
+    let pass = culprit.and_then(|it| registry.pass(it.pass));
+    let added = pass.filter(|pass| !pass.is_built_in()).map(|pass| pass.name);
+    let mut text = match added {
+        Some(name) => format!("minicopt: error: the pass `{name}` panicked: {message}\n"),
+        None => format!("minicopt: internal error: {message}\n"),
+    };
     text.extend(file.map(|file| format!("note: while working on `{}`\n", file.display())));
     if let Some(PassPanic { pass, function, .. }) = culprit {
         let place = function
@@ -57,15 +62,19 @@ fn describe(
         text += &format!("note: in the pass `{pass}`, on {place}\n");
     }
     // The first step is saved only once the checks are done.
-    let pass = culprit.and_then(|it| registry.pass(it.pass));
     text += if pass.is_some_and(|it| !it.kind.is_check()) {
         "note: for a reproducer, add `--dump-dir=DIR`: the last file there is the pass's input\n"
     } else {
         "note: for a reproducer, keep this command and its input; `-E` folds C's headers into one file\n"
     };
-    text + "note: this is a bug in minicopt "
-        + env!("CARGO_PKG_VERSION")
-        + ", not in your program\n"
+    text + match added {
+        Some(_) => "note: that pass is not part of minicopt; `RUST_BACKTRACE=1` shows its calls\n",
+        None => concat!(
+            "note: this is a bug in minicopt ",
+            env!("CARGO_PKG_VERSION"),
+            ", not in your program\n"
+        ),
+    }
 }
 
 #[cfg(test)]
@@ -88,6 +97,7 @@ mod tests {
             let report = describe("", None, payload.downcast_ref(), &registry);
             assert!(report.contains("in the pass `faulty`, on the function `victim`"), "{report}");
             assert!(report.contains(advice), "{report}");
+            assert!(report.contains("`faulty` panicked") && !report.contains("bug in"), "{report}");
         }
     }
 }

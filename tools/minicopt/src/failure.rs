@@ -35,9 +35,14 @@ pub(crate) enum Failure {
     /// Nobody reads standard output any more.
     #[error("standard output is closed")]
     ClosedPipe,
-    /// The verifier has caught a pass.
+    /// A pass has gone wrong.
+    #[error("{message}")]
+    BrokenIr { message: String, is_built_in: bool },
+    /// A golden test asks for what it may not do.
     #[error("{0}")]
-    BrokenIr(String),
+    Forbidden(String),
+    #[error("there is no test to run; name golden files, or folders that hold some")]
+    NoTest,
 }
 
 impl Failure {
@@ -66,6 +71,11 @@ impl Failure {
         }
     }
 
+    /// Whether no golden test may expect this.
+    pub(crate) fn fails_any_test(&self) -> bool {
+        matches!(self, Failure::BrokenIr { .. } | Failure::Forbidden(_))
+    }
+
     /// Tells the user, and gives the exit status.
     pub(crate) fn report(&self, command: &str) -> u8 {
         let status = match self {
@@ -79,9 +89,9 @@ impl Failure {
                     .print()
                     .map_or_else(|it| stdout_failure(it).report(command), |()| status::SUCCESS);
             }
-            Failure::Usage(_) | Failure::Io { .. } => status::MISUSE,
-            Failure::Toolchain(_) => status::INVALID,
-            Failure::BrokenIr(_) => status::CRASH,
+            Failure::Usage(_) | Failure::Io { .. } | Failure::Forbidden(_) => status::MISUSE,
+            Failure::BrokenIr { is_built_in: true, .. } => status::CRASH,
+            Failure::Toolchain(_) | Failure::BrokenIr { .. } | Failure::NoTest => status::INVALID,
         };
         output::tell(format!("{command}: error: {}\n", printable(&self.to_string())));
         status

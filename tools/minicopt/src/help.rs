@@ -71,5 +71,6 @@ fn list_passes(registry: &Registry) -> String {
         text += &row(group.name, group.summary);
         text.extend(group.steps.iter().map(|step| row("", &format!("  {step}"))));
     }
+    text += &row("exec<COMMAND>", "has a command transform the IR, as JSON");
     text + &row("fixpoint(a,b)", "repeats its passes until they change nothing")
 }

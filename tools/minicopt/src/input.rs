@@ -6,11 +6,11 @@ use std::path::Path;
 
 use minicopt_core::diagnostics::{Code, Diagnostic, Level};
 use minicopt_core::dialect::{Dialect, Feature, Overflow};
-use minicopt_core::guess;
-use minicopt_core::limits;
-use minicopt_core::source::{self, FileId, SourceMap, Span};
+use minicopt_core::ir::{self, Module};
+use minicopt_core::source::{self, FileId, SourceFile, SourceMap, Span};
 use minicopt_core::switches::Switch;
 use minicopt_core::syntax::{MacroFlag, PreprocessOptions};
+use minicopt_core::{frontend, guess, limits};
 
 use crate::Personality;
 use crate::args::{CcFlags, Language};
@@ -117,11 +117,48 @@ impl<'a> Input<'a> {
         Ok(sources.add_bytes(name_of(self.path), source))
     }
 
-    /// What to say beside an error, if a wrong guess of the dialect may be its cause.
-    pub(crate) fn guess_note(&self) -> Option<String> {
-        let title = self.dialect.as_ref().filter(|_| self.is_guess)?.title;
-        Some(format!("this file was read as {title}; `--dialect=NAME` chooses another dialect"))
+    /// Adds a note to the first error among the front end's `diagnostics` for `file`, if a wrong
+    /// guess may be its cause: in another dialect it is no error, and there are fewer.
+    pub(crate) fn note_guess(
+        &self,
+        sources: &SourceMap,
+        file: FileId,
+        diagnostics: &mut [Diagnostic],
+    ) {
+        /// Bounds the cost of trying each dialect. A longer file has telltales enough.
+        const LONGEST: usize = 256 << 10;
+        let is_in_doubt = self.is_guess && sources.file(file).bytes().len() <= LONGEST;
+        let Some(own) = self.dialect.as_ref().filter(|_| is_in_doubt) else { return };
+        let Some((count, first)) = errors(own, sources, diagnostics) else { return };
+        let fit = |other: Dialect| {
+            let (mut copy, original) = (SourceMap::new(), sources.file(file));
+            let id = copy.add_bytes(name_of(self.path), original.bytes().to_vec());
+            let found = frontend::compile(&mut copy, id, &other, &self.preprocess).diagnostics;
+            let (other_count, other_first) =
+                errors(&other, &copy, &found).unwrap_or((0, (u32::MAX, 0)));
+            (other_count < count && other_first.0 > first.0).then_some((other_count, other.name))
+        };
+        let others = Dialect::all().filter(|other| other.name != own.name);
+        if let Some((_, name)) = others.filter_map(fit).min_by_key(|it| it.0) {
+            let note =
+                format!("this file was read as {}; `--dialect={name}` fits it better", own.title);
+            diagnostics[first.1].notes.push(note);
+        }
     }
+}
+
+/// How many of `diagnostics` are errors in `dialect`, and the line and index of the first.
+fn errors(
+    dialect: &Dialect,
+    sources: &SourceMap,
+    diagnostics: &[Diagnostic],
+) -> Option<(usize, (u32, usize))> {
+    let is_error =
+        |it: &Diagnostic| it.is_fatal || dialect.rules.levels.get(it.code) == Level::Error;
+    let errors = diagnostics.iter().enumerate().filter(|(_, it)| is_error(it));
+    let lines =
+        errors.map(|(index, it)| (sources.location(it.span).map_or(0, |at| at.line), index));
+    Some((lines.clone().count(), lines.min()?))
 }
 
 fn name_of(path: &Path) -> &Path {
@@ -133,9 +170,18 @@ pub(crate) fn program_extensions() -> Vec<&'static str> {
     Dialect::NAMES.into_iter().chain(["mc", "ml"]).collect()
 }
 
-/// Whether the file `name` holds IR.
-pub(crate) fn is_ir(name: &str) -> bool {
-    has_extension(Path::new(name), &[IR])
+/// Whether the file `name`, which holds `text`, is IR in either form.
+pub(crate) fn is_ir(name: &str, text: &str) -> bool {
+    has_extension(Path::new(name), &[IR, "json"])
+        || ir::text::is_ir(text.as_bytes())
+        || ir::json::is_json(text.as_bytes())
+}
+
+/// Reads and verifies the IR in `file`, in whichever form it is.
+pub(crate) fn parse_ir(file: &SourceFile) -> Result<Module, Vec<Diagnostic>> {
+    let is_json =
+        ir::json::is_json(file.bytes()) || has_extension(Path::new(file.name()), &["json"]);
+    if is_json { ir::json::parse(file) } else { ir::text::parse(file) }
 }
 
 /// The contents of `path`, where `-` is standard input.
@@ -181,7 +227,7 @@ fn choose(
     text: &str,
     configured: Option<&str>,
 ) -> Result<(Option<Dialect>, bool), Failure> {
-    if is_ir(name) {
+    if is_ir(name, text) {
         return Ok((None, false));
     }
     let choice = guess::choose(name, text, configured)

@@ -21,13 +21,16 @@
 mod args;
 mod baseline;
 mod build;
+mod codes;
 mod config;
 mod crash;
 mod dependencies;
 mod emit;
+mod exec;
 mod explain;
 mod failure;
 mod fix;
+mod golden;
 mod help;
 mod input;
 mod interpret;
@@ -37,9 +40,11 @@ mod lsp;
 mod options;
 mod output;
 mod paths;
+mod process;
 mod program;
 mod project;
 mod report;
+mod sandbox;
 mod scratch;
 mod session;
 mod statistics;
@@ -85,15 +90,23 @@ impl Personality {
 /// It takes over the panic hook and the calling thread's `rayon` pool, so call it once, from `main`.
 pub fn main(personality: Personality, registry: &Registry) -> ExitCode {
     let status = crash::guard(registry, || {
-        run(personality, registry).unwrap_or_else(|failure| failure.report(personality.name()))
+        let outcome = run(personality, registry);
+        if !outcome.as_ref().is_err_and(Failure::fails_any_test) {
+            sandbox::mark_end();
+        }
+        outcome.unwrap_or_else(|failure| failure.report(personality.name()))
     });
     ExitCode::from(status)
 }
 
 fn run(personality: Personality, registry: &Registry) -> Result<u8, Failure> {
+    codes::declare(registry)?;
     let args = Args::parse(personality, std::env::args_os().skip(1))?;
     if let Some(status) = help::answer(&args, personality, registry)? {
         return Ok(status);
+    }
+    if args.flags.test {
+        return golden::run(&args);
     }
     let options = Options::new(args, personality, registry)?;
     let mut session = Session::new(&options);

@@ -23,7 +23,7 @@ pub enum Error {
     /// The list of passes is malformed.
     #[error(transparent)]
     Pipeline(#[from] PipelineError),
-    /// A transform left IR that the verifier rejects.
+    /// A transform has gone wrong.
     #[error(transparent)]
     BrokenIr(#[from] BrokenIr),
     /// The program has errors, or the back end refuses it. This is the first reason.
@@ -49,9 +49,9 @@ impl Unit {
     /// Reads `text` as the command reads a file of this `name`, which may also hold IR. Faults in
     /// the program are no failure: they are its [`diagnostics`](Unit::diagnostics).
     pub fn from_source(name: &str, text: &str) -> Result<Unit, Error> {
-        if input::is_ir(name) {
+        if input::is_ir(name, text) {
             return Ok(Unit::read(name, text, Settings::default(), |sources, file| {
-                ir::text::parse(sources.file(file))
+                input::parse_ir(sources.file(file))
                     .map_or_else(|errors| (None, errors), |module| (Some(module), Vec::new()))
             }));
         }

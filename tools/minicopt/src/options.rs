@@ -11,7 +11,6 @@ use minicopt_core::dialect::Dialect;
 use minicopt_core::switches::Switch;
 use minicopt_passes::manager::{PASSES, Pipeline, Registry, Settings};
 
-use crate::Personality;
 use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags};
 use crate::baseline::Baseline;
 use crate::config::Config;
@@ -19,6 +18,7 @@ use crate::failure::Failure;
 use crate::input::program_extensions;
 use crate::output::{self, Destination};
 use crate::paths::{has_extension, is_dash, named_after};
+use crate::{Personality, sandbox};
 
 /// The one thing that the command is to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl Options {
         personality: Personality,
         registry: &Registry,
     ) -> Result<Options, Failure> {
-        let Args { flags, mut cc, levels } = args;
+        let Args { flags, mut cc, levels, are_passes_typed } = args;
         cc.is_lax |= personality == Personality::Cc;
         let parse = |text: &str| {
             Pipeline::parse(text, registry).map_err(|error| Failure::usage(error.to_string()))
@@ -79,6 +79,15 @@ impl Options {
         let is_unchecked = personality == Personality::Cc && !flags.check && flags.passes.is_none();
         let demanded = if is_unchecked { cc.warnings.demanded() } else { Vec::new() };
         let pipeline = parse(&pipeline_text(&flags, personality, &demanded))?;
+        if pipeline.has_command() {
+            if flags.passes.is_some() && !are_passes_typed {
+                return Err(Failure::usage("a response file cannot name a command to run"));
+            }
+            sandbox::admit_command("`exec<…>`")?;
+        }
+        if flags.fix {
+            sandbox::refuse("--fix")?;
+        }
         let options = Options {
             personality,
             product: product(&flags, &cc, personality, &pipeline),
@@ -319,6 +328,7 @@ fn pipeline_text(flags: &Flags, personality: Personality, demanded: &[Code]) -> 
 fn product(flags: &Flags, cc: &CcFlags, personality: Personality, pipeline: &Pipeline) -> Product {
     let by_extension = |path: &PathBuf| match path.extension().and_then(|it| it.to_str()) {
         Some("ir") => Emit::Ir,
+        Some("json") if !flags.format.takes_stdout() => Emit::Json,
         Some("dot") => Emit::Cfg,
         Some("html") => Emit::Html,
         Some("ll") => Emit::Llvm,

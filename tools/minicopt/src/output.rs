@@ -9,6 +9,7 @@ use minicopt_core::diagnostics::printable;
 
 use crate::failure::Failure;
 use crate::paths::is_dash;
+use crate::sandbox;
 use crate::scratch::{self, Scratch};
 
 /// Where a result goes.
@@ -49,9 +50,10 @@ impl Destination {
     /// Replaces the destination's contents with `bytes`.
     pub(crate) fn write(&self, bytes: &[u8]) -> Result<(), Failure> {
         let Destination::File(path) = self else { return print(bytes) };
-        let written = match replaceable(path) {
+        let place = sandbox::place(path)?;
+        let written = match replaceable(&place) {
             Some(target) => scratch::write_whole(&target, bytes),
-            None => fs::write(path, bytes),
+            None => fs::write(place, bytes),
         };
         written.map_err(Failure::writing(path))
     }
@@ -62,7 +64,7 @@ impl Destination {
         make: impl FnOnce(&Path) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         if let Destination::File(path) = self
-            && let Some(target) = replaceable(path)
+            && let Some(target) = replaceable(&sandbox::place(path)?)
         {
             return replace(&target, make);
         }

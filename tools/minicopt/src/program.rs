@@ -13,7 +13,7 @@ use minicopt_core::syntax::{Dependency, MacroFlag};
 use minicopt_passes::manager::{Pipeline, Report, Runner, Settings};
 
 use crate::config::Config;
-use crate::input::Input;
+use crate::input::{Input, parse_ir};
 use crate::options::Options;
 use crate::suppression;
 
@@ -31,8 +31,6 @@ pub(crate) struct Program {
 #[derive(Default)]
 pub(crate) struct Verdict {
     pub(crate) diagnostics: Vec<Diagnostic>,
-    /// What to say about the dialect, should there be an error.
-    guess_note: Option<String>,
     config: Config,
     /// The files that were given, and not included.
     inputs: Vec<FileId>,
@@ -46,13 +44,12 @@ impl Program {
         // One set of levels serves all files, so a relaxed one goes first.
         let dialects = inputs.iter().filter_map(|input| input.dialect.as_ref());
         let dialect = dialects.min_by_key(|dialect| !dialect.grammar.has(Feature::Liberties));
-        let guess_note = inputs.iter().find_map(Input::guess_note);
         let config = inputs.first().map(|input| input.config.clone()).unwrap_or_default();
         Program {
             sources: SourceMap::new(),
             settings: options.settings(dialect, &config),
             module: None,
-            verdict: Verdict { guess_note, config, ..Verdict::default() },
+            verdict: Verdict { config, ..Verdict::default() },
             headers: Vec::new(),
         }
     }
@@ -143,9 +140,10 @@ impl Program {
 
     fn lower_file(&mut self, file: FileId, input: &Input<'_>) -> Option<Module> {
         let Some(dialect) = &input.dialect else {
-            return self.accept(ir::text::parse(self.sources.file(file)));
+            return self.accept(parse_ir(self.sources.file(file)));
         };
-        let compiled = frontend::compile(&mut self.sources, file, dialect, &input.preprocess);
+        let mut compiled = frontend::compile(&mut self.sources, file, dialect, &input.preprocess);
+        input.note_guess(&self.sources, file, &mut compiled.diagnostics);
         self.verdict.diagnostics.extend(compiled.diagnostics);
         self.headers.extend(compiled.dependencies);
         compiled.module
@@ -190,11 +188,6 @@ impl Verdict {
         });
         if let Some(baseline) = &options.baseline {
             baseline.filter(&mut self.diagnostics, sources);
-        }
-        if let Some(error) =
-            self.diagnostics.iter_mut().find(|it| it.is_error() && !it.span.is_none())
-        {
-            error.notes.extend(self.guess_note.take());
         }
     }
 

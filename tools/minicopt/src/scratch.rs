@@ -46,6 +46,11 @@ impl Scratch {
     }
 }
 
+/// Whether a request to stop waits for a [`Scratch`] to be removed.
+pub(crate) fn is_interrupted() -> bool {
+    SIGNALS.pending.load(SeqCst) != 0
+}
+
 struct Signals {
     /// Whether a signal may end the process at once.
     may_stop: Arc<AtomicBool>,

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::failure::{Failure, reason};
+use crate::sandbox;
 
 /// Counts how often the system's `cc` has turned out to be this program under another name.
 const DEPTH: &str = "MINICOPT_CC_DEPTH";
@@ -14,6 +15,7 @@ pub(crate) fn run<A: AsRef<OsStr>>(
     job: &str,
     args: impl IntoIterator<Item = A>,
 ) -> Result<(), Failure> {
+    sandbox::admit_command(job)?;
     let mut command = command()?;
     let name = command.get_program().display().to_string();
     match command.args(args).status() {

@@ -12,6 +12,7 @@ use crate::emit::{self, Recording};
 use crate::failure::Failure;
 use crate::options::{Options, Product};
 use crate::output::{self, Destination};
+use crate::{exec, sandbox};
 
 /// Prints, saves and records the steps of one run of the pipeline.
 pub(crate) struct Watcher<'a> {
@@ -108,7 +109,7 @@ impl<'a> Watcher<'a> {
 
     fn save(&mut self, number: usize, name: &str, title: &str, remaining: &str, module: &Module) {
         let Some(directory) = &self.options.flags.dump_dir else { return };
-        let name = name.replace(|c: char| !c.is_alphanumeric(), "-");
+        let name = format!("{name:.48}").replace(|c: char| !c.is_alphanumeric(), "-");
         let path = directory.join(format!("{number:03}-{}.ir", name.trim_end_matches('-')));
         self.attempt(|| {
             let ir = text::print_module(module);
@@ -145,6 +146,10 @@ impl Observer for Watcher<'_> {
                 function.escape_debug()
             ));
         }
+    }
+
+    fn execute(&mut self, command: &str, input: &[u8]) -> Result<Vec<u8>, String> {
+        exec::run(command, input, self.options.flags.timeout)
     }
 
     fn should_run(&mut self, pass: &Pass, function: Option<&str>) -> bool {
@@ -204,6 +209,7 @@ fn prepare_dump_dir(directory: &Path, options: &Options) -> Result<(), Failure> 
             .is_ok_and(|text| text.lines().nth(1).is_some_and(|line| line.starts_with(RESUME)))
     };
     let failure = Failure::writing(directory);
+    let directory = &sandbox::place(directory)?;
     fs::create_dir_all(directory).map_err(&failure)?;
     let entries = fs::read_dir(directory).map_err(&failure)?.flatten();
     let steps: Vec<_> = entries.map(|entry| entry.path()).filter(|path| is_step(path)).collect();

@@ -4,6 +4,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
+use minicopt::core::diagnostics::{Code, Diagnostic};
 use minicopt::core::dialect::Dialect;
 use minicopt::core::frontend;
 use minicopt::core::source::SourceMap;
@@ -42,30 +43,123 @@ fn pieces(text: &str) -> Vec<Range<usize>> {
     pieces
 }
 
-/// Compiles `text` and renders its diagnostics, neither of which may panic.
-fn count_errors(dialect: &str, text: String) -> usize {
+/// Compiles `text` and renders its errors, neither of which may panic.
+fn errors(dialect: &str, text: String) -> Vec<Diagnostic> {
     let (mut sources, dialect) = (SourceMap::new(), Dialect::from_name(dialect).unwrap());
     let file = sources.add_file("slip", text);
     let mut compiled =
         frontend::compile(&mut sources, file, &dialect, &PreprocessOptions::default());
     dialect.rules.levels.settle(&mut compiled.diagnostics, &sources);
-    let errors = compiled.diagnostics.iter().filter(|it| it.is_error());
-    let count =
-        errors.inspect(|error| assert!(error.render(&sources, false).contains("slip:"))).count();
-    assert!(count > 0 || compiled.module.is_some(), "no error, and no module");
-    count
+    let errors = Vec::from_iter(compiled.diagnostics.into_iter().filter(Diagnostic::is_error));
+    assert!(errors.iter().all(|error| error.render(&sources, false).contains("slip:")));
+    assert!(!errors.is_empty() || compiled.module.is_some(), "no error, and no module");
+    errors
+}
+
+fn count_errors(dialect: &str, text: String) -> usize {
+    errors(dialect, text).len()
+}
+
+/// `text` after the repair of `error`, if that has one. Offsets count from 1.
+fn repaired(text: &str, error: &Diagnostic) -> Option<String> {
+    let mut edits = error.fix.clone()?.edits;
+    edits.sort_by_key(|edit| edit.span.start);
+    edits.iter().rev().try_fold(text.to_owned(), |mut text, edit| {
+        let place = edit.span.start as usize - 1..edit.span.end as usize - 1;
+        text.get(place.clone())?;
+        text.replace_range(place, &edit.text);
+        Some(text)
+    })
+}
+
+/// What is wrong with the repair of the only error of `text`, which must parse and remove it.
+fn bad_repair(dialect: &str, text: &str, found: &[Diagnostic]) -> Option<String> {
+    let [error] = found else { return None };
+    let is_bad = |it: &Diagnostic| it.code == Code::Syntax || it.message == error.message;
+    let left = errors(dialect, repaired(text, error)?).into_iter().find(is_bad)?;
+    let line = text.lines().nth(text[..error.span.start as usize - 1].matches('\n').count())?;
+    Some(format!("{dialect}: `{line}`: {}, and then {}", error.message, left.message))
 }
 
 #[test]
-fn a_missing_token_is_nearly_always_one_error() {
+fn the_repair_of_each_usual_slip_gives_a_valid_program() {
+    let in_minilang = [
+        "if (!p) x = 1;",
+        "if (p&&q) x = 1;",
+        "if (p||!q) x = 1;",
+        "if (p and!q) x = 1;",
+        "if (1 < x < 10) x = 1;",
+        "if (not x > 0) x = 1;",
+        "if (not(x) == 0 or p) x = 1;",
+        "if (x = 1) x = 2;",
+        "x == 1;",
+        "x = 1",
+        "p = x + 1;",
+        "whlie (p) x = 1;",
+        "x = 1;;",
+        "double y = 1.0;",
+        "flaot y = 1.0;",
+        "x = 2 \u{2212} 1;",
+        "print(x;",
+    ];
+    let in_minic = [
+        "if (not p) { x = 1; }",
+        "if (p and q) { x = 1; }",
+        "if (!x > 0) { x = 1; }",
+        "if (0 <= x < 10) { x = 1; }",
+        "if (x == 1 == x) { x = 1; }",
+        "if (p) x = 1;",
+        "if (p) {\n    x = 1;",
+        "if (p)\n    x = 1;\n  }",
+        "long y = 1;",
+        "p = x;",
+        "retrun x;",
+    ];
+    let in_minic128 = ["x = x%2;", "x = x&1|x^2;", "x = ~x;", "if (p&&q) x = 1;", "int y;"];
+    let in_ens = ["if (not x > 0) x = 1;", "if (1 < x < 10) x = 1;", "x = x mod 2;"];
+    for (dialect, frame, slips) in [
+        ("minilang", "int x = 1; bool p = true; bool q = p;\nSLIP\n", &in_minilang[..]),
+        (
+            "minic",
+            "int main() {\n  int x = 1; bool p = true; bool q = p;\n  SLIP\n  return x;\n}\n",
+            &in_minic,
+        ),
+        (
+            "minic128",
+            "integer main() { integer x = 1; bool p = true, q = p;\nSLIP\nreturn 0; }",
+            &in_minic128,
+        ),
+        ("ens", "void main() { int x = 1;\nSLIP\n}", &in_ens),
+    ] {
+        for slip in slips {
+            let mut text = frame.replace("SLIP", slip);
+            let mut found = errors(dialect, text.clone());
+            assert!(!found.is_empty(), "{dialect} accepts `{slip}`");
+            while let Some(error) = found.first() {
+                text = repaired(&text, error).unwrap_or_else(|| panic!("`{slip}`: {error:?}"));
+                let left = errors(dialect, text.clone());
+                assert!(left.len() < found.len(), "{dialect}: `{slip}` became {text}");
+                found = left;
+            }
+        }
+    }
+}
+
+#[test]
+fn a_missing_token_is_nearly_always_one_error_and_any_repair_removes_it() {
     TOURS.into_par_iter().for_each(|(dialect, file, least)| {
         let text = tour(dialect, file);
         assert_eq!(count_errors(dialect, text.clone()), 0);
         let without =
             |piece: &Range<usize>| format!("{} {}", &text[..piece.start], &text[piece.end..]);
         let pieces = pieces(&text);
-        let noisy: Vec<_> =
-            pieces.iter().filter(|it| count_errors(dialect, without(it)) > 1).collect();
+        let (mut noisy, mut bad_repairs) = (Vec::new(), Vec::new());
+        for piece in &pieces {
+            let found = errors(dialect, without(piece));
+            noisy.extend((found.len() > 1).then_some(piece));
+            bad_repairs.extend(bad_repair(dialect, &without(piece), &found));
+        }
+        assert!(bad_repairs.is_empty(), "{bad_repairs:#?}");
         let shown: Vec<_> =
             noisy.iter().map(|it| &text[it.start..text.len().min(it.end + 20)]).collect();
         assert!(noisy.len() * 100 <= pieces.len() * (100 - least), "{dialect}: {shown:#?}");

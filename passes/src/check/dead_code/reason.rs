@@ -2,7 +2,7 @@
 
 use minicopt_core::diagnostics::Diagnostic;
 use minicopt_core::ir::origins::{ConditionKind, Statement, StatementKind};
-use minicopt_core::ir::{EdgeRef, Op, Value};
+use minicopt_core::ir::{EdgeRef, Op, Value, text};
 use minicopt_core::source::Span;
 
 use super::regions::{Barrier, Region};
@@ -70,6 +70,10 @@ fn with_jump(
         && matches!(func.op(call), Op::Call { .. })
     {
         return with_call(check, finding, call);
+    }
+    if func.origins().is_some_and(|origins| origins.is_inferred) {
+        let block = text::block_name(func, dead.at.block);
+        return finding.with_note(format!("no path from the entry leads to `{block}`"));
     }
     let message = match (before.kind, keyword) {
         _ if is_around => "no case of this leads there",

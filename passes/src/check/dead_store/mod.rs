@@ -77,7 +77,8 @@ fn report_unused(func: &Function, origins: &Origins, cx: &Context<'_>) {
         if !is_excused[id.as_u32() as usize] && !is_dead && !variable.span.is_from_macro() {
             let message = format!("`{}` is never used", func.stem_text(variable.name));
             let mut finding = Diagnostic::finding(Code::UnusedVariable, variable.span, message);
-            finding.fix = removal::of_variable(cx.sources, variable);
+            finding.fix =
+                removal::of_variable(cx.sources, variable).filter(|_| !origins.is_inferred);
             finding.help = finding.fix.is_none().then(|| "remove its declaration".to_owned());
             cx.report(finding);
         }

@@ -77,8 +77,13 @@ impl Check<'_> {
         }
         let name = assignment.variable.map(|variable| self.stores.origins.variables[variable].name);
         let name = name.map(|name| format!("`{}`", func.stem_text(name)));
-        let target =
-            name.or_else(|| quote(self.stores.check.cx.sources, func.span(assignment.inst)));
+        let (check, span) = (&self.stores.check, func.span(assignment.inst));
+        let target = name.or_else(|| match func.op(assignment.inst) {
+            Op::Store { addr, .. } if self.stores.origins.is_inferred => {
+                Some(format!("the memory at {}", check.quote_value(addr, span)?))
+            }
+            _ => quote(check.cx.sources, span),
+        });
         self.stores.report(
             target.as_deref().unwrap_or("this place"),
             assignment.span,

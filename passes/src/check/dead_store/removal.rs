@@ -24,7 +24,7 @@ pub(super) fn of_store(stores: &Stores<'_>, assignment: &Assignment) -> Option<F
     let (func, sources, span) = (stores.check.func, stores.check.cx.sources, assignment.span);
     let is_initializer = assignment.kind == AssignmentKind::Initializer;
     // In C it guards against a later edit, or a path that only another build has.
-    if is_initializer && stores.is_defensive {
+    if is_initializer && stores.is_defensive || stores.origins.is_inferred {
         return None;
     }
     let is_inside = |part: Span| span.start <= part.start && part.end <= span.end;

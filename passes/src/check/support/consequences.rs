@@ -32,7 +32,7 @@ fn drop_enclosing_accesses(findings: &mut Vec<Diagnostic>) {
     let key = |it: &Diagnostic| {
         let is_access = matches!(it.code, Code::OutOfBounds | Code::NullDeref | Code::UseAfterFree);
         let object = it.labels.first().filter(|_| is_access)?;
-        Some((it.code as usize, object.span.start))
+        Some((it.code, object.span.start))
     };
     let starts: BTreeSet<_> =
         findings.iter().filter_map(|it| Some((key(it)?, it.span.start))).collect();

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use minicopt_core::diagnostics::Code;
 use minicopt_core::ir::origins::Point;
-use minicopt_core::ir::{Function, Op, Value};
+use minicopt_core::ir::{Function, Op, Value, text};
+use minicopt_core::source::Span;
 use smallvec::SmallVec;
 
 use crate::analysis::Ranges;
@@ -34,6 +35,14 @@ impl<'a> CheckContext<'a> {
     /// The function, with its loads read as copies of what was stored.
     pub(crate) fn body(&self) -> Body<'_> {
         self.ranges.body(self.func)
+    }
+
+    /// The text at `span`, which stands for `value`, in backticks. In IR that is the value's name.
+    pub(crate) fn quote_value(&self, value: Value, span: Span) -> Option<String> {
+        match self.func.origins().is_some_and(|origins| origins.is_inferred) {
+            true => Some(format!("`{}`", text::value_name(self.cx.decls, self.func, value))),
+            false => super::quote(self.cx.sources, span),
+        }
     }
 
     /// Whether a run may get to `inst`. Nothing is reported in dead code.

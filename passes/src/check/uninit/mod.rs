@@ -112,12 +112,19 @@ fn report_variables(
         if is_wanted {
             reported.insert(read.variable, read.at.block);
             let variable = &origins.variables[read.variable];
+            let name = format!("`{}`", func.stem_text(variable.name));
+            // In IR, a value need not come from a declaration.
+            let (what, origin) = match func.op(read.value) {
+                Op::Undef if origins.is_inferred => ("an `undef` value".to_owned(), ""),
+                Op::Param(_) if origins.is_inferred => (name, "an edge passes it no value"),
+                _ => (name, "declared here without a value"),
+            };
             let finding = Finding {
-                what: format!("`{}`", func.stem_text(variable.name)),
+                what,
                 span: read.span,
                 inst: read.at.inst(func),
                 is_certain,
-                origin: (variable.span, "declared here without a value"),
+                origin: (variable.span, origin),
                 assignments: assigning_blocks(check, &definedness, read.value),
                 report: report.copied().flatten(),
             };
@@ -150,7 +157,8 @@ fn report_object(check: &CheckContext<'_>, problem: Problem, report: &Report<eng
     let name = quote(sources, origin.span).filter(|_| !is_block);
     let name = name.map(|name| if is_whole { name } else { format!("a part of {name}") });
     let is_load = matches!(func.op(report.inst), Op::Load { .. });
-    let access = quote(sources, func.span(report.inst)).filter(|_| is_load);
+    let is_source = func.origins().is_some_and(|origins| !origins.is_inferred);
+    let access = quote(sources, func.span(report.inst)).filter(|_| is_load && is_source);
 
     let memory = check.cx.get::<MemorySsa>(func);
     let regions = memory.accesses_of(report.inst).filter_map(|access| access.region());

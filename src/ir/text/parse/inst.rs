@@ -16,6 +16,33 @@ const NAMES: &str = "copy cmp select ptradd load store memcopy memset atomic.add
     va_start call call.loose \
     print assert assume random jump branch switch return fall_off unreachable";
 
+/// What other IRs and textbooks call instructions, and what to write here.
+const FOREIGN_NAMES: [(&str, &str); 14] = [
+    (
+        "phi",
+        "give the block a parameter, `join(%x: i32):`, and each edge an argument: `jump join(%a)`",
+    ),
+    ("br", "write `branch %condition, yes, no`, or `jump target`"),
+    ("jmp goto", "write `jump target`"),
+    ("cbr brif jnz if", "write `branch %condition, yes, no`"),
+    ("ret", "write `return`"),
+    (
+        "div idiv",
+        "write `sdiv` for signed integers, `udiv` for unsigned ones, or `fdiv` for floats",
+    ),
+    ("rem mod", "write `srem` for signed integers, or `urem` for unsigned ones"),
+    ("shr sar", "write `ashr` to fill with the sign, or `lshr` to fill with zeros"),
+    (
+        "icmp fcmp eq ne lt le gt ge slt sle sgt sge ult ule ugt uge",
+        "write `cmp` and a predicate, as in `cmp slt %a, %b`",
+    ),
+    ("neg", "write `sub 0, %x`, or `fneg %x` for a float"),
+    ("not", "write `xor %x, -1`"),
+    ("mov move id const", "write `copy %x`, or `copy i32 5` for a constant"),
+    ("getelementptr gep", "write `ptradd %base, %index, 4`, with the size of an element"),
+    ("memcpy", "write `memcopy`"),
+];
+
 /// An operand whose type may be still open.
 #[derive(Clone, Copy)]
 struct Operand<'a> {
@@ -88,7 +115,11 @@ impl InstParser<'_, '_, '_> {
         let known = known.chain(UnaryOp::ALL.iter().map(|op| op.name()));
         let known = known.chain(CastOp::ALL.iter().map(|op| op.name())).map(str::to_owned);
         let error = error(start.span(), format!("unknown instruction `{word}`"));
-        Err(suggest(error, word, known).into())
+        let stem = word.split('.').next().unwrap_or(word);
+        Err(match FOREIGN_NAMES.iter().find(|(names, _)| names.split(' ').any(|it| it == stem)) {
+            Some(&(_, advice)) => Box::new(error.with_help(advice)).into(),
+            None => suggest(error, word, known).into(),
+        })
     }
 
     fn with_result(&mut self, word: &str) -> Read<Option<(Op, Type)>> {

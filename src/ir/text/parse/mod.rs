@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use self::cursor::{Cursor, Parsed, error, fail};
 use super::{MAGIC, VERSION};
 use crate::diagnostics::{Code, Diagnostic, nearest_name};
-use crate::ir::{FuncId, GlobalId, Module, Symbol, verify};
+use crate::ir::{Conventions, FuncId, GlobalId, Module, Symbol, verify};
 use crate::limits;
 use crate::source::{SourceFile, Span};
 
@@ -36,6 +36,18 @@ pub fn parse(file: &SourceFile) -> Result<Module, Vec<Diagnostic>> {
 /// As for [`parse()`].
 pub fn parse_str(text: &str) -> Result<Module, Vec<Diagnostic>> {
     parse_at(text.as_bytes(), 1)
+}
+
+/// Whether `bytes` start as IR text does, and as no program does.
+pub fn is_ir(bytes: &[u8]) -> bool {
+    let Some(Ok(mut line)) = Cursor::lines(bytes, 1).next() else { return false };
+    match line.word() {
+        "func" | "global" => line.sees("@"),
+        "conventions" => {
+            decl::attributes::<Conventions>(&mut line, &[]).is_ok() && line.is_at_end()
+        }
+        word => MAGIC.strip_prefix(word).is_some_and(|rest| line.sees(rest)),
+    }
 }
 
 fn parse_at(bytes: &[u8], offset: u32) -> Result<Module, Vec<Diagnostic>> {

@@ -25,14 +25,18 @@ impl Writer<'_> {
         self.flags(global.flags);
         if let Some(init) = &global.init {
             self.out.push_str(" = ");
-            let unit = unit(global);
-            let items = items(init, unit);
-            if items.is_empty() {
-                self.out.push_str("zero");
-            }
-            self.separated(items, |writer, item| writer.item(item, unit));
+            self.contents(global, init);
         }
         self.out.push('\n');
+    }
+
+    pub(super) fn contents(&mut self, global: &Global, init: &Initializer) {
+        let unit = unit(global);
+        let items = items(init, unit);
+        if items.is_empty() {
+            self.out.push_str("zero");
+        }
+        self.separated(items, |writer, item| writer.item(item, unit));
     }
 
     fn item(&mut self, item: Item<'_>, unit: usize) {

@@ -14,27 +14,12 @@ impl Writer<'_> {
             self.out.push_str(" = ");
         }
         let op = func.op(inst);
-        let (name, suffix) = Self::mnemonic(func, op);
+        let (name, suffix) = mnemonic(func, op);
         self.piece(Tag::Keyword, |out| {
             out.push_str(name);
             out.extend(suffix.into_iter().flat_map(|suffix| [".", suffix]));
         });
         InstWriter { writer: self, func, inst, separator: " " }.operands(op, result);
-    }
-
-    fn mnemonic(func: &Function, op: Op) -> (&'static str, Option<&'static str>) {
-        let unless_plain = |access: Access| (access != Access::Plain).then(|| access.name());
-        let suffix = match op {
-            Op::Binary { overflow, .. } => (overflow != Overflow::Wrap).then(|| overflow.name()),
-            Op::Load { access, .. } | Op::Store { access, .. } => unless_plain(access),
-            Op::AtomicRmw { op, .. } => Some(op.name()),
-            Op::Call { callee, site } => {
-                let is_named = matches!(func.op(callee), Op::FuncAddr(_));
-                (is_named && func.call(site).is_loose).then_some("loose")
-            }
-            _ => None,
-        };
-        (op_name(op), suffix)
     }
 
     /// Writes `value` without its type.
@@ -52,6 +37,22 @@ impl Writer<'_> {
             _ => self.local(func, value, Tag::Use(value)),
         }
     }
+}
+
+/// The name of an instruction, and its suffix.
+pub(crate) fn mnemonic(func: &Function, op: Op) -> (&'static str, Option<&'static str>) {
+    let unless_plain = |access: Access| (access != Access::Plain).then(|| access.name());
+    let suffix = match op {
+        Op::Binary { overflow, .. } => (overflow != Overflow::Wrap).then(|| overflow.name()),
+        Op::Load { access, .. } | Op::Store { access, .. } => unless_plain(access),
+        Op::AtomicRmw { op, .. } => Some(op.name()),
+        Op::Call { callee, site } => {
+            let is_named = matches!(func.op(callee), Op::FuncAddr(_));
+            (is_named && func.call(site).is_loose).then_some("loose")
+        }
+        _ => None,
+    };
+    (op_name(op), suffix)
 }
 
 fn op_name(op: Op) -> &'static str {

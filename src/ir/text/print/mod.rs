@@ -2,6 +2,7 @@
 
 mod data;
 mod inst;
+pub(crate) mod spelling;
 
 use std::fmt::{Display, Write};
 use std::ops::Range;

@@ -23,6 +23,7 @@ const WHAT: &str = "What to do";
 const LANGUAGE: &str = "Language";
 const FINDINGS: &str = "Findings";
 const SET_UP: &str = "Editors and shells";
+const TESTING: &str = "Golden tests";
 const WATCHING: &str = "Watching the pipeline";
 
 /// Finds faults in programs, optimises them, and shows every step.
@@ -83,7 +84,7 @@ pub(crate) struct Flags {
     #[arg(long, help_heading = LANGUAGE)]
     pub(crate) extensions: bool,
 
-    /// How to write findings
+    /// How to write findings, or the report of --test
     #[arg(long, value_name = "FORMAT", default_value = "human", help_heading = FINDINGS)]
     pub(crate) format: Format,
     /// Do not report these codes; `warnings` stands for all
@@ -160,6 +161,19 @@ pub(crate) struct Flags {
     #[arg(long, value_name = "N", help_heading = WATCHING)]
     pub(crate) opt_bisect_limit: Option<usize>,
 
+    /// Run each FILE, or each test in that folder, as a golden test; ARGS go to each
+    #[arg(long, help_heading = TESTING)]
+    pub(crate) test: bool,
+    /// Rewrite what the tests expect from what they give
+    #[arg(long, requires = "test", help_heading = TESTING)]
+    pub(crate) update: bool,
+    /// Let the tests run commands: those of `exec<COMMAND>`, and the linker
+    #[arg(long, requires = "test", help_heading = TESTING)]
+    pub(crate) allow_exec: bool,
+    /// Stop a test, or the command of an `exec<COMMAND>`, after so long
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..), help_heading = TESTING)]
+    pub(crate) timeout: u32,
+
     /// Serve an editor, by the Language Server Protocol on standard input and output
     #[arg(long, help_heading = SET_UP)]
     pub(crate) lsp: bool,
@@ -181,6 +195,7 @@ pub(crate) enum Emit {
     Ast,
     Symbols,
     Ir,
+    Json,
     Ranges,
     Cfg,
     Domtree,
@@ -200,6 +215,7 @@ pub(crate) enum Format {
     Json,
     Sarif,
     Github,
+    Junit,
 }
 
 /// The nearest of our levels to one of `cc`'s.

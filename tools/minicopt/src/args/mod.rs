@@ -12,13 +12,14 @@ mod warnings;
 use std::ffi::OsString;
 
 use clap::error::ContextKind;
+use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use minicopt_core::diagnostics::{Code, Level, Levels};
 
 pub(crate) use self::cc::{CcFlags, Language, Operand, Query};
 pub(crate) use self::flags::{Emit, Flags, Format};
-use crate::Personality;
 use crate::failure::Failure;
+use crate::{Personality, codes};
 
 /// The word that stands for every code whose level is "warning".
 const WARNINGS: &str = "warnings";
@@ -29,6 +30,8 @@ pub(crate) struct Args {
     pub(crate) flags: Flags,
     pub(crate) cc: CcFlags,
     pub(crate) levels: LevelFlags,
+    /// Whether `--passes` stands on the command line itself, and not in a response file.
+    pub(crate) are_passes_typed: bool,
 }
 
 impl Args {
@@ -42,19 +45,39 @@ impl Args {
             let is_it = |arg: &&clap::Arg| arg.get_long() == Some(name);
             command.get_arguments().find(is_it).map(|arg| arg.get_action().takes_values())
         };
-        let (cc, rest) = CcFlags::extract(response::expand(args)?, takes_value)?;
+        let typed = Vec::from_iter(args);
+        let (cc, rest) = CcFlags::extract(response::expand(typed.clone())?, takes_value)?;
         let words = [personality.name().into()].into_iter().chain(rest);
         let matches = command.try_get_matches_from(words).map_err(|mut error| {
             // It would advise `-- --flag`, which here is an argument for the program.
             error.remove(ContextKind::Suggested);
             error
         })?;
-        Ok(Args {
-            flags: Flags::from_arg_matches(&matches)?,
-            cc,
-            levels: LevelFlags::new(&matches)?,
-        })
+        let flags = Flags::from_arg_matches(&matches)?;
+        check_test_flags(&flags, &matches)?;
+        let is_typed = |text: &String| typed.iter().any(|it| it.to_string_lossy().ends_with(text));
+        let are_passes_typed = flags.passes.as_ref().is_some_and(is_typed);
+        Ok(Args { flags, cc, levels: LevelFlags::new(&matches)?, are_passes_typed })
     }
+}
+
+/// Refuses the flags that `--test` would ignore, and those that only it heeds.
+fn check_test_flags(flags: &Flags, matches: &ArgMatches) -> Result<(), Failure> {
+    const HEEDED: [&str; 8] =
+        ["test", "update", "allow_exec", "timeout", "format", "jobs", "color", "program_args"];
+    let is_ignored = |id: &str| {
+        !HEEDED.contains(&id) && matches.value_source(id) == Some(ValueSource::CommandLine)
+    };
+    Err(Failure::usage(match (flags.test, flags.format) {
+        (false, Format::Junit) => "`--format=junit` is for the report of `--test`",
+        (true, Format::Sarif | Format::Github) => "`--test` reports as human, short, json or junit",
+        (true, _)
+            if Flags::command().get_arguments().any(|it| is_ignored(it.get_id().as_str())) =>
+        {
+            "flags for the tests go after `--`, or into their `args:` lines"
+        }
+        _ => return Ok(()),
+    }))
 }
 
 /// The flags that set levels, in the order given. A missing code stands for all warnings.
@@ -95,7 +118,7 @@ impl LevelFlags {
                 own.set(code, level);
                 levels.set(code, level);
             } else {
-                let warnings = Code::ALL.iter().filter(|&&code| own.get(code) == Level::Warning);
+                let warnings = codes::all().iter().filter(|&&code| own.get(code) == Level::Warning);
                 warnings.for_each(|&code| levels.set(code, level));
             }
         }
@@ -105,8 +128,8 @@ impl LevelFlags {
 
 /// The one code that `name` stands for, or none if it stands for all warnings.
 pub(crate) fn codes_named(name: &str) -> Result<Option<Code>, Failure> {
-    let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
-    let code = || Code::from_name(name).ok_or_else(|| Failure::unknown("code", name, known));
+    let known = codes::all().iter().map(|code| code.name()).chain([WARNINGS]);
+    let code = || codes::named(name).ok_or_else(|| Failure::unknown("code", name, known));
     (name != WARNINGS).then(code).transpose()
 }
 

@@ -98,7 +98,7 @@ impl WarningFlags {
         let (name, level) = name.split_once('=').unwrap_or((name, ""));
         let is_off = if level == "0" { Some(true) } else { is_off };
         let rows = NAMES.iter().filter(|(_, names)| names.split(' ').any(|known| known == name));
-        for findings in rows.map(|row| row.0).chain(Code::from_name(name).map(Of)) {
+        for findings in rows.map(|row| row.0).chain(crate::codes::named(name).map(Of)) {
             let at =
                 self.0.iter().position(|wish| wish.findings == findings).unwrap_or_else(|| {
                     self.0.push(Wish { findings, is_off: false, is_error: None });

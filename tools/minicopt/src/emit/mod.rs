@@ -5,7 +5,7 @@ mod html;
 mod ranges;
 
 use minicopt_core::diagnostics::{Code, Diagnostic};
-use minicopt_core::ir::{Block, FuncId, Function, Module, Op, text};
+use minicopt_core::ir::{Block, FuncId, Function, Module, Op, json, text};
 use minicopt_core::source::{FileId, SourceMap, Span};
 use minicopt_core::syntax;
 
@@ -88,6 +88,7 @@ pub(crate) fn late(
         Emit::Llvm => codegen::llvm_with(std::mem::take(module), sources, &options.codegen())?,
         Emit::Ranges => ranges::annotate(sources, &subject.ranges.unwrap_or_default()),
         Emit::Ir => ir(module, options),
+        Emit::Json => json::print(module),
         Emit::Cfg => dot::control_flow(module, shown(module, options)),
         Emit::Domtree => dot::dominators(module, shown(module, options)),
         Emit::Callgraph => dot::calls(module, shown(module, options)),

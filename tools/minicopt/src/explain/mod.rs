@@ -16,7 +16,10 @@ fn body(code: Code) -> &'static str {
 
 /// Why `code` matters.
 pub(crate) fn reason(code: Code) -> &'static str {
-    body(code).split(FENCE).next().unwrap_or_default().trim()
+    match code {
+        Code::Added(added) => added.explanation,
+        _ => body(code).split(FENCE).next().unwrap_or_default().trim(),
+    }
 }
 
 /// The faulty example and the repaired one, each as its dialect, its flags and its text.
@@ -53,7 +56,10 @@ fn compose(code: Code, show: impl Fn(&str, &str) -> String) -> String {
 
 /// A line for each code.
 pub(crate) fn index() -> String {
-    Code::ALL.iter().map(|code| format!("{:<21} {}\n", code.name(), code.summary())).collect()
+    crate::codes::all()
+        .iter()
+        .map(|code| format!("{:<21} {}\n", code.name(), code.summary()))
+        .collect()
 }
 
 /// The explanation for a terminal.

@@ -13,19 +13,28 @@ use crate::input::program_extensions;
 use crate::output;
 use crate::paths::has_extension;
 
+/// What is no folder and is not hidden, at any depth in `folder`, in the order of the names. A
+/// folder that cannot be read comes with its failure.
+pub(crate) fn files_in(folder: &Path) -> impl Iterator<Item = (PathBuf, Result<(), Failure>)> {
+    let is_shown =
+        |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown);
+    entries.filter(|it| !it.as_ref().is_ok_and(|it| it.file_type().is_dir())).map(move |entry| {
+        let path = entry.as_ref().map_or_else(|it| it.path().unwrap_or(folder), DirEntry::path);
+        let path = path.strip_prefix(".").unwrap_or(path).to_owned();
+        let access = entry.map(drop).map_err(|error| {
+            Failure::reading(&path)(error.into_io_error().unwrap_or(ErrorKind::Other.into()))
+        });
+        (path, access)
+    })
+}
+
 /// The files at any depth in `folder` that their extension or `minicopt.toml` shows to be
 /// programs, in the order of their names. Hidden and excluded ones are left out.
 pub(super) fn programs(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let is_shown =
-        |it: &DirEntry| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".");
     let (extensions, mut configs) = (program_extensions(), FxHashMap::default());
     let (mut found, mut has_excluded) = (Vec::new(), false);
-    for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown) {
-        let path = entry.as_ref().map_or_else(|it| it.path().unwrap_or(folder), DirEntry::path);
-        if entry.as_ref().is_ok_and(|it| it.file_type().is_dir()) {
-            continue;
-        }
-        let path = path.strip_prefix(".").unwrap_or(path).to_owned();
+    for (path, entry) in files_in(folder) {
         let config: &Config = match configs.entry(path.with_file_name("")) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(Config::governing(&path)?),
@@ -35,10 +44,7 @@ pub(super) fn programs(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
             Ok(_) if !is_program() || !path.is_file() => {}
             _ if config.excludes(&path) => has_excluded = true,
             Ok(_) => found.push(path),
-            Err(error) => {
-                let error = error.into_io_error().unwrap_or(ErrorKind::Other.into());
-                return Err(Failure::reading(&path)(error));
-            }
+            Err(failure) => return Err(failure),
         }
     }
     let name = folder.display().to_string();

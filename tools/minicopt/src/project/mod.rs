@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+pub(crate) use self::folder::files_in;
 use crate::args::{CcFlags, Language};
 use crate::config::Config;
 use crate::crash;

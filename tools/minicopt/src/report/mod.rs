@@ -87,7 +87,7 @@ impl Reporter {
                 .map(|at| (at.file.to_owned(), at.line, at.column));
             let text = match self.format {
                 Format::Human => diagnostic.render(sources, self.has_color),
-                Format::Short => diagnostic.render_short(sources, self.has_color),
+                Format::Short | Format::Junit => diagnostic.render_short(sources, self.has_color),
                 Format::Json => records(diagnostic).to_json_line(),
                 Format::Sarif => sarif::result(&records(diagnostic)).to_string(),
                 Format::Github => github::annotation(&records(diagnostic)),

@@ -4,14 +4,14 @@ use minicopt_core::diagnostics::{Code, Level};
 use serde_json::{Value, json};
 
 use super::record::{Record, Region, Remark, Repair};
-use crate::{explain, uri};
+use crate::{codes, explain, uri};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
 /// The whole document, around the texts of its `results`.
 pub(super) fn log(results: &[String]) -> String {
-    let rules: Vec<_> = Code::ALL.iter().copied().map(rule).collect();
+    let rules: Vec<_> = codes::all().iter().copied().map(rule).collect();
     let tool = json!({"driver": {"name": "minicopt", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
     format!(
         "{{\"$schema\":\"{SCHEMA}\",\"version\":\"2.1.0\",\"runs\":[{{\"tool\":{tool},\n\
@@ -37,7 +37,7 @@ fn rule(code: Code) -> Value {
 pub(super) fn result(record: &Record<'_>) -> Value {
     let mut result = json!({
         "ruleId": record.code,
-        "ruleIndex": Code::ALL.iter().position(|code| code.name() == record.code),
+        "ruleIndex": codes::all().iter().position(|code| code.name() == record.code),
         "level": record.level,
         "message": message(&record.sentences().collect::<Vec<_>>().join("\n")),
         "locations": Vec::from_iter(record.region.as_ref().map(|it| json!({"physicalLocation": physical(it)}))),
