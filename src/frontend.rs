@@ -1,6 +1,6 @@
 //! The whole way from one source file to IR.
 
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, PragmaLevels};
 use crate::dialect::Dialect;
 use crate::ir::Module;
 #[doc(hidden)]
@@ -20,6 +20,9 @@ pub struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     /// The headers that were read.
     pub dependencies: Vec<Dependency>,
+    /// For [`Levels::follow`](crate::diagnostics::Levels::follow).
+    #[doc(hidden)]
+    pub pragma_levels: PragmaLevels,
 }
 
 /// Parses, checks and lowers `file`, adding the headers that it includes to `sources`.
@@ -30,7 +33,7 @@ pub fn compile(
     options: &PreprocessOptions,
 ) -> Compilation {
     let arena = Bump::new();
-    let syntax::Output { value: ast, mut diagnostics, dependencies } =
+    let syntax::Output { value: mut ast, mut diagnostics, dependencies } =
         syntax::parse(&arena, sources, file, dialect, options);
     repairs::keep_words_apart(&mut diagnostics, sources);
     repairs::drop_futile(&mut diagnostics, sources.file(file), |text| {
@@ -46,11 +49,12 @@ pub fn compile(
         program = checked.program.filter(|_| is_parsed);
     }
     diagnostics.retain(|it| it.code != Code::GnuExtension || !ast.is_extension(it.span, sources));
+    let pragma_levels = std::mem::take(&mut ast.pragma_levels);
     // The IR can reuse the syntax tree's memory.
     drop(ast);
     drop(arena);
     let module = program.map(|program| lower::lower(program, dialect));
-    Compilation { module, diagnostics, dependencies }
+    Compilation { module, diagnostics, dependencies, pragma_levels }
 }
 
 /// Checks `file`, and gives the table of its symbols as text.

@@ -83,6 +83,11 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// Whether the level of its code holds for it, unless its topic has another.
+    pub(super) fn is_on_by_default(&self) -> bool {
+        self.topic.is_none_or(Topic::is_on_by_default)
+    }
+
     /// An error that makes the program invalid.
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic { level: Level::Error, is_fatal: true, ..Self::finding(code, span, message) }

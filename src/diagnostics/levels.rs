@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::{Code, Diagnostic, Topic};
+use super::{Code, Diagnostic, PragmaLevels, Topic};
 use crate::source::SourceMap;
 
 /// How severe a diagnostic is.
@@ -30,6 +30,8 @@ pub struct Levels {
     /// only what happens whenever its place is reached.
     #[doc(hidden)]
     pub rejects_arithmetic_faults: bool,
+    /// These outrank the others. Boxed, since each dialect holds levels.
+    pragmas: Option<Box<PragmaLevels>>,
 }
 
 impl Default for Levels {
@@ -40,6 +42,7 @@ impl Default for Levels {
             added: BTreeMap::new(),
             topics: Vec::new(),
             rejects_arithmetic_faults: false,
+            pragmas: None,
         }
     }
 }
@@ -67,27 +70,38 @@ impl Levels {
         self.topics.push((topic, level));
     }
 
-    /// Whether findings with this code are reported.
+    /// Lets the `#pragma GCC diagnostic`s of a file decide where they stand.
+    #[doc(hidden)]
+    pub fn follow(&mut self, pragmas: PragmaLevels) {
+        self.pragmas.get_or_insert_default().extend(pragmas);
+    }
+
+    /// Whether findings with this code are reported anywhere.
     pub fn is_on(&self, code: Code) -> bool {
-        self.get(code) != Level::Off
+        self.get(code) != Level::Off || self.pragmas.as_ref().is_some_and(|it| it.wants(code))
     }
 
     /// Gives each finding its level and drops those that are off. Fatal errors stay as they are.
     pub fn apply(&self, diagnostics: &mut Vec<Diagnostic>) {
-        diagnostics.retain_mut(|diagnostic| {
-            if !diagnostic.is_fatal {
-                let own = self.topics.iter().rfind(|it| Some(it.0) == diagnostic.topic);
-                diagnostic.level = own.map_or(self.get(diagnostic.code), |it| it.1);
-            }
-            diagnostic.level != Level::Off
-        });
+        assign(diagnostics, |finding| self.level(finding));
+    }
+
+    fn level(&self, finding: &Diagnostic) -> Level {
+        match self.topics.iter().rfind(|it| Some(it.0) == finding.topic) {
+            Some(&(_, level)) => level,
+            None if finding.is_on_by_default() => self.get(finding.code),
+            None => Level::Off,
+        }
     }
 
     /// Makes `diagnostics` ready to show: applies the levels, drops findings in system headers,
     /// and sorts by place. Of a fatal error and a finding with one code and start, the error
     /// stays.
     pub fn settle(&self, diagnostics: &mut Vec<Diagnostic>, sources: &SourceMap) {
-        self.apply(diagnostics);
+        assign(diagnostics, |finding| {
+            let by_pragma = self.pragmas.as_ref().and_then(|it| it.level(finding, sources));
+            by_pragma.unwrap_or_else(|| self.level(finding))
+        });
         let is_in_system =
             |span| sources.file_of(span).is_some_and(|id| sources.file(id).is_system());
         diagnostics.retain(|it| it.is_fatal || !is_in_system(it.span));
@@ -99,4 +113,13 @@ impl Levels {
         diagnostics.retain(|it| it.is_fatal || !fatal.contains(&place(it)));
         diagnostics.sort_by_cached_key(|it| (it.span.is_none(), sources.in_file(it.span).start));
     }
+}
+
+fn assign(diagnostics: &mut Vec<Diagnostic>, level: impl Fn(&Diagnostic) -> Level) {
+    diagnostics.retain_mut(|diagnostic| {
+        if !diagnostic.is_fatal {
+            diagnostic.level = level(diagnostic);
+        }
+        diagnostic.level != Level::Off
+    });
 }

@@ -6,6 +6,8 @@ mod excerpt;
 mod human;
 mod levels;
 mod macros;
+mod names;
+mod pragmas;
 mod printable;
 mod short;
 mod suggest;
@@ -14,6 +16,10 @@ mod topic;
 pub use code::{AddedCode, Code};
 pub use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub use levels::{Level, Levels};
+#[doc(hidden)]
+pub use names::Findings;
+#[doc(hidden)]
+pub use pragmas::PragmaLevels;
 #[doc(hidden)]
 pub use printable::printable;
 #[doc(hidden)]

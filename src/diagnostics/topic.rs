@@ -18,6 +18,8 @@ pub enum Topic {
     PointerTypes,
     /// The same, where the types are integers that differ only in sign.
     PointerSign,
+    /// The same, in C that is read as `cc` reads it.
+    AcceptedPointerSign,
     /// A comparison of a pointer with another type.
     PointerComparison,
     /// Arithmetic on a pointer to what has no size.
@@ -25,14 +27,18 @@ pub enum Topic {
 }
 
 impl Topic {
+    /// Whether it is reported with its code. If not, a flag must name it.
+    pub fn is_on_by_default(self) -> bool {
+        self != Topic::AcceptedPointerSign
+    }
+
     /// The code that it is a part of.
     pub fn code(self) -> Code {
         use Topic::*;
         match self {
             ImplicitFunction | ImplicitInt | ReturnMismatch => Code::Nonconforming,
-            IntConversion | PointerTypes | PointerSign | PointerComparison => {
-                Code::IncompatiblePointer
-            }
+            IntConversion | PointerTypes | PointerSign | AcceptedPointerSign
+            | PointerComparison => Code::IncompatiblePointer,
             PointerArithmetic => Code::GnuExtension,
         }
     }

@@ -46,8 +46,8 @@ bitflags! {
         const IN_DISABLED_CODE = 1 << 4;
         /// It is volatile or atomic, or has a clean-up function.
         const OBSERVED = 1 << 5;
-        /// Its function has a directive, or a macro that another configuration may define otherwise.
-        const IN_VARYING_FUNCTION = 1 << 6;
+        /// Its function or its type may differ in another configuration.
+        const VARIES = 1 << 6;
     }
 }
 

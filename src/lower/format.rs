@@ -256,12 +256,17 @@ impl<'a> Builder<'a> {
         if conversion.class != Class::Integer {
             lead.add_conversion(conversion);
             lead.args.push(target);
-            self.send("scanf", lead, span)
-        } else if lead.format.trim_ascii().is_empty() {
-            self.scan_integer(conversion, target, span)
-        } else {
-            self.scan_integer_after(lead, conversion, target, span)
+            return self.send("scanf", lead, span);
         }
+        if lead.format.trim_ascii().is_empty() {
+            return self.scan_integer(conversion, target, span);
+        }
+        let (has_matched, failure) = self.scan_text(lead, span);
+        let join = self.func.create_block("join");
+        self.go_on_if(has_matched, Edge::new(join, &[failure]), span);
+        let read = self.scan_integer(conversion, target, span);
+        self.jump(join, &[read], span);
+        self.joined(join, Type::I32, span)
     }
 
     fn scan_integer(&mut self, conversion: &Conversion<'_>, target: Value, span: Span) -> Value {
@@ -274,25 +279,14 @@ impl<'a> Builder<'a> {
         self.call_library("__minicopt_scan_field", &[target, letter, width], None, Type::I32, span)
     }
 
-    /// Reads `target` only if all of `lead` matches, which the library tells by reaching a `%n`.
-    fn scan_integer_after(
-        &mut self,
-        mut lead: Request,
-        conversion: &Conversion<'_>,
-        target: Value,
-        span: Span,
-    ) -> Value {
+    /// Whether all of `text` matches, which the library tells by reaching a `%n`, and its result.
+    fn scan_text(&mut self, mut text: Request, span: Span) -> (Value, Value) {
         let (counter, zero) = (self.scratch(4, 4), self.func.int(Type::I32, 0));
         self.plain_store(counter, zero, span);
-        lead.format.extend(b"%n");
-        lead.args.push(counter);
-        let failure = self.send("scanf", lead, span);
+        text.format.extend(b"%n");
+        text.args.push(counter);
+        let result = self.send("scanf", text, span);
         let consumed = self.plain_load(counter, Type::I32, span);
-        let has_matched = self.test(Predicate::Ne, consumed, 0, span);
-        let join = self.func.create_block("join");
-        self.go_on_if(has_matched, Edge::new(join, &[failure]), span);
-        let read = self.scan_integer(conversion, target, span);
-        self.jump(join, &[read], span);
-        self.joined(join, Type::I32, span)
+        (self.test(Predicate::Ne, consumed, 0, span), result)
     }
 }

@@ -89,7 +89,7 @@ impl Builder<'_> {
             (VariableFlags::MENTIONED, has(LocalFlags::REFERENCED)),
             (VariableFlags::MAYBE_UNUSED, has(LocalFlags::MAYBE_UNUSED)),
             (VariableFlags::IN_DISABLED_CODE, has(LocalFlags::NAMED_IN_DISABLED_CODE)),
-            (VariableFlags::IN_VARYING_FUNCTION, has(LocalFlags::IN_VARYING_FUNCTION)),
+            (VariableFlags::VARIES, has(LocalFlags::VARIES)),
             (VariableFlags::OBSERVED, is_observed(local)),
         ];
         facts.into_iter().filter(|&(_, holds)| holds).map(|(flag, _)| flag).collect()

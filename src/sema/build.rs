@@ -211,6 +211,7 @@ impl Checker<'_> {
             ty,
             span: Span::NONE,
             align: self.types.align(ty),
+            asked_align: None,
             flags: LocalFlags::ARTIFICIAL,
             cleanup: None,
         })

@@ -42,6 +42,8 @@ pub(crate) struct Global {
     pub contract: Option<Box<Contract>>,
     /// A variable's alignment, with what attributes ask for.
     pub align: u32,
+    /// What they ask for, which `__alignof__` gives even where it is less.
+    pub asked_align: Option<u32>,
     /// A variable's first content, if this unit defines it.
     pub data: Option<StaticData>,
 }
@@ -173,6 +175,8 @@ pub(crate) struct Local {
     /// Its name in the declaration.
     pub span: Span,
     pub align: u32,
+    /// As for a global.
+    pub asked_align: Option<u32>,
     pub flags: LocalFlags,
     /// A call to evaluate whenever control leaves its scope.
     pub cleanup: Option<ExprId>,
@@ -201,8 +205,8 @@ bitflags! {
         const ASSIGNED = 1 << 7;
         /// Code that the preprocessor disabled names it.
         const NAMED_IN_DISABLED_CODE = 1 << 8;
-        /// Its function may have other tokens in another configuration.
-        const IN_VARYING_FUNCTION = 1 << 9;
+        /// Its function or its type may differ in another configuration.
+        const VARIES = 1 << 9;
     }
 }
 

@@ -7,7 +7,7 @@ use super::names::{Interner, Name};
 use super::scanner::LexRules;
 use super::token::{Kind, Token};
 use super::{Dependency, Output};
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::{Code, Diagnostic, PragmaLevels};
 use crate::limits;
 use crate::source::{FileId, SourceMap, Span};
 
@@ -20,6 +20,10 @@ pub(super) struct Session<'a, 's> {
     /// The offsets at which another configuration may have other tokens: the user's directives,
     /// and the uses of names that it may define otherwise.
     pub(super) variations: Vec<u32>,
+    /// Whether another configuration may read a header that this one does not. Any name may then
+    /// be a macro.
+    pub(super) has_unread_header: bool,
+    pub(super) pragma_levels: PragmaLevels,
     diagnostics: Vec<Diagnostic>,
     error_count: usize,
     has_stopped: bool,
@@ -33,6 +37,8 @@ impl<'a, 's> Session<'a, 's> {
             dependencies: Vec::new(),
             disabled_names: Vec::new(),
             variations: Vec::new(),
+            has_unread_header: false,
+            pragma_levels: PragmaLevels::default(),
             diagnostics: Vec::new(),
             error_count: 0,
             has_stopped: false,

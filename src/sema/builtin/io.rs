@@ -150,6 +150,9 @@ impl<'a> Checker<'a> {
             }
         };
         if fits || given.is_error() {
+            let is_amount = demand.class.is_none() && given == self.int;
+            let most = i64::from(i32::MAX);
+            let value = if is_amount { self.clamped(value, -most, most) } else { value };
             return if is_indirect { value } else { self.convert(value, wanted) };
         }
         let name = self.spell(if wanted == Type::INT { self.int } else { wanted });

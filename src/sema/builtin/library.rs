@@ -168,8 +168,64 @@ impl<'a> Checker<'a> {
                 let nowhere = self.implicit(pointer, 0);
                 self.call_library("time", &[nowhere], call.span).unwrap_or(nowhere)
             }),
+            name if has("ctype.h") && find(name)?.entry.header == "ctype.h" => {
+                self.of_character(call)
+            }
             _ => return None,
         })
+    }
+
+    /// `value` as the narrower `parameter` of the C function `callee`. A number beyond its range
+    /// becomes the nearest within, unless only the low bits count.
+    pub(in crate::sema) fn library_argument(
+        &mut self,
+        value: ExprId,
+        parameter: Type,
+        callee: GlobalId,
+    ) -> ExprId {
+        const TAKE_LOW_BITS: [&str; 6] = ["putchar", "strchr", "strrchr", "exit", "_Exit", "srand"];
+        let value = match parameter {
+            _ if TAKE_LOW_BITS.contains(&&*self.globals[callee].name) => value,
+            Type::INT => self.clamped(value, -i64::from(i32::MAX), i32::MAX.into()),
+            Type::LONG | Type::ULONG => self.clamped(value, i64::MIN, i64::MAX),
+            _ => value,
+        };
+        self.convert(value, parameter)
+    }
+
+    /// The number from `least` to `most` that is nearest to the integer `value`.
+    pub(super) fn clamped(&mut self, value: ExprId, least: i64, most: i64) -> ExprId {
+        let (ty, mut steps) = (self.ty(value), Vec::new());
+        if let Some(known) = self.integer_value(value) {
+            return self.implicit(ty, known.clamp(least.into(), most.into()) as i64);
+        }
+        let [low, high, mut result] = self.copies(value, &mut steps);
+        for (tested, op, bound) in [(low, CompareOp::Less, least), (high, CompareOp::Greater, most)]
+        {
+            let [limit, nearest] = [bound; 2].map(|bound| self.implicit(ty, bound));
+            let is_beyond = self.compare_node(op, tested, limit, Span::NONE);
+            result = self.select(is_beyond, nearest, result, Span::NONE);
+        }
+        self.after(&steps, result, self.span(value))
+    }
+
+    /// A function of `<ctype.h>`. A number that is no character is in no class and has no other
+    /// case, whereas C's tables end there. In the C locale, that holds from 128 on and below 0.
+    fn of_character(&mut self, call: Call<'a>) -> Expansion {
+        let [value] = self.values(call)?;
+        if !self.types.is_integer(self.ty(value)) {
+            return Err(self.wrong_type(value, &format!("`{}` needs an integer", call.name)));
+        }
+        let (value, mut steps) = (self.promote(value), Vec::new());
+        let [masked, tested, passed, kept] = self.copies(value, &mut steps);
+        let mask = self.implicit(self.int, 127);
+        let low_bits = self.binary_node(BinaryOp::And, masked, mask, Span::NONE);
+        let is_ascii = self.compare_node(CompareOp::Equal, low_bits, tested, Span::NONE);
+        let character = self.convert(passed, Type::INT);
+        let answer = self.call_library(call.name, &[character], call.span).unwrap_or(kept);
+        let otherwise = if call.name.starts_with("to") { kept } else { self.implicit(self.int, 0) };
+        let result = self.select(is_ascii, answer, otherwise, Span::NONE);
+        Ok(self.after(&steps, result, call.span))
     }
 
     /// `atoi` with all the bits of the dialect's integer.

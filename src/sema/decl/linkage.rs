@@ -28,6 +28,7 @@ impl<'a> Checker<'a> {
             flags: GlobalFlags::empty(),
             contract: None,
             align: self.types.align(ty),
+            asked_align: None,
             data: None,
         })
     }
@@ -199,6 +200,7 @@ impl<'a> Checker<'a> {
             }
         }
         global.align = global.align.max(attributes.align.unwrap_or(1));
+        global.asked_align = global.asked_align.max(attributes.align);
         if global.visibility == Visibility::Unspecified {
             global.visibility = self.pragmas.visibility();
         }

@@ -251,7 +251,7 @@ impl<'a> Checker<'a> {
             self.ast.varies(self.sources.in_file(function.name.span.to(function.body_span)))
         });
         let mut flags = LocalFlags::empty();
-        flags.set(LocalFlags::IN_VARYING_FUNCTION, varies);
+        flags.set(LocalFlags::VARIES, varies || self.may_be_volatile(ty, specifiers));
         flags.set(LocalFlags::NEVER_FILLED, attributes.is_never_filled);
         flags.set(LocalFlags::REGISTER, specifiers.storage == Some(Storage::Register));
         flags.set(LocalFlags::MAYBE_UNUSED, attributes.flags.contains(GlobalFlags::MAYBE_UNUSED));
@@ -261,9 +261,19 @@ impl<'a> Checker<'a> {
             ty,
             span: name.map_or(specifiers.span, |name| name.span),
             align: self.types.align(ty).max(attributes.align.unwrap_or(1)),
+            asked_align: attributes.align,
             flags,
             cleanup: None,
         })
+    }
+
+    /// Whether `ty` is a scalar typedef of the user's, which another configuration may qualify.
+    fn may_be_volatile(&self, ty: Type, specifiers: &ast::Specifiers) -> bool {
+        let ast::TypeSpec::Named(name) = specifiers.ty else { return false };
+        let is_own = self.scopes.ordinary.get(name.name).is_some_and(|typedef| {
+            typedef.meaning == Binding::Typedef(ty) && !self.is_system(typedef.span)
+        });
+        is_own && self.types.scalar(ty).is_some() && self.ast.has_variations()
     }
 
     fn cleanup_call(&mut self, local: LocalId, function: ast::ExprId<'a>) -> ExprId {

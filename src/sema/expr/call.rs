@@ -145,8 +145,14 @@ impl<'a> Checker<'a> {
         if self.types.passed_as(parameter) != parameter {
             return self.transparent_argument(value, parameter, purpose);
         }
-        let value = self.coerce(value, self.as_seen_by_dialect(parameter), purpose);
-        self.convert(value, parameter)
+        let (given, seen) = (self.ty(value), self.as_seen_by_dialect(parameter));
+        let value = self.coerce(value, seen, purpose);
+        match purpose {
+            Purpose::Argument(_, Some(callee)) if seen != parameter && given == self.int => {
+                self.library_argument(value, parameter, callee)
+            }
+            _ => self.convert(value, parameter),
+        }
     }
 
     /// An argument for the transparent union `union`, as the type of its first member.

@@ -80,11 +80,11 @@ impl<'a> Checker<'a> {
                             && self.types.size(source) == self.types.size(target)
                             && (self.types.is_signed(source) != self.types.is_signed(target)
                                 || self.types.size(source) == Some(1));
-                    if differ_in_sign && self.has(Feature::Liberties) {
-                        return true;
-                    }
-                    let topic =
-                        if differ_in_sign { Topic::PointerSign } else { Topic::PointerTypes };
+                    let topic = match (differ_in_sign, self.has(Feature::Liberties)) {
+                        (true, true) => Topic::AcceptedPointerSign,
+                        (true, false) => Topic::PointerSign,
+                        (false, _) => Topic::PointerTypes,
+                    };
                     (about(topic, span), "the pointers point at different types")
                 } else if !lost.is_empty() {
                     (

@@ -74,21 +74,35 @@ impl<'a> Checker<'a> {
     }
 
     /// The other arm's `length`, for an arm that has none, such as a null pointer. C leaves one
-    /// that is written after `condition` unevaluated, but a plain variable can be read here too.
+    /// that is written after `condition` unevaluated, but plain arithmetic can be done here too.
     fn borrowed_length(&mut self, length: LocalId, condition: ExprId) -> ExprId {
-        let written = self.frame.lengths.get(&length).filter(|&&it| it > condition);
-        let variable = written.and_then(|&it| match self.kind(it) {
-            ExprKind::Load(place) if !self.ty(place).is_volatile() => Some(place),
-            _ => None,
-        });
-        let value = match variable.map(|place| (self.kind(place), self.ty(place))) {
-            Some((kind @ (ExprKind::Local(_) | ExprKind::Global(_)), ty)) => {
-                let place = self.node(kind, ty, Span::NONE);
-                self.load(place)
-            }
-            _ => self.read(length),
-        };
+        let written = self.frame.lengths.get(&length).copied().filter(|&it| it > condition);
+        let value = written.and_then(|it| self.copy_of_arithmetic(it));
+        let value = value.unwrap_or_else(|| self.read(length));
         self.convert(value, Type::ULONG)
+    }
+
+    /// A copy of `expr`, if it only computes with variables and constants, and divides by no variable.
+    fn copy_of_arithmetic(&mut self, expr: ExprId) -> Option<ExprId> {
+        use BinaryOp::{Divide, Remainder};
+        use ExprKind::*;
+        let (kind, ty) = (self.kind(expr), self.ty(expr));
+        if ty.is_volatile()
+            || matches!(kind, Binary(Divide | Remainder, _, by) if self.integer_value(by).is_none())
+        {
+            return None;
+        }
+        let mut copy = |operand| stack::grow(|| self.copy_of_arithmetic(operand));
+        let kind = match kind {
+            Const { .. } | Local(_) | Global(_) => kind,
+            Member { base, field } => Member { base: copy(base)?, field },
+            Load(place) => Load(copy(place)?),
+            Convert(conversion, operand) => Convert(conversion, copy(operand)?),
+            Unary(op, operand) => Unary(op, copy(operand)?),
+            Binary(op, left, right) => Binary(op, copy(left)?, copy(right)?),
+            _ => return None,
+        };
+        Some(self.node(kind, ty, Span::NONE))
     }
 
     /// `ty` with a new length wherever its two `sides` do not have the same variable one.

@@ -105,11 +105,12 @@ impl<'a> Checker<'a> {
     pub(super) fn align_of_expr(&mut self, operand: ast::ExprId<'a>, span: Span) -> ExprId {
         let operand = self.unevaluated(|this| this.expr(operand));
         let align = match self.kind(operand) {
-            ExprKind::Local(local) => self.frame.body[local].align,
-            ExprKind::Global(global) => self.globals[global].align,
-            ExprKind::Member { field, .. } => self.types.field(field).align,
-            _ => self.types.align(self.ty(operand)),
+            ExprKind::Local(local) => self.frame.body[local].asked_align,
+            ExprKind::Global(global) => self.globals[global].asked_align,
+            ExprKind::Member { field, .. } => Some(self.types.field(field).align),
+            _ => None,
         };
+        let align = align.unwrap_or_else(|| self.types.align(self.ty(operand)));
         self.size_constant(align.into(), span)
     }
 

@@ -18,6 +18,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::{decl::*, expr::*, stmt::*};
 pub use super::names::{Name, Names};
+use crate::diagnostics::PragmaLevels;
 use crate::source::{SourceMap, Span};
 
 /// A name where it is written.
@@ -79,6 +80,9 @@ pub struct Ast<'a> {
     pub(super) disabled_names: Vec<(Name, u32)>,
     /// The offsets at which another configuration may have other tokens, in ascending order.
     pub(super) variations: Vec<u32>,
+    /// Whether another configuration may read more headers, whose macros could change any token.
+    pub(super) has_unread_header: bool,
+    pub(crate) pragma_levels: PragmaLevels,
     /// The outermost stretches of files that `__extension__` marks, in ascending order.
     pub(super) extensions: Vec<Span>,
 }
@@ -102,6 +106,8 @@ impl<'a> Ast<'a> {
             damaged: Vec::new(),
             disabled_names: Vec::new(),
             variations: Vec::new(),
+            has_unread_header: false,
+            pragma_levels: PragmaLevels::default(),
             extensions: Vec::new(),
         }
     }
@@ -154,10 +160,16 @@ impl<'a> Ast<'a> {
             || sources.is_system(sources.expansion_at(span.start).map_or(span, |it| it.body))
     }
 
+    /// Whether another configuration may have other tokens anywhere.
+    pub(crate) fn has_variations(&self) -> bool {
+        !self.variations.is_empty()
+    }
+
     /// Whether another configuration may have other tokens in `span`, which must lie in a file.
     pub fn varies(&self, span: Span) -> bool {
         let first = self.variations.partition_point(|&offset| offset < span.start);
-        self.variations.get(first).is_some_and(|&offset| offset < span.end)
+        self.has_unread_header
+            || self.variations.get(first).is_some_and(|&offset| offset < span.end)
     }
 }
 

@@ -123,6 +123,8 @@ impl<'a, 's> Parser<'a, 's> {
         ast.disabled_names.sort_unstable();
         ast.variations = std::mem::take(&mut session.variations);
         ast.variations.sort_unstable();
+        ast.has_unread_header = session.has_unread_header;
+        ast.pragma_levels = std::mem::take(&mut session.pragma_levels);
         ast.extensions.sort_unstable();
         session.finish(ast)
     }

@@ -98,7 +98,8 @@ impl Parser<'_, '_> {
             return false;
         };
         let line = file.start() + file.line_starts()[file.line_index(last.start - file.start())];
-        session.variations.iter().any(|offset| (line..next.end).contains(offset))
+        session.has_unread_header
+            || session.variations.iter().any(|offset| (line..next.end).contains(offset))
     }
 
     /// Consumes the punctuator `kind`, or reports it and goes on as if it were there.

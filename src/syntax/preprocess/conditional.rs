@@ -90,9 +90,10 @@ impl Preprocessor<'_, '_> {
             match self.spelling(directive) {
                 "define" | "undef" => {
                     if let Some(name) = self.lex_in_line() {
-                        self.note_definition(name.name);
+                        self.note_definition(name.name, false);
                     }
                 }
+                "include" | "include_next" => self.note_unread_header(),
                 "if" | "ifdef" | "ifndef" => depth += 1,
                 "endif" if depth > 0 => depth -= 1,
                 "endif" => return self.end_conditional(directive),

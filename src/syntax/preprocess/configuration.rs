@@ -8,17 +8,24 @@ use crate::syntax::names::Name;
 use crate::syntax::token::Kind;
 
 impl Preprocessor<'_, '_> {
-    /// Notes a `#define` or `#undef` of `name`, even a disabled one. Only the system's macros, and
-    /// those that the main file defines under no condition, are the same in every configuration.
-    pub(super) fn note_definition(&mut self, name: Name) {
+    /// Notes a `#define` or `#undef` of `name`, even a disabled one. The macros that the main
+    /// file defines under no condition are the same in every configuration. So are the system's,
+    /// unless they have arguments, which they may drop as `assert` does.
+    pub(super) fn note_definition(&mut self, name: Name, has_arguments: bool) {
         let varies = if self.file.is_predefined {
             // The others are the compiler's own.
             !self.session.names.text(name).starts_with('_')
+        } else if self.file.is_system {
+            has_arguments
         } else {
-            let is_fixed = self.includers.is_empty() && self.conditionals.is_empty();
-            !self.file.is_system && !is_fixed
+            !self.includers.is_empty() || !self.conditionals.is_empty()
         };
         self.slot_mut(name).varies |= varies;
+    }
+
+    /// Notes an `#include` that is disabled, or whose header a macro names.
+    pub(super) fn note_unread_header(&mut self) {
+        self.session.has_unread_header |= !self.file.is_system;
     }
 
     /// Notes that another configuration may have something else for the text that was last read.

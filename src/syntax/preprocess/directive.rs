@@ -126,6 +126,10 @@ impl Preprocessor<'_, '_> {
                     self.set_macro(name, definition);
                 }
             }
+            ["GCC" | "clang", "diagnostic", ref words @ ..] => {
+                self.session.pragma_levels.obey(words, self.session.sources.in_file(span));
+                return Some(self.make_token(Kind::Pragma, text, span));
+            }
             _ => return Some(self.make_token(Kind::Pragma, text, span)),
         }
         None

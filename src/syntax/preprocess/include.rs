@@ -209,6 +209,7 @@ impl Preprocessor<'_, '_> {
     }
 
     fn note_file_change(&mut self, offset: u32, is_return: bool) {
+        self.session.pragma_levels.change_file(offset);
         if let Some(changes) = &mut self.file_changes {
             changes.push(FileChange { offset, is_return });
         }
@@ -218,7 +219,10 @@ impl Preprocessor<'_, '_> {
     pub(super) fn include(&mut self, directive: Span, is_next: bool) {
         let tokens = match self.lexer.header_name(&mut self.session.names) {
             Some(name) => vec![name],
-            None => self.expand_line(Self::next),
+            None => {
+                self.note_unread_header();
+                self.expand_line(Self::next)
+            }
         };
         self.skip_line();
         let span = tokens.first().zip(tokens.last()).map_or(directive, |(a, b)| a.span.to(b.span));

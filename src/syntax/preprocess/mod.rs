@@ -217,7 +217,7 @@ impl<'a, 's> Preprocessor<'a, 's> {
     }
 
     fn set_macro(&mut self, name: Name, definition: Option<&'a Macro<'a>>) {
-        self.note_definition(name);
+        self.note_definition(name, definition.is_some_and(|it| it.parameters.is_some()));
         self.slot_mut(name).definition = definition;
     }
 

@@ -38,6 +38,7 @@ static void choices(int n, int first) {
     assert(sizeof *(first ? (double (*)[n][2]) p : (double (*)[n][first * 0 + 2]) p) == 80);
     assert(sizeof *((double (*)[n]) p ?: (double (*)[n]) p) == 40);
     assert(sizeof *(first ? (double (*)[n]) p : 0) == 40);
+    assert(sizeof *(first ? (double (*)[(n + 1L) / 2]) p : 0) == 24);
     assert(sizeof *(first ? (double (*)[]) p : (double (*)[n]) p) == 40);
     __auto_type r = first ? (double (*)[n]) p : (double (*)[n]) p;
     assert(sizeof *r == 40 && at(r) == 0);

@@ -13,7 +13,7 @@ use minicopt_core::syntax::{MacroFlag, PreprocessOptions};
 use minicopt_core::{frontend, guess, limits};
 
 use crate::Personality;
-use crate::args::{CcFlags, Language};
+use crate::args::{CcFlags, Language, WarningFlags};
 use crate::config::Config;
 use crate::failure::Failure;
 use crate::options::Options;
@@ -33,6 +33,8 @@ pub(crate) struct Input<'a> {
     is_guess: bool,
     pub(crate) preprocess: PreprocessOptions,
     pub(crate) config: Config,
+    /// The `-W` flags of its own command line.
+    pub(crate) warnings: WarningFlags,
 }
 
 impl<'a> Input<'a> {
@@ -77,7 +79,8 @@ impl<'a> Input<'a> {
         preprocess.is_preprocessed |=
             language.map_or(has_extension(path, &["i"]), |it| it == Language::Preprocessed);
         preprocess.paths = cc.switches.macro_paths.clone();
-        let mut input = Input { path, source, dialect, is_guess, preprocess, config };
+        let warnings = cc.warnings.clone();
+        let mut input = Input { path, source, dialect, is_guess, preprocess, config, warnings };
         if !options.has_checks() {
             input.prepare_for_code(options);
         }

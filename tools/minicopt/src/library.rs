@@ -1,6 +1,6 @@
 //! The short way through the library.
 
-use minicopt_core::diagnostics::Diagnostic;
+use minicopt_core::diagnostics::{Diagnostic, Levels};
 use minicopt_core::dialect::Dialect;
 use minicopt_core::guess::{self, UnknownDialect};
 use minicopt_core::ir::{self, Module};
@@ -50,7 +50,7 @@ impl Unit {
     /// the program are no failure: they are its [`diagnostics`](Unit::diagnostics).
     pub fn from_source(name: &str, text: &str) -> Result<Unit, Error> {
         if input::is_ir(name, text) {
-            return Ok(Unit::read(name, text, Settings::default(), |sources, file| {
+            return Ok(Unit::read(name, text, Settings::default(), |sources, file, _| {
                 input::parse_ir(sources.file(file))
                     .map_or_else(|errors| (None, errors), |module| (Some(module), Vec::new()))
             }));
@@ -72,8 +72,9 @@ impl Unit {
         let mut settings = Settings::default();
         (settings.levels, settings.whole_program) =
             (dialect.rules.levels.clone(), dialect.rules.is_whole_program);
-        Unit::read(name, text, settings, |sources, file| {
+        Unit::read(name, text, settings, |sources, file, levels| {
             let compiled = frontend::compile(sources, file, dialect, options);
+            levels.follow(compiled.pragma_levels);
             (compiled.module, compiled.diagnostics)
         })
     }
@@ -81,14 +82,14 @@ impl Unit {
     fn read(
         name: &str,
         text: &str,
-        settings: Settings,
-        lower: impl FnOnce(&mut SourceMap, FileId) -> (Option<Module>, Vec<Diagnostic>),
+        mut settings: Settings,
+        lower: impl FnOnce(&mut SourceMap, FileId, &mut Levels) -> (Option<Module>, Vec<Diagnostic>),
     ) -> Unit {
         let mut sources = SourceMap::new();
         let (module, mut diagnostics) = match input::decode(name, text.as_bytes()) {
             Ok(source) => {
                 let file = sources.add_bytes(name, source);
-                lower(&mut sources, file)
+                lower(&mut sources, file, &mut settings.levels)
             }
             Err(error) => (None, vec![*error]),
         };

@@ -11,7 +11,7 @@ use minicopt_core::dialect::Dialect;
 use minicopt_core::switches::Switch;
 use minicopt_passes::manager::{PASSES, Pipeline, Registry, Settings};
 
-use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags};
+use crate::args::{Args, CcFlags, Emit, Flags, LevelFlags, WarningFlags};
 use crate::baseline::Baseline;
 use crate::config::Config;
 use crate::failure::Failure;
@@ -246,12 +246,23 @@ impl Options {
         }
     }
 
-    /// What passes must know, for a program in `dialect`, or in IR if there is none.
-    pub(crate) fn settings(&self, dialect: Option<&Dialect>, config: &Config) -> Settings {
+    /// What passes must know, for a program in `dialect`, or in IR if there is none. `of_file` may
+    /// come from a database, so it yields to the levels that are named here.
+    pub(crate) fn settings(
+        &self,
+        dialect: Option<&Dialect>,
+        config: &Config,
+        of_file: Option<&WarningFlags>,
+    ) -> Settings {
         let levels = self.levels.after(&config.levels);
         let rules = dialect.map(|dialect| &dialect.rules);
         let mut settings = Settings::default();
         settings.levels = levels.apply(rules.map_or(&settings.levels, |rules| &rules.levels));
+        if let Some(of_file) = of_file {
+            of_file
+                .only(|code| !levels.names(code))
+                .apply(&mut settings.levels, self.flags.no_warnings);
+        }
         self.cc.warnings.apply(&mut settings.levels, self.flags.no_warnings);
         if !self.demanded.is_empty() {
             let codes = PASSES.iter().flat_map(|pass| pass.codes);

@@ -25,6 +25,8 @@ pub(crate) struct Program {
     pub(crate) module: Option<Module>,
     pub(crate) verdict: Verdict,
     pub(crate) headers: Vec<Dependency>,
+    /// `-w`, which outranks the pragmas too.
+    is_silent: bool,
 }
 
 /// The errors and findings of one program.
@@ -47,10 +49,15 @@ impl Program {
         let config = inputs.first().map(|input| input.config.clone()).unwrap_or_default();
         Program {
             sources: SourceMap::new(),
-            settings: options.settings(dialect, &config),
+            settings: options.settings(
+                dialect,
+                &config,
+                inputs.first().map(|input| &input.warnings),
+            ),
             module: None,
             verdict: Verdict { config, ..Verdict::default() },
             headers: Vec::new(),
+            is_silent: options.flags.no_warnings,
         }
     }
 
@@ -146,6 +153,9 @@ impl Program {
         input.note_guess(&self.sources, file, &mut compiled.diagnostics);
         self.verdict.diagnostics.extend(compiled.diagnostics);
         self.headers.extend(compiled.dependencies);
+        if !self.is_silent {
+            self.settings.levels.follow(compiled.pragma_levels);
+        }
         compiled.module
     }
 

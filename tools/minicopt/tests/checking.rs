@@ -128,6 +128,39 @@ int f(int n) {
 }
 
 #[test]
+fn a_pragma_sets_levels_from_where_it_stands() {
+    let text = r#"#define QUIET(code) _Pragma("GCC diagnostic push") \
+    _Pragma("GCC diagnostic ignored \"-Wdiv-by-zero\"") code _Pragma("GCC diagnostic pop")
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wunused"
+#include "a.h"
+int f(int n) { int a; return n / 0; }
+#pragma GCC diagnostic pop
+int g(int n) { int b; return n / 0; }
+int h(int n) { QUIET(if (n) return n / 0;) return 0; }
+int i(int n) { return n / 0; }
+#pragma clang diagnostic warning "-Wmaybe-overflow"
+int j(int n) { return n + 1; }
+"#;
+    let header = "void e(void) { int c; }\n#pragma GCC diagnostic ignored \"-Wdiv-by-zero\"\n";
+    let folder = folder(&[("a.c", text), ("a.h", header)]);
+    let expected = ["8 unused-variable", "8 div-by-zero", "10 div-by-zero", "12 maybe-overflow"];
+    assert_eq!(found(&folder, "a.c"), expected.map(|it| format!("a.c:{it}")));
+    assert!(found(&folder, "a.c -w").is_empty());
+}
+
+#[test]
+fn a_database_sets_levels_that_our_own_flags_outrank() {
+    let command = "cc -Wno-unused -Werror=implicit-function-declaration -c a.c";
+    let database = json!([{"directory": ".", "file": "a.c", "command": command}]).to_string();
+    let folder = folder(&[("a.c", "void f(void) { int a; g(); }"), ("db.json", &database)]);
+    assert_says(&minicopt(&folder, "-p db.json"), 1, "error[nonconforming]");
+    assert_eq!(found(&folder, "-p db.json"), ["a.c:1 nonconforming"]);
+    let turned = "-p db.json --allow=nonconforming --warn=unused-variable";
+    assert_eq!(found(&folder, turned), ["a.c:1 unused-variable"]);
+}
+
+#[test]
 fn a_baseline_hides_old_findings_after_their_lines_move() {
     let folder = folder(&[("src/a.mc", WASTEFUL)]);
     assert_says(
@@ -219,6 +252,10 @@ fn a_repair_is_safe_in_every_configuration() {
         (&either("#define g() h(n)", "void g(void);"), "n = 1; g(); n = 2;"),
         (&(either("#define K n", "enum { K };") + "\n#define L K"), "n = 1; n = L;"),
         (&either("void g(void);", "_Noreturn void g(void);"), "n = 1; if (c) g(); else n = 2;"),
+        ("#ifdef A\n#include \"b.h\"\n#endif\nvoid g(void);", "n = 1; g(); n = 2;"),
+        ("#define HEADER \"a.h\"\n#include HEADER\nvoid g(void);", "n = 1; g(); n = 2;"),
+        ("#include <assert.h>", "n = 1; assert((n = c));"),
+        (&either("typedef volatile int T;", "typedef int T;"), "T m; m = 1; m = c; n = m;"),
         ("", "if (c)\n/* a; // b */\nn = 1;\nn = 2;"),
     ] {
         assert!(!is_repaired(prelude, body, ""), "{prelude}\n{body}");

@@ -348,6 +348,21 @@ fn a_warning_answers_to_gccs_name() {
 }
 
 #[test]
+fn a_difference_in_sign_is_reported_on_request() {
+    let source = "unsigned *f(int *p) { return p; }";
+    let pragma = format!("#pragma GCC diagnostic error \"-Wpointer-sign\"\n{source}");
+    for (source, flags, status, is_reported) in [
+        (source, "-Werror -Wincompatible-pointer-types -Wno-error=pointer-sign", 0, false),
+        (source, "-Wpointer-sign", 0, true),
+        (source, "-Werror=pointer-sign", 1, true),
+        (&pragma, "-Wno-pointer-sign", 1, true),
+    ] {
+        let (ended, text) = outcome(CC, source, &format!("-c {flags}"));
+        assert_eq!((ended, !text.is_empty()), (status, is_reported), "{flags}\n{text}");
+    }
+}
+
+#[test]
 fn findings_do_not_depend_on_the_flags_for_code() {
     let source = "#include <string.h>
         int zero(void) { return 0; }

@@ -63,7 +63,7 @@ pub(super) fn of_variable(sources: &SourceMap, variable: &VariableInfo) -> Optio
 }
 
 fn varies(variable: &VariableInfo) -> bool {
-    variable.flags.contains(VariableFlags::IN_VARYING_FUNCTION)
+    variable.flags.contains(VariableFlags::VARIES)
 }
 
 /// Whether a path of `func` ends at a call because the user declares that it never returns, which

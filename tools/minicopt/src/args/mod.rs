@@ -18,6 +18,7 @@ use minicopt_core::diagnostics::{Code, Level, Levels};
 
 pub(crate) use self::cc::{CcFlags, Language, Operand, Query};
 pub(crate) use self::flags::{Emit, Flags, Format};
+pub(crate) use self::warnings::WarningFlags;
 use crate::failure::Failure;
 use crate::{Personality, codes};
 

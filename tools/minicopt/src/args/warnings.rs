@@ -3,47 +3,8 @@
 //! As in GCC, such a flag outranks `-Werror` wherever it stands.
 
 use minicopt_core::diagnostics::Code::{self, *};
-use minicopt_core::diagnostics::{Level, Levels, Topic};
-
-use self::Findings::{About, Of};
-
-/// What a name stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Findings {
-    Of(Code),
-    About(Topic),
-}
-
-/// The names of GCC's and Clang's warnings that are not also the names of our codes.
-const NAMES: &[(Findings, &str)] = &[
-    (About(Topic::ImplicitFunction), "implicit-function-declaration implicit"),
-    (About(Topic::ImplicitInt), "implicit-int implicit declaration-missing-parameter-type"),
-    (About(Topic::ReturnMismatch), "return-mismatch return-type"),
-    (About(Topic::IntConversion), "int-conversion"),
-    (About(Topic::PointerTypes), "incompatible-pointer-types incompatible-function-pointer-types"),
-    (About(Topic::PointerSign), "pointer-sign"),
-    (About(Topic::PointerComparison), "compare-distinct-pointer-types"),
-    (About(Topic::PointerArithmetic), "pointer-arith"),
-    (Of(DiscardedQualifier), "discarded-qualifiers incompatible-pointer-types-discards-qualifiers"),
-    (Of(WarningDirective), "cpp #warnings"),
-    (Of(MacroRedefined), "builtin-macro-redefined"),
-    (Of(DanglingElse), "parentheses"),
-    (Of(MissingReturn), "return-type"),
-    (Of(Uninit), "uninitialized"),
-    (Of(MaybeUninit), "maybe-uninitialized sometimes-uninitialized"),
-    (Of(Unreachable), "unreachable-code"),
-    (Of(UnusedFunction), "unused"),
-    (Of(UnusedVariable), "unused"),
-    (Of(DeadStore), "unused unused-but-set-variable"),
-    (Of(ConstantCondition), "type-limits tautological-compare"),
-    (Of(DivByZero), "division-by-zero"),
-    (Of(Overflow), "integer-overflow"),
-    (Of(OutOfBounds), "array-bounds stringop-overflow stringop-overread"),
-    (Of(NullDeref), "null-dereference nonnull"),
-    (Of(DoubleFree), "use-after-free"),
-    (Of(InvalidFree), "free-nonheap-object"),
-    (Of(DanglingPointer), "return-local-addr return-stack-address"),
-];
+use minicopt_core::diagnostics::Findings::{self, About, Of};
+use minicopt_core::diagnostics::{Level, Levels};
 
 /// The findings of checks that say no more than GCC's warnings of that name do. A project that
 /// makes one an error has asked for its check; any other might stop a build that GCC accepts.
@@ -63,14 +24,14 @@ const LIKE_GCC: [Code; 9] = [
 #[derive(Clone, Copy, Debug)]
 struct Wish {
     findings: Findings,
-    is_off: bool,
+    is_off: Option<bool>,
     is_error: Option<bool>,
 }
 
 impl Wish {
     fn level(self, otherwise: Level) -> Level {
         match self.is_error {
-            _ if self.is_off => Level::Off,
+            _ if self.is_off == Some(true) => Level::Off,
             Some(true) => Level::Error,
             Some(false) => otherwise.min(Level::Warning),
             None => otherwise,
@@ -97,16 +58,14 @@ impl WarningFlags {
         // Some warnings take a level, of which 0 turns them off.
         let (name, level) = name.split_once('=').unwrap_or((name, ""));
         let is_off = if level == "0" { Some(true) } else { is_off };
-        let rows = NAMES.iter().filter(|(_, names)| names.split(' ').any(|known| known == name));
-        for findings in rows.map(|row| row.0).chain(crate::codes::named(name).map(Of)) {
+        for findings in Findings::named(name, crate::codes::named) {
             let at =
                 self.0.iter().position(|wish| wish.findings == findings).unwrap_or_else(|| {
-                    self.0.push(Wish { findings, is_off: false, is_error: None });
+                    self.0.push(Wish { findings, is_off: None, is_error: None });
                     self.0.len() - 1
                 });
             let wish = &mut self.0[at];
-            (wish.is_off, wish.is_error) =
-                (is_off.unwrap_or(wish.is_off), is_error.or(wish.is_error));
+            (wish.is_off, wish.is_error) = (is_off.or(wish.is_off), is_error.or(wish.is_error));
         }
     }
 
@@ -122,9 +81,17 @@ impl WarningFlags {
         }
         for wish in &self.0 {
             if let About(topic) = wish.findings {
-                levels.set_topic(topic, level(wish, levels.get(topic.code())));
+                let is_asked_for = wish.is_off == Some(false) && !is_silent;
+                if is_asked_for || topic.is_on_by_default() {
+                    levels.set_topic(topic, level(wish, levels.get(topic.code())));
+                }
             }
         }
+    }
+
+    /// The flags that concern a code for which `is_kept` holds.
+    pub(crate) fn only(&self, is_kept: impl Fn(Code) -> bool) -> WarningFlags {
+        WarningFlags(self.0.iter().copied().filter(|wish| is_kept(wish.findings.code())).collect())
     }
 
     /// The codes that are to be found even where no check runs by default.
