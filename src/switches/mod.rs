@@ -57,10 +57,8 @@ bitflags! {
 
         /// `__builtin_object_size` follows pointers through variables.
         const TRACES_OBJECTS = 1 << 22;
-        /// It also gives sizes that only a run knows, as `_FORTIFY_SOURCE=3` asks.
-        const DYNAMIC_OBJECT_SIZES = 1 << 23;
         /// No code is made, so what only code would get wrong is no error.
-        const ONLY_CHECKS = 1 << 24;
+        const ONLY_CHECKS = 1 << 23;
     }
 }
 

@@ -107,6 +107,11 @@ impl<'a, 's> Stream<'a, 's> {
         self.source.session
     }
 
+    /// The small number that the macro `name` now stands for.
+    pub(super) fn number_of_macro(&self, name: &str) -> Option<u8> {
+        self.source.first_of_body(name)?.parse().ok()
+    }
+
     /// The greatest alignment that `#pragma pack` allowed so many tokens ago.
     pub(super) fn pack(&self, tokens_ago: usize) -> Option<u8> {
         let later =

@@ -35,8 +35,7 @@ impl<'a> Checker<'a> {
         let kind = SizeKind {
             is_of_member: mode & 1 != 0,
             is_least: mode & 2 != 0,
-            is_dynamic: call.name.contains("dynamic")
-                || self.rules.switches.has(Switch::DYNAMIC_OBJECT_SIZES),
+            is_dynamic: call.name.contains("dynamic") || self.ast.fortify_level >= 3,
         };
         Ok(match self.size_parameter(pointer, kind) {
             Some(size) => self.read(size),

@@ -72,6 +72,8 @@ pub struct Ast<'a> {
     pub lost_names: usize,
     /// Whether `-std=` asks for C89, in which only braces make a scope.
     pub(crate) is_c89: bool,
+    /// The value of `_FORTIFY_SOURCE`. Level 3 asks for sizes that only a run knows.
+    pub(crate) fortify_level: u8,
     pub(super) skipped_names: FxHashSet<Name>,
     pub(super) has_skipped_header: bool,
     /// The text of each statement or header in which the parser had to guess, in source order.
@@ -100,6 +102,7 @@ impl<'a> Ast<'a> {
             end: Span::NONE,
             is_truncated: false,
             is_c89: false,
+            fortify_level: 0,
             skipped_names: FxHashSet::default(),
             has_skipped_header: false,
             lost_names: 0,

@@ -116,6 +116,7 @@ impl<'a, 's> Parser<'a, 's> {
         ast.end = previous.span.after();
         ast.skipped_names.extend(stream.ignored_macros.iter().map(|ident| ident.name));
         ast.has_skipped_header = stream.has_ignored_header;
+        ast.fortify_level = stream.number_of_macro("_FORTIFY_SOURCE").unwrap_or(0);
         let mut session = stream.into_session();
         ast.is_truncated = session.has_stopped();
         ast.names = std::mem::take(&mut session.names.names);

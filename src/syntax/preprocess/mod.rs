@@ -221,6 +221,12 @@ impl<'a, 's> Preprocessor<'a, 's> {
         self.slot_mut(name).definition = definition;
     }
 
+    /// The first token in the definition of the macro `name`.
+    pub(super) fn first_of_body(&self, name: &str) -> Option<&'a str> {
+        let definition = self.slot(self.session.names.names.get(name)?).definition?;
+        Some(self.spelling(*definition.body.first()?))
+    }
+
     fn is_defined(&self, name: Name) -> bool {
         self.slot(name).definition.is_some()
     }

@@ -321,6 +321,15 @@ fn a_fortified_copy_that_fits_costs_no_call() -> Result<()> {
 }
 
 #[test]
+fn the_source_may_choose_the_level_of_fortification() -> Result<()> {
+    let source = "#define _FORTIFY_SOURCE 3\n#include <stdlib.h>\n#include <string.h>
+        void *f(size_t n, size_t m) { return memset(malloc(n), 1, m); }";
+    let assembly = Folder::with(&[("t.c", source)])?.run(CC, "-O2 -S t.c -o -")?;
+    assert!(assembly.contains("__memset_chk"), "{assembly}");
+    Ok(())
+}
+
+#[test]
 fn microsofts_anonymous_members_take_room() {
     let source = "typedef struct { int a; } A; struct B { int b; };
         struct C { A; struct B; int c; };

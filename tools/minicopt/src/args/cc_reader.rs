@@ -124,13 +124,6 @@ impl Reader {
         if self.is_c89 {
             switches.on |= Switch::GNU89_INLINE;
         }
-        let level = preprocess.macros.iter().rev().find_map(|flag| match flag {
-            MacroFlag::Define(text) | MacroFlag::Undefine(text) => {
-                text.strip_prefix("_FORTIFY_SOURCE")
-            }
-            _ => None,
-        });
-        switches.on.set(Switch::DYNAMIC_OBJECT_SIZES, level == Some("=3"));
         let flags = switches.macros().flat_map(|(name, value)| {
             let definition = value.map(|value| MacroFlag::Define(format!("{name}={value}")));
             [MacroFlag::Undefine(name.to_owned())].into_iter().chain(definition)
