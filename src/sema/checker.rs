@@ -306,6 +306,13 @@ impl<'a> Checker<'a> {
         self.tolerate_as_gnu(Diagnostic::finding(Code::GnuExtension, span, message));
     }
 
+    /// Reports `what`, at `span`, if C is held to the standard.
+    pub fn beyond_iso(&mut self, span: Span, what: &str) {
+        if self.has(Feature::FullC) && !self.has(Feature::GnuSyntax) {
+            self.gnu_extension(span, &format!("ISO C has no {what}"));
+        }
+    }
+
     #[cold]
     pub fn tolerate_as_gnu(&mut self, finding: Diagnostic) {
         self.tolerate(finding.with_note(self.dialect.gnu_note()));

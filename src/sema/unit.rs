@@ -270,6 +270,9 @@ impl Checker<'_> {
         let Global { mut ty, span, flags, .. } = self.globals[id];
         if !flags.contains(GlobalFlags::DEFINED) {
             if let Some((element, Length::Unknown)) = self.types.array(ty) {
+                if flags.contains(GlobalFlags::STATIC) {
+                    self.beyond_iso(span, "`static` array without a size");
+                }
                 ty = self.types.array_of(element, Length::Fixed(1));
             }
             ty = self.object_type(ty, span);

@@ -230,7 +230,12 @@ impl<'a> Checker<'a> {
         if let Some(fixed) = fixed {
             self.types.complete_enum(ty, fixed);
         }
-        let Some(enumerators) = enumeration.enumerators else { return ty };
+        let Some(enumerators) = enumeration.enumerators else {
+            if !self.types.is_complete(ty) && !ty.is_error() {
+                self.beyond_iso(enumeration.span, "mention of an enum before its definition");
+            }
+            return ty;
+        };
         let (mut next, mut least, mut greatest) = (0, 0, 0);
         for enumerator in enumerators {
             let given = enumerator
@@ -274,6 +279,9 @@ impl<'a> Checker<'a> {
 
     /// Declares an enumerator, and gives its value, which is 0 if the one asked for does not fit.
     fn declare_enumerator(&mut self, name: Ident, value: i128, fixed: Option<Type>) -> i128 {
+        if fixed.is_none() && !self.ast.is_c23 && i32::try_from(value).is_err() {
+            self.beyond_iso(name.span, "enumerator beyond the range of `int` before C23");
+        }
         let is_signed = value <= i32::MAX.into();
         let ty = fixed.unwrap_or_else(|| self.narrowest(value, value, 32, is_signed, name.span));
         let scalar = self.types.scalar(ty).unwrap_or(Scalar::Bool);

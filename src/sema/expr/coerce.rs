@@ -92,6 +92,7 @@ impl<'a> Checker<'a> {
                         "the conversion drops a qualifier",
                     )
                 } else {
+                    self.check_function_pointer(value, to);
                     return true;
                 }
             }
@@ -105,6 +106,20 @@ impl<'a> Checker<'a> {
         let finding = self.mismatch(finding, from, to, purpose);
         self.tolerate(finding.with_note(note));
         true
+    }
+
+    /// Reports the conversion of `value` to `to`, if just one of the two points at a function.
+    fn check_function_pointer(&mut self, value: ExprId, to: Type) {
+        if let [Some(from), Some(to)] = [self.ty(value), to].map(|ty| self.types.pointee(ty))
+            && self.types.is_function(from) != self.types.is_function(to)
+            && !self.is_null_constant(value)
+            && !self.ty(value).is_nullptr()
+        {
+            self.beyond_iso(
+                self.span(value),
+                "conversion between pointers to functions and to objects",
+            );
+        }
     }
 
     /// Fills in `diagnostic` to say that `from` stands where `to` is expected.
@@ -188,6 +203,7 @@ impl<'a> Checker<'a> {
             let message = format!("cannot cast `{}` to `{}`", self.spell(from), self.spell(to));
             return self.error(Code::TypeMismatch, span, message);
         }
+        self.check_function_pointer(value, to);
         if self.types.is_pointer(to)
             && self.literal_bits(value).is_none()
             && self.is_null_constant(value)

@@ -63,6 +63,9 @@ impl Checker<'_> {
             if let Init::Parts { parts, .. } = init { self.frame.body[parts].last() } else { None };
         let extent = last.map_or(0, |part| part.offset + self.size_of_part(part));
         let size = self.types.size(ty).unwrap_or(0).max(extent);
+        if self.types.size(ty).is_some_and(|own| own < extent) && !ty.is_error() {
+            self.beyond_iso(span, "initialiser for a flexible array");
+        }
         let mut image = Image::default();
         if self.data_size + extent <= limits::INITIALIZED_DATA
             && self.exceeded.is_none()

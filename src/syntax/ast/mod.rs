@@ -72,6 +72,8 @@ pub struct Ast<'a> {
     pub lost_names: usize,
     /// Whether `-std=` asks for C89, in which only braces make a scope.
     pub(crate) is_c89: bool,
+    /// Whether it asks for C23.
+    pub(crate) is_c23: bool,
     /// The value of `_FORTIFY_SOURCE`. Level 3 asks for sizes that only a run knows.
     pub(crate) fortify_level: u8,
     pub(super) skipped_names: FxHashSet<Name>,
@@ -102,6 +104,7 @@ impl<'a> Ast<'a> {
             end: Span::NONE,
             is_truncated: false,
             is_c89: false,
+            is_c23: false,
             fortify_level: 0,
             skipped_names: FxHashSet::default(),
             has_skipped_header: false,

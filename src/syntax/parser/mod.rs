@@ -113,6 +113,7 @@ impl<'a, 's> Parser<'a, 's> {
     pub(super) fn parse(mut self) -> Output<Ast<'a>> {
         self.items();
         let Parser { mut ast, stream, previous, .. } = self;
+        ast.is_c23 = self.is_c23;
         ast.end = previous.span.after();
         ast.skipped_names.extend(stream.ignored_macros.iter().map(|ident| ident.name));
         ast.has_skipped_header = stream.has_ignored_header;

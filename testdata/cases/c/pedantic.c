@@ -13,6 +13,13 @@ struct empty {}; // want: error:gnu-extension
 __int128 big; // want: error:gnu-extension
 int table[3] = {[0 ... 2] = 1}; // want: error:gnu-extension
 ; // want: error:gnu-extension
+enum { HUGE_ONE = 1L << 40 }; // want: error:gnu-extension
+enum later *early; // want: error:gnu-extension
+struct open { int n, rest[]; } filled = {1, {2}}; // want: error:gnu-extension
+static int unsized[]; // want: error:gnu-extension
+void *code = abort; // want: error:gnu-extension
+void *cast = (void *)abort; // want: error:gnu-extension
+void (*nothing)(void) = NULL, (*other)(int) = (void (*)(int))abort;
 
 int f(int n, void *p, atomic_int *count) {
     assert(isalpha(n));
