@@ -5,6 +5,7 @@
 
 use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{Declarations, FuncFlags, FuncId, Function, Module, Op, Symbol, Value};
+use rustc_hash::FxHashSet;
 
 /// The direct calls of a module.
 #[derive(Debug)]
@@ -150,7 +151,7 @@ impl CallGraph {
                 let Visit { id, lowest, .. } = *visit;
                 stack.pop();
                 if lowest == place[id] {
-                    self.add_component(open.split_off(lowest as usize));
+                    self.add_component(&module.decls, open.split_off(lowest as usize));
                 } else if let Some(caller) = stack.last_mut() {
                     caller.lowest = caller.lowest.min(lowest);
                 }
@@ -158,11 +159,33 @@ impl CallGraph {
         }
     }
 
-    /// Reversed, the order of discovery has most callees before their callers.
-    fn add_component(&mut self, mut members: Vec<FuncId>) {
-        members.reverse();
+    fn add_component(&mut self, decls: &Declarations, members: Vec<FuncId>) {
         members.iter().for_each(|&id| self.component_of[id] = self.components.len() as u32);
+        let members = if members.len() > 1 { self.in_postorder(decls, &members) } else { members };
         self.components.push(members);
+    }
+
+    /// The members of one component, with most callees before their callers. The search goes by
+    /// names, so the result depends neither on the order of the text nor on who calls them.
+    fn in_postorder(&self, decls: &Declarations, members: &[FuncId]) -> Vec<FuncId> {
+        let by_name = |ids: &[FuncId]| {
+            let is_member = |&id: &FuncId| self.component_of[id] == self.component_of[members[0]];
+            let mut ids: Vec<_> = ids.iter().copied().filter(is_member).collect();
+            ids.sort_by_key(|&id| &decls.funcs[id].name);
+            ids.into_iter()
+        };
+        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut stack = vec![(None, by_name(members))];
+        while let Some((id, callees)) = stack.last_mut() {
+            match callees.find(|&callee| seen.insert(callee)) {
+                Some(callee) => stack.push((Some(callee), by_name(self.callees(callee)))),
+                None => {
+                    order.extend(*id);
+                    stack.pop();
+                }
+            }
+        }
+        order
     }
 }
 

@@ -17,7 +17,7 @@ use crate::framework::{Context, Doubt, ModuleContext};
 use crate::logic::Relation;
 use crate::symbolic::{Cause, IterationKind, Path, Report, SVal, Verdict};
 
-/// The steps of the prover for one module, and how many divisors they are spread over.
+/// The steps of the prover for one function, and how many of its divisors they are spread over.
 const PROOF_STEPS: u64 = 2_000_000;
 const MOST_PROOFS: usize = 64;
 /// A function with more values is left to the ranges.
@@ -86,8 +86,12 @@ pub(crate) fn settle_doubts(module: &Module, cx: &ModuleContext<'_>) {
             |func: &Function| func.value_count() <= MAX_PROVED_SIZE && func.ty(doubt.inst).is_int();
         module.body(doubt.func).is_some_and(is_fit)
     };
-    let (mut tried, mut rest): (Vec<_>, Vec<_>) = doubts.into_iter().partition(is_provable);
-    rest.extend(tried.drain(MOST_PROOFS.min(tried.len())..));
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    let (tried, rest): (Vec<_>, Vec<_>) = doubts.into_iter().partition(|doubt| {
+        let count = counts.entry(doubt.func).or_default();
+        *count += usize::from(is_provable(doubt));
+        is_provable(doubt) && *count <= MOST_PROOFS
+    });
     let goal = |it: &Doubt| Goal {
         func: it.func,
         anchor: it.inst,
@@ -95,10 +99,7 @@ pub(crate) fn settle_doubts(module: &Module, cx: &ModuleContext<'_>) {
         subjects: Vec::new(),
     };
     let goals: Vec<_> = tried.iter().map(goal).collect();
-    let roots =
-        if cx.settings.whole_program { 1 } else { tried.chunk_by(|a, b| a.func == b.func).count() };
-    let verdicts =
-        prover::decide(module, cx, &goals, Aim::ProofsWithin(PROOF_STEPS / roots.max(1) as u64));
+    let verdicts = prover::decide(module, cx, &goals, Aim::ProofsWithin(PROOF_STEPS));
     let open = tried.into_iter().zip(verdicts).filter(|(_, verdict)| verdict.may_fail);
     open.map(|it| it.0).chain(rest).for_each(|doubt| cx.report(doubt.finding));
 }
@@ -161,7 +162,7 @@ impl Division<'_> {
                 check.ranges.on_edge(arg, edge).contains(0) && !check.is_spoiled(arg)
             })
         };
-        !check.cx.summaries.is_never_called(check.cx.id)
+        !check.cx.summaries().is_never_called(check.cx.id)
             && check.ranges.derived(self.divisor, self.inst).contains(0)
             && (!is_merge || body.incoming(merge).any(may_pass_zero))
     }

@@ -38,7 +38,7 @@ pub(crate) fn run(func: &Function, cx: &Context<'_>) {
         };
         cx.report(check.with_circumstances(finding, report));
     }
-    if cx.is_on(Code::MaybeOverflow) && !cx.summaries.is_never_called(cx.id) {
+    if cx.is_on(Code::MaybeOverflow) && !cx.summaries().is_never_called(cx.id) {
         report_doubts(&check);
     }
 }

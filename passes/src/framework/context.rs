@@ -6,11 +6,10 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use minicopt_core::diagnostics::{Code, Diagnostic, Levels};
-use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function, Value};
+use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function, Module, Value};
 use minicopt_core::source::{SourceMap, Span};
 
 use super::Change;
-use crate::analysis::summary::Summaries;
 
 /// A fact about one function that is computed on first request and cached until it may be stale.
 pub trait Analysis: Any + Send + Sync {
@@ -76,8 +75,8 @@ pub struct ModuleContext<'a> {
     pub sources: &'a SourceMap,
     /// The choices for this run.
     pub settings: &'a Settings,
-    /// What the checks have learnt of functions. Transforms get an empty table.
-    pub(crate) summaries: &'a Summaries<'a>,
+    /// The module, unless passes may be changing it.
+    module: Option<&'a Module>,
     /// What higher layers keep for the whole module.
     tables: &'a [&'a Table],
     log: RefCell<Log>,
@@ -87,16 +86,19 @@ pub struct ModuleContext<'a> {
 pub(crate) type Table = dyn Any + Sync;
 
 impl<'a> ModuleContext<'a> {
-    pub(crate) fn new(
-        sources: &'a SourceMap,
-        settings: &'a Settings,
-        summaries: &'a Summaries<'a>,
-    ) -> Self {
-        ModuleContext { sources, settings, summaries, tables: &[], log: RefCell::default() }
+    pub(crate) fn new(sources: &'a SourceMap, settings: &'a Settings) -> Self {
+        ModuleContext { sources, settings, module: None, tables: &[], log: RefCell::default() }
     }
 
-    pub(crate) fn with_tables(self, tables: &'a [&'a Table]) -> Self {
-        ModuleContext { tables, ..self }
+    /// Lets passes read all of `module`, and the `tables` that are kept for it.
+    pub(crate) fn with_tables(self, module: &'a Module, tables: &'a [&'a Table]) -> Self {
+        ModuleContext { module: Some(module), tables, ..self }
+    }
+
+    /// The body that a call of `id` certainly runs. A transform sees none.
+    pub(crate) fn final_body(&self, id: FuncId) -> Option<&'a Function> {
+        let module = self.module?;
+        module.body(id).filter(|_| module.decls.funcs[id].has_final_body())
     }
 
     /// The table of type `T`, if the manager keeps one.

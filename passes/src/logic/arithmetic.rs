@@ -8,7 +8,7 @@ use super::{
 
 /// A product of more symbols than this is not formed.
 const MAX_DEGREE: usize = 8;
-/// Neither is one that has more terms than this.
+/// Neither is one that has more terms than this, and a longer sum is abbreviated.
 const MAX_TERMS: usize = 128;
 
 impl Terms {
@@ -32,6 +32,18 @@ impl Terms {
         let bounds = self.bounds_of(&then).hull(self.bounds_of(&otherwise));
         let choice = self.define(Definition::Choice { condition, then, otherwise }, bounds);
         shared.plus(&Linear::of(choice))
+    }
+
+    /// `sum`, or one symbol that is defined to equal it if it is too long. A running total then
+    /// costs the same at each step, and nothing is lost.
+    pub fn abbreviate(&mut self, sum: Linear) -> Linear {
+        if sum.terms().len() <= MAX_TERMS {
+            return sum;
+        }
+        let bounds = self.bounds_of(&sum);
+        let always =
+            Definition::Choice { condition: Formula::TRUE, then: sum.clone(), otherwise: sum };
+        Linear::of(self.define(always, bounds))
     }
 
     /// The symbols whose product `symbol` is.
@@ -243,4 +255,24 @@ fn runs(mut mask: u128) -> impl Iterator<Item = (u32, u32)> {
         mask = mask >> end << end;
         Some((start, end))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::Valuation;
+
+    #[test]
+    fn a_running_total_stays_short_and_exact() {
+        let (mut terms, mut values) = (Terms::new(), Valuation::default());
+        let mut total = Linear::zero();
+        for number in 0..1000 {
+            let symbol = terms.free(Interval::between(0, 999));
+            values.set(symbol, number);
+            total = terms.abbreviate(total.plus(&Linear::of(symbol)).unwrap());
+            assert!(total.terms().len() <= MAX_TERMS);
+        }
+        assert_eq!(values.sum(&terms, &total), Some(499_500));
+        assert_eq!(terms.bounds_of(&total), Interval::between(0, 999_000));
+    }
 }

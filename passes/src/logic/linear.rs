@@ -69,7 +69,7 @@ impl<V: Copy + Ord> Linear<V> {
     }
 
     pub fn coefficient(&self, variable: V) -> i128 {
-        self.terms.iter().find(|term| term.0 == variable).map_or(0, |term| term.1)
+        self.terms.binary_search_by_key(&variable, |term| term.0).map_or(0, |at| self.terms[at].1)
     }
 
     pub fn as_constant(&self) -> Option<i128> {

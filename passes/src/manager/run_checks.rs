@@ -52,7 +52,8 @@ pub(super) fn run_checks(
         log
     };
     let (summaries, logs) = Sweep::new(module, sources, settings, meter).run(check_function);
-    let whole = ModuleContext::new(sources, settings, &summaries);
+    let tables: &[&Table] = &[&summaries];
+    let whole = ModuleContext::new(sources, settings).with_tables(module, tables);
     for log in logs {
         log.findings.into_iter().for_each(|finding| whole.report(finding));
         log.doubts.into_iter().for_each(|doubt| whole.defer(doubt));
@@ -101,7 +102,7 @@ impl<'a> Sweep<'a> {
     pub(crate) fn run<R: Send>(
         &self,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
-    ) -> (Summaries<'a>, Vec<R>) {
+    ) -> (Summaries, Vec<R>) {
         let mut summaries = Summaries::new(self.module, self.graph.clone());
         let main =
             self.module.decls.func_named("main").filter(|&id| self.module.body(id).is_some());
@@ -109,9 +110,9 @@ impl<'a> Sweep<'a> {
         let results = match main.filter(|_| self.settings.whole_program) {
             None => self.bottom_up(&summaries, &executed, visit),
             Some(main) => {
-                summaries.close_world(main);
+                summaries.close_world(&self.module.decls, main);
                 self.bottom_up(&summaries, &executed, |_, _| ());
-                self.top_down(&mut summaries, &[&executed], main, visit)
+                self.top_down(&mut summaries, &executed, main, visit)
             }
         };
         (summaries, results)
@@ -119,15 +120,15 @@ impl<'a> Sweep<'a> {
 
     fn bottom_up<R: Send>(
         &self,
-        summaries: &Summaries<'_>,
+        summaries: &Summaries,
         executed: &symbolic::Summaries,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
     ) -> Vec<R> {
         let executes = self.settings.whole_program
             || engine::CODES.iter().any(|&it| self.settings.levels.is_on(it));
-        let tables: &[&Table] = &[executed];
+        let tables: &[&Table] = &[summaries, executed];
         let visit_component = |members: &&[FuncId]| -> Vec<R> {
-            let members = self.open(summaries, tables, members);
+            let members = self.open(tables, members);
             if self.graph.is_recursive(members[0].1.id) {
                 self.meter.run(SUMMARIES, None, || summaries.guess_outcomes(&members));
             }
@@ -158,8 +159,8 @@ impl<'a> Sweep<'a> {
 
     fn top_down<R: Send>(
         &self,
-        summaries: &mut Summaries<'_>,
-        tables: &[&Table],
+        summaries: &mut Summaries,
+        executed: &symbolic::Summaries,
         main: FuncId,
         visit: impl Fn(&Function, &Context<'_>) -> R + Sync,
     ) -> Vec<R> {
@@ -169,9 +170,11 @@ impl<'a> Sweep<'a> {
             }
         }
         let mut results = Vec::new();
-        for wave in self.graph.waves().into_iter().rev() {
+        for mut wave in self.graph.waves().into_iter().rev() {
+            // A join of ranges depends on the order of its operands, and that of the text must not count.
+            wave.sort_by_key(|members| &self.module.decls.funcs[members[0]].name);
             for members in wave.iter().filter(|members| self.graph.is_recursive(members[0])) {
-                let calls = summaries.calls_within(&self.open(summaries, tables, members));
+                let calls = summaries.calls_within(&self.open(&[&*summaries, executed], members));
                 calls.into_iter().for_each(|call| summaries.add_call(call));
             }
             let visit_member = |(func, cx): (&Function, Context<'_>)| {
@@ -180,8 +183,8 @@ impl<'a> Sweep<'a> {
                 let calls = || Summaries::harmless_calls(func, &cx, |call| faults.is_fatal(call));
                 (self.meter.run(SUMMARIES, name, calls), visit(func, &cx))
             };
-            let members =
-                wave.par_iter().flat_map_iter(|members| self.open(summaries, tables, members));
+            let tables: &[&Table] = &[&*summaries, executed];
+            let members = wave.par_iter().flat_map_iter(|members| self.open(tables, members));
             let visited: Vec<(Vec<Invocation>, R)> = members.map(visit_member).collect();
             for (calls, result) in visited {
                 calls.into_iter().for_each(|call| summaries.add_call(call));
@@ -193,11 +196,11 @@ impl<'a> Sweep<'a> {
 
     fn open<'b>(
         &'b self,
-        summaries: &'b Summaries<'b>,
         tables: &'b [&'b Table],
         members: &[FuncId],
     ) -> Vec<(&'b Function, Context<'b>)> {
-        let whole = ModuleContext::new(self.sources, self.settings, summaries).with_tables(tables);
+        let whole =
+            ModuleContext::new(self.sources, self.settings).with_tables(self.module, tables);
         let open = |&id| Some((self.module.body(id)?, whole.for_function(&self.module.decls, id)));
         members.iter().filter_map(open).collect()
     }

@@ -17,7 +17,6 @@ use super::{
     Runner, Settings, Step, exec, guard,
 };
 use crate::analysis::CallGraph;
-use crate::analysis::summary::Summaries;
 
 /// Ends a `fixpoint` whose passes undo one another.
 const MOST_ROUNDS: usize = 16;
@@ -32,7 +31,7 @@ pub(super) fn run_transforms(
     observer: &mut dyn Observer,
 ) -> Result<(), BrokenIr> {
     let Runner { sources, settings, meter, report } = runner;
-    let shared = Shared { sources, settings, meter, summaries: &Summaries::default() };
+    let shared = Shared { sources, settings, meter };
     let is_watched = observer.wants_steps();
     let mut run = ModuleRun { shared, module, observer, is_watched, report, steps: 0 };
     run.stages(stages, None).map(drop)
@@ -51,13 +50,12 @@ fn repeat(mut round: impl FnMut() -> Changed) -> Changed {
 struct Shared<'a> {
     sources: &'a SourceMap,
     settings: &'a Settings,
-    summaries: &'a Summaries<'a>,
     meter: &'a Meter,
 }
 
 impl<'a> Shared<'a> {
     fn context(self) -> ModuleContext<'a> {
-        ModuleContext::new(self.sources, self.settings, self.summaries)
+        ModuleContext::new(self.sources, self.settings)
     }
 
     fn verify(self, pass: &Pass, verify: impl FnOnce() -> Vec<Diagnostic>) -> Result<(), BrokenIr> {

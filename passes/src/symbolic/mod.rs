@@ -66,7 +66,7 @@ pub(crate) fn execute<C: Checker>(
     summaries: &Summaries,
     checker: &mut C,
 ) -> Execution<C::Problem> {
-    let is_called = cx.summaries.graph().call_count(cx.id) > 0;
+    let is_called = cx.summaries().graph().call_count(cx.id) > 0;
     let wants_summary = is_called && cx.decl().has_final_body() && summaries.get(cx.id).is_none();
     executor::run(func, cx, summaries, checker, wants_summary)
 }

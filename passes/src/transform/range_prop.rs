@@ -4,6 +4,7 @@
 use minicopt_core::ir::{BinaryOp, Block, CastOp, Cfg, Edge, EdgeRef, Function, Op, Type, Value};
 
 use super::support::graph;
+use crate::analysis::ranges::LocalRanges;
 use crate::analysis::{Range, Ranges};
 use crate::framework::{Change, Context};
 
@@ -16,7 +17,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if !func.values().any(is_of_interest) {
         return Change::Nothing;
     }
-    let (cfg, ranges) = (cx.get::<Cfg>(func), cx.get::<Ranges>(func));
+    let (cfg, ranges) = (cx.get::<Cfg>(func), cx.get::<LocalRanges>(func));
     let blocks = || cfg.reverse_postorder().iter().copied();
     let insts =
         blocks().flat_map(|block| func.insts(block)).filter(|&&inst| ranges.is_reached(inst));

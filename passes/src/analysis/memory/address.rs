@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::constant;
 use super::objects::{ObjectId, Objects};
 use crate::logic::Linear;
+use crate::logic::gcd;
 
 /// A base of one function's [`Addresses`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -169,7 +170,7 @@ impl Addresses {
             let outer = self.bases[to.base];
             let blocks = [outer.block, func.block_of(integer.value)].into_iter().flatten();
             let block = blocks.max_by_key(|&block| dom.depth(block));
-            let stride = gcd(outer.stride, term.stride);
+            let stride = gcd(outer.stride.into(), term.stride.into()) as u64;
             self.bases.push(Base { stride, block, ..outer })
         });
         Some(Address { base, offset })
@@ -233,11 +234,4 @@ impl Addresses {
         }
         value
     }
-}
-
-pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

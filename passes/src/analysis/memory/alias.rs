@@ -6,9 +6,10 @@
 use minicopt_core::library::Ambient;
 
 use super::MemorySsa;
-use super::address::{Address, gcd};
+use super::address::Address;
 use super::effects::Extent;
 use super::objects::{Object, ObjectKind, Time};
+use crate::logic::gcd;
 
 /// Some bytes of one object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,7 +96,7 @@ impl MemorySsa {
         }
         if base_a.root == base_b.root {
             // Different fields of any two elements of one array are apart.
-            let stride = gcd(base_a.stride, base_b.stride).max(1);
+            let stride = gcd(base_a.stride.into(), base_b.stride.into()).max(1) as u64;
             let distance = i128::from(b.address.offset - a.address.offset);
             let distance = distance.rem_euclid(stride.into()) as u64;
             return distance < a.size || stride - distance < b.size;

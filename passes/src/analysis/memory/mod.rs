@@ -34,8 +34,8 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use minicopt_core::ir::{Block, Cfg, DomTree, FuncFlags, Function, Op, Type, Value};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::address::Address;
 use self::address::Addresses;
-pub(crate) use self::address::{Address, gcd};
 pub(crate) use self::alias::{Place, Region};
 pub(crate) use self::chains::{Access, AccessId, MemoryPhi, PhiId, State};
 pub(crate) use self::contents::Contents;

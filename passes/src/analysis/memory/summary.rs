@@ -91,7 +91,7 @@ pub(crate) struct MemorySummary {
 
 /// The summary of `callee`, if the checks have made one.
 pub(crate) fn of<'a>(cx: &Context<'a>, callee: FuncId) -> Option<&'a MemorySummary> {
-    cx.summaries.get(callee).map(|summary| &summary.memory).filter(|summary| summary.is_known)
+    cx.summaries().get(callee).map(|summary| &summary.memory).filter(|summary| summary.is_known)
 }
 
 /// Summarises `func`, whose callees have been summarised.

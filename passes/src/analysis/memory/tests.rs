@@ -5,7 +5,6 @@ use minicopt_core::ir::{DomTree, Function, Op, Value};
 use minicopt_core::source::SourceMap;
 
 use super::*;
-use crate::analysis::summary::Summaries;
 use crate::framework::{ModuleContext, Settings};
 
 const DECLARATIONS: &str = "
@@ -32,8 +31,7 @@ fn analyse<R>(lines: &str, ask: impl FnOnce(&Function, &Context<'_>, &MemorySsa)
     let module = parse_str(&text).unwrap_or_else(|errors| panic!("{lines}: {errors:?}"));
     let (id, func) = module.functions().next().expect("it has a function");
     let (sources, settings) = (SourceMap::new(), Settings::default());
-    let summaries = Summaries::default();
-    let cx = ModuleContext::new(&sources, &settings, &summaries).for_function(&module.decls, id);
+    let cx = ModuleContext::new(&sources, &settings).for_function(&module.decls, id);
     ask(func, &cx, &cx.get::<MemorySsa>(func))
 }
 

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::inquiry::Inquiry;
 use super::invariants::{Effort, Knowledge, constants};
 use super::model::{Event, Slice, Step};
@@ -95,9 +97,12 @@ impl<'a, 'g> Study<'a, 'g> {
 
     pub fn run(mut self, budget: &mut Budget) {
         self.ask(self.inquiry.plan.sample_steps / 16, budget);
-        let is_worthwhile =
-            |it: &Event| self.inquiry.plan.wants_proofs || self.is_about_invariant(*it);
-        if !self.doubts().iter().any(is_worthwhile) && !self.wants_ranges() {
+        let doubts = self.doubts();
+        let is_worthwhile = match self.inquiry.plan.wants_proofs {
+            true => !doubts.is_empty(),
+            false => self.has_need_of_invariant(&doubts),
+        };
+        if !is_worthwhile && !self.wants_ranges() {
             return;
         }
         self.constants = constants(self.terms, self.slice);
@@ -144,11 +149,13 @@ impl<'a, 'g> Study<'a, 'g> {
             .collect()
     }
 
-    /// Whether the last thing that `event` depends on is set by a loop or a procedure, and is no input.
-    fn is_about_invariant(&self, event: Event) -> bool {
-        let newest = self.terms.newest_in(self.occasions[&event][0].1);
-        let mut setters = self.slice.steps.iter().filter(|it| !matches!(it, Step::Choose { .. }));
-        setters.any(|step| self.slice.model.set_by(step).contains(&newest))
+    /// Whether the last thing that one of `events` depends on is set by a loop or a procedure, and
+    /// is no input.
+    fn has_need_of_invariant(&self, events: &[Event]) -> bool {
+        let newest = |event| self.terms.newest_in(self.occasions[event][0].1);
+        let newest: FxHashSet<_> = events.iter().map(newest).collect();
+        let setters = self.slice.steps.iter().filter(|it| !matches!(it, Step::Choose { .. }));
+        setters.flat_map(|step| self.slice.model.set_by(step)).any(|it| newest.contains(it))
     }
 
     fn wants_ranges(&self) -> bool {

@@ -1,88 +1,103 @@
-//! Names for values, such that equal names mean equal values.
+//! Value numbering with linear forms: equal forms mean equal values.
 //!
-//! A value is written as a linear combination of *atoms* plus a constant. Each atom gets a
-//! pseudo-random number, and the combination is kept only as the sum of those, as in Gulwani and
-//! Necula, "Discovering Affine Equalities Using Random Interpretation" (2003). So `n - x - y` and
-//! `n - (y + x)` get one name in constant time. An operation that is not linear is an atom whose
-//! number follows from its operands, which makes this a value numbering too. Counters that step
-//! together share an atom, the number of rounds that their loop has run.
-
-use std::hash::{Hash, Hasher};
+//! A value is written as a linear sum of *atoms* plus a constant, so `n - x - y` and `n - (y + x)`
+//! get one form. An operation that is not linear is an atom, named by its operands' forms. Counters
+//! that step together share an atom, the number of iterations of their loop. Atoms and sums are
+//! hash-consed, so a form is small and is compared exactly.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
+use minicopt_core::ir::{BinaryOp, Block, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
 use minicopt_core::source::SourceMap;
+use rustc_hash::FxHashMap;
 
 use super::{Body, Range, Subject};
-use crate::analysis::memory::gcd;
 use crate::analysis::{LoopView, Loops};
+use crate::logic::Linear;
 
-/// A bound on the sum of a form's coefficients, so that no product shifts an atom's bits out.
-const MAX_WEIGHT: u64 = 1 << 12;
+/// A sum of more atoms, or with a larger coefficient, gets no form.
+const MAX_ATOMS: usize = 24;
+const MAX_COEFFICIENT: i128 = 1 << 12;
+/// How many of the tests of one value give thresholds for widening.
+const MAX_THRESHOLDS: usize = 16;
 
-/// A linear combination of atoms, plus a constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Form {
-    atoms: u64,
+/// A linear sum of atoms, plus a constant.
+pub(super) type Sum = Linear<Key>;
+
+/// A stored [`Sum`]: its key's value, or the negation of that, plus a constant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Form {
+    key: Key,
+    is_negated: bool,
     offset: i32,
-    weight: u16,
-    /// A number that divides each coefficient; 0 if there are no atoms.
+    /// The greatest common divisor of the coefficients; 0 if there are no atoms.
     stride: u16,
 }
 
-/// Names the atoms of a form, whatever their sign.
+/// The number of an atom, or of a sum without a constant whose last coefficient is positive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Key(u64);
+pub(super) struct Key(u32);
 
 impl Key {
     /// The key of a form that has no atoms.
     pub(super) const OF_CONSTANTS: Key = Key(0);
+    /// Sums are numbered from here, and atoms below.
+    const FIRST_SUM: u32 = 1 << 31;
 
     /// Eight of its bits; zero for that of the constants.
     #[inline]
     pub(super) fn digest(self) -> u8 {
-        (self.0 >> 32) as u8
+        self.0 as u8
     }
 }
 
+/// An atom that several values may share. Any other value is an atom of its own.
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Atom {
+    /// An address, or a float.
+    Constant(Op),
+    /// An integer that is too large for an offset.
+    Large(i128),
+    /// A use of a macro, by its text.
+    Macro(Box<str>, Op),
+    /// How often the loop with this header has been repeated.
+    Iterations(Block),
+    /// A value of so many bits, read as unsigned.
+    Unsigned(u32, Form),
+    Cast(CastOp, [Type; 2], Form),
+    Unary(UnaryOp, Type, Form),
+    Binary(BinaryOp, Overflow, Type, [Form; 2]),
+    Cmp(Predicate, u32, [Form; 2]),
+    PtrAdd([Form; 2], i64),
+}
+
 impl Form {
-    fn atom(identity: impl Hash) -> Form {
-        let mut hasher = Scrambler(0);
-        identity.hash(&mut hasher);
-        Form { atoms: hasher.0 >> 1, offset: 0, weight: 1, stride: 1 }
+    fn of_atom(key: Key) -> Form {
+        Form { key, is_negated: false, offset: 0, stride: 1 }
     }
 
-    fn constant(number: i128) -> Form {
-        match i32::try_from(number) {
-            Ok(offset) => Form { atoms: 0, offset, weight: 0, stride: 0 },
-            Err(_) => Form::atom(("large", number)),
-        }
+    fn constant(offset: i32) -> Form {
+        Form { offset, ..Form::default() }
     }
 
-    /// The form whose value the facts under `key` are about.
-    pub(crate) fn of_key(key: Key) -> Form {
-        Form { atoms: key.0, offset: 0, weight: 1, stride: 1 }
-    }
-
-    /// This form plus `factor` times `other`, unless that grows too large.
-    #[inline]
-    pub(crate) fn plus(self, factor: i32, other: Form) -> Option<Form> {
-        let scaled = |number: u16| u64::from(number) * u64::from(factor.unsigned_abs());
-        let weight =
-            Some(scaled(other.weight) + u64::from(self.weight)).filter(|&it| it <= MAX_WEIGHT)?;
-        let (own, added) = (u64::from(self.stride), scaled(other.stride));
-        Some(Form {
-            atoms: self.atoms.wrapping_add(other.atoms.wrapping_mul(factor as u64)),
-            offset: self.offset.checked_add(other.offset.checked_mul(factor)?)?,
-            weight: weight as u16,
-            stride: if own == 1 || added == 1 { 1 } else { gcd(own, added) as u16 },
-        })
+    fn shifted(self, amount: i32) -> Option<Form> {
+        Some(Form { offset: self.offset.checked_add(amount)?, ..self })
     }
 
     /// The constant, if there are no atoms.
     #[inline]
-    pub(crate) fn as_constant(self) -> Option<i32> {
-        (self.atoms == 0).then_some(self.offset)
+    pub(super) fn as_constant(self) -> Option<i32> {
+        (self.key == Key::OF_CONSTANTS).then_some(self.offset)
+    }
+
+    /// What all forms share that differ from this one by a constant.
+    fn variable_part(self) -> (Key, bool) {
+        (self.key, self.is_negated)
+    }
+
+    /// `self - other`, if that is a constant.
+    pub(super) fn distance_from(self, other: Form) -> Option<i32> {
+        let is_parallel = self.variable_part() == other.variable_part();
+        self.offset.checked_sub(other.offset).filter(|_| is_parallel)
     }
 
     /// Whether no values of the atoms make this form zero, as none do for `3 * n + 1`.
@@ -107,231 +122,283 @@ impl Form {
         range.meet(Range::between(low, high))
     }
 
-    /// What tells this form's value from those of others.
-    fn identity(self) -> (u64, i32) {
-        (self.atoms, self.offset)
-    }
-
-    #[inline]
-    fn is_negated(self) -> bool {
-        (self.atoms as i64) < 0
-    }
-
     /// The key of facts about this form, which it shares with `c + form` and `c - form`.
     #[inline]
-    pub(crate) fn key(self) -> Key {
-        Key((self.atoms as i64).unsigned_abs())
+    pub(super) fn key(self) -> Key {
+        self.key
     }
 
     /// The range of this form, given that of its key.
     #[inline]
-    pub(crate) fn range_given(self, of_key: Range) -> Range {
-        (if self.is_negated() { of_key.negated() } else { of_key }).plus(self.offset.into())
+    pub(super) fn range_given(self, of_key: Range) -> Range {
+        (if self.is_negated { of_key.negated() } else { of_key }).plus(self.offset.into())
     }
 
     /// The range of this form's key, given that of the form.
     #[inline]
-    pub(crate) fn range_of_key(self, range: Range) -> Range {
+    pub(super) fn range_of_key(self, range: Range) -> Range {
         let atoms = range.plus(-i64::from(self.offset));
-        if self.is_negated() { atoms.negated() } else { atoms }
+        if self.is_negated { atoms.negated() } else { atoms }
     }
 }
 
-/// The mixing step of SplitMix64. Sums of atoms collide unless every bit depends on every input.
-struct Scrambler(u64);
-
-impl Hasher for Scrambler {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) {
-        for chunk in bytes.chunks(8) {
-            let mut word = [0; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            self.write_u64(u64::from_le_bytes(word));
+/// The form of `sum`, unless that is too large. `key_of` is asked for the key of a longer sum than
+/// one atom.
+fn form_of(sum: &Sum, key_of: impl FnOnce(Sum) -> Option<Key>) -> Option<Form> {
+    let (offset, terms) = (sum.offset().try_into().ok()?, sum.terms());
+    let Some(last) = terms.last() else { return Some(Form::constant(offset)) };
+    let is_negated = last.1 < 0;
+    let key = match *terms {
+        [(atom, 1 | -1)] => atom,
+        _ if terms.len() > MAX_ATOMS || terms.iter().any(|it| it.1.abs() > MAX_COEFFICIENT) => {
+            return None;
         }
-    }
-
-    #[inline]
-    fn write_u32(&mut self, word: u32) {
-        self.write_u64(word.into());
-    }
-
-    #[inline]
-    fn write_u64(&mut self, word: u64) {
-        let mut state = (self.0 ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
-        state = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        state = (state ^ state >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        self.0 = state ^ state >> 31;
-    }
+        _ => {
+            let atoms = sum.part(|_, _| true);
+            key_of(if is_negated { atoms.negated() } else { atoms })?
+        }
+    };
+    Some(Form { key, is_negated, offset, stride: sum.content() as u16 })
 }
 
 /// Where a value that the program compares with a constant is likely to stop.
 #[derive(Clone, Copy, Debug)]
-struct Limit {
-    atoms: u64,
+struct Threshold {
+    tested: (Key, bool),
     rising: i64,
     falling: i64,
 }
 
-/// The form of each value of a function.
-#[derive(Debug)]
-pub(crate) struct Forms {
+/// The form of each value of a function, and of each difference that one of its tests can bound.
+#[derive(Debug, Default)]
+pub(super) struct Forms {
     forms: Vec<Form>,
-    /// By ascending atoms.
-    limits: Vec<Limit>,
+    /// The keys of values come first, and then these.
+    atom_keys: FxHashMap<Atom, Key>,
+    first_atom: u32,
+    sums: Vec<Sum>,
+    sum_keys: FxHashMap<Sum, Key>,
+    /// In the order of what they test.
+    thresholds: Vec<Threshold>,
 }
 
 impl Forms {
-    pub(super) fn new(
-        body: &Body<'_>,
-        loops: &Loops,
-        links: &[(usize, usize, i32)],
-        sources: &SourceMap,
-    ) -> Forms {
-        let initial = |value| match body.op(value) {
-            Op::Const(bits) if body.ty(value).is_float() => Form::atom(("float", bits)),
-            Op::Const(bits) => Form::constant(body.ty(value).to_signed(bits.get())),
-            op @ (Op::GlobalAddr(_) | Op::FuncAddr(_)) => Form::atom(op),
-            _ => Form::atom(value),
-        };
-        let mut forms = Forms { forms: body.values().map(initial).collect(), limits: Vec::new() };
-        let params = body.func.params(body.func.entry());
-        for &(index, earlier, offset) in links {
-            if let Some(form) = forms.of(params[earlier]).plus(1, Form::constant(offset.into())) {
-                forms.forms[params[index].index()] = form;
-            }
-        }
+    pub(super) fn new(body: &Body<'_>, loops: &Loops, sources: &SourceMap) -> Forms {
+        let mut forms = Forms { first_atom: body.value_count() as u32 + 1, ..Forms::default() };
+        forms.atom_keys.reserve(body.value_count() / 4);
+        forms.forms = body.values().map(|value| forms.initial(body, value)).collect();
         for &block in loops.order() {
             if let Some(id) = loops.headed_by(block) {
                 let view = LoopView { id, loops, cfg: body.cfg };
                 for param in body.params(block) {
-                    let own = forms.of(param);
-                    forms.forms[param.index()] = forms.of_counter(body, view, param).unwrap_or(own);
+                    if let Some(form) = forms.add_counter(body, view, param) {
+                        forms.forms[param.index()] = form;
+                    }
                 }
             }
             for &inst in body.func.insts(block) {
                 if body.is_hidden(inst) {
                     // Two uses of one macro are equal in every configuration.
                     if body.hidden.is_some_and(|origins| origins.is_configured(inst)) {
-                        let text = sources.text(body.func.span(inst));
-                        forms.forms[inst.index()] = Form::atom((text, body.op(inst)));
+                        let text = sources.text(body.func.span(inst)).into();
+                        forms.forms[inst.index()] =
+                            forms.add_atom(Atom::Macro(text, body.op(inst)));
                     }
-                } else if let Some(form) = forms.of_instruction(body, inst) {
+                } else if let Some(form) = forms.add_instruction(body, inst) {
                     forms.forms[inst.index()] = form;
                 }
             }
         }
-        forms.limits.sort_unstable_by_key(|limit| limit.atoms);
+        forms.thresholds.sort_by_key(|threshold| threshold.tested);
         forms
     }
 
     #[inline]
-    pub(crate) fn of(&self, value: Value) -> Form {
+    pub(super) fn of(&self, value: Value) -> Form {
         self.forms[value.index()]
     }
 
-    /// The form of `a - b`, for operands of type `ty` that are read as signed or as unsigned.
-    #[inline]
-    pub(crate) fn difference(&self, a: Value, b: Value, ty: Type, unsigned: bool) -> Option<Form> {
-        match unsigned {
-            true => self.unsigned(a, ty).plus(-1, self.unsigned(b, ty)),
-            false => self.of(a).plus(-1, self.of(b)),
+    /// The sum whose value the facts under `key` are about.
+    pub(super) fn sum_of_key(&self, key: Key) -> Sum {
+        match key.0.checked_sub(Key::FIRST_SUM) {
+            Some(index) => self.sums[index as usize].clone(),
+            None if key == Key::OF_CONSTANTS => Sum::zero(),
+            None => Sum::of(key),
         }
+    }
+
+    pub(super) fn sum(&self, form: Form) -> Option<Sum> {
+        let atoms = self.sum_of_key(form.key);
+        (if form.is_negated { atoms.negated() } else { atoms }).shifted(form.offset.into())
+    }
+
+    /// The form of `sum`. If it has none, there is no fact about it either.
+    pub(super) fn find(&self, sum: &Sum) -> Option<Form> {
+        form_of(sum, |atoms| self.sum_keys.get(&atoms).copied())
+    }
+
+    /// `a - b`, for operands of type `ty` that are read as signed or as unsigned.
+    pub(super) fn difference(&self, a: Value, b: Value, ty: Type, unsigned: bool) -> Option<Sum> {
+        let read = |form: Form| match unsigned && form.as_constant() < Some(0) {
+            true => self.atom_keys.get(&Atom::Unsigned(ty.bits(), form)).copied().map(Sum::of),
+            false => self.sum(form),
+        };
+        let (a, b) = (self.of(a), self.of(b));
+        if a == b { Some(Sum::zero()) } else { read(a)?.minus(&read(b)?) }
     }
 
     #[inline]
     pub(super) fn of_subject(&self, body: &Body<'_>, subject: Subject) -> Option<Form> {
         match subject {
             Subject::Value(value) => Some(self.of(value)),
-            Subject::Difference { a, b, unsigned } => self.difference(a, b, body.ty(a), unsigned),
-        }
-    }
-
-    fn unsigned(&self, value: Value, ty: Type) -> Form {
-        match self.of(value).as_constant() {
-            Some(0..) => self.of(value),
-            _ => Form::atom((ty.bits(), self.of(value).identity())),
+            Subject::Difference { a, b, unsigned } => {
+                self.find(&self.difference(a, b, body.ty(a), unsigned)?)
+            }
         }
     }
 
     /// The nearest constants around `range` at which the program's tests may stop `value`.
     pub(super) fn thresholds(&self, value: Value, range: Range) -> (Option<i64>, Option<i64>) {
-        let Form { atoms, offset, .. } = self.of(value);
-        let first = self.limits.partition_point(|limit| limit.atoms < atoms);
-        let limits = self.limits[first..].iter().take_while(|limit| limit.atoms == atoms).take(16);
-        let falling = limits.clone().map(|limit| limit.falling + i64::from(offset));
-        let rising = limits.map(|limit| limit.rising + i64::from(offset));
+        let form = self.of(value);
+        let (tested, offset) = (form.variable_part(), i64::from(form.offset));
+        let first = self.thresholds.partition_point(|it| it.tested < tested);
+        let own = self.thresholds[first..].iter().take_while(|it| it.tested == tested);
+        let falling = own.clone().take(MAX_THRESHOLDS).map(|it| it.falling + offset);
+        let rising = own.take(MAX_THRESHOLDS).map(|it| it.rising + offset);
         (
             falling.filter(|&it| it <= range.min()).max(),
             rising.filter(|&it| it >= range.max()).min(),
         )
     }
 
-    fn of_instruction(&mut self, body: &Body<'_>, inst: Value) -> Option<Form> {
+    fn add_atom(&mut self, atom: Atom) -> Form {
+        let next = Key(self.first_atom + self.atom_keys.len() as u32);
+        Form::of_atom(*self.atom_keys.entry(atom).or_insert(next))
+    }
+
+    fn add_sum(&mut self, sum: &Sum) -> Option<Form> {
+        let store = |atoms: &Sum| {
+            self.sums.push(atoms.clone());
+            Key(Key::FIRST_SUM + self.sums.len() as u32 - 1)
+        };
+        form_of(sum, |atoms| Some(*self.sum_keys.entry(atoms).or_insert_with_key(store)))
+    }
+
+    /// `a + factor * b`.
+    fn add_multiple(&mut self, a: Form, factor: i32, b: Form) -> Option<Form> {
+        match b.as_constant() {
+            Some(number) => a.shifted(number.checked_mul(factor)?),
+            None => self.add_sum(&self.sum(a)?.combine(1, &self.sum(b)?, factor.into())?),
+        }
+    }
+
+    fn add_unsigned(&mut self, form: Form, ty: Type) -> Form {
+        match form.as_constant() {
+            Some(0..) => form,
+            _ => self.add_atom(Atom::Unsigned(ty.bits(), form)),
+        }
+    }
+
+    /// Makes a key for what a comparison of two variables shows.
+    fn add_difference(&mut self, mut operands: [Form; 2], ty: Type, unsigned: bool) {
+        if operands.iter().all(|form| form.as_constant().is_none()) {
+            if unsigned {
+                operands = operands.map(|form| self.add_unsigned(form, ty));
+            }
+            self.add_multiple(operands[0], -1, operands[1]);
+        }
+    }
+
+    /// The form of a constant, or else the value's own atom.
+    fn initial(&mut self, body: &Body<'_>, value: Value) -> Form {
+        match body.op(value) {
+            Op::Const(bits) if !body.ty(value).is_float() => {
+                let number = body.ty(value).to_signed(bits.get());
+                number
+                    .try_into()
+                    .map_or_else(|_| self.add_atom(Atom::Large(number)), Form::constant)
+            }
+            op @ (Op::Const(_) | Op::GlobalAddr(_) | Op::FuncAddr(_)) => {
+                self.add_atom(Atom::Constant(op))
+            }
+            _ => Form::of_atom(Key(value.index() as u32 + 1)),
+        }
+    }
+
+    fn add_instruction(&mut self, body: &Body<'_>, inst: Value) -> Option<Form> {
         let ty = body.ty(inst);
-        let name = |value| self.of(value).identity();
         Some(match body.op(inst) {
             Op::Copy(arg) if body.op(arg) == Op::Undef => return None,
             Op::Copy(arg) | Op::Cast { op: CastOp::SExt, arg } => self.of(arg),
-            Op::Cast { op: CastOp::ZExt, arg } => self.unsigned(arg, body.ty(arg)),
-            Op::Cast { op, arg } => Form::atom((op, ty, body.ty(arg), name(arg))),
-            Op::Unary { op, arg } if op != UnaryOp::Freeze => Form::atom((op, ty, name(arg))),
+            Op::Cast { op: CastOp::ZExt, arg } => self.add_unsigned(self.of(arg), body.ty(arg)),
+            Op::Cast { op, arg } => self.add_atom(Atom::Cast(op, [body.ty(arg), ty], self.of(arg))),
+            Op::Unary { op, arg } if op != UnaryOp::Freeze => {
+                self.add_atom(Atom::Unary(op, ty, self.of(arg)))
+            }
             Op::Binary { op, overflow, lhs, rhs } => {
-                let linear = self.linear(op, lhs, rhs).filter(|_| overflow != Overflow::Wrap);
-                linear.unwrap_or_else(|| {
-                    let (a, b) = (name(lhs), name(rhs));
-                    let operands = if op.is_commutative() && b < a { (b, a) } else { (a, b) };
-                    Form::atom(((overflow as u32) << 17 | (op as u32) << 8 | ty.bits(), operands))
-                })
+                let mut operands = [self.of(lhs), self.of(rhs)];
+                if op.is_commutative() {
+                    operands.sort();
+                }
+                if overflow != Overflow::Wrap
+                    && let Some(form) = self.add_linear(op, operands)
+                {
+                    return Some(form);
+                } else if op == BinaryOp::Sub {
+                    // A test for zero compares the operands.
+                    self.add_difference(operands, ty, false);
+                }
+                self.add_atom(Atom::Binary(op, overflow, ty, operands))
             }
             Op::Cmp { pred, lhs, rhs } => {
                 let plain = if pred == Predicate::Ne { Predicate::Eq } else { pred };
-                let shape = 1 << 16 | (plain as u32) << 8 | body.ty(lhs).bits();
-                let form = Form::atom((shape, name(lhs), name(rhs)));
-                self.note_limit(pred, lhs, rhs);
-                self.note_limit(pred.swapped(), rhs, lhs);
-                if plain == pred { form } else { Form::constant(-1).plus(-1, form)? }
+                let (operands, ty) = ([self.of(lhs), self.of(rhs)], body.ty(lhs));
+                self.add_difference(operands, ty, pred.is_unsigned());
+                self.add_threshold(pred, lhs, rhs);
+                self.add_threshold(pred.swapped(), rhs, lhs);
+                let form = self.add_atom(Atom::Cmp(plain, ty.bits(), operands));
+                // True is -1.
+                if plain == pred { form } else { Form { is_negated: true, offset: -1, ..form } }
             }
-            Op::PtrAdd { base, index, scale } => Form::atom((name(base), name(index), scale)),
+            Op::PtrAdd { base, index, scale } => {
+                self.add_atom(Atom::PtrAdd([self.of(base), self.of(index)], scale.into()))
+            }
             _ => return None,
         })
     }
 
-    fn linear(&self, op: BinaryOp, lhs: Value, rhs: Value) -> Option<Form> {
-        let (a, b) = (self.of(lhs), self.of(rhs));
-        match (op, a.as_constant(), b.as_constant()) {
-            (BinaryOp::Add, ..) => a.plus(1, b),
-            (BinaryOp::Sub, ..) => a.plus(-1, b),
-            (BinaryOp::Mul, Some(factor), _) => Form::constant(0).plus(factor, b),
-            (BinaryOp::Mul, _, Some(factor)) => Form::constant(0).plus(factor, a),
+    /// The result of `op`, if it is linear. Commutative operands are sorted, so a constant is first.
+    fn add_linear(&mut self, op: BinaryOp, [a, b]: [Form; 2]) -> Option<Form> {
+        match op {
+            BinaryOp::Add => self.add_multiple(b, 1, a),
+            BinaryOp::Sub => self.add_multiple(a, -1, b),
+            BinaryOp::Mul => self.add_multiple(Form::constant(0), a.as_constant()?, b),
             _ => None,
         }
     }
 
-    fn note_limit(&mut self, pred: Predicate, tested: Value, bound: Value) {
+    fn add_threshold(&mut self, pred: Predicate, tested: Value, bound: Value) {
         use Predicate::*;
         let Some(bound) = self.of(bound).as_constant() else { return };
-        let Form { atoms, offset, .. } = self.of(tested);
-        let at = i64::from(bound) - i64::from(offset);
+        let form = self.of(tested);
+        let at = i64::from(bound) - i64::from(form.offset);
         let (rising, falling) = match pred {
             Slt | Sge | Ult | Uge => (at, at - 1),
             Sle | Sgt | Ule | Ugt => (at + 1, at),
             // A counter that is stepped before such a test leaves the loop on the constant.
             _ => (at, at),
         };
-        self.limits.push(Limit { atoms, rising, falling });
+        self.thresholds.push(Threshold { tested: form.variable_part(), rising, falling });
     }
 
     /// Writes an induction variable that cannot wrap as `start + stride * iterations`.
-    fn of_counter(&self, body: &Body<'_>, view: LoopView<'_>, param: Value) -> Option<Form> {
+    fn add_counter(&mut self, body: &Body<'_>, view: LoopView<'_>, param: Value) -> Option<Form> {
         let variable =
             view.recurrence(body, param).filter(|variable| variable.overflow != Overflow::Wrap)?;
         let start = |edge| body.argument(param, edge).filter(|&arg| body.op(arg) != Op::Undef);
         let starts = view.entries().map(|edge| start(edge).map(|arg| self.of(arg)));
         let start = starts.reduce(|a, b| a.filter(|_| a == b))??;
-        start.plus(variable.stride()?.try_into().ok()?, Form::atom(("iterations", view.header())))
+        let iterations = self.add_atom(Atom::Iterations(view.header()));
+        self.add_multiple(start, variable.stride()?.try_into().ok()?, iterations)
     }
 }

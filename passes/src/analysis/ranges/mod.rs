@@ -12,8 +12,15 @@
 //!
 //! The result holds for every run up to its first fault. `undef` may be anything. An operation
 //! that always faults has the empty range and control goes on, so that nothing is concluded from
-//! it. While checks run, loads see through memory, calls use summaries, and a float's range gives
-//! its place in the order of floats.
+//! it. A float's range gives its place in the order of floats.
+//!
+//! A client chooses what the result may rest on, and no setting changes that:
+//!
+//! | Analysis | Rests on |
+//! |---|---|
+//! | [`Ranges`] | all that is known: memory, the summaries that there are, and divisions that were passed |
+//! | `LocalRanges` | the function's integer operations and tests alone, which is cheaper |
+//! | `LiteralRanges` | the function's text, without assertions and macros |
 
 mod body;
 mod facts;
@@ -46,7 +53,7 @@ use self::solver::Solver;
 use self::view::View;
 
 use super::memory::{Contents, MemorySsa};
-use super::summary::{Cell, Outcome};
+use super::summary::Outcome;
 use super::{Loops, Sccp};
 use crate::framework::{Analysis, Context};
 
@@ -58,10 +65,6 @@ const UNREACHED: Node = Node::MAX;
 pub(crate) struct Premises<'a> {
     /// The ranges of the arguments; without them, any will do.
     pub(crate) arguments: Option<&'a [Range]>,
-    /// Arguments that are an earlier one plus a constant: each index, that one's, and the constant.
-    pub(crate) links: &'a [(usize, usize, i32)],
-    /// What some cells of memory hold at the start.
-    pub(crate) cells: &'a [(Cell, Range)],
     /// The results that matter. A `return` of any other is not reached.
     pub(crate) result: Option<Range>,
     /// Guesses at the outcomes of the functions that are being summarised together.
@@ -71,8 +74,10 @@ pub(crate) struct Premises<'a> {
     /// Whether to go only by what the function's text says: not by assertions, and in a language
     /// with defensive habits not by macros, `sizeof` or the results of callees.
     pub(crate) is_literal: bool,
-    /// Instructions after which no run goes on.
-    pub(crate) stops: &'a [Value],
+    /// Whether to go only by integer operations and tests: not by memory, callees or floats.
+    pub(crate) is_local: bool,
+    /// Whether a divisor may still be zero after its division.
+    pub(crate) ignores_divisions: bool,
 }
 
 /// The operand of `op` that must not be zero.
@@ -95,9 +100,14 @@ struct Solution {
     facts: FactTree,
     /// Whether this may rest on more than [`Premises::is_literal`] allows.
     is_circumstantial: bool,
+    /// Whether it may rest on a divisor not being zero after its division.
+    rests_on_division: bool,
 }
 
 /// The ranges of one function's values, and the blocks and edges that can be executed.
+///
+/// They hold for every run up to its first fault. Arithmetic that turns a pointer into null counts
+/// as one.
 #[derive(Debug)]
 pub struct Ranges {
     solution: Solution,
@@ -111,27 +121,53 @@ pub struct Ranges {
 
 impl Analysis for Ranges {
     fn compute(func: &Function, cx: &Context<'_>) -> Ranges {
-        let premises = Premises { arguments: cx.summaries.arguments(cx.id), ..Premises::default() };
+        let premises =
+            Premises { arguments: cx.summaries().arguments(cx.id), ..Premises::default() };
         Ranges::solve(func, cx, &premises)
     }
 }
 
-/// The ranges under [`Premises::is_literal`]. Only what holds here too is called constant or dead.
+/// The ranges under [`Premises::is_local`].
 #[derive(Debug)]
-pub(crate) struct LiteralRanges(Arc<Ranges>);
+pub(crate) struct LocalRanges(Ranges);
 
-impl Analysis for LiteralRanges {
-    fn compute(func: &Function, cx: &Context<'_>) -> LiteralRanges {
+impl Analysis for LocalRanges {
+    fn compute(func: &Function, cx: &Context<'_>) -> LocalRanges {
+        let premises = Premises { is_local: true, ignores_divisions: true, ..Premises::default() };
+        LocalRanges(Ranges::solve(func, cx, &premises))
+    }
+}
+
+impl Deref for LocalRanges {
+    type Target = Ranges;
+
+    fn deref(&self) -> &Ranges {
+        &self.0
+    }
+}
+
+/// The ranges under [`Premises::is_literal`], and under [`Premises::ignores_divisions`] if the
+/// parameter says so. Only what holds here too is called constant or dead.
+#[derive(Debug)]
+pub(crate) struct LiteralRanges<const IGNORES_DIVISIONS: bool>(Arc<Ranges>);
+
+impl<const IGNORES_DIVISIONS: bool> Analysis for LiteralRanges<IGNORES_DIVISIONS> {
+    fn compute(func: &Function, cx: &Context<'_>) -> Self {
         let ranges = cx.get::<Ranges>(func);
-        let premises = Premises { is_literal: true, ..Premises::default() };
-        LiteralRanges(match ranges.solution.is_circumstantial {
+        let premises = Premises {
+            is_literal: true,
+            ignores_divisions: IGNORES_DIVISIONS,
+            ..Premises::default()
+        };
+        let Solution { is_circumstantial, rests_on_division, .. } = ranges.solution;
+        LiteralRanges(match is_circumstantial || IGNORES_DIVISIONS && rests_on_division {
             true => Arc::new(Ranges::solve(func, cx, &premises)),
             false => ranges,
         })
     }
 }
 
-impl Deref for LiteralRanges {
+impl<const IGNORES_DIVISIONS: bool> Deref for LiteralRanges<IGNORES_DIVISIONS> {
     type Target = Arc<Ranges>;
 
     fn deref(&self) -> &Arc<Ranges> {
@@ -143,16 +179,16 @@ impl Ranges {
     pub(crate) fn solve(func: &Function, cx: &Context<'_>, premises: &Premises<'_>) -> Ranges {
         let (cfg, dom, loops) =
             (cx.get::<Cfg>(func), cx.get::<DomTree>(func), cx.get::<Loops>(func));
-        let memory = cx.summaries.is_checking().then(|| cx.get::<MemorySsa>(func));
+        let memory = (!premises.is_local).then(|| cx.get::<MemorySsa>(func));
         let no_contents = Contents::empty(func);
         let contents = memory.as_ref().map_or(&no_contents, |memory| memory.contents());
         let is_defensive = cx.decls.conventions.contains(Conventions::DEFENSIVE_HABITS);
         let hidden = func.origins().filter(|_| premises.is_literal && is_defensive);
         let body = Body { func, cfg: &cfg, contents, hidden };
-        let forms = Forms::new(&body, &loops, premises.links, cx.sources);
+        let forms = Forms::new(&body, &loops, cx.sources);
         let has_no_range = |value| func.ty(value).is_float() || func.ty(value).bits() > 64;
         let needs_sccp =
-            cx.summaries.is_checking() && hidden.is_none_or(|it| !it.has_configured_constants());
+            !premises.is_local && hidden.is_none_or(|it| !it.has_configured_constants());
         let sccp = (needs_sccp && func.values().any(has_no_range)).then(|| cx.get::<Sccp>(func));
         let mut solution =
             Solver::new(body, cx, premises, (&loops, &dom), &forms, sccp.as_deref()).run();
@@ -219,12 +255,15 @@ impl Ranges {
     /// What the facts before `inst`, alone or two together, say of `value` as an unbounded integer.
     /// It need not have been computed yet.
     pub(crate) fn derived(&self, value: Value, inst: Value) -> Range {
-        self.look(self.solution.before[inst.index()], |view| view.derive(self.forms.of(value)))
+        let sum = self.forms.sum(self.forms.of(value));
+        self.look(self.solution.before[inst.index()], |view| {
+            sum.map_or(Range::ANY, |sum| view.derive(&sum))
+        })
     }
 
     /// `a - b`, if their definitions alone make that a constant.
     pub(crate) fn distance(&self, a: Value, b: Value) -> Option<i32> {
-        self.forms.of(a).plus(-1, self.forms.of(b))?.as_constant()
+        self.forms.of(a).distance_from(self.forms.of(b))
     }
 
     /// `func` as this analysis saw it.

@@ -6,7 +6,7 @@ use minicopt_core::ir::text::{block_name, value_name};
 use minicopt_core::ir::{Function, Type};
 
 use super::transfer::unsigned_pieces;
-use super::{Range, Ranges};
+use super::{LocalRanges, Range};
 use crate::framework::Context;
 
 impl Range {
@@ -48,7 +48,7 @@ impl Range {
 
 /// The text of `print<ranges>`: each block's values that are known to be less than their type.
 pub(crate) fn print(func: &Function, cx: &Context<'_>) -> String {
-    let ranges = cx.get::<Ranges>(func);
+    let ranges = cx.get::<LocalRanges>(func);
     let mut text = String::new();
     for block in func.blocks() {
         if !ranges.is_executable(block) {

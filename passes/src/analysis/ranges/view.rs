@@ -5,7 +5,7 @@ use minicopt_core::ir::{BinaryOp, Predicate, Type, Value};
 
 use super::Range;
 use super::facts::{Known, ROOT};
-use super::forms::{Form, Forms};
+use super::forms::{Form, Forms, Sum};
 
 /// How many of the latest facts are tried as a step between two values.
 const RECENT_FACTS: usize = 8;
@@ -36,15 +36,22 @@ impl<K: Known> View<'_, K> {
         }
     }
 
-    /// What the facts say of `form`, by themselves or as the sum of two: `a < b` and `b < c`
-    /// bound `a - c`.
-    pub(super) fn derive(&self, form: Form) -> Range {
-        let mut range = self.of_form(form).unwrap_or(Range::ANY);
+    fn of_sum(&self, sum: &Sum) -> Option<Range> {
+        self.of_form(self.forms.find(sum)?)
+    }
+
+    /// What the facts say of `sum`, by themselves or as the sum of two: `a < b` and `b < c`
+    /// bound `a - c`. One of the two is a recent relation that shares an atom with `sum`.
+    pub(super) fn derive(&self, sum: &Sum) -> Range {
+        let mut range = self.of_sum(sum).unwrap_or(Range::ANY);
         let recent = self.known.tree().since(ROOT, self.known.node()).take(RECENT_FACTS);
-        for fact in recent.filter(|fact| fact.subject.is_none() && fact.key != form.key()) {
+        for fact in recent.filter(|fact| fact.subject.is_none()) {
+            let step = self.forms.sum_of_key(fact.key);
+            if step.variables().all(|atom| sum.coefficient(atom) == 0) {
+                continue;
+            }
             for (sign, op) in [(-1, BinaryOp::Add), (1, BinaryOp::Sub)] {
-                let rest = form.plus(sign, Form::of_key(fact.key));
-                if let Some(rest) = rest.and_then(|rest| self.of_form(rest)) {
+                if let Some(rest) = sum.combine(1, &step, sign).and_then(|it| self.of_sum(&it)) {
                     range = range.meet(rest.exact(op, fact.range));
                 }
             }
@@ -54,10 +61,10 @@ impl<K: Known> View<'_, K> {
 
     /// What the facts say of `a - b`, as an unbounded integer.
     pub(super) fn difference(&self, a: Value, b: Value, ty: Type, unsigned: bool) -> Range {
-        let form = |unsigned| self.forms.difference(a, b, ty, unsigned);
-        let range = form(unsigned).map_or(Range::ANY, |form| self.derive(form));
+        let sum = |unsigned| self.forms.difference(a, b, ty, unsigned);
+        let range = sum(unsigned).map_or(Range::ANY, |sum| self.derive(&sum));
         // Whether two values are equal does not depend on how they are read.
-        match form(!unsigned).and_then(|form| self.of_form(form)).and_then(|other| other.truth()) {
+        match sum(!unsigned).and_then(|sum| self.of_sum(&sum)).and_then(|other| other.truth()) {
             Some(differ) => range.meet(if differ { Range::NON_ZERO } else { Range::ZERO }),
             None => range,
         }

@@ -124,7 +124,7 @@ impl Finder<'_> {
         let (access, ty) = (self.memory.accesses_of(load).next()?, self.func.ty(load));
         let address = access.region()?.address;
         let cell = self.cell_at(address, ty);
-        if let Some(cell) = cell.filter(|&cell| self.cx.summaries.is_never_written(cell)) {
+        if let Some(cell) = cell.filter(|&cell| self.cx.summaries().is_never_written(cell)) {
             return Some(Source::Entry(cell));
         }
         match self.contents(access.before, address, ty)? {
@@ -174,7 +174,7 @@ impl Finder<'_> {
                 _ => {
                     let callee = self.cx.decls.direct_callee(self.func, inst);
                     let stores = callee
-                        .and_then(|id| self.cx.summaries.get(id))
+                        .and_then(|id| self.cx.summaries().get(id))
                         .into_iter()
                         .flat_map(|it| &it.stores);
                     places.extend(
@@ -282,9 +282,9 @@ impl Finder<'_> {
         let Op::Call { site, .. } = self.func.op(call) else { return None };
         let callee = self.cx.decls.direct_callee(self.func, call)?;
         let is_it = |cell: Cell| cell.ty == ty && self.address_at_call(call, cell) == Some(address);
-        match self.cx.summaries.get(callee)?.stores.iter().find(|it| is_it(it.0))?.1 {
+        match self.cx.summaries().get(callee)?.stores.iter().find(|it| is_it(it.0))?.1 {
             Stored::Value(param) => {
-                let Op::Param(index) = self.cx.summaries.body(callee)?.op(param) else {
+                let Op::Param(index) = self.cx.final_body(callee)?.op(param) else {
                     return None;
                 };
                 Some(Stored::Value(self.func.call(site).args[index as usize]))

@@ -39,7 +39,7 @@ pub(super) struct Contexts {
     outcomes: Mutex<FxHashMap<(Invocation, u32), Outcome>>,
 }
 
-impl Summaries<'_> {
+impl Summaries {
     /// The arguments that the function `id` gets in the whole program.
     pub(crate) fn arguments(&self, id: FuncId) -> Option<&[Range]> {
         self.contexts.arguments[id].as_deref()
@@ -69,7 +69,7 @@ impl Summaries<'_> {
         cx: &Context<'_>,
         is_fatal: impl Fn(Value) -> bool,
     ) -> Vec<Invocation> {
-        if cx.summaries.is_never_called(cx.id) {
+        if cx.summaries().is_never_called(cx.id) {
             return Vec::new();
         }
         let ranges = cx.get::<Ranges>(func);
@@ -138,7 +138,7 @@ impl Summaries<'_> {
         if let Some(outcome) = outcomes().get(&key) {
             return Some(outcome.clone());
         }
-        let (func, cx) = (self.body(callee)?, cx.for_function(cx.decls, callee));
+        let (func, cx) = (cx.final_body(callee)?, cx.for_function(cx.decls, callee));
         let premises = Premises { arguments: Some(&key.0.1), depth: key.1, ..Premises::default() };
         let outcome = Outcome::of(func, &cx, &Ranges::solve(func, &cx, &premises));
         outcomes().insert(key, outcome.clone());
@@ -153,7 +153,7 @@ impl Summaries<'_> {
         truth: bool,
     ) -> &[(usize, Range)] {
         let summary = self.get(callee).filter(|summary| summary.weight <= MAX_WEIGHT);
-        let (Some(summary), Some(func)) = (summary, self.body(callee)) else { return &[] };
+        let (Some(summary), Some(func)) = (summary, cx.final_body(callee)) else { return &[] };
         summary.cases[usize::from(truth)].get_or_init(|| {
             let result = Some(if truth { Range::NON_ZERO } else { Range::ZERO });
             // At this depth no call is analysed afresh, so it does not matter who asks first.

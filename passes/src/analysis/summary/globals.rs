@@ -1,7 +1,7 @@
 //! The globals that have their first contents: all when a whole program starts, and always those
 //! that nothing changes.
 
-use minicopt_core::ir::{FuncId, Function, Linkage, Op};
+use minicopt_core::ir::{Declarations, FuncId, Function, Linkage, Op};
 
 use super::Summaries;
 use super::cells::Cell;
@@ -9,11 +9,10 @@ use crate::analysis::Range;
 use crate::analysis::memory::constant;
 use crate::framework::Context;
 
-impl Summaries<'_> {
+impl Summaries {
     /// Takes the module for the whole program, which starts at `main`.
-    pub(crate) fn close_world(&mut self, main: FuncId) {
-        let is_first = self.module().is_some_and(|it| self.graph().runs_first(&it.decls, main));
-        self.first = is_first.then_some(main);
+    pub(crate) fn close_world(&mut self, decls: &Declarations, main: FuncId) {
+        self.first = self.graph().runs_first(decls, main).then_some(main);
     }
 
     /// Whether `func`, the function at hand, may load a global that still has its first contents.

@@ -9,7 +9,7 @@ mod globals;
 mod outcome;
 
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{FuncId, Function, GlobalId, Module};
@@ -22,7 +22,7 @@ pub(crate) use self::outcome::{Demands, Outcome, live_exits};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::{CallGraph, Range, Ranges};
-use crate::framework::Context;
+use crate::framework::{Context, ModuleContext};
 
 /// What is known of one function, for all arguments.
 #[derive(Debug)]
@@ -39,23 +39,32 @@ pub(crate) struct Summary {
 
 /// The summaries of the functions that have been checked so far.
 #[derive(Debug, Default)]
-pub(crate) struct Summaries<'a> {
-    /// The module and its calls, while checks run.
-    checked: Option<(&'a Module, Arc<CallGraph>)>,
+pub(crate) struct Summaries {
+    /// None in the empty table.
+    graph: Option<Arc<CallGraph>>,
     summaries: Vec<OnceLock<Summary>>,
     /// Apart from the rest, since those of recursive functions are known earlier.
     outcomes: Vec<OnceLock<Outcome>>,
     contexts: Contexts,
-    unchanging: OnceLock<SecondaryMap<GlobalId, bool>>,
+    unchanging: SecondaryMap<GlobalId, bool>,
     /// The function of a whole program that runs first, and only once.
     first: Option<FuncId>,
 }
 
-impl<'a> Summaries<'a> {
+impl<'a> ModuleContext<'a> {
+    /// What the checks have learnt of functions. Transforms get an empty table.
+    pub(crate) fn summaries(&self) -> &'a Summaries {
+        static EMPTY: LazyLock<Summaries> = LazyLock::new(Summaries::default);
+        self.table::<Summaries>().unwrap_or_else(|| &EMPTY)
+    }
+}
+
+impl Summaries {
     /// A table for `module`, with no summaries yet.
-    pub(crate) fn new(module: &'a Module, graph: Arc<CallGraph>) -> Summaries<'a> {
+    pub(crate) fn new(module: &Module, graph: Arc<CallGraph>) -> Summaries {
         Summaries {
-            checked: Some((module, graph)),
+            graph: Some(graph),
+            unchanging: memory::globals::unchanging(module),
             summaries: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             outcomes: module.decls.funcs.keys().map(|_| OnceLock::new()).collect(),
             ..Summaries::default()
@@ -67,25 +76,14 @@ impl<'a> Summaries<'a> {
         self.get(id).is_some_and(|summary| !summary.stores.is_empty())
     }
 
-    /// Whether checks are running, rather than transforms.
-    pub(crate) fn is_checking(&self) -> bool {
-        self.checked.is_some()
-    }
-
     /// Whether nothing can change the global `id`, although it is not declared constant.
     pub(crate) fn is_unchanging(&self, id: GlobalId) -> bool {
-        let find = |module| self.unchanging.get_or_init(|| memory::globals::unchanging(module));
-        self.module().is_some_and(|module| find(module)[id])
-    }
-
-    /// The module, while checks run.
-    fn module(&self) -> Option<&'a Module> {
-        self.checked.as_ref().map(|(module, _)| *module)
+        self.unchanging[id]
     }
 
     /// The call graph of the module that is being checked.
     pub(crate) fn graph(&self) -> &CallGraph {
-        &self.checked.as_ref().expect("checks are running").1
+        self.graph.as_ref().expect("checks are running")
     }
 
     /// The summary of the function `id`, if it has one yet.
@@ -96,12 +94,6 @@ impl<'a> Summaries<'a> {
     /// How calls of the function `id` end, if that is known yet.
     pub(crate) fn outcome(&self, id: FuncId) -> Option<&Outcome> {
         self.outcomes.get(id.index())?.get()
-    }
-
-    /// The body that a call of `id` certainly runs.
-    pub(crate) fn body(&self, id: FuncId) -> Option<&'a Function> {
-        let module = self.module()?;
-        module.body(id).filter(|_| module.decls.funcs[id].has_final_body())
     }
 
     /// Summarises the function at hand, whose callees have been summarised.
@@ -125,7 +117,7 @@ impl<'a> Summaries<'a> {
             return u32::MAX;
         }
         let callees = func.all_insts().filter_map(|inst| cx.decls.direct_callee(func, inst));
-        let defined = callees.filter(|&callee| self.body(callee).is_some());
+        let defined = callees.filter(|&callee| cx.final_body(callee).is_some());
         let weights = defined.map(|callee| self.get(callee).map_or(u32::MAX, |it| it.weight));
         weights.fold(func.value_count() as u32, u32::saturating_add)
     }
@@ -146,8 +138,7 @@ impl<'a> Summaries<'a> {
             let says_more = self.outcome(callee) != Some(&outcome);
             return Some((Cow::Owned(outcome), says_more));
         }
-        let of_library =
-            || Outcome::of_library(&self.module()?.decls.funcs[callee]).map(Cow::Owned);
+        let of_library = || Outcome::of_library(&cx.decls.funcs[callee]).map(Cow::Owned);
         Some((self.outcome(callee).map(Cow::Borrowed).or_else(of_library)?, false))
     }
 }

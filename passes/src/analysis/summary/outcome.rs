@@ -58,8 +58,8 @@ impl Outcome {
     /// The outcome for all arguments.
     pub(super) fn in_general(func: &Function, cx: &Context<'_>) -> Outcome {
         let mut outcome = Outcome::of(func, cx, &cx.get::<Ranges>(func));
-        outcome.stops_by_circumstance =
-            !outcome.returns && live_exits(func, &cx.get::<LiteralRanges>(func)).next().is_some();
+        outcome.stops_by_circumstance = !outcome.returns
+            && live_exits(func, &cx.get::<LiteralRanges<false>>(func)).next().is_some();
         outcome
     }
 
@@ -102,14 +102,14 @@ fn may_stop(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> bool {
         Op::Unreachable | Op::Assert(_) | Op::Assume(_) => true,
         Op::Call { .. } => {
             let outcome =
-                cx.decls.direct_callee(func, inst).and_then(|id| cx.summaries.outcome(id));
+                cx.decls.direct_callee(func, inst).and_then(|id| cx.summaries().outcome(id));
             outcome.is_some_and(|outcome| !outcome.returns || !outcome.demands.is_empty())
         }
         _ => false,
     })
 }
 
-impl Summaries<'_> {
+impl Summaries {
     /// Finds the outcomes of functions that call each other: it guesses that none returns, and
     /// widens the guesses until they hold.
     pub(crate) fn guess_outcomes(&self, members: &[(&Function, Context<'_>)]) {

@@ -12,12 +12,13 @@ use crate::analysis::ranges::Premises;
 use crate::analysis::summary::live_exits;
 use crate::analysis::{CallGraph, Range, Ranges, arguments_of};
 use crate::check::support::CheckContext;
-use crate::framework::ModuleContext;
+use crate::framework::{Budget, ModuleContext};
 
 /// How many calls may lie between the one at fault and the assertion.
 const MAX_DEPTH: usize = 4;
-/// How many values of callees are solved for one module.
-const BUDGET: usize = 200_000;
+/// How many values of callees are solved for one function, and for each of its own values.
+const STEPS_PER_FUNCTION: u64 = 10_000;
+const STEPS_PER_VALUE: u64 = 50;
 
 /// An instruction of some function.
 type Site = (FuncId, Value);
@@ -67,15 +68,16 @@ struct Search<'a> {
     open: FxHashMap<FuncId, Vec<&'a Assertion>>,
     /// The functions from which calls lead to one of them.
     leading: FxHashSet<FuncId>,
-    budget: usize,
+    /// That of the function whose calls or assertion are in question.
+    budget: Budget,
 }
 
 impl<'a> Search<'a> {
     fn new(module: &'a Module, cx: &'a ModuleContext<'a>, all: &[&'a Assertion]) -> Search<'a> {
-        let (graph, mut open) = (cx.summaries.graph(), FxHashMap::<_, Vec<_>>::default());
+        let (graph, mut open) = (cx.summaries().graph(), FxHashMap::<_, Vec<_>>::default());
         all.iter().for_each(|&it| open.entry(it.goal.func).or_default().push(it));
         let leading = with_callers(module, graph, open.keys().copied().collect());
-        Search { module, cx, graph, open, leading, budget: BUDGET }
+        Search { module, cx, graph, open, leading, budget: Budget::new(0) }
     }
 
     /// Each call of the module that breaks an assertion.
@@ -83,7 +85,8 @@ impl<'a> Search<'a> {
         let mut found = Vec::new();
         for (id, func) in self.module.functions() {
             let calls = self.calls(func, &self.leading);
-            if calls.is_empty() || self.cx.summaries.is_never_called(id) {
+            self.budget = budget_of(func);
+            if calls.is_empty() || self.cx.summaries().is_never_called(id) {
                 continue;
             }
             let cx = self.cx.for_function(&self.module.decls, id);
@@ -110,8 +113,8 @@ impl<'a> Search<'a> {
         call: Value,
     ) -> Option<(FuncId, &'a Function, Ranges)> {
         let id = self.module.decls.direct_callee(func, call)?;
-        let callee = self.cx.summaries.body(id)?;
-        self.budget = self.budget.checked_sub(callee.value_count())?;
+        let callee = self.cx.final_body(id)?;
+        self.budget.try_spend(callee.value_count() as u64).then_some(())?;
         let arguments: Vec<Range> = arguments(func, ranges, call).collect();
         let premises = Premises { arguments: Some(&arguments), ..Premises::default() };
         let cx = self.cx.for_function(&self.module.decls, id);
@@ -160,6 +163,7 @@ impl<'a> Search<'a> {
         let Some((main, func)) = main.and_then(|id| Some((id, module.body(id)?))) else {
             return true;
         };
+        self.budget = budget_of(module.body(goal.func).expect("an assertion stands in a body"));
         let leading = with_callers(module, self.graph, vec![goal.func]);
         if leading.iter().any(|&id| self.graph.is_entered_unseen(&module.decls, id)) {
             return true;
@@ -183,6 +187,10 @@ impl<'a> Search<'a> {
         }
         false
     }
+}
+
+fn budget_of(func: &Function) -> Budget {
+    Budget::new(STEPS_PER_FUNCTION + STEPS_PER_VALUE * func.value_count() as u64)
 }
 
 fn arguments(func: &Function, ranges: &Ranges, call: Value) -> impl Iterator<Item = Range> {

@@ -29,7 +29,7 @@ fn check(module: &Module, cx: &ModuleContext<'_>, aim: Aim) {
     // In a whole program, a function's ranges leave out the calls that certainly fault in it, though
     // such a call may break an assertion first. So they only hold where nothing calls.
     let main = cx.settings.whole_program.then(|| module.decls.func_named("main")).flatten();
-    let start = main.filter(|&main| cx.summaries.graph().call_count(main) == 0);
+    let start = main.filter(|&main| cx.summaries().graph().call_count(main) == 0);
     let (mut open, mut total) = (Vec::new(), 0);
     for (id, func) in module.functions() {
         let cx = cx.for_function(&module.decls, id);

@@ -227,7 +227,7 @@ impl Walk<'_> {
             Op::Call { .. } if starts_it(func.span(inst)) => {
                 let callee = cx.decls.direct_callee(func, inst);
                 callee
-                    .and_then(|id| cx.summaries.outcome(id))
+                    .and_then(|id| cx.summaries().outcome(id))
                     .is_some_and(|outcome| !outcome.returns)
             }
             _ => false,

@@ -54,9 +54,12 @@ fn is_habit(stores: &Stores<'_>, assignment: &Assignment, variable: Variable) ->
     let func = stores.check.func;
     if assignment.is_operand {
         // `*p++ = c` keeps the shape of the lines before it, but `return n++` is a slip.
-        let next = Value::new(assignment.inst.index() + 1);
-        let returns_old =
-            matches!(func.op(next), Op::Return(Some(result)) if result != assignment.inst);
+        let returns_old = match func.block_of(assignment.inst).map(|block| func.insts(block)) {
+            Some(&[.., last, exit]) if last == assignment.inst => {
+                matches!(func.op(exit), Op::Return(Some(result)) if result != last)
+            }
+            _ => false,
+        };
         return assignment.kind == AssignmentKind::Update && !returns_old;
     }
     let is_old = |arg| {

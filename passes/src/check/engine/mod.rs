@@ -145,7 +145,7 @@ fn has_suspects(func: &Function, cx: &Context<'_>, summaries: &Summaries) -> boo
         op => divisor_of(op)
             .is_some_and(|it| ranges.of(it).contains(0) && ranges.at(it, value).contains(0)),
     };
-    func.value_count() <= MAX_ALWAYS_SUMMARISED && cx.summaries.graph().call_count(cx.id) > 0
+    func.value_count() <= MAX_ALWAYS_SUMMARISED && cx.summaries().graph().call_count(cx.id) > 0
         || !cx.get::<Definedness>(func).reads.is_empty()
         || return_paths::open_ends(&check).next().is_some()
         || func.values().any(is_suspect)

@@ -29,7 +29,12 @@ impl<'a> CheckContext<'a> {
 
     /// The function as its text alone describes it, whatever macros and assertions say.
     pub(crate) fn literal(func: &'a Function, cx: &'a Context<'a>) -> CheckContext<'a> {
-        CheckContext { func, cx, ranges: Arc::clone(&cx.get::<LiteralRanges>(func)) }
+        // A test that comes after its division is one fault, which the division may report already.
+        let ranges = match cx.is_on(Code::MaybeDivByZero) {
+            true => Arc::<Ranges>::clone(&cx.get::<LiteralRanges<true>>(func)),
+            false => Arc::<Ranges>::clone(&cx.get::<LiteralRanges<false>>(func)),
+        };
+        CheckContext { func, cx, ranges }
     }
 
     /// The function, with its loads read as copies of what was stored.

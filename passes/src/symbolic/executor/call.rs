@@ -130,7 +130,7 @@ impl<C: Checker> Executor<'_, C> {
         self.symbols.shared((0, SVal::default()), |symbols| {
             let premises = Premises { is_literal: true, ..Premises::default() };
             let outcome =
-                callee.and_then(|id| cx.summaries.outcome_of_call(cx, &premises, id, Vec::new));
+                callee.and_then(|id| cx.summaries().outcome_of_call(cx, &premises, id, Vec::new));
             let range = outcome.filter(|it| it.0.returns).map(|(outcome, _)| outcome.result);
             let result = match (ty, range.and_then(|range| interval_of(range, ty))) {
                 (Type::Ptr, Some(bounds)) if bounds == Interval::exactly(0) => {
@@ -187,7 +187,7 @@ impl<C: Checker> Executor<'_, C> {
             let value = state.bounds(&self.symbols, it.args[*index].term).as_constant();
             value.is_none_or(|value| it.args[*index].object().is_some() || range.contains(value))
         };
-        let outcome = it.callee.and_then(|id| cx.summaries.outcome(id));
+        let outcome = it.callee.and_then(|id| cx.summaries().outcome(id));
         let returns = outcome.is_none_or(|it| it.returns && it.demands.iter().all(is_met));
         if !returns {
             self.stop(state);

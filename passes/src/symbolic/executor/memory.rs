@@ -56,7 +56,7 @@ impl<C: Checker> Executor<'_, C> {
                 state.assignments.inherit(self.address_of(ir::Symbol::Global(id)).base, false);
             }
         }
-        if cx.decl().name != "main" || !cx.summaries.graph().runs_first(cx.decls, cx.id) {
+        if cx.decl().name != "main" || !cx.summaries().graph().runs_first(cx.decls, cx.id) {
             return;
         }
         // Those that it names come first, and then those that its callees could.
@@ -379,7 +379,8 @@ impl<C: Checker> Executor<'_, C> {
     pub(super) fn fixed_global(&self, at: SVal) -> Option<GlobalId> {
         let Storage::Global(id) = self.symbols.storage(at.base) else { return None };
         let cx = self.cx;
-        (constant::contents(cx.decls, id).is_some() || cx.summaries.is_unchanging(id)).then_some(id)
+        (constant::contents(cx.decls, id).is_some() || cx.summaries().is_unchanging(id))
+            .then_some(id)
     }
 
     /// What the `ty` at `at` is, if anything says so.

@@ -8,7 +8,6 @@ use minicopt_core::stack;
 use rustc_hash::FxHashMap;
 
 use super::control::{Arrival, Builder, Frame};
-use super::globals::{Mask, members};
 use super::paths::Paths;
 use super::shape::is_modelled;
 use super::values::{Kind, Term};
@@ -24,8 +23,6 @@ const MAX_CONTEXTS: u32 = 12;
 
 #[derive(Debug, Default)]
 pub(super) struct Procedures {
-    /// The globals that the root may use.
-    pub in_use: Mask,
     /// The function and the calling context of each procedure.
     sources: Vec<(FuncId, u32)>,
     numbers: FxHashMap<(FuncId, u32), usize>,
@@ -39,17 +36,14 @@ impl<'a> Builder<'a> {
     /// Models `root`, and then the procedures that it calls.
     pub(super) fn program(&mut self, root: FuncId, is_start: bool) -> Option<()> {
         let (world, shape) = (self.world, self.world.shape(root));
-        self.procedures.in_use = world.globals.used(root);
-        let unused = self.constant(Type::I32, 0);
-        self.place.globals = Rc::new(vec![unused; world.globals.variables.len()]);
-        for number in members(self.procedures.in_use) {
-            let variable = world.globals.variables[number];
+        for number in 0..self.followed.len() {
+            let variable = world.globals.variables[self.followed[number]];
             let global = &world.module.decls.globals[variable.id];
             let term = match constant::read_initial(global, 0, variable.ty) {
                 Some(Op::Const(bits)) if is_start => self.constant(variable.ty, bits.get()),
                 _ => self.any(self.global_kind(number), Some(Input::Global(variable.id))),
             };
-            self.set_global(number, term);
+            Rc::make_mut(&mut self.place.globals).push(term);
         }
         let params = shape.params(shape.func.entry()).zip(self.parameter_kinds(root));
         let arguments =
@@ -60,7 +54,7 @@ impl<'a> Builder<'a> {
             (self.place.path, self.procedures.context) = (Paths::EMPTY, Some(context));
             self.model.steps.push(Step::Begin(procedure));
             let (inputs, kinds) = (self.model.inputs(procedure).to_vec(), self.parameter_kinds(id));
-            let arguments = self.bind(&inputs, &kinds, world.globals.used(id));
+            let arguments = self.bind(&inputs, &kinds, &world.globals.used(id));
             let (guard, values) = match self.body(id, arguments, world.is_whole_program)? {
                 Some(result) => (
                     self.guard(),
@@ -176,7 +170,7 @@ impl<'a> Builder<'a> {
     }
 
     fn call_procedure(&mut self, id: FuncId, arguments: &[Term]) -> Vec<Term> {
-        let (used, written) = (self.world.globals.used(id), self.world.globals.written(id));
+        let (used, written) = (&self.world.globals.used(id), self.world.globals.written(id));
         let (kinds, result_kinds) = (self.parameter_kinds(id), self.result_kinds(id));
         let context = self.procedures.context.unwrap_or_else(|| {
             let is_own =
@@ -212,7 +206,7 @@ impl<'a> Builder<'a> {
         if decl.is_some_and(|it| it.flags.contains(FuncFlags::NO_RETURN)) {
             return self.assume(Formula::FALSE);
         }
-        self.clobber(self.world.globals.written_by(decls, func, inst));
+        self.clobber(&self.world.globals.written_by(decls, func, inst));
         if !frame.shape.is_needed(inst) {
             return;
         }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use minicopt_core::ir::{Block, EdgeRef, FuncId, Op, Overflow, Predicate, Type, Value};
+use minicopt_core::ir::{Block, EdgeRef, FuncId, Function, Op, Overflow, Predicate, Type, Value};
 use minicopt_core::stack;
 use rustc_hash::FxHashMap;
 
 use super::calls::Procedures;
-use super::globals::{Mask, members};
+use super::globals::VariableSet;
 use super::paths::{Path, Paths};
 use super::shape::Shape;
 use super::values::{Kind, Term};
@@ -27,8 +27,10 @@ pub(in crate::analysis::prover) fn build<'a>(
     is_start: bool,
     expansion: &Expansion,
 ) -> Option<(Model, Terms)> {
+    let near = world.goals.iter().map(|goal| goal.func).take_while(|_| world.is_whole_program);
     let mut builder = Builder {
         world,
+        followed: world.globals.followed(world.graph, root, near),
         expansion: expansion.clone(),
         terms: Terms::new(),
         model: Model::default(),
@@ -86,6 +88,8 @@ impl Frame<'_> {
 
 pub(super) struct Builder<'a> {
     pub world: &'a World<'a>,
+    /// The variable that each of the model's globals is, in ascending order.
+    pub followed: Vec<usize>,
     pub expansion: Expansion,
     pub terms: Terms,
     pub model: Model,
@@ -123,13 +127,25 @@ impl<'a> Builder<'a> {
         self.assume(here);
     }
 
+    /// The number in this model of the global whose address `addr` is.
+    pub fn global_at(&self, func: &Function, addr: Value) -> Option<usize> {
+        self.followed.binary_search(&self.world.globals.at(func, addr)?).ok()
+    }
+
+    /// The numbers in this model of the globals in `set`.
+    fn globals_in(&self, set: &VariableSet) -> Vec<usize> {
+        let count = if set.is_empty() { 0 } else { self.followed.len() };
+        (0..count).filter(|&number| set.contains(self.followed[number])).collect()
+    }
+
     pub fn global_kind(&self, number: usize) -> Kind {
-        let variable = self.world.globals.variables[number];
+        let variable = self.world.globals.variables[self.followed[number]];
         Kind::new(variable.ty, variable.is_unsigned)
     }
 
     pub fn set_global(&mut self, number: usize, term: Term) {
-        self.work += self.place.globals.len() / 8;
+        let is_shared = Rc::strong_count(&self.place.globals) > 1;
+        self.work += if is_shared { self.place.globals.len() / 8 } else { 0 };
         Rc::make_mut(&mut self.place.globals)[number] = term;
     }
 
@@ -177,33 +193,38 @@ impl<'a> Builder<'a> {
         Some(())
     }
 
-    /// The numbers of `terms`, and then those of the globals in `mask`.
-    pub fn pack(&mut self, terms: &[Term], kinds: &[Kind], mask: Mask) -> Vec<Linear> {
+    /// The numbers of `terms`, and then those of the globals in `set`.
+    pub fn pack(&mut self, terms: &[Term], kinds: &[Kind], set: &VariableSet) -> Vec<Linear> {
         let mut values: Vec<_> =
             terms.iter().zip(kinds).map(|(it, &kind)| self.number(it, kind)).collect();
         let globals = self.place.globals.clone();
-        values.extend(members(mask).map(|it| self.number(&globals[it], self.global_kind(it))));
+        values.extend(
+            self.globals_in(set)
+                .into_iter()
+                .map(|it| self.number(&globals[it], self.global_kind(it))),
+        );
         values
     }
 
-    /// New symbols for values of `kinds` and for the globals in `mask`, in the order of `pack`.
-    pub fn symbols(&mut self, kinds: &[Kind], mask: Mask) -> Vec<Symbol> {
-        let globals: Vec<_> = members(mask).map(|number| self.global_kind(number)).collect();
+    /// New symbols for values of `kinds` and for the globals in `set`, in the order of `pack`.
+    pub fn symbols(&mut self, kinds: &[Kind], set: &VariableSet) -> Vec<Symbol> {
+        let globals: Vec<_> =
+            self.globals_in(set).into_iter().map(|number| self.global_kind(number)).collect();
         kinds.iter().chain(&globals).map(|kind| self.terms.free(kind.bounds())).collect()
     }
 
     /// Puts those symbols in the globals, and gives the terms of the rest.
-    pub fn bind(&mut self, symbols: &[Symbol], kinds: &[Kind], mask: Mask) -> Vec<Term> {
-        for (number, &symbol) in members(mask).zip(&symbols[kinds.len()..]) {
+    pub fn bind(&mut self, symbols: &[Symbol], kinds: &[Kind], set: &VariableSet) -> Vec<Term> {
+        for (number, &symbol) in self.globals_in(set).into_iter().zip(&symbols[kinds.len()..]) {
             let term = self.term(Linear::of(symbol), self.global_kind(number));
             self.set_global(number, term);
         }
         symbols.iter().zip(kinds).map(|(&it, &kind)| self.term(Linear::of(it), kind)).collect()
     }
 
-    pub fn unpack(&mut self, kinds: &[Kind], mask: Mask) -> (Vec<Symbol>, Vec<Term>) {
-        let symbols = self.symbols(kinds, mask);
-        let terms = self.bind(&symbols, kinds, mask);
+    pub fn unpack(&mut self, kinds: &[Kind], set: &VariableSet) -> (Vec<Symbol>, Vec<Term>) {
+        let symbols = self.symbols(kinds, set);
+        let terms = self.bind(&symbols, kinds, set);
         (symbols, terms)
     }
 
@@ -247,13 +268,13 @@ impl<'a> Builder<'a> {
         self.assume(condition);
         match func.op(inst) {
             Op::Call { .. } => self.call(frame, inst)?,
-            Op::Store { addr, value, .. } if let Some(number) = world.globals.at(func, addr) => {
+            Op::Store { addr, value, .. } if let Some(number) = self.global_at(func, addr) => {
                 let term = self.value(frame, value);
                 self.set_global(number, term);
             }
             op if op.is_terminator() => self.terminator(frame, block, op),
             _ => {
-                self.clobber(world.globals.written_by(&world.module.decls, func, inst));
+                self.clobber(&world.globals.written_by(&world.module.decls, func, inst));
                 if shape.is_needed(inst) {
                     let term = self
                         .compute(frame, inst)
@@ -265,9 +286,9 @@ impl<'a> Builder<'a> {
         Some(())
     }
 
-    /// Forgets what the globals in `mask` hold.
-    pub fn clobber(&mut self, mask: Mask) {
-        for number in members(mask & self.procedures.in_use) {
+    /// Forgets what the globals in `set` hold.
+    pub fn clobber(&mut self, set: &VariableSet) {
+        for number in self.globals_in(set) {
             let term = self.any(self.global_kind(number), None);
             self.set_global(number, term);
         }

@@ -31,7 +31,7 @@ impl<'a> Builder<'a> {
         }
         let kinds = frame.kinds(header);
         if let Some(arguments) = self.arrive(frame, header) {
-            let written = shape.written[&id];
+            let written = &shape.written[&id];
             let (guard, values) = (self.guard(), self.pack(&arguments, &kinds, written));
             let (own, arguments) = self.unpack(&kinds, written);
             let relation = self.model.relations.len();

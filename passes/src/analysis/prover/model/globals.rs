@@ -1,24 +1,46 @@
 //! The globals that are plain integer variables, and the functions that use them.
 
-use std::collections::VecDeque;
+use std::borrow::Cow;
+use std::collections::{BTreeSet, VecDeque};
 
+use bitvec::vec::BitVec;
 use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{
     Access, Declarations, FuncFlags, FuncId, Function, GlobalFlags, GlobalId, Linkage, Module, Op,
     Symbol, Type, Value,
 };
+use minicopt_core::library::{self, Ambient};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::CallGraph;
-use crate::analysis::prover::Goal;
-use minicopt_core::library;
-use minicopt_core::library::Ambient;
 
-/// A set of variables, one bit for each.
-pub(super) type Mask = u128;
+/// How many variables one model follows, since each join compares them all.
+const MAX_FOLLOWED: usize = 512;
 
-/// The numbers of the variables in `mask`.
-pub(super) fn members(mask: Mask) -> impl Iterator<Item = usize> {
-    (0..(Mask::BITS - mask.leading_zeros()) as usize).filter(move |bit| mask >> bit & 1 == 1)
+/// A set of variables, by their numbers.
+#[derive(Clone, Debug, Default)]
+pub(super) struct VariableSet(BitVec);
+
+impl VariableSet {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn contains(&self, number: usize) -> bool {
+        self.0.get(number).is_some_and(|bit| *bit)
+    }
+
+    fn insert(&mut self, number: usize) {
+        self.0.resize(self.0.len().max(number + 1), false);
+        self.0.set(number, true);
+    }
+
+    pub fn add_all(&mut self, other: &VariableSet) {
+        if !other.is_empty() {
+            self.0.resize(self.0.len().max(other.0.len()), false);
+            self.0[..other.0.len()] |= &other.0;
+        }
+    }
 }
 
 /// A global whose address the module only loads from and stores to, whole.
@@ -35,43 +57,43 @@ pub(super) struct Globals {
     pub variables: Vec<Variable>,
     numbers: SecondaryMap<GlobalId, Option<usize>>,
     /// Those that other files can name, and so point to.
-    exported: Mask,
+    exported: VariableSet,
     /// Those that unknown code may change, by itself or by calling back.
-    exposed: Mask,
-    /// What each function may load, with all that it calls.
-    read: SecondaryMap<FuncId, Mask>,
+    exposed: VariableSet,
+    /// What each function loads by itself, in the order of its instructions.
+    loads: SecondaryMap<FuncId, Vec<usize>>,
+    /// What it may load, with all that it calls.
+    read: SecondaryMap<FuncId, VariableSet>,
     /// What it may change.
-    written: SecondaryMap<FuncId, Mask>,
+    written: SecondaryMap<FuncId, VariableSet>,
 }
 
 impl Globals {
-    pub fn new(
-        module: &Module,
-        graph: &CallGraph,
-        goals: &[Goal],
-        is_whole_program: bool,
-    ) -> Globals {
+    pub fn new(module: &Module, graph: &CallGraph, is_whole_program: bool) -> Globals {
         let mut globals = Globals::default();
         if module.decls.globals.values().all(|it| it.flags.contains(GlobalFlags::STRING)) {
             return globals;
         }
-        for variable in most_relevant(module, graph, goals) {
-            let number = globals.variables.len();
+        for (number, variable) in plain_variables(module).enumerate() {
             globals.numbers[variable.id] = Some(number);
             globals.variables.push(variable);
             if !is_whole_program && module.decls.globals[variable.id].linkage != Linkage::Internal {
-                globals.exported |= 1 << number;
+                globals.exported.insert(number);
             }
         }
         if globals.variables.is_empty() {
             return globals;
         }
-        globals.exposed = globals.exported;
+        for (id, func) in module.functions() {
+            let loaded = func.all_insts().filter_map(|inst| globals.loaded_by(func, inst));
+            globals.loads[id] = loaded.collect();
+        }
+        globals.exposed = globals.exported.clone();
         globals.summarize(module, graph);
         for (id, decl) in &module.decls.funcs {
             let is_exported = !is_whole_program && decl.is_root() && decl.name != "main";
             if is_exported || graph.is_address_taken(id) || !decl.has_final_body() {
-                globals.exposed |= globals.written[id];
+                globals.exposed.add_all(&globals.written[id]);
             }
         }
         globals.summarize(module, graph);
@@ -80,20 +102,42 @@ impl Globals {
 
     fn summarize(&mut self, module: &Module, graph: &CallGraph) {
         for component in graph.components() {
-            let (mut read, mut written) = (0, 0);
-            for func in component.iter().filter_map(|&id| module.body(id)) {
+            let (mut read, mut written) = (VariableSet::default(), VariableSet::default());
+            for (id, func) in component.iter().filter_map(|&id| Some((id, module.body(id)?))) {
+                self.loads[id].iter().for_each(|&number| read.insert(number));
+                graph.callees(id).iter().for_each(|&callee| read.add_all(&self.read[callee]));
                 for inst in func.all_insts() {
-                    written |= self.written_by(&module.decls, func, inst);
-                    if let Op::Load { addr, .. } = func.op(inst) {
-                        read |= self.at(func, addr).map_or(0, |number| 1 << number);
-                    }
-                    read |= module.decls.direct_callee(func, inst).map_or(0, |it| self.read[it]);
+                    written.add_all(&self.written_by(&module.decls, func, inst));
                 }
             }
             for &id in component {
-                (self.read[id], self.written[id]) = (read, written);
+                (self.read[id], self.written[id]) = (read.clone(), written.clone());
             }
         }
+    }
+
+    /// The variables that the model of `root` follows, in ascending order: those that it may load.
+    /// If they are too many, those are kept that the fewest calls part from the functions `near`.
+    pub fn followed(
+        &self,
+        graph: &CallGraph,
+        root: FuncId,
+        near: impl Iterator<Item = FuncId>,
+    ) -> Vec<usize> {
+        let read = &self.read[root];
+        if read.0.count_ones() <= MAX_FOLLOWED {
+            return read.0.iter_ones().collect();
+        }
+        let mut seen = FxHashSet::default();
+        let mut pending: VecDeque<_> = near.chain([root]).filter(|&id| seen.insert(id)).collect();
+        let mut kept = BTreeSet::new();
+        while let Some(id) = pending.pop_front().filter(|_| kept.len() < MAX_FOLLOWED) {
+            for &number in self.loads[id].iter().filter(|&&number| read.contains(number)) {
+                kept.extend((kept.len() < MAX_FOLLOWED).then_some(number));
+            }
+            pending.extend(graph.callees(id).iter().filter(|&&callee| seen.insert(callee)));
+        }
+        kept.into_iter().collect()
     }
 
     /// The number of the variable whose address `addr` is.
@@ -102,38 +146,54 @@ impl Globals {
         self.numbers[id]
     }
 
+    /// The number of the variable that `inst` loads.
+    pub fn loaded_by(&self, func: &Function, inst: Value) -> Option<usize> {
+        let Op::Load { addr, .. } = func.op(inst) else { return None };
+        self.at(func, addr)
+    }
+
     /// The variables that a call of `id` may load or change.
-    pub fn used(&self, id: FuncId) -> Mask {
-        self.read[id] | self.written[id]
+    pub fn used(&self, id: FuncId) -> VariableSet {
+        let mut used = self.read[id].clone();
+        used.add_all(&self.written[id]);
+        used
     }
 
     /// The variables that a call of `id` may change.
-    pub fn written(&self, id: FuncId) -> Mask {
-        self.written[id]
+    pub fn written(&self, id: FuncId) -> &VariableSet {
+        &self.written[id]
     }
 
     /// The variables that `inst` may change.
-    pub fn written_by(&self, decls: &Declarations, func: &Function, inst: Value) -> Mask {
+    pub fn written_by(
+        &self,
+        decls: &Declarations,
+        func: &Function,
+        inst: Value,
+    ) -> Cow<'_, VariableSet> {
+        let mut written = VariableSet::default();
         match func.op(inst) {
             Op::Store { addr, access: Access::Plain, .. }
             | Op::MemCopy { dest: addr, .. }
-            | Op::MemSet { dest: addr, .. } => self.written_through(func, addr),
+            | Op::MemSet { dest: addr, .. } => self.add_targets(func, addr, &mut written),
             Op::Call { callee, site } => match decls.direct_callee(func, inst) {
-                Some(id) if decls.funcs[id].has_final_body() => self.written[id],
+                Some(id) if decls.funcs[id].has_final_body() => {
+                    return Cow::Borrowed(&self.written[id]);
+                }
                 _ if let Some(row) = library::certain(decls, func, inst)
                     && row.ambient_in(decls) != Some(Ambient::Everything) =>
                 {
                     let pointers =
                         func.call(site).args.iter().filter(|&&it| func.ty(it) == Type::Ptr);
-                    pointers.fold(0, |mask, &it| mask | self.written_through(func, it))
+                    pointers.for_each(|&it| self.add_targets(func, it, &mut written));
                 }
                 _ => match func.op(callee) {
                     Op::FuncAddr(id)
                         if decls.funcs[id].flags.contains(FuncFlags::RETURNS_TWICE) =>
                     {
-                        (0..self.variables.len()).fold(0, |mask, number| mask | 1 << number)
+                        written.0.resize(self.variables.len(), true);
                     }
-                    _ => self.exposed,
+                    _ => return Cow::Borrowed(&self.exposed),
                 },
             },
             // Another thread may have run.
@@ -141,59 +201,33 @@ impl Globals {
             | Op::Store { .. }
             | Op::AtomicRmw { .. }
             | Op::CompareSwap { .. }
-            | Op::Fence => self.exposed,
-            _ => 0,
+            | Op::Fence => return Cow::Borrowed(&self.exposed),
+            _ => {}
         }
+        Cow::Owned(written)
     }
 
-    fn written_through(&self, func: &Function, mut addr: Value) -> Mask {
+    /// Adds the variables that `addr` may point into.
+    fn add_targets(&self, func: &Function, mut addr: Value, targets: &mut VariableSet) {
         for _ in 0..8 {
             match func.op(addr) {
-                Op::GlobalAddr(id) => return self.numbers[id].map_or(0, |number| 1 << number),
-                Op::SlotAddr(_) => return 0,
+                Op::GlobalAddr(id) => {
+                    return self.numbers[id].into_iter().for_each(|it| targets.insert(it));
+                }
+                Op::SlotAddr(_) => return,
                 Op::PtrAdd { base, .. } | Op::Copy(base) => addr = base,
                 _ => break,
             }
         }
-        self.exported
+        targets.add_all(&self.exported);
     }
 }
 
-/// As many plain variables as a mask holds. The rest count as memory, of which nothing is known.
-///
-/// One that nothing loads cannot matter. Those come first that the goals' functions load, and then
-/// those of the functions that these call.
-fn most_relevant(module: &Module, graph: &CallGraph, goals: &[Goal]) -> Vec<Variable> {
-    let mut distance: SecondaryMap<FuncId, Option<u32>> = SecondaryMap::new();
-    let mut pending: VecDeque<(FuncId, u32)> = goals.iter().map(|goal| (goal.func, 0)).collect();
-    while let Some((id, steps)) = pending.pop_front() {
-        if distance[id].is_none() {
-            distance[id] = Some(steps);
-            pending.extend(graph.callees(id).iter().map(|&callee| (callee, steps + 1)));
-        }
-    }
-    let mut rank: SecondaryMap<GlobalId, Option<u32>> = SecondaryMap::new();
-    for (id, func) in module.functions() {
-        let steps = distance[id].unwrap_or(u32::MAX);
-        for inst in func.all_insts() {
-            if let Op::Load { addr, .. } = func.op(inst)
-                && let Op::GlobalAddr(global) = func.op(addr)
-            {
-                rank[global] = Some(rank[global].map_or(steps, |least| least.min(steps)));
-            }
-        }
-    }
-    let mut variables: Vec<Variable> =
-        plain_variables(module).filter(|variable| rank[variable.id].is_some()).collect();
-    variables.sort_by_key(|variable| rank[variable.id]);
-    variables.truncate(Mask::BITS as usize);
-    variables.sort_by_key(|variable| variable.id);
-    variables
-}
-
+/// The plain variables that something loads. The others cannot matter.
 fn plain_variables(module: &Module) -> impl Iterator<Item = Variable> {
     let mut found: SecondaryMap<GlobalId, Option<Variable>> = SecondaryMap::new();
     let mut is_irregular: SecondaryMap<GlobalId, bool> = SecondaryMap::new();
+    let mut is_loaded: SecondaryMap<GlobalId, bool> = SecondaryMap::new();
     for symbol in module.decls.symbols_in_data() {
         if let Symbol::Global(id) = symbol {
             is_irregular[id] = true;
@@ -221,6 +255,7 @@ fn plain_variables(module: &Module) -> impl Iterator<Item = Variable> {
             if !ty.is_int() || ty.bytes() != module.decls.globals[id].size {
                 spoil(addr);
             }
+            is_loaded[id] |= value == inst;
             let variable = found[id].get_or_insert(Variable { id, ty, is_unsigned: false });
             variable.is_unsigned |= super::values::is_unsigned(func.op(value));
         }
@@ -229,6 +264,6 @@ fn plain_variables(module: &Module) -> impl Iterator<Item = Variable> {
     module.decls.globals.iter().filter_map(move |(id, global)| {
         let is_final = global.linkage != Linkage::Weak && !global.flags.intersects(odd);
         let has_number = global.init.as_ref().is_some_and(|it| it.relocations.is_empty());
-        found[id].filter(|_| is_final && has_number && !is_irregular[id])
+        found[id].filter(|_| is_final && has_number && is_loaded[id] && !is_irregular[id])
     })
 }

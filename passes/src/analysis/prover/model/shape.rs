@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Event;
-use super::globals::{Globals, Mask};
+use super::globals::{Globals, VariableSet};
 use super::values::is_unsigned;
 use crate::analysis::memory::MemorySsa;
 use crate::analysis::prover::{Claim, Goal};
@@ -37,8 +37,8 @@ impl<'a> World<'a> {
     pub fn new(module: &'a Module, cx: &'a ModuleContext<'a>, goals: &'a [Goal]) -> World<'a> {
         let has_main = module.decls.func_named("main").is_some_and(|id| module.body(id).is_some());
         let is_whole_program = cx.settings.whole_program && has_main;
-        let graph = cx.summaries.graph();
-        let globals = Globals::new(module, graph, goals, is_whole_program);
+        let graph = cx.summaries().graph();
+        let globals = Globals::new(module, graph, is_whole_program);
         let mut goals_by_function: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (number, goal) in goals.iter().enumerate() {
             goals_by_function.entry(goal.func).or_default().push(number);
@@ -75,7 +75,7 @@ pub(super) struct Shape<'a> {
     /// The needed values that each loop defines and that are used outside it.
     pub escaping: FxHashMap<Loop, Vec<Value>>,
     /// The globals that each loop may change.
-    pub written: FxHashMap<Loop, Mask>,
+    pub written: FxHashMap<Loop, VariableSet>,
     cfg: Arc<Cfg>,
     memory: Arc<MemorySsa>,
     /// The loads of globals that the model follows by itself.
@@ -91,10 +91,7 @@ impl<'a> Shape<'a> {
         let cx = world.cx.for_function(&world.module.decls, id);
         let memory = cx.get::<MemorySsa>(func);
         let none = BitVec::repeat(false, memory.contents().value_count());
-        let is_global_load = |&inst: &Value| match func.op(inst) {
-            Op::Load { addr, .. } => world.globals.at(func, addr).is_some(),
-            _ => false,
-        };
+        let is_global_load = |&inst: &Value| world.globals.loaded_by(func, inst).is_some();
         let mut shape = Shape {
             id,
             func,
@@ -227,14 +224,14 @@ impl<'a> Shape<'a> {
         for &block in self.loops.order() {
             let Some(id) = self.loops.innermost(block) else { continue };
             for &inst in self.func.insts(block) {
-                *self.written.entry(id).or_default() |=
-                    world.globals.written_by(&world.module.decls, self.func, inst);
+                let written = world.globals.written_by(&world.module.decls, self.func, inst);
+                self.written.entry(id).or_default().add_all(&written);
             }
         }
         for id in self.loops.iter().rev() {
-            let own = *self.written.entry(id).or_default();
+            let own = self.written.entry(id).or_default().clone();
             if let Some(parent) = self.loops.parent(id) {
-                *self.written.entry(parent).or_default() |= own;
+                self.written.entry(parent).or_default().add_all(&own);
             }
         }
     }

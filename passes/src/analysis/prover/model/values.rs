@@ -72,7 +72,7 @@ impl Builder<'_> {
     pub(super) fn term(&mut self, sum: Linear, kind: Kind) -> Term {
         match kind.ty {
             Type::I1 => Term::Truth(!self.terms.non_positive(&sum)),
-            _ => Term::Number(sum, kind.reading),
+            _ => Term::Number(self.terms.abbreviate(sum), kind.reading),
         }
     }
 
@@ -176,7 +176,7 @@ impl Builder<'_> {
             Op::Copy(arg) if frame.shape.op(arg) == Op::Undef => self.any(kind, input),
             Op::Copy(arg) | Op::Unary { op: UnaryOp::Freeze, arg } => self.value(frame, arg),
             Op::Load { addr, .. } => {
-                self.place.globals[self.world.globals.at(frame.shape.func, addr)?].clone()
+                self.place.globals[self.global_at(frame.shape.func, addr)?].clone()
             }
             Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
                 let operands = [lhs, rhs].map(|it| self.value(frame, it));
@@ -240,7 +240,7 @@ impl Builder<'_> {
 
     /// The value of `ty` that is congruent to `sum`.
     pub(super) fn wrapped(&mut self, sum: Linear, ty: Type) -> Option<Term> {
-        let term = Term::Number(sum, modulus(ty).map(|_| Reading::Modular)?);
+        let term = Term::Number(self.terms.abbreviate(sum), modulus(ty).map(|_| Reading::Modular)?);
         if ty != Type::I1 {
             return Some(term);
         }
@@ -308,6 +308,6 @@ impl Builder<'_> {
         let fits = self.terms.within(&sum, kind.bounds())?;
         let fits = self.terms.implies(self.guard(), fits);
         self.model.steps.extend((fits != Formula::TRUE).then_some(Step::Fits(fits)));
-        Some(Term::Number(sum, kind.reading))
+        Some(self.term(sum, kind))
     }
 }

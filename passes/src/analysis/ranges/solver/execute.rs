@@ -1,8 +1,7 @@
 //! What one instruction does to the ranges and the facts.
 
 use cranelift_entity::EntityRef;
-use minicopt_core::diagnostics::Code;
-use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Type, Value, eval};
+use minicopt_core::ir::{BinaryOp, CastOp, FuncId, Op, Overflow, Type, Value, eval};
 use smallvec::SmallVec;
 
 use super::Solver;
@@ -18,7 +17,6 @@ impl Solver<'_> {
     pub(super) fn execute(&mut self, inst: Value) -> bool {
         let (op, ty) = (self.body.op(inst), self.body.ty(inst));
         match op {
-            _ if self.premises.stops.contains(&inst) => return false,
             Op::Call { .. } => return self.call(inst),
             Op::Assert(cond) | Op::Assume(cond) if !self.premises.is_literal => {
                 self.is_circumstantial = true;
@@ -28,12 +26,13 @@ impl Solver<'_> {
             _ if ty == Type::Void => {}
             _ => self.values[inst.index()] = self.evaluate(inst, op, ty),
         }
-        if let Some(divisor) = divisor_of(op).filter(|_| self.learns_from_divisions)
+        if let Some(divisor) = divisor_of(op).filter(|_| !self.premises.ignores_divisions)
             && self.view().range(divisor).truth().is_none()
         {
             // A loop that counts through zero is not endless by its text.
             let is_counter = self.is_counter(divisor);
-            self.is_circumstantial |= is_counter || self.cx.is_on(Code::MaybeDivByZero);
+            self.is_circumstantial |= is_counter;
+            self.rests_on_division = true;
             return is_counter && self.premises.is_literal || self.assume(divisor, Range::NON_ZERO);
         }
         true
@@ -56,20 +55,18 @@ impl Solver<'_> {
 
     #[inline]
     fn evaluate(&self, inst: Value, op: Op, ty: Type) -> Range {
-        let (view, is_checking) = (self.view(), self.cx.summaries.is_checking());
+        let (view, is_local) = (self.view(), self.premises.is_local);
         let range = match op {
             Op::Copy(_) if self.body.is_hidden(inst) => return Range::full(ty),
             Op::Copy(arg) => return view.range(arg),
             Op::Load { .. } if self.sees_across_calls => return self.load(inst, ty),
             Op::Cmp { pred, lhs, rhs } => view.compare(pred, self.body.ty(lhs), lhs, rhs),
             Op::Binary { op, overflow, lhs, rhs } => self.binary(inst, op, overflow, lhs, rhs),
-            Op::Cast { op: CastOp::SignedToFloat | CastOp::UnsignedToFloat, arg }
-                if is_checking =>
-            {
+            Op::Cast { op: CastOp::SignedToFloat | CastOp::UnsignedToFloat, arg } if !is_local => {
                 view.range(arg).zeroness()
             }
             // Only a fault can take a pointer from an object to null.
-            Op::PtrAdd { base, .. } if is_checking => {
+            Op::PtrAdd { base, .. } if !is_local => {
                 if view.range(base).contains(0) {
                     Range::ANY
                 } else {
@@ -127,13 +124,10 @@ impl Solver<'_> {
 
     /// What the load `inst` finds, of which the function itself has stored nothing.
     fn load(&self, inst: Value, ty: Type) -> Range {
-        let (func, summaries) = (self.body.func, self.cx.summaries);
+        let (func, summaries) = (self.body.func, self.cx.summaries());
         let found = match self.cx.get::<Cells>(func).source(inst) {
             _ if self.premises.is_literal => None,
-            Some(Source::Entry(cell)) => {
-                let given = self.premises.cells.iter().find(|given| given.0 == cell);
-                given.map(|given| given.1).or_else(|| summaries.at_start(self.cx, cell))
-            }
+            Some(Source::Entry(cell)) => summaries.at_start(self.cx, cell),
             Some(Source::Callee(_, Stored::Within(range))) => Some(range),
             Some(Source::Callee(_, Stored::Value(value))) => Some(self.view().range(value)),
             None => None,
@@ -141,19 +135,22 @@ impl Solver<'_> {
         found.unwrap_or(Range::ANY).meet(Range::full(ty))
     }
 
+    /// The function that `call` runs, if its summary may be used.
+    fn callee(&self, call: Value) -> Option<FuncId> {
+        self.cx.decls.direct_callee(self.body.func, call).filter(|_| !self.premises.is_local)
+    }
+
     fn call(&mut self, call: Value) -> bool {
         let (func, ty) = (self.body.func, self.body.ty(call));
         self.values[call.index()] = Range::full(ty);
-        let (Op::Call { site, .. }, Some(callee)) =
-            (func.op(call), self.cx.decls.direct_callee(func, call))
-        else {
+        let (Op::Call { site, .. }, Some(callee)) = (func.op(call), self.callee(call)) else {
             return true;
         };
         let args = &func.call(site).args;
         let view = self.view();
         let ranges = || args.iter().map(|&arg| view.range(func.resolve(arg))).collect();
         let Some((outcome, is_for_call)) =
-            self.cx.summaries.outcome_of_call(self.cx, self.premises, callee, ranges)
+            self.cx.summaries().outcome_of_call(self.cx, self.premises, callee, ranges)
         else {
             return true;
         };
@@ -163,7 +160,7 @@ impl Solver<'_> {
         if self.premises.is_literal {
             return outcome.returns || outcome.stops_by_circumstance;
         }
-        let has_stores = self.cx.summaries.has_stores(callee);
+        let has_stores = self.cx.summaries().has_stores(callee);
         self.sees_across_calls |= has_stores;
         self.is_circumstantial |= is_for_call
             || has_stores
@@ -179,11 +176,11 @@ impl Solver<'_> {
         let (func, cx) = (self.body.func, self.cx);
         let truth = self.view().range(call).truth().filter(|_| !self.premises.is_literal);
         let (Op::Call { site, .. }, Some(callee), Some(truth)) =
-            (func.op(call), cx.decls.direct_callee(func, call), truth)
+            (func.op(call), self.callee(call), truth)
         else {
             return SmallVec::new();
         };
-        let demands = cx.summaries.demands_of_result(cx, callee, truth);
+        let demands = cx.summaries().demands_of_result(cx, callee, truth);
         self.is_circumstantial |= !demands.is_empty();
         demands.iter().map(|&(index, range)| (func.call(site).args[index], range)).collect()
     }

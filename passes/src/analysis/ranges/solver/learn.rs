@@ -142,7 +142,7 @@ impl Solver<'_> {
         };
         let form = self
             .forms
-            .difference(counter, limit, ty, false)
+            .of_subject(&body, Subject::Difference { a: counter, b: limit, unsigned: false })
             .filter(|_| body.incoming(counter).all(keeps_bound))?;
         self.learn(form.key(), form.range_of_key(Range::between(i64::MIN, 0)), None).map(|_| ())
     }

@@ -9,7 +9,6 @@ mod learn;
 mod widen;
 
 use cranelift_entity::EntityRef;
-use minicopt_core::diagnostics::Code;
 use minicopt_core::ir::origins::ConditionKind;
 use minicopt_core::ir::{Block, Declarations, DomTree, EdgeRef, Linkage, Op, Type, Value};
 use rustc_hash::FxHashMap;
@@ -21,10 +20,12 @@ use super::imply::edge_condition;
 use super::view::View;
 use super::{Body, Forms, Premises, Range, Solution, UNREACHED};
 use crate::analysis::{Loop, Loops, Sccp};
-use crate::framework::Context;
+use crate::framework::{Budget, Context};
 
 /// After this many visits for each block, no loop is repeated more than it must be.
-const VISITS_PER_BLOCK: usize = 24;
+const VISITS_PER_BLOCK: u64 = 24;
+/// A function of any size gets this many more.
+const FREE_VISITS: u64 = 1000;
 /// The parameters of a deeper loop may hold anything from the start, so that it needs no second
 /// round. Otherwise each level of a nest, or of a web of `goto`s, would repeat all below it.
 const DEEPEST_SOLVED: u32 = 8;
@@ -58,10 +59,10 @@ pub(super) struct Solver<'a> {
     argument_starts: Vec<u32>,
     carried: FxHashMap<Value, Carried>,
     repeats: Vec<u32>,
-    visits_left: usize,
+    /// Counts visits of blocks.
+    budget: Budget,
     is_narrowing: bool,
-    /// Whether a divisor counts as not zero after its division.
-    learns_from_divisions: bool,
+    rests_on_division: bool,
     is_circumstantial: bool,
     /// The block being visited.
     block: Block,
@@ -81,7 +82,7 @@ impl<'a> Solver<'a> {
         sccp: Option<&'a Sccp>,
     ) -> Solver<'a> {
         let initial = |value| match body.op(value) {
-            Op::Const(bits) if body.ty(value).is_float() && cx.summaries.is_checking() => {
+            Op::Const(bits) if body.ty(value).is_float() && !premises.is_local => {
                 Range::of_float(body.ty(value), bits.get())
             }
             Op::Const(bits) => Range::of_bits(body.ty(value), bits.get()),
@@ -89,8 +90,8 @@ impl<'a> Solver<'a> {
             _ => Range::EMPTY,
         };
         let knows_globals = !premises.is_literal
-            && cx.summaries.is_checking()
-            && cx.summaries.knows_globals(body.func, cx);
+            && !premises.is_local
+            && cx.summaries().knows_globals(body.func, cx);
         let mut argument_starts = Vec::with_capacity(body.cfg.edge_count());
         let mut argument_count = 0;
         for target in body.func.blocks().flat_map(|block| body.func.successors(block)) {
@@ -105,15 +106,13 @@ impl<'a> Solver<'a> {
             argument_starts,
             carried: FxHashMap::default(),
             repeats: vec![0; loops.iter().len()],
-            visits_left: VISITS_PER_BLOCK * body.func.block_count() + 1000,
+            budget: Budget::new(VISITS_PER_BLOCK * body.func.block_count() as u64 + FREE_VISITS),
             is_narrowing: false,
-            // A test that comes too late is one fault, which the division may report already.
-            learns_from_divisions: cx.summaries.is_checking()
-                && !(premises.is_literal && cx.is_on(Code::MaybeDivByZero)),
+            rests_on_division: false,
             is_circumstantial: premises.arguments.is_some() || knows_globals,
             block: body.func.entry(),
             watchers: FxHashMap::default(),
-            sees_across_calls: !premises.cells.is_empty() || knows_globals,
+            sees_across_calls: knows_globals,
             cursor: Cursor::new(body.cfg.edge_count()),
             body,
             cx,
@@ -146,8 +145,15 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        let Solver { values, before, edges, is_circumstantial, .. } = self;
-        Solution { values, before, edges, facts: self.cursor.finish(), is_circumstantial }
+        let Solver { values, before, edges, is_circumstantial, rests_on_division, .. } = self;
+        Solution {
+            values,
+            before,
+            edges,
+            facts: self.cursor.finish(),
+            is_circumstantial,
+            rests_on_division,
+        }
     }
 
     fn end_of(&self, id: Loop) -> usize {
@@ -180,7 +186,7 @@ impl<'a> Solver<'a> {
     }
 
     fn visit(&mut self, block: Block) {
-        self.visits_left = self.visits_left.saturating_sub(1);
+        self.budget.spend(1);
         self.block = block;
         let mut is_live = self.enter(block);
         for &inst in self.body.func.insts(block) {

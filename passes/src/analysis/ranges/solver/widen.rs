@@ -23,13 +23,13 @@ impl Solver<'_> {
     /// Widens the header's parameters to hold what the back edges pass, unless they already do.
     pub(super) fn settle(&mut self, open: &mut Open) -> bool {
         let header = self.loops.header(open.id);
-        let is_tired = self.repeats[open.id.index()] >= REPEAT_LIMIT || self.visits_left == 0;
+        let gives_up = self.repeats[open.id.index()] >= REPEAT_LIMIT || self.budget.is_spent();
         let mut is_stable = true;
         for (index, param) in self.body.params(header).enumerate() {
             let (current, passed) = (self.values[param.index()], self.passed(header, index, true));
-            if passed.is_within(&current) && !is_tired {
+            if passed.is_within(&current) && !gives_up {
                 open.may_narrow |= is_much_narrower(self.body.ty(param), passed, current);
-            } else if is_tired {
+            } else if gives_up {
                 let range = Range::full(self.body.ty(param));
                 self.carried.insert(param, Carried { range, widenings: 0 });
                 is_stable &= passed.is_within(&current);

@@ -4,6 +4,7 @@
 //! `SEEDS=N` tries more programs.
 
 mod programs;
+mod scale;
 
 use std::collections::{BTreeMap, BTreeSet};
 
