@@ -1,6 +1,6 @@
 //! Finds the ranges of a goal's subjects, by asking the solver for ever tighter limits.
 
-use super::invariants::Knowledge;
+use super::invariants::Inference;
 use crate::framework::Budget;
 use crate::logic::Answer;
 use crate::logic::{Formula, Interval, Linear, Terms};
@@ -11,13 +11,13 @@ pub(super) type Place<'a> = (usize, Formula, &'a Linear);
 /// The least interval that is shown to hold the value at all `places`. Runs have `seen` some.
 pub(super) fn range(
     terms: &mut Terms,
-    knowledge: &mut Knowledge<'_>,
+    inference: &mut Inference<'_>,
     places: &[Place<'_>],
     seen: Interval,
     budget: &mut Budget,
 ) -> Interval {
     let [low, high] = [(-1, seen.low()), (1, seen.high())].map(|(sign, seen)| {
-        let can_exceed = |limit| can_exceed(terms, knowledge, places, sign, limit, budget);
+        let can_exceed = |limit| can_exceed(terms, inference, places, sign, limit, budget);
         Some(sign * least_limit(seen.map(|it| sign * it), can_exceed)?)
     });
     Interval::new(low, high)
@@ -26,7 +26,7 @@ pub(super) fn range(
 /// Whether `sign` times the value at one of `places` may be greater than `limit`.
 fn can_exceed(
     terms: &mut Terms,
-    knowledge: &mut Knowledge<'_>,
+    inference: &mut Inference<'_>,
     places: &[Place<'_>],
     sign: i128,
     limit: i128,
@@ -37,8 +37,8 @@ fn can_exceed(
             return true;
         };
         let (premises, exceeds) =
-            (knowledge.premises(terms, index, budget), terms.and(guard, !is_within));
-        !matches!(knowledge.solver.solve(terms, &premises, exceeds, budget), Answer::Impossible(_))
+            (inference.premises(terms, index, budget), terms.and(guard, !is_within));
+        !matches!(inference.solver.solve(terms, &premises, exceeds, budget), Answer::Impossible(_))
     })
 }
 

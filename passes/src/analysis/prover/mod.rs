@@ -5,23 +5,23 @@
 //! | `model` | the program as guarded steps, with loops and procedures |
 //! | `runs` | a model run on numbers |
 //! | `invariants` | the abstract domains, and the induction that confirms what they guess |
-//! | `inquiry`, `study` | which of these is tried when |
+//! | `search`, `strategies` | which of these is tried when |
 //!
 //! A goal is proved for the runs that have no fault before it. All work is under a budget counted
 //! in steps, and running out of it only leaves a goal open.
 
 mod extremes;
-mod inquiry;
 mod invariants;
 mod model;
 mod runs;
-mod study;
+mod search;
+mod strategies;
 
 use minicopt_core::ir::{Block, FuncId, Module, Value};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::model::Input;
-use self::model::World;
+use self::model::Program;
 pub(crate) use self::runs::Inputs;
 use crate::framework::Budget;
 use crate::framework::ModuleContext;
@@ -121,13 +121,13 @@ pub(crate) fn decide(
     if goals.is_empty() {
         return verdicts;
     }
-    let world = World::new(module, cx, goals);
-    let roots = roots(&world);
+    let program = Program::new(module, cx, goals);
+    let roots = roots(&program);
     for &root in &roots {
-        let numbers = goals_under(&world, root.func);
+        let numbers = goals_under(&program, root.func);
         // A goal that this root proves has no ranges here, so those of another would be too narrow.
-        let is_alone = roots.len() == 1 || !world.is_whole_program;
-        for (number, mut verdict) in inquiry::inquire(&world, root, &numbers, aim) {
+        let is_alone = roots.len() == 1 || !program.is_whole_program;
+        for (number, mut verdict) in search::verdicts(&program, root, &numbers, aim) {
             verdict.ranges =
                 if is_alone { verdict.ranges } else { Verdict::open(&goals[number]).ranges };
             verdicts[number].join(verdict);
@@ -136,15 +136,15 @@ pub(crate) fn decide(
     verdicts
 }
 
-fn roots(world: &World<'_>) -> Vec<Root> {
-    let (decls, graph) = (&world.module.decls, &world.graph);
+fn roots(program: &Program<'_>) -> Vec<Root> {
+    let (decls, graph) = (&program.module.decls, &program.graph);
     let mut roots = Vec::new();
-    for (func, _) in world.module.functions() {
+    for (func, _) in program.module.functions() {
         let is_main = decls.funcs[func].name == "main";
-        if is_main || graph.is_entered_unseen(decls, func) || !world.is_whole_program {
+        if is_main || graph.is_entered_unseen(decls, func) || !program.is_whole_program {
             // In a whole program, the calls of `main` are part of the model of its first run.
             let is_start = is_main
-                && (world.is_whole_program || graph.call_count(func) == 0)
+                && (program.is_whole_program || graph.call_count(func) == 0)
                 && graph.starts_fresh(decls, func);
             roots.push(Root { func, is_start });
         }
@@ -153,12 +153,12 @@ fn roots(world: &World<'_>) -> Vec<Root> {
 }
 
 /// The goals that count in the runs from `root`.
-fn goals_under(world: &World<'_>, root: FuncId) -> Vec<usize> {
+fn goals_under(program: &Program<'_>, root: FuncId) -> Vec<usize> {
     let (mut seen, mut pending, mut goals) = (FxHashSet::from_iter([root]), vec![root], Vec::new());
     while let Some(func) = pending.pop() {
-        goals.extend(world.goals_in(func));
-        if world.is_whole_program {
-            pending.extend(world.graph.callees(func).iter().filter(|&&it| seen.insert(it)));
+        goals.extend(program.goals_in(func));
+        if program.is_whole_program {
+            pending.extend(program.graph.callees(func).iter().filter(|&&it| seen.insert(it)));
         }
     }
     goals

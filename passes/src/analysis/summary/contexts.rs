@@ -10,7 +10,7 @@ use cranelift_entity::SecondaryMap;
 use minicopt_core::ir::{FuncId, Function, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
-use super::outcome::demands;
+use super::outcome::constraints;
 use super::{Outcome, Summaries};
 use crate::analysis::ranges::Premises;
 use crate::analysis::{Range, Ranges};
@@ -125,7 +125,7 @@ impl Summaries {
             return None;
         }
         let (signature, general) = (&cx.decls.funcs[callee].signature, self.outcome(callee)?);
-        let may_differ = signature.result.is_int() || !general.demands.is_empty();
+        let may_differ = signature.result.is_int() || !general.constraints.is_empty();
         let arguments =
             Some(may_differ).filter(|&it| it && general.returns).map(|_| arguments())?;
         let is_telling =
@@ -146,7 +146,7 @@ impl Summaries {
     }
 
     /// What holds of the arguments of `callee` when its result is not zero, or when it is.
-    pub(crate) fn demands_of_result(
+    pub(crate) fn constraints_of_result(
         &self,
         cx: &Context<'_>,
         callee: FuncId,
@@ -158,7 +158,7 @@ impl Summaries {
             let result = Some(if truth { Range::NON_ZERO } else { Range::ZERO });
             // At this depth no call is analysed afresh, so it does not matter who asks first.
             let premises = Premises { result, depth: MAX_DEPTH, ..Premises::default() };
-            demands(func, &Ranges::solve(func, &cx.for_function(cx.decls, callee), &premises))
+            constraints(func, &Ranges::solve(func, &cx.for_function(cx.decls, callee), &premises))
         })
     }
 }

@@ -18,7 +18,7 @@ use self::cells::Finder;
 pub(crate) use self::cells::{Cell, Cells, Source, Stored};
 use self::contexts::Contexts;
 pub(crate) use self::contexts::Invocation;
-pub(crate) use self::outcome::{Demands, Outcome, live_exits};
+pub(crate) use self::outcome::{Constraints, Outcome, live_exits};
 use super::memory::{self, MemorySsa, MemorySummary};
 use super::ranges::Premises;
 use super::{CallGraph, Range, Ranges};
@@ -32,7 +32,7 @@ pub(crate) struct Summary {
     /// What it leaves in the cells that it always stores to.
     stores: Vec<(Cell, Stored)>,
     /// The ranges of its arguments if its result is zero, and if it is not; found on first need.
-    cases: [OnceLock<Demands>; 2],
+    cases: [OnceLock<Constraints>; 2],
     /// How many values it has, with those of every call under it; `u32::MAX` if too many.
     weight: u32,
 }

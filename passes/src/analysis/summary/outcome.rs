@@ -16,7 +16,7 @@ const GUESS_ROUNDS: u32 = 5;
 const MAX_GUESSED_VALUES: usize = 1500;
 
 /// Arguments by index, each with a range that it is known to have.
-pub(crate) type Demands = Vec<(usize, Range)>;
+pub(crate) type Constraints = Vec<(usize, Range)>;
 
 /// How the calls of a function end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub(crate) struct Outcome {
     /// The results.
     pub(crate) result: Range,
     /// What holds of the arguments if the call returns.
-    pub(crate) demands: Demands,
+    pub(crate) constraints: Constraints,
 }
 
 impl Outcome {
@@ -36,7 +36,7 @@ impl Outcome {
         returns: false,
         stops_by_circumstance: false,
         result: Range::EMPTY,
-        demands: Vec::new(),
+        constraints: Vec::new(),
     };
 
     pub(super) fn of(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> Outcome {
@@ -50,7 +50,7 @@ impl Outcome {
             });
         }
         if outcome.returns && may_stop(func, cx, ranges) {
-            outcome.demands = demands(func, ranges);
+            outcome.constraints = constraints(func, ranges);
         }
         outcome
     }
@@ -80,14 +80,14 @@ impl Outcome {
 }
 
 /// What holds of the arguments in each run that returns.
-pub(super) fn demands(func: &Function, ranges: &Ranges) -> Demands {
+pub(super) fn constraints(func: &Function, ranges: &Ranges) -> Constraints {
     let exits: SmallVec<[Value; 8]> = live_exits(func, ranges).collect();
-    let demand = |(index, &param): (usize, &Value)| {
+    let constraint = |(index, &param): (usize, &Value)| {
         let range =
             exits.iter().map(|&exit| ranges.at(param, exit)).fold(Range::EMPTY, Range::join);
         (!ranges.of(param).is_within(&range)).then_some((index, range))
     };
-    func.params(func.entry()).iter().enumerate().filter_map(demand).collect()
+    func.params(func.entry()).iter().enumerate().filter_map(constraint).collect()
 }
 
 /// The instructions at which some run may return.
@@ -103,7 +103,7 @@ fn may_stop(func: &Function, cx: &Context<'_>, ranges: &Ranges) -> bool {
         Op::Call { .. } => {
             let outcome =
                 cx.decls.direct_callee(func, inst).and_then(|id| cx.summaries().outcome(id));
-            outcome.is_some_and(|outcome| !outcome.returns || !outcome.demands.is_empty())
+            outcome.is_some_and(|outcome| !outcome.returns || !outcome.constraints.is_empty())
         }
         _ => false,
     })

@@ -188,7 +188,7 @@ impl<C: Checker> Executor<'_, C> {
             value.is_none_or(|value| it.args[*index].object().is_some() || range.contains(value))
         };
         let outcome = it.callee.and_then(|id| cx.summaries().outcome(id));
-        let returns = outcome.is_none_or(|it| it.returns && it.demands.iter().all(is_met));
+        let returns = outcome.is_none_or(|it| it.returns && it.constraints.iter().all(is_met));
         if !returns {
             self.stop(state);
         }

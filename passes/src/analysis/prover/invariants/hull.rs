@@ -44,13 +44,13 @@ fn euclid(residue: u64, limit: i64) -> (i64, i64) {
 pub(super) type Equality = Vec<(usize, i128)>;
 
 #[derive(Debug, Default)]
-pub(super) struct Hull {
+pub(super) struct AffineHull {
     origin: Vec<u64>,
     /// The directions, in reduced row echelon form, each with its pivot.
     rows: Vec<(usize, Vec<u64>)>,
 }
 
-impl Hull {
+impl AffineHull {
     pub fn add(&mut self, point: &[i128]) {
         if self.origin.is_empty() {
             self.origin = point.iter().map(|&it| reduce(it)).collect();
@@ -108,7 +108,7 @@ mod tests {
 
     #[test]
     fn fractions_come_back_as_whole_coefficients() {
-        let mut hull = Hull::default();
+        let mut hull = AffineHull::default();
         for (x, y) in [(0, 0), (2, 0), (0, 3), (-4, 9)] {
             hull.add(&[x, y, 7 + x / 2 - 5 * y / 3]);
         }

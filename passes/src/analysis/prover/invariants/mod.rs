@@ -5,14 +5,14 @@
 //! saw. While the solver finds a state that reaches a relation and lies outside it, that state is
 //! joined in. What is left when there is none is inductive.
 //!
-//! Soundness rests on that last round alone: `hints`, `templates` and `domain` only guess.
+//! Soundness rests on that last check alone: `hints`, `templates` and `domain` only guess.
 
-mod curves;
 mod domain;
 mod hints;
 mod hull;
+mod polynomials;
+mod strided;
 mod templates;
-mod track;
 
 use std::collections::BTreeMap;
 
@@ -27,8 +27,8 @@ use crate::framework::Budget;
 use crate::logic::{Answer, Solver};
 use crate::logic::{Formula, Linear, Substitution, Symbol, Terms};
 
-/// The steps for trying one guess at one step, apart from those for each premise.
-const GUESS_STEPS: u64 = 100_000;
+/// The steps for trying one candidate at one step, apart from those for each premise.
+const CANDIDATE_STEPS: u64 = 100_000;
 
 /// How much an invariant can express.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,10 +55,10 @@ struct Site {
 type Invariants = FxHashMap<usize, Vec<Formula>>;
 
 /// What is known at each step of a slice.
-pub(super) struct Knowledge<'a> {
+pub(super) struct Inference<'a> {
     slice: &'a Slice<'a>,
     /// Where a relation must be shown, by ascending step.
-    duties: Vec<Site>,
+    obligations: Vec<Site>,
     /// Where one may be used by all later steps, by ascending step.
     uses: Vec<Site>,
     proved: Invariants,
@@ -66,7 +66,7 @@ pub(super) struct Knowledge<'a> {
     pub solver: Solver,
 }
 
-/// How far one duty has got in one inference.
+/// How far one obligation has got in one inference.
 #[derive(Default)]
 struct Progress {
     is_met: bool,
@@ -74,10 +74,10 @@ struct Progress {
     proofs: FxHashMap<Formula, Vec<Formula>>,
 }
 
-impl<'a> Knowledge<'a> {
+impl<'a> Inference<'a> {
     /// With no invariants yet.
-    pub fn new(slice: &'a Slice<'a>) -> Knowledge<'a> {
-        let (model, mut duties, mut uses) = (slice.model, Vec::new(), Vec::new());
+    pub fn new(slice: &'a Slice<'a>) -> Inference<'a> {
+        let (model, mut obligations, mut uses) = (slice.model, Vec::new(), Vec::new());
         for (index, step) in slice.steps.iter().enumerate() {
             let (guard, values) = step.parts();
             let site = |relation: usize, skipped, values: Vec<Linear>| {
@@ -86,29 +86,35 @@ impl<'a> Knowledge<'a> {
             };
             match **step {
                 Step::Enter { relation, .. } => {
-                    duties.push(site(relation, 0, values.to_vec()));
+                    obligations.push(site(relation, 0, values.to_vec()));
                     uses.push(site(relation, 0, Vec::new()));
                 }
-                Step::Repeat { relation, .. } => duties.push(site(relation, 0, values.to_vec())),
+                Step::Repeat { relation, .. } => {
+                    obligations.push(site(relation, 0, values.to_vec()))
+                }
                 Step::Begin(procedure) => {
                     uses.push(site(model.procedures[procedure].entry, 0, Vec::new()))
                 }
                 Step::Call { procedure, ref results, .. } => {
-                    duties.push(site(model.procedures[procedure].entry, 0, values.to_vec()));
+                    obligations.push(site(model.procedures[procedure].entry, 0, values.to_vec()));
                     let all =
                         values.iter().cloned().chain(results.iter().map(|&it| Linear::of(it)));
                     uses.push(site(model.procedures[procedure].exit, 0, all.collect()));
                 }
                 Step::Return { procedure, .. } => {
                     let inputs = model.inputs(procedure).len();
-                    duties.push(site(model.procedures[procedure].exit, inputs, values.to_vec()));
+                    obligations.push(site(
+                        model.procedures[procedure].exit,
+                        inputs,
+                        values.to_vec(),
+                    ));
                 }
                 _ => {}
             }
         }
-        Knowledge {
+        Inference {
             slice,
-            duties,
+            obligations,
             uses,
             proved: Invariants::default(),
             hints: None,
@@ -118,7 +124,7 @@ impl<'a> Knowledge<'a> {
 
     /// Whether there is any place for an invariant.
     pub fn has_relations(&self) -> bool {
-        !self.duties.is_empty()
+        !self.obligations.is_empty()
     }
 
     /// Reads the hints, and makes `seen` collect the states that inference starts from.
@@ -142,7 +148,7 @@ impl<'a> Knowledge<'a> {
         &mut self,
         terms: &mut Terms,
         index: usize,
-        guesses: &Invariants,
+        candidates: &Invariants,
         budget: &mut Budget,
     ) -> Vec<Formula> {
         let start = self.slice.start_of(index);
@@ -153,7 +159,7 @@ impl<'a> Knowledge<'a> {
         let mut premises: Vec<_> = self.slice.steps[start..index].iter().filter_map(fact).collect();
         for site in self.uses.iter_mut().filter(|site| (start..index).contains(&site.step)) {
             for &formula in
-                [&self.proved, guesses].iter().filter_map(|it| it.get(&site.relation)).flatten()
+                [&self.proved, candidates].iter().filter_map(|it| it.get(&site.relation)).flatten()
             {
                 premises.extend(
                     site.values.formula(terms, formula).map(|it| terms.implies(site.guard, it)),
@@ -175,7 +181,7 @@ impl<'a> Knowledge<'a> {
     ) {
         let Some(hints) = self.hints.take() else { return };
         let mut domains = BTreeMap::new();
-        for site in &self.duties {
+        for site in &self.obligations {
             if !domains.contains_key(&site.relation) && !budget.is_spent() {
                 let about = (&hints.packs[&site.relation], &seen.samples[&site.relation]);
                 domains.insert(
@@ -191,7 +197,7 @@ impl<'a> Knowledge<'a> {
         self.hints = Some(hints);
     }
 
-    /// Grows `domains` until every duty is met.
+    /// Grows `domains` until every obligation is met.
     fn weaken(
         &mut self,
         terms: &mut Terms,
@@ -202,34 +208,35 @@ impl<'a> Knowledge<'a> {
         // Formulas that are never guessed: those that are known, and those that have failed.
         let mut settled: FxHashSet<_> =
             self.proved.iter().flat_map(|(&at, all)| all.iter().map(move |&it| (at, it))).collect();
-        let mut guesses = Invariants::default();
+        let mut candidates = Invariants::default();
         let mut stale: Vec<_> = domains.keys().copied().collect();
-        let mut progress: Vec<_> = self.duties.iter().map(|_| Progress::default()).collect();
+        let mut progress: Vec<_> = self.obligations.iter().map(|_| Progress::default()).collect();
         loop {
             for relation in stale.drain(..) {
                 let mut formulas = domains.get_mut(&relation)?.formulas(terms, budget);
                 formulas.retain(|&it| !settled.contains(&(relation, it)));
-                guesses.insert(relation, formulas);
+                candidates.insert(relation, formulas);
                 let first_use =
                     self.uses.iter().find(|it| it.relation == relation).map_or(0, |it| it.step);
-                for (duty, progress) in self.duties.iter().zip(&mut progress) {
-                    progress.is_met &= duty.relation != relation && duty.step <= first_use;
+                for (obligation, progress) in self.obligations.iter().zip(&mut progress) {
+                    progress.is_met &=
+                        obligation.relation != relation && obligation.step <= first_use;
                 }
             }
             budget.spend(progress.len() as u64);
-            let Some(duty) = progress.iter().position(|it| !it.is_met) else {
-                return Some(guesses);
+            let Some(obligation) = progress.iter().position(|it| !it.is_met) else {
+                return Some(candidates);
             };
-            let relation = self.duties[duty].relation;
+            let relation = self.obligations[obligation].relation;
             let failures = self.check(
                 terms,
-                duty,
-                &guesses,
-                &mut progress[duty],
+                obligation,
+                &candidates,
+                &mut progress[obligation],
                 &hints.packs[&relation].symbols,
                 budget,
             )?;
-            progress[duty].is_met = failures.is_empty();
+            progress[obligation].is_met = failures.is_empty();
             stale.extend((!failures.is_empty()).then_some(relation));
             for (formula, state) in failures {
                 settled.insert((relation, formula));
@@ -240,24 +247,25 @@ impl<'a> Knowledge<'a> {
         }
     }
 
-    /// Tries each guess at one duty. Gives those that failed, with the values of `symbols` that
-    /// show it; if there are any, others may have been skipped.
+    /// Tries each candidate at one obligation. Gives those that failed, with the values of
+    /// `symbols` that show it; if there are any, others may have been skipped.
     fn check(
         &mut self,
         terms: &mut Terms,
-        duty: usize,
-        guesses: &Invariants,
+        obligation: usize,
+        candidates: &Invariants,
         progress: &mut Progress,
         symbols: &[Symbol],
         budget: &mut Budget,
     ) -> Option<Vec<(Formula, Option<Vec<i128>>)>> {
-        let premises = self.premises_given(terms, self.duties[duty].step, guesses, budget);
-        let (site, solver) = (&mut self.duties[duty], &mut self.solver);
+        let premises =
+            self.premises_given(terms, self.obligations[obligation].step, candidates, budget);
+        let (site, solver) = (&mut self.obligations[obligation], &mut self.solver);
         let at_hand: FxHashMap<_, _> = premises.iter().copied().zip(0..).collect();
         let mut last_use =
             self.uses.iter_mut().rfind(|it| it.relation == site.relation && it.step < site.step);
         let (mut failures, mut pending) = (Vec::new(), Vec::new());
-        for &formula in guesses.get(&site.relation)?.iter().rev() {
+        for &formula in candidates.get(&site.relation)?.iter().rev() {
             budget.spend(8);
             let proof = progress.proofs.get(&formula);
             if !proof.is_some_and(|proof| proof.iter().all(|it| at_hand.contains_key(it))) {
@@ -268,16 +276,16 @@ impl<'a> Knowledge<'a> {
             }
         }
         while let Some((formula, here)) = pending.pop().filter(|_| !budget.is_spent()) {
-            let breach = terms.and(site.guard, !here);
-            // A guess is most often kept by its own truth a round before.
+            let violation = terms.and(site.guard, !here);
+            // A candidate is most often kept by its own truth an iteration before.
             if let Some(earlier) = &mut last_use
                 && let Some(there) = earlier.values.formula(terms, formula)
             {
                 let premise = terms.implies(earlier.guard, there);
                 at_hand.get(&premise).into_iter().for_each(|&index| solver.suggest(index, premise));
             }
-            let steps = GUESS_STEPS + 100 * premises.len() as u64;
-            match budget.lend(steps, |it| solver.solve(terms, &premises, breach, it)) {
+            let steps = CANDIDATE_STEPS + 100 * premises.len() as u64;
+            match budget.lend(steps, |it| solver.solve(terms, &premises, violation, it)) {
                 Answer::Impossible(used) => drop(progress.proofs.insert(formula, used)),
                 answer => {
                     let value = |&it| {

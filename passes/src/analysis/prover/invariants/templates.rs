@@ -106,7 +106,7 @@ impl<'a> Templates<'a> {
         all
     }
 
-    /// Adds each test with as much of another symbol as makes a small round leave it alone.
+    /// Adds each test with as much of another symbol as makes a small iteration leave it alone.
     fn add_balanced_tests(&mut self, terms: &Terms) {
         let (pack, own) = (self.pack, &self.pack.symbols[..self.pack.own]);
         let small = self.samples.changes.iter().filter(|it| it.iter().all(|it| it.abs() <= 8));
@@ -129,7 +129,7 @@ impl<'a> Templates<'a> {
         self.add(terms, Some(sum), true);
     }
 
-    /// Adds the direction of `sum`, with thresholds around where `sum` is zero and a round beyond.
+    /// Adds the direction of `sum`, with thresholds around where `sum` is zero and an iteration beyond.
     fn add(&mut self, terms: &Terms, sum: Option<Linear>, has_stride: bool) {
         let Some((sum, limit)) = sum.as_ref().and_then(cut) else { return };
         let (own, count) = (&self.pack.symbols[..self.pack.own], self.list.len());
@@ -162,7 +162,7 @@ fn drift(sum: &Linear, own: &[Symbol], change: &[i128]) -> Option<i128> {
     Some(sum.evaluate(of)? - sum.offset())
 }
 
-/// The flattest and the steepest of the small steps that rounds took in the plane of two symbols.
+/// The flattest and the steepest of the small steps that iterations took in the plane of two symbols.
 fn slopes(samples: &Samples, a: usize, b: usize) -> Vec<(i128, i128)> {
     let steps = samples.changes.iter().map(|it| (it[a], it[b]));
     let steps = steps.filter(|&(x, y)| x != 0 && y != 0).map(|(x, y)| (x.abs(), y * x.signum()));
@@ -179,7 +179,7 @@ fn slopes(samples: &Samples, a: usize, b: usize) -> Vec<(i128, i128)> {
 }
 
 /// The conditions under which a relation gets invariants of their own: the stretches between the
-/// program's tests, a loop's first round, and each value of a symbol that has few.
+/// program's tests, a loop's first iteration, and each value of a symbol that has few.
 pub(super) fn cases(
     terms: &mut Terms,
     pack: &Pack,

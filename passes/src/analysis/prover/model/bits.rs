@@ -3,13 +3,13 @@
 use minicopt_core::ir::{BinaryOp, Overflow, Type, eval};
 
 use super::control::Builder;
-use super::values::{Kind, Reading, Term, modulus};
+use super::values::{Kind, Signedness, Term, modulus};
 use crate::logic::{Interval, Linear, Rounding, is_simple_mask};
 
 impl Builder<'_> {
     pub(super) fn bitwise(&mut self, op: BinaryOp, ty: Type, operands: &[Term; 2]) -> Option<Term> {
         use BinaryOp::*;
-        let [a, b] = self.operands(operands, ty, Reading::Modular)?;
+        let [a, b] = self.operands(operands, ty, Signedness::Modular)?;
         let is_bit = |it: &Linear| self.terms.bounds_of(it).is_within(Interval::between(0, 1));
         if matches!(op, And | Or | Xor) && is_bit(&a) && is_bit(&b) {
             let [a, b] = [a, b].map(|it| !self.terms.non_positive(&it));
@@ -18,7 +18,7 @@ impl Builder<'_> {
                 Or => self.terms.or(a, b),
                 _ => self.terms.either(a, !b, b),
             };
-            let bit = self.read(&Term::Truth(truth), ty, Reading::Unsigned)?;
+            let bit = self.read(&Term::Truth(truth), ty, Signedness::Unsigned)?;
             return Some(self.term(bit, Kind::new(ty, false)));
         }
         modulus(ty).filter(|_| ty != Type::I1)?;
@@ -30,9 +30,12 @@ impl Builder<'_> {
             (Shl, _, Some(y)) => self.wrapped(a.scaled(1 << (y % u128::from(ty.bits())))?, ty),
             (LShr | AShr, _, Some(y)) => {
                 let kind = Kind::new(ty, op == LShr);
-                let sum = self.read(&operands[0], ty, kind.reading)?;
+                let sum = self.read(&operands[0], ty, kind.signedness)?;
                 let power = Linear::constant(1 << (y % u128::from(ty.bits())))?;
-                Some(Term::Number(self.terms.quotient(&sum, &power, Rounding::Down)?, kind.reading))
+                Some(Term::Number(
+                    self.terms.quotient(&sum, &power, Rounding::Down)?,
+                    kind.signedness,
+                ))
             }
             (And | Or | Xor, Some(mask), _) | (And | Or | Xor, _, Some(mask))
                 if is_simple_mask(mask) =>
@@ -49,7 +52,7 @@ impl Builder<'_> {
             (And | Or | Xor, ..) => {
                 // `a | b` and `a ^ b` follow from `a & b`, which is at most each of them.
                 let kind = Kind::new(ty, true);
-                let [a, b] = self.operands(operands, ty, Reading::Unsigned)?;
+                let [a, b] = self.operands(operands, ty, Signedness::Unsigned)?;
                 let both = self.choose(kind.bounds(), None);
                 let either = a.plus(&b)?.minus(&both)?;
                 for excess in [both.minus(&a)?, both.minus(&b)?, either.shifted(1 - modulus(ty)?)?]
@@ -64,7 +67,7 @@ impl Builder<'_> {
                 } else {
                     either.minus(&both)?
                 };
-                Some(Term::Number(sum, Reading::Unsigned))
+                Some(Term::Number(sum, Signedness::Unsigned))
             }
             _ => None,
         }

@@ -7,9 +7,9 @@ use minicopt_core::library;
 use minicopt_core::stack;
 use rustc_hash::FxHashMap;
 
-use super::control::{Arrival, Builder, Frame};
+use super::control::{Builder, Frame, Incoming};
 use super::paths::Paths;
-use super::shape::is_modelled;
+use super::program::is_modelled;
 use super::values::{Kind, Term};
 use super::{Input, Procedure, Relation, Step};
 use crate::analysis::memory::constant;
@@ -34,18 +34,18 @@ pub(super) struct Procedures {
 
 impl<'a> Builder<'a> {
     /// Models `root`, and then the procedures that it calls.
-    pub(super) fn program(&mut self, root: FuncId, is_start: bool) -> Option<()> {
-        let (world, shape) = (self.world, self.world.shape(root));
+    pub(super) fn model_root(&mut self, root: FuncId, is_start: bool) -> Option<()> {
+        let (program, info) = (self.program, self.program.info(root));
         for number in 0..self.followed.len() {
-            let variable = world.globals.variables[self.followed[number]];
-            let global = &world.module.decls.globals[variable.id];
+            let variable = program.globals.variables[self.followed[number]];
+            let global = &program.module.decls.globals[variable.id];
             let term = match constant::read_initial(global, 0, variable.ty) {
                 Some(Op::Const(bits)) if is_start => self.constant(variable.ty, bits.get()),
                 _ => self.any(self.global_kind(number), Some(Input::Global(variable.id))),
             };
             Rc::make_mut(&mut self.place.globals).push(term);
         }
-        let params = shape.params(shape.func.entry()).zip(self.parameter_kinds(root));
+        let params = info.params(info.func.entry()).zip(self.parameter_kinds(root));
         let arguments =
             params.map(|(it, kind)| self.any(kind, Some(Input::Value(root, it)))).collect();
         self.body(root, arguments, true)?;
@@ -54,11 +54,11 @@ impl<'a> Builder<'a> {
             (self.place.path, self.procedures.context) = (Paths::EMPTY, Some(context));
             self.model.steps.push(Step::Begin(procedure));
             let (inputs, kinds) = (self.model.inputs(procedure).to_vec(), self.parameter_kinds(id));
-            let arguments = self.bind(&inputs, &kinds, &world.globals.used(id));
-            let (guard, values) = match self.body(id, arguments, world.is_whole_program)? {
+            let arguments = self.bind(&inputs, &kinds, &program.globals.used(id));
+            let (guard, values) = match self.body(id, arguments, program.is_whole_program)? {
                 Some(result) => (
                     self.guard(),
-                    self.pack(&result, &self.result_kinds(id), world.globals.written(id)),
+                    self.pack(&result, &self.result_kinds(id), program.globals.written(id)),
                 ),
                 None => (Formula::FALSE, vec![Linear::zero(); self.model.outputs(procedure).len()]),
             };
@@ -69,14 +69,14 @@ impl<'a> Builder<'a> {
     }
 
     fn parameter_kinds(&self, id: FuncId) -> Vec<Kind> {
-        let shape = self.world.shape(id);
-        let params = shape.params(shape.func.entry());
-        params.map(|param| Kind::new(shape.ty(param), shape.is_unsigned(param))).collect()
+        let info = self.program.info(id);
+        let params = info.params(info.func.entry());
+        params.map(|param| Kind::new(info.ty(param), info.is_unsigned(param))).collect()
     }
 
     /// The kind of the result of `id`, unless that has no term.
     fn result_kinds(&self, id: FuncId) -> Vec<Kind> {
-        let ty = self.world.module.decls.funcs[id].signature.result;
+        let ty = self.program.module.decls.funcs[id].signature.result;
         is_modelled(ty).then(|| Kind::new(ty, ty == Type::Ptr)).into_iter().collect()
     }
 
@@ -87,11 +87,11 @@ impl<'a> Builder<'a> {
         arguments: Vec<Term>,
         has_goals: bool,
     ) -> Option<Option<Vec<Term>>> {
-        let shape = self.world.shape(id);
-        let arrival = Arrival { place: self.place.clone(), arguments, time: 0 };
+        let info = self.program.info(id);
+        let incoming = Incoming { place: self.place.clone(), arguments, time: 0 };
         let mut frame = Frame {
-            arrivals: FxHashMap::from_iter([(shape.func.entry(), vec![arrival])]),
-            shape,
+            incoming_edges: FxHashMap::from_iter([(info.func.entry(), vec![incoming])]),
+            info,
             values: FxHashMap::default(),
             returns: Vec::new(),
             taken: Vec::new(),
@@ -100,57 +100,57 @@ impl<'a> Builder<'a> {
         self.procedures.depth += 1;
         stack::grow(|| self.blocks(&mut frame, None))?;
         self.procedures.depth -= 1;
-        let is_complete = frame.arrivals.values().all(Vec::is_empty);
+        let is_complete = frame.incoming_edges.values().all(Vec::is_empty);
         debug_assert!(is_complete, "an edge went against the order of blocks");
         is_complete.then(|| self.merge(frame.returns, &self.result_kinds(id)))
     }
 
     pub(super) fn leave_function(&mut self, frame: &mut Frame<'a>, result: Option<Value>) {
-        let kinds = self.result_kinds(frame.shape.id);
+        let kinds = self.result_kinds(frame.info.id);
         let term = |kind| match result {
             Some(result) => self.value(frame, result),
             None => self.any(kind, None),
         };
         let arguments = kinds.into_iter().map(term).collect();
-        frame.returns.push(Arrival { place: self.place.clone(), arguments, time: 0 });
+        frame.returns.push(Incoming { place: self.place.clone(), arguments, time: 0 });
     }
 
     pub(super) fn call(&mut self, frame: &mut Frame<'a>, inst: Value) -> Option<()> {
-        let (world, func) = (self.world, frame.shape.func);
-        let decls = &world.module.decls;
+        let (program, func) = (self.program, frame.info.func);
+        let decls = &program.module.decls;
         let callee = decls.direct_callee(func, inst).filter(|&id| decls.funcs[id].has_final_body());
         let (Some(id), Op::Call { site, .. }) = (callee, func.op(inst)) else {
             self.call_unknown(frame, inst);
             return Some(());
         };
-        let weight = world.module.body(id)?.value_count();
+        let weight = program.module.body(id)?.value_count();
         let fits = self.size() + weight < self.expansion.size;
         // Only a whole program needs every callee, for its goals. Elsewhere each root would pay for all.
-        if !fits && !world.is_whole_program {
+        if !fits && !program.is_whole_program {
             self.call_unknown(frame, inst);
             return Some(());
         }
-        let (shape, call) = (world.shape(id), func.call(site));
+        let (info, call) = (program.info(id), func.call(site));
         let kinds = self.parameter_kinds(id);
         // An aggregate is passed as the address of a copy.
         let is_plain = |ty| ty != Type::Ptr || call.abi() == Abi::PLAIN;
-        let argument = |(param, kind): (Value, Kind)| match shape.op(param) {
+        let argument = |(param, kind): (Value, Kind)| match info.op(param) {
             Op::Param(index)
-                if is_plain(kind.ty) && shape.func.params(shape.func.entry()).contains(&param) =>
+                if is_plain(kind.ty) && info.func.params(info.func.entry()).contains(&param) =>
             {
                 self.value(frame, call.args[index as usize])
             }
             _ => self.any(kind, None),
         };
-        let arguments: Vec<_> = shape.params(shape.func.entry()).zip(kinds).map(argument).collect();
+        let arguments: Vec<_> = info.params(info.func.entry()).zip(kinds).map(argument).collect();
         let is_constant =
             |it: &Term| matches!(it, Term::Number(sum, _) if sum.as_constant().is_some());
-        let is_finite = !world.graph.is_recursive(id)
+        let is_finite = !program.graph.is_recursive(id)
             || self.expansion.unfolds_recursion && arguments.iter().any(is_constant);
         let has_room = fits && self.procedures.depth < MAX_DEPTH;
         let path = self.place.path;
         let result = match is_finite && has_room {
-            true => self.body(id, arguments, world.is_whole_program)?,
+            true => self.body(id, arguments, program.is_whole_program)?,
             false => Some(self.call_procedure(id, &arguments)),
         };
         match result {
@@ -170,7 +170,7 @@ impl<'a> Builder<'a> {
     }
 
     fn call_procedure(&mut self, id: FuncId, arguments: &[Term]) -> Vec<Term> {
-        let (used, written) = (&self.world.globals.used(id), self.world.globals.written(id));
+        let (used, written) = (&self.program.globals.used(id), self.program.globals.written(id));
         let (kinds, result_kinds) = (self.parameter_kinds(id), self.result_kinds(id));
         let context = self.procedures.context.unwrap_or_else(|| {
             let is_own =
@@ -187,7 +187,7 @@ impl<'a> Builder<'a> {
             self.model.relations.extend([inputs, all].map(|own| Relation { own, header: None }));
             self.model.procedures.push(Procedure { entry, exit: entry + 1 });
             self.procedures.sources.push((id, context));
-            self.work += self.world.shape(id).func.value_count();
+            self.work += self.program.info(id).func.value_count();
         }
         let (guard, values) = (self.guard(), self.pack(arguments, &kinds, used));
         let (results, terms) = self.unpack(&result_kinds, written);
@@ -196,7 +196,7 @@ impl<'a> Builder<'a> {
     }
 
     fn call_unknown(&mut self, frame: &mut Frame<'a>, inst: Value) {
-        let (decls, func) = (&self.world.module.decls, frame.shape.func);
+        let (decls, func) = (&self.program.module.decls, frame.info.func);
         let decl = match func.op(inst) {
             Op::Call { callee, .. } if let Op::FuncAddr(id) = func.op(callee) => {
                 Some(&decls.funcs[id])
@@ -206,14 +206,14 @@ impl<'a> Builder<'a> {
         if decl.is_some_and(|it| it.flags.contains(FuncFlags::NO_RETURN)) {
             return self.assume(Formula::FALSE);
         }
-        self.clobber(&self.world.globals.written_by(decls, func, inst));
-        if !frame.shape.is_needed(inst) {
+        self.clobber(&self.program.globals.written_by(decls, func, inst));
+        if !frame.info.is_needed(inst) {
             return;
         }
         let is_determined = library::certain(decls, func, inst)
             .is_some_and(|contract| contract.meaning != library::Meaning::Random);
         let is_free = decl.is_some_and(|decl| !decl.is_defined) && !is_determined;
-        let input = is_free.then_some(Input::Value(frame.shape.id, inst));
+        let input = is_free.then_some(Input::Value(frame.info.id, inst));
         let is_as_declared = decls.direct_callee(func, inst).is_some();
         let term = match decl.filter(|_| is_as_declared).and_then(Outcome::of_library) {
             Some(Outcome { result, .. }) if !result.is_empty() && func.ty(inst).bits() <= 64 => {

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::calls::Procedures;
 use super::globals::VariableSet;
 use super::paths::{Path, Paths};
-use super::shape::Shape;
+use super::program::FunctionInfo;
 use super::values::{Kind, Term};
-use super::{Event, Expansion, Model, Step, World};
+use super::{Event, Expansion, Model, Program, Step};
 use crate::analysis::Loop;
 use crate::analysis::prover::Claim;
 use crate::logic::{Formula, Linear, Symbol, Terms};
@@ -22,15 +22,15 @@ const MAX_SIZE: usize = 400_000;
 /// The model of the runs that start in `root`, at the start of the program if `is_start` and else
 /// with any globals. None if it would be too large.
 pub(in crate::analysis::prover) fn build<'a>(
-    world: &'a World<'a>,
+    program: &'a Program<'a>,
     root: FuncId,
     is_start: bool,
     expansion: &Expansion,
 ) -> Option<(Model, Terms)> {
-    let near = world.goals.iter().map(|goal| goal.func).take_while(|_| world.is_whole_program);
+    let near = program.goals.iter().map(|goal| goal.func).take_while(|_| program.is_whole_program);
     let mut builder = Builder {
-        world,
-        followed: world.globals.followed(world.graph, root, near),
+        program,
+        followed: program.globals.followed(program.graph, root, near),
         expansion: expansion.clone(),
         terms: Terms::new(),
         model: Model::default(),
@@ -39,7 +39,7 @@ pub(in crate::analysis::prover) fn build<'a>(
         procedures: Procedures::default(),
         work: 0,
     };
-    builder.program(root, is_start)?;
+    builder.model_root(root, is_start)?;
     Some((builder.model, builder.terms))
 }
 
@@ -52,7 +52,7 @@ pub(super) struct Place {
 
 /// One way into a block, or out of a function.
 #[derive(Debug)]
-pub(super) struct Arrival {
+pub(super) struct Incoming {
     pub place: Place,
     pub arguments: Vec<Term>,
     /// How many edges the frame had taken before.
@@ -61,10 +61,10 @@ pub(super) struct Arrival {
 
 /// One copy of a function.
 pub(super) struct Frame<'a> {
-    pub shape: Rc<Shape<'a>>,
+    pub info: Rc<FunctionInfo<'a>>,
     pub values: FxHashMap<Value, Term>,
-    pub arrivals: FxHashMap<Block, Vec<Arrival>>,
-    pub returns: Vec<Arrival>,
+    pub incoming_edges: FxHashMap<Block, Vec<Incoming>>,
+    pub returns: Vec<Incoming>,
     /// The edges taken so far, by target and path.
     pub taken: Vec<(Block, Path)>,
     /// Whether the goals count in this copy.
@@ -73,21 +73,21 @@ pub(super) struct Frame<'a> {
 
 impl Frame<'_> {
     pub fn kind(&self, value: Value) -> Kind {
-        Kind::new(self.shape.ty(value), self.shape.is_unsigned(value))
+        Kind::new(self.info.ty(value), self.info.is_unsigned(value))
     }
 
     pub fn kinds(&self, block: Block) -> Vec<Kind> {
-        self.shape.params(block).map(|param| self.kind(param)).collect()
+        self.info.params(block).map(|param| self.kind(param)).collect()
     }
 
     /// The edges out of the loop `id` that were taken from `time` on.
     pub fn exits(&self, id: Loop, time: usize) -> impl Iterator<Item = (Block, Path)> {
-        self.taken[time..].iter().copied().filter(move |it| !self.shape.loops.contains(id, it.0))
+        self.taken[time..].iter().copied().filter(move |it| !self.info.loops.contains(id, it.0))
     }
 }
 
 pub(super) struct Builder<'a> {
-    pub world: &'a World<'a>,
+    pub program: &'a Program<'a>,
     /// The variable that each of the model's globals is, in ascending order.
     pub followed: Vec<usize>,
     pub expansion: Expansion,
@@ -129,7 +129,7 @@ impl<'a> Builder<'a> {
 
     /// The number in this model of the global whose address `addr` is.
     pub fn global_at(&self, func: &Function, addr: Value) -> Option<usize> {
-        self.followed.binary_search(&self.world.globals.at(func, addr)?).ok()
+        self.followed.binary_search(&self.program.globals.at(func, addr)?).ok()
     }
 
     /// The numbers in this model of the globals in `set`.
@@ -139,7 +139,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn global_kind(&self, number: usize) -> Kind {
-        let variable = self.world.globals.variables[self.followed[number]];
+        let variable = self.program.globals.variables[self.followed[number]];
         Kind::new(variable.ty, variable.is_unsigned)
     }
 
@@ -149,13 +149,17 @@ impl<'a> Builder<'a> {
         Rc::make_mut(&mut self.place.globals)[number] = term;
     }
 
-    /// Moves to where `arrivals` meet, and gives the arguments there.
-    pub fn merge(&mut self, mut arrivals: Vec<Arrival>, kinds: &[Kind]) -> Option<Vec<Term>> {
-        let paths: Vec<_> = arrivals.iter().map(|it| it.place.path).collect();
-        let Arrival { place, mut arguments, .. } = arrivals.pop()?;
+    /// Moves to where `incoming_edges` meet, and gives the arguments there.
+    pub fn merge(
+        &mut self,
+        mut incoming_edges: Vec<Incoming>,
+        kinds: &[Kind],
+    ) -> Option<Vec<Term>> {
+        let paths: Vec<_> = incoming_edges.iter().map(|it| it.place.path).collect();
+        let Incoming { place, mut arguments, .. } = incoming_edges.pop()?;
         let (path, conditions) = self.paths.join(&mut self.terms, &paths);
         self.place = Place { path, ..place };
-        for (other, &condition) in arrivals.iter().zip(&conditions).rev() {
+        for (other, &condition) in incoming_edges.iter().zip(&conditions).rev() {
             self.work += kinds.len() + other.place.globals.len() / 8;
             for ((argument, then), &kind) in arguments.iter_mut().zip(&other.arguments).zip(kinds) {
                 *argument = self.select(condition, [then, argument], kind);
@@ -174,14 +178,14 @@ impl<'a> Builder<'a> {
 
     /// Models `blocks`, which are those of the loop `within` or of the whole function.
     pub fn blocks(&mut self, frame: &mut Frame<'a>, within: Option<Loop>) -> Option<()> {
-        let loops = frame.shape.loops.clone();
+        let loops = frame.info.loops.clone();
         let mut blocks = within.map_or(loops.order(), |id| loops.blocks(id));
         while let Some(&block) = blocks.first() {
             self.work += 1;
             match loops.headed_by(block).filter(|&id| Some(id) != within) {
                 _ if self.size() > MAX_SIZE => return None,
                 Some(id) => {
-                    stack::grow(|| self.cycle(frame, id))?;
+                    stack::grow(|| self.model_loop(frame, id))?;
                     blocks = &blocks[loops.blocks(id).len()..];
                 }
                 None => {
@@ -230,17 +234,17 @@ impl<'a> Builder<'a> {
 
     /// Moves to the start of `block` and gives its arguments, unless nothing has arrived there.
     pub fn arrive(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<Vec<Term>> {
-        self.merge(frame.arrivals.remove(&block)?, &frame.kinds(block))
+        self.merge(frame.incoming_edges.remove(&block)?, &frame.kinds(block))
     }
 
     fn block(&mut self, frame: &mut Frame<'a>, block: Block) -> Option<()> {
-        let shape = frame.shape.clone();
+        let info = frame.info.clone();
         let Some(arguments) = self.arrive(frame, block) else { return Some(()) };
-        frame.values.extend(shape.params(block).zip(arguments));
-        if let Some(&event) = shape.outcomes.get(&block).filter(|_| frame.has_goals) {
+        frame.values.extend(info.params(block).zip(arguments));
+        if let Some(&event) = info.outcomes.get(&block).filter(|_| frame.has_goals) {
             self.model.steps.push(Step::Event { event, guard: self.guard() });
         }
-        for &inst in shape.func.insts(block) {
+        for &inst in info.func.insts(block) {
             if self.guard() == Formula::FALSE {
                 break;
             }
@@ -251,8 +255,8 @@ impl<'a> Builder<'a> {
     }
 
     fn instruction(&mut self, frame: &mut Frame<'a>, block: Block, inst: Value) -> Option<()> {
-        let (shape, world) = (frame.shape.clone(), self.world);
-        let func = shape.func;
+        let (info, program) = (frame.info.clone(), self.program);
+        let func = info.func;
         let condition = match func.op(inst) {
             // Only the widest integers are modelled without bounds.
             Op::Binary { overflow: Overflow::Unbounded, .. } if func.ty(inst) != Type::I128 => {
@@ -262,7 +266,7 @@ impl<'a> Builder<'a> {
             Op::Assert(condition) | Op::Assume(condition) => self.truth(frame, condition),
             _ => Formula::TRUE,
         };
-        for &goal in shape.goals.get(&inst).filter(|_| frame.has_goals).into_iter().flatten() {
+        for &goal in info.goals.get(&inst).filter(|_| frame.has_goals).into_iter().flatten() {
             self.goal(frame, goal, condition);
         }
         self.assume(condition);
@@ -274,8 +278,8 @@ impl<'a> Builder<'a> {
             }
             op if op.is_terminator() => self.terminator(frame, block, op),
             _ => {
-                self.clobber(&world.globals.written_by(&world.module.decls, func, inst));
-                if shape.is_needed(inst) {
+                self.clobber(&program.globals.written_by(&program.module.decls, func, inst));
+                if info.is_needed(inst) {
                     let term = self
                         .compute(frame, inst)
                         .unwrap_or_else(|| self.any(frame.kind(inst), None));
@@ -295,7 +299,7 @@ impl<'a> Builder<'a> {
     }
 
     fn equals(&mut self, frame: &mut Frame<'a>, value: Value, bits: u128) -> Formula {
-        let operands = [self.value(frame, value), self.constant(frame.shape.ty(value), bits)];
+        let operands = [self.value(frame, value), self.constant(frame.info.ty(value), bits)];
         self.compare(Predicate::Eq, frame.kind(value), &operands).unwrap_or_else(|| {
             let coin = self.choose(Kind::new(Type::I1, true).bounds(), None);
             self.terms.non_positive(&coin)
@@ -303,7 +307,7 @@ impl<'a> Builder<'a> {
     }
 
     fn goal(&mut self, frame: &mut Frame<'a>, goal: usize, condition: Formula) {
-        let (data, guard, func) = (&self.world.goals[goal], self.guard(), frame.shape.func);
+        let (data, guard, func) = (&self.program.goals[goal], self.guard(), frame.info.func);
         for (subject, it) in data.subjects.iter().enumerate() {
             let term = self.value(frame, it.value);
             let value = self.number(&term, Kind::new(func.ty(it.value), it.is_unsigned));
@@ -328,7 +332,7 @@ impl<'a> Builder<'a> {
             }
             Op::Switch { value, cases } => {
                 let (mut conditions, mut other) = (vec![Formula::TRUE], Formula::TRUE);
-                for &case in frame.shape.func.cases(cases) {
+                for &case in frame.info.func.cases(cases) {
                     let is_case = self.equals(frame, value, case);
                     conditions.push(self.terms.and(other, is_case));
                     other = self.terms.and(other, !is_case);
@@ -340,22 +344,23 @@ impl<'a> Builder<'a> {
             Op::FallOff => return self.leave_function(frame, None),
             _ => Vec::new(),
         };
-        let (shape, from) = (frame.shape.clone(), self.place.path);
+        let (info, from) = (frame.info.clone(), self.place.path);
         for (index, condition) in conditions.into_iter().enumerate() {
             self.place.path = self.paths.extend(&mut self.terms, from, condition);
             if self.guard() == Formula::FALSE {
                 continue;
             }
             let edge = EdgeRef { from: block, index: index as u32 };
-            let target = edge.get(shape.func).target;
-            let argument = |param| match shape.argument(param, edge) {
+            let target = edge.get(info.func).target;
+            let argument = |param| match info.argument(param, edge) {
                 Some(argument) => self.value(frame, argument),
                 None => self.any(frame.kind(param), None),
             };
-            let arguments = shape.params(target).map(argument).collect();
-            let arrival = Arrival { place: self.place.clone(), arguments, time: frame.taken.len() };
+            let arguments = info.params(target).map(argument).collect();
+            let incoming =
+                Incoming { place: self.place.clone(), arguments, time: frame.taken.len() };
             frame.taken.push((target, self.place.path));
-            frame.arrivals.entry(target).or_default().push(arrival);
+            frame.incoming_edges.entry(target).or_default().push(incoming);
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Branches are gone: each step has a guard, the formula under which a run gets there, and a value
 //! at a join is a choice between terms. Calls are inlined where they can be. What is left of
-//! control is loops, whose variables are free symbols that each round sets anew, and procedures.
+//! control is loops, whose variables are free symbols that each iteration sets anew, and procedures.
 //!
 //! Every run of the program is a run of its model. The model may have more, since what is not
 //! understood, such as a float or most of memory, is any value of its type.
@@ -10,10 +10,10 @@
 mod bits;
 mod calls;
 mod control;
-mod cycles;
 mod globals;
+mod loops;
 mod paths;
-mod shape;
+mod program;
 mod slice;
 mod values;
 
@@ -21,7 +21,7 @@ use minicopt_core::ir::{Block, FuncId, GlobalId, Value};
 use rustc_hash::FxHashMap;
 
 pub(super) use self::control::build;
-pub(super) use self::shape::World;
+pub(super) use self::program::Program;
 use crate::logic::{Formula, Linear, Symbol, Walk};
 
 /// Where a value that a user could choose enters the program.
@@ -70,7 +70,7 @@ pub(super) enum Step {
         guard: Formula,
         values: Vec<Linear>,
     },
-    /// Ends a loop's body, and goes round again with these values if the guard is true.
+    /// Ends a loop's body, and repeats it with these values if the guard is true.
     Repeat {
         relation: usize,
         guard: Formula,
@@ -173,7 +173,7 @@ pub(super) struct Slice<'a> {
 /// How much of a program is copied into its model.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Expansion {
-    /// How many rounds of each loop come before it. Those that are missing have none.
+    /// How many iterations of each loop come before it. Those that are missing have none.
     pub peeled: FxHashMap<(FuncId, Block), u32>,
     /// Whether a recursive call with constant arguments is inlined.
     pub unfolds_recursion: bool,

@@ -6,13 +6,13 @@
 use minicopt_core::ir::{BinaryOp, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
 
 use super::control::{Builder, Frame};
-use super::shape::is_modelled;
+use super::program::is_modelled;
 use super::{Input, Step};
 use crate::logic::{Formula, Interval, Linear, Rounding};
 
 /// How a sum stands for the bits of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reading {
+pub(super) enum Signedness {
     Signed,
     Unsigned,
     /// They are congruent.
@@ -22,14 +22,14 @@ pub(super) enum Reading {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Term {
     Truth(Formula),
-    Number(Linear, Reading),
+    Number(Linear, Signedness),
 }
 
 /// A type, and how its values are read.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Kind {
     pub ty: Type,
-    pub reading: Reading,
+    pub signedness: Signedness,
 }
 
 /// How many values `ty` has. The widest types have too many: they are always read as signed, and
@@ -41,14 +41,14 @@ pub(super) fn modulus(ty: Type) -> Option<i128> {
 impl Kind {
     pub fn new(ty: Type, is_unsigned: bool) -> Kind {
         let is_unsigned = ty == Type::I1 || is_unsigned && modulus(ty).is_some();
-        Kind { ty, reading: if is_unsigned { Reading::Unsigned } else { Reading::Signed } }
+        Kind { ty, signedness: if is_unsigned { Signedness::Unsigned } else { Signedness::Signed } }
     }
 
     pub fn bounds(self) -> Interval {
-        match (modulus(self.ty), self.reading) {
-            (Some(count), Reading::Unsigned) => Interval::between(0, count - 1),
-            (Some(count), Reading::Signed) => Interval::between(-count / 2, count / 2 - 1),
-            (None, Reading::Unsigned) => Interval::new(Some(0), None),
+        match (modulus(self.ty), self.signedness) {
+            (Some(count), Signedness::Unsigned) => Interval::between(0, count - 1),
+            (Some(count), Signedness::Signed) => Interval::between(-count / 2, count / 2 - 1),
+            (None, Signedness::Unsigned) => Interval::new(Some(0), None),
             _ => Interval::ALL,
         }
     }
@@ -72,7 +72,7 @@ impl Builder<'_> {
     pub(super) fn term(&mut self, sum: Linear, kind: Kind) -> Term {
         match kind.ty {
             Type::I1 => Term::Truth(!self.terms.non_positive(&sum)),
-            _ => Term::Number(self.terms.abbreviate(sum), kind.reading),
+            _ => Term::Number(self.terms.abbreviate(sum), kind.signedness),
         }
     }
 
@@ -92,26 +92,27 @@ impl Builder<'_> {
     pub(super) fn constant(&mut self, ty: Type, bits: u128) -> Term {
         match Linear::constant(ty.to_signed(bits)) {
             _ if ty == Type::I1 => Term::Truth(Formula::of(bits != 0)),
-            Some(sum) => Term::Number(sum, Reading::Signed),
+            Some(sum) => Term::Number(sum, Signedness::Signed),
             None => self.any(Kind::new(ty, false), None),
         }
     }
 
     /// `term` as a number of `kind`.
     pub(super) fn number(&mut self, term: &Term, kind: Kind) -> Linear {
-        self.read(term, kind.ty, kind.reading).unwrap_or_else(|| self.choose(kind.bounds(), None))
+        self.read(term, kind.ty, kind.signedness)
+            .unwrap_or_else(|| self.choose(kind.bounds(), None))
     }
 
-    pub(super) fn read(&mut self, term: &Term, ty: Type, reading: Reading) -> Option<Linear> {
+    pub(super) fn read(&mut self, term: &Term, ty: Type, signedness: Signedness) -> Option<Linear> {
         let (sum, own) = match term {
             Term::Number(sum, own) => (sum, *own),
             Term::Truth(truth) => {
-                let one = if reading == Reading::Signed { -1 } else { 1 };
+                let one = if signedness == Signedness::Signed { -1 } else { 1 };
                 return self.terms.choose(*truth, &one.into(), &0.into());
             }
         };
-        let wanted = Kind { ty, reading }.bounds();
-        let bounds = self.terms.bounds_of(sum).meet(Kind { ty, reading: own }.bounds());
+        let wanted = Kind { ty, signedness }.bounds();
+        let bounds = self.terms.bounds_of(sum).meet(Kind { ty, signedness: own }.bounds());
         if bounds.is_within(wanted) {
             return Some(sum.clone());
         }
@@ -148,11 +149,11 @@ impl Builder<'_> {
             return term.clone();
         }
         let kind = frame.kind(value);
-        match frame.shape.op(value) {
+        match frame.info.op(value) {
             Op::Const(bits) => self.constant(kind.ty, bits.get()),
             Op::SlotAddr(_) => {
                 let bounds = kind.bounds().meet(Interval::new(Some(1), None));
-                Term::Number(self.choose(bounds, None), kind.reading)
+                Term::Number(self.choose(bounds, None), kind.signedness)
             }
             _ => self.any(kind, None),
         }
@@ -170,13 +171,13 @@ impl Builder<'_> {
 
     /// The result of an instruction that has no effect, unless that is not understood.
     pub(super) fn compute(&mut self, frame: &mut Frame<'_>, inst: Value) -> Option<Term> {
-        let (kind, input) = (frame.kind(inst), Some(Input::Value(frame.shape.id, inst)));
+        let (kind, input) = (frame.kind(inst), Some(Input::Value(frame.info.id, inst)));
         let ty = kind.ty;
-        Some(match frame.shape.op(inst) {
-            Op::Copy(arg) if frame.shape.op(arg) == Op::Undef => self.any(kind, input),
+        Some(match frame.info.op(inst) {
+            Op::Copy(arg) if frame.info.op(arg) == Op::Undef => self.any(kind, input),
             Op::Copy(arg) | Op::Unary { op: UnaryOp::Freeze, arg } => self.value(frame, arg),
             Op::Load { addr, .. } => {
-                self.place.globals[self.global_at(frame.shape.func, addr)?].clone()
+                self.place.globals[self.global_at(frame.info.func, addr)?].clone()
             }
             Op::Cmp { pred, lhs, rhs } if !pred.is_float() => {
                 let operands = [lhs, rhs].map(|it| self.value(frame, it));
@@ -191,18 +192,19 @@ impl Builder<'_> {
                 let [then, otherwise] = [then, otherwise].map(|it| self.value(frame, it));
                 self.select(condition, [&then, &otherwise], kind)
             }
-            Op::Cast { op, arg } if is_modelled(frame.shape.ty(arg)) => {
-                let (term, from) = (self.value(frame, arg), frame.shape.ty(arg));
+            Op::Cast { op, arg } if is_modelled(frame.info.ty(arg)) => {
+                let (term, from) = (self.value(frame, arg), frame.info.ty(arg));
                 match op {
-                    CastOp::SExt => {
-                        Term::Number(self.read(&term, from, Reading::Signed)?, Reading::Signed)
-                    }
+                    CastOp::SExt => Term::Number(
+                        self.read(&term, from, Signedness::Signed)?,
+                        Signedness::Signed,
+                    ),
                     // The result has no sign bit, so it reads the same either way.
                     CastOp::ZExt => {
-                        Term::Number(self.read(&term, from, Reading::Unsigned)?, kind.reading)
+                        Term::Number(self.read(&term, from, Signedness::Unsigned)?, kind.signedness)
                     }
                     CastOp::Trunc => {
-                        let sum = self.read(&term, from, Reading::Modular)?;
+                        let sum = self.read(&term, from, Signedness::Modular)?;
                         self.wrapped(sum, ty)?
                     }
                     CastOp::PtrToInt | CastOp::IntToPtr => term,
@@ -211,19 +213,19 @@ impl Builder<'_> {
             }
             Op::PtrAdd { base, index, scale } => {
                 let [base, index] = [base, index].map(|it| self.value(frame, it));
-                let [base, index] = self.operands(&[base, index], ty, Reading::Modular)?;
+                let [base, index] = self.operands(&[base, index], ty, Signedness::Modular)?;
                 self.wrapped(base.combine(1, &index, scale.into())?, ty)?
             }
             Op::Random { low, high } if ty != Type::I1 => {
                 let ends = [low, high].map(|it| self.value(frame, it));
-                let [low, high] = self.operands(&ends, ty, Reading::Signed)?;
+                let [low, high] = self.operands(&ends, ty, Signedness::Signed)?;
                 let bounds = self.terms.bounds_of(&low).hull(self.terms.bounds_of(&high));
                 let sum = self.choose(bounds, input);
                 for excess in [low.minus(&sum)?, sum.minus(&high)?] {
                     let is_within = self.terms.non_positive(&excess);
                     self.assume(is_within);
                 }
-                Term::Number(sum, Reading::Signed)
+                Term::Number(sum, Signedness::Signed)
             }
             _ => return None,
         })
@@ -233,18 +235,19 @@ impl Builder<'_> {
         &mut self,
         [a, b]: &[Term; 2],
         ty: Type,
-        reading: Reading,
+        signedness: Signedness,
     ) -> Option<[Linear; 2]> {
-        Some([self.read(a, ty, reading)?, self.read(b, ty, reading)?])
+        Some([self.read(a, ty, signedness)?, self.read(b, ty, signedness)?])
     }
 
     /// The value of `ty` that is congruent to `sum`.
     pub(super) fn wrapped(&mut self, sum: Linear, ty: Type) -> Option<Term> {
-        let term = Term::Number(self.terms.abbreviate(sum), modulus(ty).map(|_| Reading::Modular)?);
+        let term =
+            Term::Number(self.terms.abbreviate(sum), modulus(ty).map(|_| Signedness::Modular)?);
         if ty != Type::I1 {
             return Some(term);
         }
-        let bit = self.read(&term, ty, Reading::Unsigned)?;
+        let bit = self.read(&term, ty, Signedness::Unsigned)?;
         Some(Term::Truth(!self.terms.non_positive(&bit)))
     }
 
@@ -255,17 +258,19 @@ impl Builder<'_> {
         operands: &[Term; 2],
     ) -> Option<Formula> {
         let variable = operands.iter().find_map(|it| match it {
-            Term::Number(sum, own) if *own != Reading::Modular && sum.as_constant().is_none() => {
+            Term::Number(sum, own)
+                if *own != Signedness::Modular && sum.as_constant().is_none() =>
+            {
                 Some(*own)
             }
             _ => None,
         });
-        let reading = match pred {
-            _ if pred.is_signed() => Reading::Signed,
-            _ if pred.is_unsigned() => Reading::Unsigned,
-            _ => variable.unwrap_or(Kind::new(kind.ty, true).reading),
+        let signedness = match pred {
+            _ if pred.is_signed() => Signedness::Signed,
+            _ if pred.is_unsigned() => Signedness::Unsigned,
+            _ => variable.unwrap_or(Kind::new(kind.ty, true).signedness),
         };
-        let [a, b] = self.operands(operands, kind.ty, reading)?;
+        let [a, b] = self.operands(operands, kind.ty, signedness)?;
         let difference = a.minus(&b)?;
         use Predicate::*;
         match pred {
@@ -286,13 +291,13 @@ impl Builder<'_> {
         operands: &[Term; 2],
     ) -> Option<Term> {
         use BinaryOp::*;
-        let reading = match op {
+        let signedness = match op {
             And | Or | Xor | Shl | LShr | AShr | RotL => return self.bitwise(op, ty, operands),
-            UDiv | URem => Reading::Unsigned,
-            Add | Sub | Mul if overflow == Overflow::Wrap => Reading::Modular,
-            _ => Reading::Signed,
+            UDiv | URem => Signedness::Unsigned,
+            Add | Sub | Mul if overflow == Overflow::Wrap => Signedness::Modular,
+            _ => Signedness::Signed,
         };
-        let [a, b] = self.operands(operands, ty, reading)?;
+        let [a, b] = self.operands(operands, ty, signedness)?;
         let sum = match op {
             Add => a.plus(&b)?,
             Sub => a.minus(&b)?,
@@ -301,10 +306,10 @@ impl Builder<'_> {
             SRem | URem => self.terms.remainder(&a, &b, Rounding::TowardZero)?,
             _ => return None,
         };
-        if reading == Reading::Modular || ty == Type::I1 {
+        if signedness == Signedness::Modular || ty == Type::I1 {
             return self.wrapped(sum, ty);
         }
-        let kind = Kind::new(ty, reading == Reading::Unsigned);
+        let kind = Kind::new(ty, signedness == Signedness::Unsigned);
         let fits = self.terms.within(&sum, kind.bounds())?;
         let fits = self.terms.implies(self.guard(), fits);
         self.model.steps.extend((fits != Formula::TRUE).then_some(Step::Fits(fits)));

@@ -3,16 +3,16 @@
 //! Runs find the inputs that break a goal, and the states from which invariants are first guessed.
 //! When there are few enough, trying them all is a proof.
 
+mod inputs;
 mod observe;
-mod picker;
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::inputs::InputGenerator;
 pub(crate) use self::observe::Inputs;
 pub(super) use self::observe::{Observations, Samples};
-use self::picker::Picker;
 use super::model::{Input, Slice, Step};
 use crate::framework::Budget;
 use crate::logic::{Formula, Interval, Linear, Symbol, Terms, Valuation, Walk};
@@ -50,7 +50,7 @@ struct Fork {
     choices: usize,
 }
 
-pub(super) struct Machine<'a> {
+pub(super) struct Simulator<'a> {
     terms: &'a Terms,
     slice: &'a Slice<'a>,
     seen: &'a mut Observations,
@@ -60,25 +60,29 @@ pub(super) struct Machine<'a> {
     at: usize,
     caller: Option<Rc<Caller>>,
     choices: Vec<(Option<Input>, i128)>,
-    /// The round that the loop of each `Repeat` is in.
-    rounds: Vec<u32>,
+    /// The iteration that the loop of each `Repeat` is in.
+    iterations: Vec<u32>,
     work: u64,
     /// While all runs are tried: what was overwritten, and the states that loops have been in.
-    search: Option<Search>,
+    search: Option<Enumeration>,
 }
 
 #[derive(Default)]
-struct Search {
+struct Enumeration {
     trail: Vec<(Symbol, i128)>,
     visited: FxHashSet<(usize, Vec<i128>)>,
     live: FxHashMap<usize, Rc<[Symbol]>>,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(terms: &'a Terms, slice: &'a Slice<'a>, seen: &'a mut Observations) -> Machine<'a> {
-        let (values, rounds) = (Valuation::default(), vec![0; slice.steps.len()]);
+impl<'a> Simulator<'a> {
+    pub fn new(
+        terms: &'a Terms,
+        slice: &'a Slice<'a>,
+        seen: &'a mut Observations,
+    ) -> Simulator<'a> {
+        let (values, iterations) = (Valuation::default(), vec![0; slice.steps.len()]);
         let (start, caller, choices, search) = ((0, Vec::new()), None, Vec::new(), None);
-        Machine {
+        Simulator {
             terms,
             slice,
             seen,
@@ -87,7 +91,7 @@ impl<'a> Machine<'a> {
             at: 0,
             caller,
             choices,
-            rounds,
+            iterations,
             work: 0,
             search,
         }
@@ -104,8 +108,8 @@ impl<'a> Machine<'a> {
     pub fn sample(&mut self, count: u64, constants: &[i128], budget: &mut Budget) {
         let share = budget.left() / count * 4;
         for run in 0..count {
-            let mut picker = Picker::new(run, constants);
-            self.run(|symbol, bounds| picker.pick(symbol, bounds), share, budget);
+            let mut generator = InputGenerator::new(run, constants);
+            self.run(|symbol, bounds| generator.pick(symbol, bounds), share, budget);
             if budget.is_spent() || self.choices.is_empty() {
                 break;
             }
@@ -130,8 +134,8 @@ impl<'a> Machine<'a> {
     }
 
     /// Makes every run, depth first, and says whether that succeeded.
-    pub fn exhaust(mut self, budget: &mut Budget) -> bool {
-        self.search = Some(Search::default());
+    pub fn enumerate(mut self, budget: &mut Budget) -> bool {
+        self.search = Some(Enumeration::default());
         let mut forks: Vec<Fork> = Vec::new();
         let is_complete = 'runs: loop {
             match self.advance(budget.left()) {
@@ -243,14 +247,15 @@ impl<'a> Machine<'a> {
             Step::Enter { .. } if !is_on => self.at = partner + 1,
             Step::Enter { relation, ref values, .. } => {
                 let values = self.evaluate(values)?;
-                self.rounds[partner] = 0;
-                return self.start_round(here, relation, values);
+                self.iterations[partner] = 0;
+                return self.start_iteration(here, relation, values);
             }
             Step::Repeat { relation, ref values, .. } => {
                 let next = if is_on { Some(self.evaluate(values)?) } else { None };
-                self.note_round(relation, self.rounds[here], next.as_deref());
-                self.rounds[here] = self.rounds[here].saturating_add(1);
-                return next.map_or(Some(None), |next| self.start_round(partner, relation, next));
+                self.note_iteration(relation, self.iterations[here], next.as_deref());
+                self.iterations[here] = self.iterations[here].saturating_add(1);
+                return next
+                    .map_or(Some(None), |next| self.start_iteration(partner, relation, next));
             }
             Step::Call { procedure, ref values, .. } if is_on => {
                 let values = self.evaluate(values)?;
@@ -284,7 +289,7 @@ impl<'a> Machine<'a> {
 
     /// Goes to the head of the loop that starts at `enter`. A search ends a run there if another
     /// has been in the same state.
-    fn start_round(
+    fn start_iteration(
         &mut self,
         enter: usize,
         relation: usize,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Machine;
+use super::Simulator;
 use crate::analysis::prover::model::{Event, Input};
 use crate::logic::{Interval, Symbol};
 
@@ -20,10 +20,10 @@ pub(in crate::analysis::prover) struct Samples {
     /// The symbols whose values make up a state.
     pub symbols: Vec<Symbol>,
     pub states: Vec<Vec<i128>>,
-    /// What rounds of the loop added to its own symbols.
+    /// What iterations of the loop added to its own symbols.
     pub changes: Vec<Vec<i128>>,
-    /// The most rounds that the loop made in a row.
-    pub rounds: u32,
+    /// The most iterations that the loop made in a row.
+    pub iterations: u32,
     seen: FxHashSet<(bool, Vec<i128>)>,
 }
 
@@ -43,7 +43,7 @@ pub(in crate::analysis::prover) struct Observations {
     pub samples: FxHashMap<usize, Samples>,
 }
 
-impl Machine<'_> {
+impl Simulator<'_> {
     pub(super) fn note_event(&mut self, event: Event) {
         let known = self.seen.events.entry(event).or_default();
         if !event.holds && known.as_ref().is_none_or(|it| it.len() > self.choices.len()) {
@@ -62,18 +62,18 @@ impl Machine<'_> {
         }
     }
 
-    /// Keeps the first and the last rounds of a loop, and ever fewer of those between.
-    pub(super) fn note_round(
+    /// Keeps the first and the last iterations of a loop, and ever fewer of those between.
+    pub(super) fn note_iteration(
         &mut self,
         relation: usize,
-        round: u32,
+        iteration: u32,
         next: Option<&[i128]>,
     ) -> Option<()> {
         let samples = self.seen.samples.get_mut(&relation)?;
-        samples.rounds = samples.rounds.max(round + 1);
-        let is_wanted = (round < 6 || round.is_multiple_of(round.isqrt() | 1))
+        samples.iterations = samples.iterations.max(iteration + 1);
+        let is_wanted = (iteration < 6 || iteration.is_multiple_of(iteration.isqrt() | 1))
             && samples.states.len() < MAX_STATES;
-        if self.search.is_some() || !is_wanted && next.is_some() && round > 40 {
+        if self.search.is_some() || !is_wanted && next.is_some() && iteration > 40 {
             return None;
         }
         self.work += 8 + samples.symbols.len() as u64;

@@ -165,14 +165,14 @@ impl Solver<'_> {
         self.is_circumstantial |= is_for_call
             || has_stores
             || outcome.stops_by_circumstance
-            || !outcome.demands.is_empty();
-        let mut demands = outcome.demands.iter();
+            || !outcome.constraints.is_empty();
+        let mut constraints = outcome.constraints.iter();
         outcome.returns
-            && demands.all(|&(index, range)| self.assume(func.resolve(args[index]), range))
+            && constraints.all(|&(index, range)| self.assume(func.resolve(args[index]), range))
     }
 
     /// The arguments of `call` with their ranges, given whether its result is zero.
-    pub(super) fn demands_of_result(&mut self, call: Value) -> SmallVec<[(Value, Range); 2]> {
+    pub(super) fn constraints_of_result(&mut self, call: Value) -> SmallVec<[(Value, Range); 2]> {
         let (func, cx) = (self.body.func, self.cx);
         let truth = self.view().range(call).truth().filter(|_| !self.premises.is_literal);
         let (Op::Call { site, .. }, Some(callee), Some(truth)) =
@@ -180,8 +180,8 @@ impl Solver<'_> {
         else {
             return SmallVec::new();
         };
-        let demands = cx.summaries().demands_of_result(cx, callee, truth);
-        self.is_circumstantial |= !demands.is_empty();
-        demands.iter().map(|&(index, range)| (func.call(site).args[index], range)).collect()
+        let constraints = cx.summaries().constraints_of_result(cx, callee, truth);
+        self.is_circumstantial |= !constraints.is_empty();
+        constraints.iter().map(|&(index, range)| (func.call(site).args[index], range)).collect()
     }
 }

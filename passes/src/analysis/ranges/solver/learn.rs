@@ -1,7 +1,7 @@
-//! Adds what a test shows to the facts, and keeps what the ways into a block share.
+//! Adds what a test shows to the facts, and keeps what the edges into a block share.
 //!
 //! What they do not share is not quite lost. A merge watches the keys of those facts, and when a
-//! later test rules out all ways in but one, the facts of that way hold again: unit propagation.
+//! later test rules out all incoming edges but one, the facts of that edge hold again: unit propagation.
 //! So a flag carries the test that set it, and a repeated test the values that the first chose.
 
 use minicopt_core::ir::{Block, EdgeRef, Op, Predicate, Value};
@@ -13,12 +13,12 @@ use crate::analysis::ranges::forms::Key;
 use crate::analysis::ranges::imply::{Claims, Implier, Subject};
 use crate::analysis::{Loop, Range};
 
-/// How many of the latest facts of each way into a block are compared.
+/// How many of the latest facts of each edge into a block are compared.
 const JOINED_FACTS: usize = 12;
 /// How many of them a merge watches.
 const WATCHED_FACTS: usize = 3;
-/// A merge with more ways in, or more parameters, is not taken apart again.
-const MOST_WAYS: usize = 8;
+/// A merge with more predecessors, or more parameters, is not taken apart again.
+const MOST_PREDS: usize = 8;
 const MOST_PARAMS: usize = 12;
 /// How many merges and calls lie between a test and the furthest fact that it brings back.
 const DEPTH: u32 = 3;
@@ -45,7 +45,7 @@ impl Solver<'_> {
         let mut keys: SmallVec<[Key; 8]> =
             shared.iter().take(WATCHED_FACTS).map(|it| it.key).collect();
         for node in nodes {
-            if keys.len() < MOST_WAYS {
+            if keys.len() < MOST_PREDS {
                 keys.extend(latest(node).take(WATCHED_FACTS).map(|fact| fact.key));
             }
             shared.retain_mut(|fact| {
@@ -56,7 +56,7 @@ impl Solver<'_> {
                 })
             });
         }
-        if self.may_tell_ways_apart(block) {
+        if self.may_tell_preds_apart(block) {
             keys.dedup();
             self.watchers.extend(keys.into_iter().map(|key| (key, block)));
         }
@@ -101,7 +101,7 @@ impl Solver<'_> {
                 Some(Op::Param(_)) => {
                     let block = value.and_then(|param| self.body.block_of(param));
                     merges.extend(
-                        block.filter(|&it| self.may_tell_ways_apart(it)).map(|it| (it, value)),
+                        block.filter(|&it| self.may_tell_preds_apart(it)).map(|it| (it, value)),
                     );
                 }
                 Some(Op::Call { .. }) => calls.extend(value),
@@ -110,10 +110,10 @@ impl Solver<'_> {
         }
         let Some(depth) = depth.checked_sub(1) else { return true };
         merges.dedup();
-        merges.into_iter().all(|(merge, tested)| self.rule_out_ways(merge, tested, depth))
+        merges.into_iter().all(|(merge, tested)| self.rule_out_preds(merge, tested, depth))
             && calls.into_iter().all(|call| {
-                let demands = self.demands_of_result(call);
-                demands.into_iter().all(|(arg, range)| self.assume_within(arg, range, depth))
+                let constraints = self.constraints_of_result(call);
+                constraints.into_iter().all(|(arg, range)| self.assume_within(arg, range, depth))
             })
     }
 
@@ -179,14 +179,14 @@ impl Solver<'_> {
         self.watchers.get(&key).copied().filter(|&merge| self.dom.dominates(merge, self.block))
     }
 
-    fn may_tell_ways_apart(&self, block: Block) -> bool {
-        (2..=MOST_WAYS).contains(&self.body.cfg.preds(block).len())
+    fn may_tell_preds_apart(&self, block: Block) -> bool {
+        (2..=MOST_PREDS).contains(&self.body.cfg.preds(block).len())
             && self.loops.headed_by(block).is_none()
     }
 
-    /// Learns from the ways into `merge` that the facts still allow, and says whether there is one.
+    /// Learns from the edges into `merge` that the facts still allow, and says whether there is one.
     /// `tested` is its parameter that a test has just narrowed.
-    fn rule_out_ways(&mut self, merge: Block, tested: Option<Value>, depth: u32) -> bool {
+    fn rule_out_preds(&mut self, merge: Block, tested: Option<Value>, depth: u32) -> bool {
         let (base, view) = (self.facts_of_dominator(merge), self.view());
         let params = || self.body.params(merge).take(MOST_PARAMS).enumerate();
         let facts_of = |edge| {
@@ -202,24 +202,26 @@ impl Solver<'_> {
                 .all(|it| self.cursor.get(it.key).is_none_or(|now| now.overlaps(&it.range)))
                 && params().all(fits)
         };
-        let ways: SmallVec<[EdgeRef; MOST_WAYS]> =
+        let edges: SmallVec<[EdgeRef; MOST_PREDS]> =
             self.live_preds(merge).filter(is_allowed).collect();
-        if ways.is_empty() || ways.len() == self.live_preds(merge).count() {
-            return !ways.is_empty();
+        if edges.is_empty() || edges.len() == self.live_preds(merge).count() {
+            return !edges.is_empty();
         }
         let mut news: SmallVec<[(Key, Range, Option<Value>); 8]> = SmallVec::new();
         for (index, param) in params() {
-            let passed =
-                ways.iter().map(|&way| self.argument(way, index)).fold(Range::EMPTY, Range::join);
+            let passed = edges
+                .iter()
+                .map(|&edge| self.argument(edge, index))
+                .fold(Range::EMPTY, Range::join);
             if !passed.is_empty() && !view.range(param).is_within(&passed) {
                 let form = self.forms.of(param);
                 news.push((form.key(), form.range_of_key(passed), Some(param)));
             }
         }
         let mut source = None;
-        if let [way] = ways[..] {
-            news.extend(facts_of(way).map(|fact| (fact.key, fact.range, fact.subject.expand())));
-            source = tested.and_then(|it| Some((self.body.argument(it, way)?, view.range(it))));
+        if let [edge] = edges[..] {
+            news.extend(facts_of(edge).map(|fact| (fact.key, fact.range, fact.subject.expand())));
+            source = tested.and_then(|it| Some((self.body.argument(it, edge)?, view.range(it))));
         }
         let mut merges: SmallVec<[Block; 2]> = SmallVec::new();
         for (key, range, subject) in news {
@@ -232,6 +234,6 @@ impl Solver<'_> {
         }
         merges.truncate(if depth > 0 { 2 } else { 0 });
         source.is_none_or(|(arg, range)| self.assume_within(arg, range, depth))
-            && merges.into_iter().all(|merge| self.rule_out_ways(merge, None, depth - 1))
+            && merges.into_iter().all(|merge| self.rule_out_preds(merge, None, depth - 1))
     }
 }

@@ -66,7 +66,7 @@ pub(super) struct Solver<'a> {
     is_circumstantial: bool,
     /// The block being visited.
     block: Block,
-    /// For each key, the latest merge whose ways in know different things of it.
+    /// For each key, the latest merge whose incoming edges know different things of it.
     watchers: FxHashMap<Key, Block>,
     /// Whether a load may find what a caller or a callee has stored.
     sees_across_calls: bool,

@@ -20,8 +20,9 @@ fn unproved(text: &str) -> Vec<u32> {
 #[test]
 fn a_long_sum_keeps_its_value() {
     let steps = repeat(300, |_| "if (unknown()) { a++; b += 2; }".to_owned());
-    let text =
-        format!("void f(void) {{ int a = 0, b = 0; {steps}\nassert(b == 2 * a);\nassert(a < 9); }}");
+    let text = format!(
+        "void f(void) {{ int a = 0, b = 0; {steps}\nassert(b == 2 * a);\nassert(a < 9); }}"
+    );
     assert_eq!(unproved(&text), [3]);
 }
 

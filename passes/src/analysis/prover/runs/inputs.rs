@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Interval, Symbol};
 
-/// The inputs of one run. Each run has habits of its own, which follow from its number alone.
-pub(super) struct Picker<'a> {
+/// The inputs of one run. Their distribution follows from the run's number alone.
+pub(super) struct InputGenerator<'a> {
     run: u64,
     rng: Rng,
     /// The constants of the program, near which inputs tend to matter.
@@ -14,9 +14,9 @@ pub(super) struct Picker<'a> {
     last: FxHashMap<Symbol, i128>,
 }
 
-impl<'a> Picker<'a> {
-    pub fn new(run: u64, constants: &'a [i128]) -> Picker<'a> {
-        Picker { run, rng: Rng::with_seed(run), constants, last: FxHashMap::default() }
+impl<'a> InputGenerator<'a> {
+    pub fn new(run: u64, constants: &'a [i128]) -> InputGenerator<'a> {
+        InputGenerator { run, rng: Rng::with_seed(run), constants, last: FxHashMap::default() }
     }
 
     /// A value for `symbol`. Some runs keep to their choices, which is how extremes are reached.
@@ -31,7 +31,7 @@ impl<'a> Picker<'a> {
     }
 
     fn fresh(&mut self, bounds: Interval) -> i128 {
-        let Picker { run, ref mut rng, constants, .. } = *self;
+        let InputGenerator { run, ref mut rng, constants, .. } = *self;
         // How rarely a choice is zero, which decides how long `while (brand)` lasts.
         let odds = [2, 12, 4, 3, 2, 40, 2, 6, 150][run as usize % 9];
         let size = [4, 12, 30][run as usize % 3];

@@ -1,14 +1,14 @@
 //! Decides the goals under one root.
 //!
-//! Random runs settle most goals that can fail. Each independent part of the model is then studied
+//! Random runs settle most goals that can fail. Each independent part of the model is then worked on
 //! alone. What is still open gets a second model, in which loops are peeled and recursion unfolds.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::invariants::constants;
-use super::model::{self, Event, Expansion, World};
-use super::runs::{Machine, Observations};
-use super::study::{Study, occasions};
+use super::model::{self, Event, Expansion, Program};
+use super::runs::{Observations, Simulator};
+use super::strategies::{SliceProver, occurrences};
 use super::{Aim, Budget, Goal, Root, Verdict};
 
 /// The budget grows with the number of goals, up to this many.
@@ -22,7 +22,7 @@ const SMALL_MODEL: usize = 400;
 pub(super) struct Plan {
     pub wants_proofs: bool,
     /// Whether a goal is given up once a run has broken it.
-    pub heeds_runs: bool,
+    pub uses_counterexamples: bool,
     /// How many random runs each slice gets.
     pub runs: u64,
     /// The steps for those runs.
@@ -36,7 +36,7 @@ impl Plan {
     fn of(aim: Aim, is_whole_program: bool) -> Plan {
         let proofs = Plan {
             wants_proofs: true,
-            heeds_runs: true,
+            uses_counterexamples: true,
             runs: 64,
             sample_steps: 120_000,
             steps: 48_000_000,
@@ -62,14 +62,14 @@ impl Plan {
             },
             #[cfg(test)]
             Aim::Audit(steps) => {
-                Plan { heeds_runs: false, runs: 1, steps, steps_per_goal: 0, ..proofs }
+                Plan { uses_counterexamples: false, runs: 1, steps, steps_per_goal: 0, ..proofs }
             }
         }
     }
 }
 
 /// What is known so far of the goals under one root.
-pub(super) struct Inquiry<'a> {
+pub(super) struct ProofSearch<'a> {
     pub goals: &'a [Goal],
     pub plan: Plan,
     pub verdicts: BTreeMap<usize, Verdict>,
@@ -80,41 +80,41 @@ pub(super) struct Inquiry<'a> {
 }
 
 /// The verdicts on the goals with these numbers, for the runs from `root`.
-pub(super) fn inquire<'a>(
-    world: &'a World<'a>,
+pub(super) fn verdicts<'a>(
+    program: &'a Program<'a>,
     root: Root,
     goals: &[usize],
     aim: Aim,
 ) -> BTreeMap<usize, Verdict> {
-    let plan = Plan::of(aim, world.is_whole_program);
-    let mut inquiry = Inquiry {
-        goals: world.goals,
+    let plan = Plan::of(aim, program.is_whole_program);
+    let mut search = ProofSearch {
+        goals: program.goals,
         plan,
-        verdicts: goals.iter().map(|&goal| (goal, Verdict::open(&world.goals[goal]))).collect(),
+        verdicts: goals.iter().map(|&goal| (goal, Verdict::open(&program.goals[goal]))).collect(),
         expansion: Expansion { size: plan.model_size, ..Expansion::default() },
         have_held: BTreeSet::new(),
     };
     let mut budget =
         Budget::new(plan.steps + plan.steps_per_goal * goals.len().min(MAX_FUNDED_GOALS) as u64);
     if !goals.is_empty()
-        && budget.lend(budget.left() / 4 * 3, |it| inquiry.try_model(world, root, it))
+        && budget.lend(budget.left() / 4 * 3, |it| search.try_model(program, root, it))
     {
-        inquiry.expansion.unfolds_recursion = true;
-        inquiry.try_model(world, root, &mut budget);
+        search.expansion.unfolds_recursion = true;
+        search.try_model(program, root, &mut budget);
     }
-    inquiry.verdicts
+    search.verdicts
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> ProofSearch<'a> {
     /// Builds a model and works on it. Says whether another, expanded further, could help.
-    fn try_model(&mut self, world: &'a World<'a>, root: Root, budget: &mut Budget) -> bool {
+    fn try_model(&mut self, program: &'a Program<'a>, root: Root, budget: &mut Budget) -> bool {
         let Some((model, mut terms)) =
-            model::build(world, root.func, root.is_start, &self.expansion)
+            model::build(program, root.func, root.is_start, &self.expansion)
         else {
             return false;
         };
         let whole = model.whole();
-        let all = occasions(&whole);
+        let all = occurrences(&whole);
         for goal in self.verdicts.keys().copied().collect::<Vec<_>>() {
             let events = [false, true].map(|holds| Event { goal, holds });
             events.into_iter().filter(|it| !all.contains_key(it)).for_each(|it| self.rule_out(it));
@@ -124,10 +124,10 @@ impl<'a> Inquiry<'a> {
         }
         let (mut seen, constants) = (Observations::default(), constants(&terms, &whole));
         budget.lend(self.plan.sample_steps.min(budget.left() / 8), |it| {
-            Machine::new(&terms, &whole, &mut seen).sample(self.plan.runs, &constants, it);
+            Simulator::new(&terms, &whole, &mut seen).sample(self.plan.runs, &constants, it);
         });
         self.note_runs(&seen);
-        if !self.plan.wants_proofs && !all.keys().any(|&it| self.is_in_doubt(it)) {
+        if !self.plan.wants_proofs && !all.keys().any(|&it| self.is_undecided(it)) {
             return false;
         }
         let mut parts = model.parts(&terms);
@@ -135,14 +135,15 @@ impl<'a> Inquiry<'a> {
         parts.sort_by_key(|part| part.steps.len());
         for (index, part) in parts.iter().enumerate() {
             let share = budget.left() / (parts.len() - index).min(3) as u64;
-            budget.lend(share, |it| Study::new(self, &mut terms, part, &whole).run(it));
+            budget.lend(share, |it| SliceProver::new(self, &mut terms, part, &whole).run(it));
         }
         // A goal may be out of reach because of a part that it shares nothing with.
         let is_unreached = |it: &Event| self.is_open(it.goal) && !self.have_held.contains(&it.goal);
         if parts.iter().any(|it| it.steps.len() < whole.steps.len()) && all.keys().any(is_unreached)
         {
-            budget
-                .lend(budget.left() / 2, |it| Study::new(self, &mut terms, &whole, &whole).run(it));
+            budget.lend(budget.left() / 2, |it| {
+                SliceProver::new(self, &mut terms, &whole, &whole).run(it)
+            });
         }
         !model.relations.is_empty() && all.keys().any(|it| self.is_open(it.goal))
     }
@@ -163,7 +164,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Whether it is worth showing that `event` cannot happen.
-    pub fn is_in_doubt(&self, Event { goal, holds }: Event) -> bool {
+    pub fn is_undecided(&self, Event { goal, holds }: Event) -> bool {
         if !holds {
             return self.is_open(goal);
         }
@@ -175,7 +176,7 @@ impl<'a> Inquiry<'a> {
 
     /// Takes in what runs of the whole model saw.
     pub fn note_runs(&mut self, seen: &Observations) {
-        for (event, inputs) in seen.events.iter().filter(|_| self.plan.heeds_runs) {
+        for (event, inputs) in seen.events.iter().filter(|_| self.plan.uses_counterexamples) {
             if event.holds {
                 self.have_held.insert(event.goal);
             } else if let Some(verdict) = self.verdicts.get_mut(&event.goal) {

@@ -1,44 +1,45 @@
 //! Models loops. One with several entries is first passed through up to its header, which leaves
-//! it one entry. Peeled rounds are further passes, and the last pass stands for all other rounds.
+//! it one entry. Peeled iterations are further passes, and the last pass stands for the rest.
 
 use std::rc::Rc;
 
-use super::control::{Arrival, Builder, Frame, Place};
+use super::control::{Builder, Frame, Incoming, Place};
 use super::paths::Path;
 use super::{Relation, Step};
 use crate::analysis::Loop;
 use crate::logic::{Formula, Linear};
 
 impl<'a> Builder<'a> {
-    pub(super) fn cycle(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<()> {
-        let shape = frame.shape.clone();
-        let (header, start) = (shape.loops.header(id), frame.taken.len());
-        self.work += shape.loops.blocks(id).len();
-        let entries = shape.loops.blocks(id).iter().filter_map(|block| frame.arrivals.get(block));
+    pub(super) fn model_loop(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<()> {
+        let info = frame.info.clone();
+        let (header, start) = (info.loops.header(id), frame.taken.len());
+        self.work += info.loops.blocks(id).len();
+        let entries =
+            info.loops.blocks(id).iter().filter_map(|block| frame.incoming_edges.get(block));
         let entries: Vec<_> = entries.flatten().map(|it| it.place.path).collect();
         if entries.is_empty() {
             return Some(());
         }
-        let has_side_entry = frame.arrivals.get(&header).map_or(0, Vec::len) < entries.len();
+        let has_side_entry = frame.incoming_edges.get(&header).map_or(0, Vec::len) < entries.len();
         let mut passes = Vec::new();
         if has_side_entry {
             passes.extend(self.pass(frame, id)?);
         }
-        for _ in 0..self.expansion.peeled.get(&(shape.id, header)).copied().unwrap_or(0) {
-            if self.size() < self.expansion.size && frame.arrivals.contains_key(&header) {
+        for _ in 0..self.expansion.peeled.get(&(info.id, header)).copied().unwrap_or(0) {
+            if self.size() < self.expansion.size && frame.incoming_edges.contains_key(&header) {
                 passes.extend(self.pass(frame, id)?);
             }
         }
         let kinds = frame.kinds(header);
         if let Some(arguments) = self.arrive(frame, header) {
-            let written = &shape.written[&id];
+            let written = &info.written[&id];
             let (guard, values) = (self.guard(), self.pack(&arguments, &kinds, written));
             let (own, arguments) = self.unpack(&kinds, written);
             let relation = self.model.relations.len();
-            self.model.relations.push(Relation { own, header: Some((shape.id, header)) });
+            self.model.relations.push(Relation { own, header: Some((info.id, header)) });
             self.model.steps.push(Step::Enter { relation, guard, values });
-            let arrival = Arrival { place: self.place.clone(), arguments, time: start };
-            frame.arrivals.insert(header, vec![arrival]);
+            let incoming = Incoming { place: self.place.clone(), arguments, time: start };
+            frame.incoming_edges.insert(header, vec![incoming]);
             passes.extend(self.pass(frame, id)?);
             let (guard, values) = match self.arrive(frame, header) {
                 Some(arguments) => (self.guard(), self.pack(&arguments, &kinds, written)),
@@ -53,22 +54,22 @@ impl<'a> Builder<'a> {
     }
 
     /// Models a loop's blocks once. Gives the runs that leave it, with its escaping values.
-    fn pass(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<Option<Arrival>> {
-        let (shape, time) = (frame.shape.clone(), frame.taken.len());
+    fn pass(&mut self, frame: &mut Frame<'a>, id: Loop) -> Option<Option<Incoming>> {
+        let (info, time) = (frame.info.clone(), frame.taken.len());
         self.blocks(frame, Some(id))?;
         self.work += frame.taken.len() - time;
         let exits: Vec<_> = frame.exits(id, time).map(|it| it.1).collect();
-        let Some(escaping) = shape.escaping.get(&id).filter(|_| !exits.is_empty()) else {
+        let Some(escaping) = info.escaping.get(&id).filter(|_| !exits.is_empty()) else {
             return Some(None);
         };
         let path = self.paths.join(&mut self.terms, &exits).0;
         // A value that this pass did not define is not used after it.
         let term = |&value| match frame.values.get(&value) {
             Some(term) => term.clone(),
-            None => self.constant(shape.ty(value), 0),
+            None => self.constant(info.ty(value), 0),
         };
         let arguments = escaping.iter().map(term).collect();
-        Some(Some(Arrival { place: Place { path, globals: Rc::default() }, arguments, time }))
+        Some(Some(Incoming { place: Place { path, globals: Rc::default() }, arguments, time }))
     }
 
     /// Joins the passes through a loop. If it has one way out, the path there is that of the way in.
@@ -76,11 +77,11 @@ impl<'a> Builder<'a> {
         &mut self,
         frame: &mut Frame<'a>,
         id: Loop,
-        passes: Vec<Arrival>,
+        passes: Vec<Incoming>,
         entries: &[Path],
         start: usize,
     ) {
-        let escaping = frame.shape.escaping.get(&id).cloned().unwrap_or_default();
+        let escaping = frame.info.escaping.get(&id).cloned().unwrap_or_default();
         let kinds: Vec<_> = escaping.iter().map(|&value| frame.kind(value)).collect();
         frame
             .values
@@ -88,12 +89,13 @@ impl<'a> Builder<'a> {
         let mut targets: Vec<_> = frame.exits(id, start).map(|it| it.0).collect();
         targets.dedup();
         let [target] = targets[..] else { return };
-        let (kinds, waiting) = (frame.kinds(target), frame.arrivals.entry(target).or_default());
+        let (kinds, waiting) =
+            (frame.kinds(target), frame.incoming_edges.entry(target).or_default());
         let exits = waiting.extract_if(.., |it| it.time >= start).collect();
         if let Some(arguments) = self.merge(exits, &kinds) {
             let entry = self.paths.join(&mut self.terms, entries).0;
             self.resume(entry);
-            waiting.push(Arrival { place: self.place.clone(), arguments, time: start });
+            waiting.push(Incoming { place: self.place.clone(), arguments, time: start });
         }
     }
 }

@@ -21,7 +21,7 @@ use crate::analysis::{CallGraph, Loop, Loops};
 use crate::framework::ModuleContext;
 
 /// A module and its goals.
-pub(in crate::analysis::prover) struct World<'a> {
+pub(in crate::analysis::prover) struct Program<'a> {
     pub module: &'a Module,
     pub graph: &'a CallGraph,
     pub goals: &'a [Goal],
@@ -30,11 +30,11 @@ pub(in crate::analysis::prover) struct World<'a> {
     pub(super) globals: Globals,
     cx: &'a ModuleContext<'a>,
     goals_by_function: FxHashMap<FuncId, Vec<usize>>,
-    shapes: RefCell<FxHashMap<FuncId, Rc<Shape<'a>>>>,
+    infos: RefCell<FxHashMap<FuncId, Rc<FunctionInfo<'a>>>>,
 }
 
-impl<'a> World<'a> {
-    pub fn new(module: &'a Module, cx: &'a ModuleContext<'a>, goals: &'a [Goal]) -> World<'a> {
+impl<'a> Program<'a> {
+    pub fn new(module: &'a Module, cx: &'a ModuleContext<'a>, goals: &'a [Goal]) -> Program<'a> {
         let has_main = module.decls.func_named("main").is_some_and(|id| module.body(id).is_some());
         let is_whole_program = cx.settings.whole_program && has_main;
         let graph = cx.summaries().graph();
@@ -43,8 +43,8 @@ impl<'a> World<'a> {
         for (number, goal) in goals.iter().enumerate() {
             goals_by_function.entry(goal.func).or_default().push(number);
         }
-        let shapes = RefCell::default();
-        World { module, graph, goals, is_whole_program, globals, cx, goals_by_function, shapes }
+        let infos = RefCell::default();
+        Program { module, graph, goals, is_whole_program, globals, cx, goals_by_function, infos }
     }
 
     /// The numbers of the goals that stand in the function `id`.
@@ -52,9 +52,9 @@ impl<'a> World<'a> {
         self.goals_by_function.get(&id).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn shape(&self, id: FuncId) -> Rc<Shape<'a>> {
-        let mut shapes = self.shapes.borrow_mut();
-        shapes.entry(id).or_insert_with(|| Rc::new(Shape::new(self, id))).clone()
+    pub(super) fn info(&self, id: FuncId) -> Rc<FunctionInfo<'a>> {
+        let mut infos = self.infos.borrow_mut();
+        infos.entry(id).or_insert_with(|| Rc::new(FunctionInfo::new(self, id))).clone()
     }
 }
 
@@ -64,7 +64,7 @@ pub(super) fn is_modelled(ty: Type) -> bool {
 }
 
 /// A function, with its loads read as copies of what was stored where that is known.
-pub(super) struct Shape<'a> {
+pub(super) struct FunctionInfo<'a> {
     pub id: FuncId,
     pub func: &'a Function,
     pub loops: Arc<Loops>,
@@ -85,14 +85,14 @@ pub(super) struct Shape<'a> {
     unsigned: BitVec,
 }
 
-impl<'a> Shape<'a> {
-    fn new(world: &World<'a>, id: FuncId) -> Shape<'a> {
-        let func = world.module.body(id).expect("only bodies are modelled");
-        let cx = world.cx.for_function(&world.module.decls, id);
+impl<'a> FunctionInfo<'a> {
+    fn new(program: &Program<'a>, id: FuncId) -> FunctionInfo<'a> {
+        let func = program.module.body(id).expect("only bodies are modelled");
+        let cx = program.cx.for_function(&program.module.decls, id);
         let memory = cx.get::<MemorySsa>(func);
         let none = BitVec::repeat(false, memory.contents().value_count());
-        let is_global_load = |&inst: &Value| world.globals.loaded_by(func, inst).is_some();
-        let mut shape = Shape {
+        let is_global_load = |&inst: &Value| program.globals.loaded_by(func, inst).is_some();
+        let mut info = FunctionInfo {
             id,
             func,
             loops: cx.get(func),
@@ -106,17 +106,17 @@ impl<'a> Shape<'a> {
             needed: none.clone(),
             unsigned: none,
         };
-        for &goal in world.goals_in(id) {
-            shape.goals.entry(world.goals[goal].anchor).or_default().push(goal);
-            if let Claim::Branch { holds, fails } = world.goals[goal].claim {
-                shape.outcomes.insert(holds, Event { goal, holds: true });
-                shape.outcomes.insert(fails, Event { goal, holds: false });
+        for &goal in program.goals_in(id) {
+            info.goals.entry(program.goals[goal].anchor).or_default().push(goal);
+            if let Claim::Branch { holds, fails } = program.goals[goal].claim {
+                info.outcomes.insert(holds, Event { goal, holds: true });
+                info.outcomes.insert(fails, Event { goal, holds: false });
             }
         }
-        shape.find_needed(world);
-        shape.find_written(world);
-        shape.guess_unsigned();
-        shape
+        info.find_needed(program);
+        info.find_written(program);
+        info.guess_unsigned();
+        info
     }
 
     fn body(&self) -> Body<'_> {
@@ -157,15 +157,15 @@ impl<'a> Shape<'a> {
         self.body().argument(param, edge)
     }
 
-    fn find_needed(&mut self, world: &World<'_>) {
-        let (func, decls) = (self.func, &world.module.decls);
+    fn find_needed(&mut self, program: &Program<'_>) {
+        let (func, decls) = (self.func, &program.module.decls);
         let mut uses: Vec<(Value, Block)> = Vec::new();
         for &block in self.loops.order() {
             for &inst in func.insts(block) {
                 let mut need = |value| uses.push((value, block));
                 match func.op(inst) {
                     Op::Binary { op, rhs, .. } if op.is_division() => need(rhs),
-                    Op::Store { addr, value, .. } if world.globals.at(func, addr).is_some() => {
+                    Op::Store { addr, value, .. } if program.globals.at(func, addr).is_some() => {
                         need(value);
                     }
                     Op::Call { site, .. }
@@ -185,7 +185,7 @@ impl<'a> Shape<'a> {
                     _ => {}
                 }
                 let goals = self.goals.get(&inst).into_iter().flatten();
-                goals.flat_map(|&goal| &world.goals[goal].subjects).for_each(|it| need(it.value));
+                goals.flat_map(|&goal| &program.goals[goal].subjects).for_each(|it| need(it.value));
             }
         }
         let mut escapes = FxHashSet::default();
@@ -220,11 +220,11 @@ impl<'a> Shape<'a> {
         }
     }
 
-    fn find_written(&mut self, world: &World<'_>) {
+    fn find_written(&mut self, program: &Program<'_>) {
         for &block in self.loops.order() {
             let Some(id) = self.loops.innermost(block) else { continue };
             for &inst in self.func.insts(block) {
-                let written = world.globals.written_by(&world.module.decls, self.func, inst);
+                let written = program.globals.written_by(&program.module.decls, self.func, inst);
                 self.written.entry(id).or_default().add_all(&written);
             }
         }
