@@ -54,6 +54,11 @@ pub struct Options {
     pub data_sections: bool,
     /// How the names of files and of the directory are rewritten.
     pub paths: PrefixMap,
+    /// How many registers of each class the allocator may choose from, if not all. It also uses
+    /// those that an instruction or the calling convention demands.
+    pub registers: Option<u8>,
+    /// Whether each function's allocation is described.
+    lists_allocation: bool,
 }
 
 impl Options {
@@ -87,6 +92,23 @@ pub fn listings(
     options: &Options,
 ) -> Result<Vec<(String, String)>, Diagnostic> {
     x86::listings(runtime::expand(module, sources, options)?, sources, options)
+}
+
+/// Compiles `module`, and gives each function's name and a description of its machine code: before
+/// register allocation, the live ranges, and after it.
+pub fn allocations(
+    module: Module,
+    sources: &SourceMap,
+    options: &Options,
+) -> Result<Vec<(String, String)>, Diagnostic> {
+    let options = &Options { lists_allocation: true, ..options.clone() };
+    x86::allocations(runtime::expand(module, sources, options)?, sources, options)
+}
+
+/// Whether `name` is that of a function that the back ends add to a program.
+#[doc(hidden)]
+pub fn is_support(name: &str) -> bool {
+    name.starts_with(runtime::PREFIX)
 }
 
 /// Compiles `module` to a relocatable ELF object.

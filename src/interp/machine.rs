@@ -164,6 +164,9 @@ impl<'a> Machine<'a> {
     }
 
     pub fn report(&mut self, site: Site<'_>) {
+        if let Watcher::Starts(observer) = &mut self.watcher {
+            return observer(site.id, site.inst);
+        }
         let has_result = site.func.ty(site.inst) != Type::Void;
         let result = has_result.then(|| self.read(site, site.inst)).and_then(Datum::assigned);
         // A call by the host takes two frames.

@@ -126,11 +126,22 @@ enum Watcher<'a> {
     Nobody,
     Values(&'a mut dyn FnMut(Event)),
     VolatileAccesses(&'a mut dyn FnMut(VolatileAccess)),
+    Starts(&'a mut dyn FnMut(FuncId, Value)),
 }
 
 /// Runs the `main` of `module`, which must be valid IR. Fails if the output cannot be written.
 pub fn run(module: &Module, options: &Options, streams: Streams<'_>) -> io::Result<Outcome> {
     execute(module, options, streams, Watcher::Nobody)
+}
+
+/// As [`run`], and tells `observer` of each instruction that is about to run. This is slower.
+pub fn profile(
+    module: &Module,
+    options: &Options,
+    streams: Streams<'_>,
+    mut observer: impl FnMut(FuncId, Value),
+) -> io::Result<Outcome> {
+    execute(module, options, streams, Watcher::Starts(&mut observer))
 }
 
 /// Runs `module` on `input`, and keeps what it writes.
@@ -186,6 +197,7 @@ fn execute(
     let (mode, watcher) = match watcher {
         Watcher::Nobody => (Mode::Fast, Watcher::Nobody),
         Watcher::Values(observer) => (Mode::Observed, Watcher::Values(observer)),
+        Watcher::Starts(observer) => (Mode::Counted, Watcher::Starts(observer)),
         Watcher::VolatileAccesses(observer) => (Mode::Traced, Watcher::VolatileAccesses(observer)),
     };
     let program = decode::program(module, addresses, mode, options.max_steps.is_some());

@@ -80,6 +80,17 @@ impl Function {
         self.has_aliases = false;
     }
 
+    /// Gives new values now the names that compaction would, if no edit comes before it.
+    #[doc(hidden)]
+    pub fn name_new_values(&mut self) {
+        let defined = self.blocks().flat_map(|it| self.params(it).iter().chain(self.insts(it)));
+        let is_result = |&it: &Value| self.ty(it) != Type::Void && !self.op(it).is_erased();
+        let results: Vec<Value> = defined.copied().filter(is_result).collect();
+        let mut labels: Vec<_> = results.iter().map(|&value| self.label(value)).collect();
+        self.stems.number(self.notes.values().map(|notes| notes.label), labels.iter_mut());
+        results.into_iter().zip(labels).for_each(|(value, label)| self.set_label(value, label));
+    }
+
     /// Drops the slots whose address is never used, with their start and end marks. The body
     /// is compact afterwards if any was dropped, which the result tells.
     pub fn remove_unused_slots(&mut self) -> bool {

@@ -27,13 +27,33 @@ pub struct DomTree {
     preorder: Vec<Block>,
 }
 
+/// What the algorithm has just found out about one block.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub enum DomStep {
+    /// Its number in the depth-first search, and its parent there.
+    Numbered(u32, Option<Block>),
+    /// Its semidominator.
+    Semidominator(Block),
+    /// It has the same immediate dominator as this block, which is not known yet.
+    Deferred(Block),
+    /// Its immediate dominator.
+    Dominator(Block),
+}
+
 impl DomTree {
     /// The dominator tree of `func`. Children stand in reverse postorder, so the tree's preorder
     /// also has each block after its predecessors, unless the edge closes a cycle.
     pub fn new(func: &Function, cfg: &Cfg) -> DomTree {
+        DomTree::observed(func, cfg, |_, _| {})
+    }
+
+    /// As [`new`](DomTree::new), and tells `observe` of each step.
+    #[doc(hidden)]
+    pub fn observed(func: &Function, cfg: &Cfg, observe: impl FnMut(Block, DomStep)) -> DomTree {
         let successors = |block| func.successors(block).rev();
         let predecessors = |block| cfg.preds(block).iter().map(|edge| edge.from);
-        DomTree::of_graph(func.block_count(), func.entry(), successors, predecessors)
+        DomTree::build(func.block_count(), func.entry(), successors, predecessors, observe)
     }
 
     /// The dominator tree of any graph with `count` nodes, such as a reversed one.
@@ -44,8 +64,21 @@ impl DomTree {
         successors: impl Fn(Block) -> S,
         predecessors: impl Fn(Block) -> P,
     ) -> DomTree {
+        DomTree::build(count, root, successors, predecessors, |_, _| {})
+    }
+
+    fn build<S: Iterator<Item = Block>, P: Iterator<Item = Block>>(
+        count: usize,
+        root: Block,
+        successors: impl Fn(Block) -> S,
+        predecessors: impl Fn(Block) -> P,
+        mut observe: impl FnMut(Block, DomStep),
+    ) -> DomTree {
         let search = Search::run(count, root, successors);
-        let dominators = immediate_dominators(&search, predecessors);
+        for ((&block, &parent), number) in search.blocks.iter().zip(&search.parents).zip(0..) {
+            observe(block, DomStep::Numbered(number, (number > 0).then(|| search.block(parent))));
+        }
+        let dominators = immediate_dominators(&search, predecessors, observe);
         let mut sizes = vec![1; search.blocks.len()];
         for number in (1..sizes.len()).rev() {
             sizes[dominators[number] as usize] += sizes[number];
@@ -157,6 +190,10 @@ impl Search {
         search
     }
 
+    fn block(&self, number: u32) -> Block {
+        self.blocks[number as usize]
+    }
+
     fn visit(&mut self, block: Block, parent: u32) -> u32 {
         let number = self.blocks.len() as u32;
         self.numbers[block.index()] = number;
@@ -215,6 +252,7 @@ impl Forest {
 fn immediate_dominators<P: Iterator<Item = Block>>(
     search: &Search,
     predecessors: impl Fn(Block) -> P,
+    mut observe: impl FnMut(Block, DomStep),
 ) -> Vec<u32> {
     let count = search.blocks.len() as u32;
     let unlinked = |node| Link {
@@ -236,6 +274,7 @@ fn immediate_dominators<P: Iterator<Item = Block>>(
                 semidominator = semidominator.min(forest.semidominator(least));
             }
         }
+        observe(search.block(node), DomStep::Semidominator(search.block(semidominator)));
         let next_in_bucket = std::mem::replace(&mut forest.link(semidominator).bucket, node);
         *forest.link(node) =
             Link { ancestor: parent, semidominator, next_in_bucket, ..*forest.link(node) };
@@ -244,12 +283,15 @@ fn immediate_dominators<P: Iterator<Item = Block>>(
             let least = forest.least_above(waiting);
             let has_detour = forest.semidominator(least) < parent;
             dominators[waiting as usize] = if has_detour { least } else { parent };
+            let step = if has_detour { DomStep::Deferred } else { DomStep::Dominator };
+            observe(search.block(waiting), step(search.block(dominators[waiting as usize])));
             waiting = forest.link(waiting).next_in_bucket;
         }
     }
     for node in 1..count as usize {
         if dominators[node] != forest.semidominator(node as u32) {
             dominators[node] = dominators[dominators[node] as usize];
+            observe(search.blocks[node], DomStep::Dominator(search.block(dominators[node])));
         }
     }
     dominators

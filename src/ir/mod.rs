@@ -33,7 +33,7 @@ pub mod verify;
 
 pub use abi::{Abi, Aggregate, Eightbyte, Passing, Signature};
 pub use cfg::{Cfg, EdgeRef};
-pub use domtree::DomTree;
+pub use domtree::{DomStep, DomTree};
 pub use entities::{Block, CallSite, CaseTable, FuncId, GlobalId, Slot, Value};
 pub use frontier::Frontiers;
 pub use function::{Call, Edge, Function, SlotData};

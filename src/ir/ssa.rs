@@ -91,7 +91,19 @@ impl SsaBuilder {
     /// Adds the parameters and arguments that the reads need, and replaces the stand-ins.
     ///
     /// No value flows into or out of a block that the entry cannot reach.
-    pub fn finish(mut self, func: &mut Function, cfg: &Cfg, dom: &DomTree) {
+    pub fn finish(self, func: &mut Function, cfg: &Cfg, dom: &DomTree) {
+        self.finish_observed(func, cfg, dom, |_, _| {});
+    }
+
+    /// As [`finish`](SsaBuilder::finish), and tells `placed` of each new parameter.
+    #[doc(hidden)]
+    pub fn finish_observed(
+        mut self,
+        func: &mut Function,
+        cfg: &Cfg,
+        dom: &DomTree,
+        mut placed: impl FnMut(SsaVariable, Value),
+    ) {
         if self.records.iter().all(|record| record.incoming.is_none()) {
             return;
         }
@@ -106,6 +118,8 @@ impl SsaBuilder {
                 let variable = self.variables[records[0].variable];
                 definitions.find(records, dom, &mut frontiers);
                 Connector { func, cfg, dom, variable, definitions: &mut definitions }.run(records);
+                let params = definitions.sites.iter().filter_map(|site| site.param);
+                params.for_each(|param| placed(records[0].variable, param));
             }
         }
     }

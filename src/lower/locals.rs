@@ -9,6 +9,7 @@ use crate::ir::origins::{Assignment, AssignmentKind, Variable, VariableFlags, Va
 use crate::ir::{Access, BinaryOp, Label, Op, Slot, SlotData, SsaVariable, Stem, Type, Value};
 use crate::sema::{self, ExprId, ExprKind, Init, LocalFlags, LocalId, Part};
 use crate::source::Span;
+use crate::switches::Switch;
 
 /// What `alloca` aligns to by itself.
 const STACK_ALIGN: u32 = 16;
@@ -57,7 +58,9 @@ impl Builder<'_> {
         let needs_memory = self.unit.is_aggregate(local.ty)
             || local.flags.contains(LocalFlags::ADDRESS_TAKEN)
             || is_observed(local)
-            || self.source.calls_setjmp;
+            || self.source.calls_setjmp
+            || (self.unit.rules.switches.has(Switch::VARIABLES_IN_SLOTS)
+                && !local.flags.contains(LocalFlags::ARTIFICIAL));
         if needs_memory {
             let name = if local.name.is_empty() { self.func.stem("tmp") } else { name };
             let mut slot = SlotData::new(name, size, local.align);
@@ -66,6 +69,13 @@ impl Builder<'_> {
             // A jump may pass over the declaration.
             if !self.body.labels.is_empty() {
                 self.fill_slot(local, slot);
+                if local.flags.contains(LocalFlags::STARTS_ZERO)
+                    && !self.unit.is_aggregate(local.ty)
+                {
+                    let address = self.func.floating(Op::SlotAddr(slot), Type::Ptr);
+                    let zero = self.func.int(self.unit.value_type(local.ty), 0);
+                    self.store(Memory::plain(address, local.ty), zero, Span::NONE);
+                }
             }
             return Home::Slot(slot);
         }

@@ -59,6 +59,8 @@ bitflags! {
         const TRACES_OBJECTS = 1 << 22;
         /// No code is made, so what only code would get wrong is no error.
         const ONLY_CHECKS = 1 << 23;
+        /// Each variable lives in a slot, and it is left to `mem2reg` to build the SSA form.
+        const VARIABLES_IN_SLOTS = 1 << 24;
     }
 }
 
@@ -145,7 +147,8 @@ impl Switches {
 
     /// These choices, without those that would hide a fault from the checks.
     pub fn for_checks(&self) -> Switches {
-        Switches { on: self.on | Switch::NO_INTERPOSITION, fill: None, ..self.clone() }
+        let on = (self.on | Switch::NO_INTERPOSITION) - Switch::VARIABLES_IN_SLOTS;
+        Switches { on, fill: None, ..self.clone() }
     }
 
     /// The macros by which a program learns of these choices, and their values. One without a

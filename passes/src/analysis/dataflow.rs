@@ -6,7 +6,13 @@
 use std::collections::BTreeSet;
 
 use cranelift_entity::EntityRef;
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Value};
+
+use crate::framework::{Context, TraceKind, Tracer};
+
+/// The name under which every problem is traced, besides its own.
+pub(super) const ANY: &str = "dataflow";
 
 /// Which way facts flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +31,9 @@ pub trait Dataflow {
     /// Which way its facts flow.
     const DIRECTION: Direction;
 
+    /// The name that `--trace` takes for it, which should be that of its pass.
+    const NAME: &'static str = ANY;
+
     /// The least element, which says that no path gets here.
     fn bottom(&self) -> Self::State;
 
@@ -40,6 +49,11 @@ pub trait Dataflow {
     /// Takes `state` across `edge`, where the target's parameters get the edge's arguments and the
     /// outcome of a branch is known. By default nothing changes.
     fn transfer_edge(&self, _state: &mut Self::State, _func: &Function, _edge: EdgeRef) {}
+
+    /// `state` as text, for a trace.
+    fn describe(&self, _state: &Self::State, _func: &Function) -> String {
+        "a state".to_owned()
+    }
 }
 
 /// The least solution of a problem on one function. Only reachable blocks take part.
@@ -50,8 +64,19 @@ pub struct Solution<P: Dataflow> {
 }
 
 impl<P: Dataflow> Solution<P> {
+    /// Solves `problem` for `func` inside a pass, where `--trace` can show each step.
+    pub fn solve(problem: P, func: &Function, cx: &Context<'_>) -> Solution<P> {
+        let is_traced = cx.is_traced(P::NAME) || cx.is_traced(ANY);
+        let tracer = is_traced.then(|| cx.start_trace(P::NAME));
+        Solution::iterate(problem, func, &cx.get::<Cfg>(func), tracer)
+    }
+
     /// Solves `problem` for `func`, whose graph is `cfg`.
     pub fn new(problem: P, func: &Function, cfg: &Cfg) -> Solution<P> {
+        Solution::iterate(problem, func, cfg, None)
+    }
+
+    fn iterate(problem: P, func: &Function, cfg: &Cfg, tracer: Option<Tracer<'_>>) -> Solution<P> {
         let is_forward = P::DIRECTION == Direction::Forward;
         let states = vec![problem.bottom(); func.block_count()];
         let mut solution = Solution { problem, states };
@@ -68,11 +93,28 @@ impl<P: Dataflow> Solution<P> {
         while let Some(next) = if is_forward { pending.pop_first() } else { pending.pop_last() } {
             let block = order[next as usize];
             let state = solution.walk(func, block, |_, _| {});
+            if let Some(tracer) = tracer {
+                let left =
+                    pending.iter().map(|&position| block_name(func, order[position as usize]));
+                let take = match is_forward {
+                    true => TraceKind::take("block", left),
+                    false => TraceKind::take("block", left.rev()),
+                };
+                let [entering, leaving] = [solution.entering(block), &state]
+                    .map(|it| solution.problem.describe(it, func));
+                tracer.event(func, block, None, take);
+                tracer.event(func, block, None, TraceKind::Transfer { entering, leaving });
+            }
             let mut flow = |edge: EdgeRef, target: Block| {
                 let (Solution { problem, states }, mut state) = (&mut solution, state.clone());
                 problem.transfer_edge(&mut state, func, edge);
                 if cfg.is_reachable(target) && problem.join(&mut states[target.index()], &state) {
                     pending.insert(cfg.position(target));
+                    if let Some(tracer) = tracer {
+                        let state = problem.describe(&states[target.index()], func);
+                        let target = block_name(func, target);
+                        tracer.event(func, block, None, TraceKind::Join { target, state });
+                    }
                 }
             };
             match is_forward {
@@ -83,6 +125,11 @@ impl<P: Dataflow> Solution<P> {
             }
         }
         solution
+    }
+
+    /// The problem that was solved.
+    pub fn problem(&self) -> &P {
+        &self.problem
     }
 
     /// The state where the flow enters `block`: at its start, or at its end if it goes backward.

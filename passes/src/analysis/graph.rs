@@ -1,8 +1,9 @@
 //! The control-flow graph, the dominator tree and the loops as cached analyses, and what an edge says.
 
-use minicopt_core::ir::{Cfg, DomTree, EdgeRef, Function, Loops, Op, Predicate, Value};
+use minicopt_core::ir::text::block_name;
+use minicopt_core::ir::{Cfg, DomStep, DomTree, EdgeRef, Function, Loops, Op, Predicate, Value};
 
-use crate::framework::{Analysis, Context};
+use crate::framework::{Analysis, Context, TraceKind};
 
 impl Analysis for Cfg {
     const IS_OF_CONTROL_FLOW: bool = true;
@@ -16,7 +17,20 @@ impl Analysis for DomTree {
     const IS_OF_CONTROL_FLOW: bool = true;
 
     fn compute(func: &Function, cx: &Context<'_>) -> DomTree {
-        DomTree::new(func, &cx.get::<Cfg>(func))
+        let cfg = cx.get::<Cfg>(func);
+        let Some(tracer) = cx.tracer("domtree") else { return DomTree::new(func, &cfg) };
+        let name = |block| block_name(func, block);
+        DomTree::observed(func, &cfg, |block, step| {
+            let kind = match step {
+                DomStep::Numbered(number, parent) => {
+                    TraceKind::Number { number, parent: parent.map(name) }
+                }
+                DomStep::Semidominator(other) => TraceKind::Semidominator(name(other)),
+                DomStep::Deferred(other) => TraceKind::SameDominator(name(other)),
+                DomStep::Dominator(other) => TraceKind::Dominator(name(other)),
+            };
+            tracer.event(func, block, None, kind);
+        })
     }
 }
 

@@ -5,9 +5,11 @@
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
-use minicopt_core::ir::{Block, Cfg, EdgeRef, Function, Value};
+use minicopt_core::ir::text::value_name;
+use minicopt_core::ir::{Block, Cfg, Declarations, EdgeRef, Function, Value};
 
 use super::dataflow::{Dataflow, Direction, Solution};
+use super::print::set;
 use crate::framework::Context;
 
 /// The values that some path uses before it defines them.
@@ -17,6 +19,7 @@ struct LiveValues;
 impl Dataflow for LiveValues {
     type State = BTreeSet<Value>;
     const DIRECTION: Direction = Direction::Backward;
+    const NAME: &'static str = "liveness";
 
     fn bottom(&self) -> BTreeSet<Value> {
         BTreeSet::new()
@@ -43,6 +46,12 @@ impl Dataflow for LiveValues {
         let args = edge.args.iter().map(|&arg| func.resolve(arg));
         live.extend(args.filter(|&arg| func.block_of(arg).is_some()));
     }
+
+    fn describe(&self, live: &BTreeSet<Value>, func: &Function) -> String {
+        // Only floating values need declarations for their names, and none of those is live.
+        let decls = Declarations::default();
+        set(live.iter().map(|&value| value_name(&decls, func, value)))
+    }
 }
 
 /// Answers where the values of one function are live. Only reachable blocks count.
@@ -59,7 +68,7 @@ impl Liveness {
     /// Solves the problem for `func`.
     pub fn new(func: &Function, cx: &Context<'_>) -> Liveness {
         let cfg = cx.get::<Cfg>(func);
-        let solution = Solution::new(LiveValues, func, &cfg);
+        let solution = Solution::solve(LiveValues, func, cx);
         let mut liveness = Liveness { solution, blocks: SecondaryMap::new() };
         for &block in cfg.reverse_postorder() {
             for value in liveness.on_entry(func, block) {

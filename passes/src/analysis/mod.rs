@@ -1,5 +1,6 @@
 //! Read-only facts about functions and modules, which checks and transforms share.
 
+pub(crate) mod available_expressions;
 mod call_graph;
 pub mod dataflow;
 pub(crate) mod definedness;
@@ -11,6 +12,7 @@ mod postdom;
 pub(crate) mod print;
 pub(crate) mod prover;
 pub(crate) mod ranges;
+pub(crate) mod reaching_definitions;
 pub(crate) mod scalar_evolution;
 pub(crate) mod sccp;
 pub(crate) mod summary;
@@ -26,3 +28,17 @@ pub use ranges::notes::RangeNote;
 pub use ranges::{Range, Ranges};
 pub use sccp::Sccp;
 pub use uses::{Use, Uses};
+
+/// The names under which the built-in algorithms can be traced, each with a pass that runs it.
+#[doc(hidden)]
+pub const TRACEABLE: &[(&str, &str)] = &[
+    ("domtree", "print<domtree>"),
+    ("mem2reg", "mem2reg"),
+    ("sroa", "sroa"),
+    ("sccp", "sccp"),
+    ("ranges", "print<ranges>"),
+    ("liveness", "print<liveness>"),
+    ("reaching-definitions", "print<reaching-definitions>"),
+    ("available-expressions", "print<available-expressions>"),
+    (dataflow::ANY, "print<liveness>"),
+];

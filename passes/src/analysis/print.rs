@@ -4,6 +4,7 @@
 use minicopt_core::ir::text::{block_name, value_name};
 use minicopt_core::ir::{Block, Cfg, DomTree, Frontiers, Function, Overflow};
 
+use super::dataflow::{Dataflow, Solution};
 use super::scalar_evolution::{Monomial, TripCount};
 use super::{Liveness, LoopView, Loops, PostDomTree};
 use crate::framework::Context;
@@ -16,7 +17,7 @@ fn indent(depth: u32) -> String {
     "  ".repeat(depth.min(DEEPEST_INDENT) as usize)
 }
 
-fn set(names: impl IntoIterator<Item = String>) -> String {
+pub(super) fn set(names: impl IntoIterator<Item = String>) -> String {
     format!("{{{}}}", names.into_iter().collect::<Vec<_>>().join(", "))
 }
 
@@ -139,6 +140,17 @@ pub(crate) fn liveness(func: &Function, cx: &Context<'_>) -> String {
         let [live_in, live_out] = [&liveness.on_entry(func, block), liveness.on_exit(block)]
             .map(|live| set(live.iter().map(|&value| value_name(cx.decls, func, value))));
         format!("{}: in {live_in}, out {live_out}\n", block_name(func, block))
+    };
+    func.blocks().filter(|&block| cfg.is_reachable(block)).map(describe).collect()
+}
+
+/// The states of a forward problem at the start and the end of each reachable block.
+pub(super) fn states<P: Dataflow>(solution: &Solution<P>, func: &Function, cfg: &Cfg) -> String {
+    let describe = |block: Block| {
+        let [entering, leaving] =
+            [solution.entering(block), &solution.walk(func, block, |_, _| {})]
+                .map(|state| solution.problem().describe(state, func));
+        format!("{}: in {entering}, out {leaving}\n", block_name(func, block))
     };
     func.blocks().filter(|&block| cfg.is_reachable(block)).map(describe).collect()
 }

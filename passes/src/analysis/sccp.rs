@@ -17,10 +17,10 @@ use std::fmt::Write;
 use bitvec::vec::BitVec;
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::text::{block_name, constant_text, value_name};
-use minicopt_core::ir::{BinaryOp, Bits, Block, Cfg, EdgeRef, Function, Op, Value, eval};
+use minicopt_core::ir::{BinaryOp, Bits, Block, Cfg, EdgeRef, Function, Op, Type, Value, eval};
 
 use super::Uses;
-use crate::framework::{Analysis, Context};
+use crate::framework::{Analysis, Context, TraceKind, Tracer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cell {
@@ -35,6 +35,14 @@ impl Cell {
             (Cell::Unseen, cell) | (cell, Cell::Unseen) => cell,
             _ if self == other => self,
             _ => Cell::Varying,
+        }
+    }
+
+    fn describe(self, ty: Type) -> String {
+        match self {
+            Cell::Unseen => "unseen".to_owned(),
+            Cell::Constant(bits) => constant_text(ty, bits.get()),
+            Cell::Varying => "varying".to_owned(),
         }
     }
 }
@@ -85,7 +93,8 @@ impl Analysis for Sccp {
             edges: BitVec::repeat(false, cfg.edge_count()),
         };
         let (blocks, values) = (vec![func.entry()], Vec::new());
-        Solver { func, cfg: &cfg, uses: &uses, result, blocks, values }.run()
+        Solver { func, cfg: &cfg, uses: &uses, result, blocks, values, tracer: cx.tracer("sccp") }
+            .run()
     }
 }
 
@@ -98,14 +107,23 @@ struct Solver<'a> {
     blocks: Vec<Block>,
     /// The values that have moved down since their users last saw them.
     values: Vec<Value>,
+    tracer: Option<Tracer<'a>>,
 }
 
 impl Solver<'_> {
     fn run(mut self) -> Sccp {
         loop {
             if let Some(value) = self.values.pop() {
+                if let Some(tracer) = self.tracer {
+                    let left = self.values.iter().rev().map(|&it| tracer.name(self.func, it));
+                    self.trace(tracer, value, TraceKind::take("value", left));
+                }
                 self.revisit_users(value);
             } else if let Some(block) = self.blocks.pop() {
+                if let Some(tracer) = self.tracer {
+                    let left = self.blocks.iter().rev().map(|&it| block_name(self.func, it));
+                    tracer.event(self.func, block, None, TraceKind::take("block", left));
+                }
                 if !self.result.blocks.replace(block.index(), true) {
                     self.func.insts(block).iter().for_each(|&inst| self.visit(inst, block));
                 }
@@ -120,10 +138,22 @@ impl Solver<'_> {
     }
 
     fn lower(&mut self, value: Value, to: Cell) {
-        let cell = self.cell(value).meet(to);
-        if cell != std::mem::replace(&mut self.result.cells[value.index()], cell) {
+        let (old, ty) = (self.cell(value), self.func.ty(value));
+        let cell = old.meet(to);
+        self.result.cells[value.index()] = cell;
+        // An instruction without a result has no users.
+        if cell != old && ty != Type::Void {
             self.values.push(value);
+            if let Some(tracer) = self.tracer {
+                let kind = TraceKind::Lower { from: old.describe(ty), to: cell.describe(ty) };
+                self.trace(tracer, value, kind);
+            }
         }
+    }
+
+    fn trace(&self, tracer: Tracer<'_>, value: Value, kind: TraceKind) {
+        let block = self.func.block_of(value).expect("the cell of a floating value never moves");
+        tracer.event(self.func, block, Some(value), kind);
     }
 
     fn revisit_users(&mut self, value: Value) {
@@ -199,6 +229,10 @@ impl Solver<'_> {
         let edge = EdgeRef { from, index: index as u32 };
         if !self.result.edges.replace(self.cfg.edge_number(edge), true) {
             let edge = edge.get(self.func);
+            if let Some(tracer) = self.tracer {
+                let kind = TraceKind::Executable(block_name(self.func, edge.target));
+                tracer.event(self.func, from, None, kind);
+            }
             for (&param, &arg) in self.func.params(edge.target).iter().zip(&edge.args) {
                 self.lower(param, self.cell(self.func.resolve(arg)));
             }

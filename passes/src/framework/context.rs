@@ -9,7 +9,7 @@ use minicopt_core::diagnostics::{Code, Diagnostic, Levels};
 use minicopt_core::ir::{Declarations, FuncDecl, FuncId, Function, Module, Value};
 use minicopt_core::source::{SourceMap, Span};
 
-use super::Change;
+use super::{Change, Trace, Tracer};
 
 /// A fact about one function that is computed on first request and cached until it may be stale.
 pub trait Analysis: Any + Send + Sync {
@@ -30,22 +30,28 @@ pub struct Settings {
     pub whole_program: bool,
     /// Whether `unused-function` also covers functions that other files could use.
     pub reports_unused_external: bool,
-    /// Whether transforms should say what they did.
+    /// Whether transforms should say what they did, and why they left something alone.
     pub remarks: bool,
+    /// The names of the algorithms whose steps are recorded.
+    pub traced: Vec<String>,
     /// Whether to run the verifier after each transform.
     pub verify_each: bool,
     /// Whether to measure how long each pass takes.
     pub time_passes: bool,
 }
 
-/// One thing that a transform did.
+/// One thing that a transform did, or left alone.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Remark {
     /// The source text that it concerns.
     pub span: Span,
-    /// What was done.
+    /// What was done, or why not.
     pub message: String,
+    /// Whether it says why something was left alone.
+    pub is_missed: bool,
+    /// The function that was being transformed, if it concerns one.
+    pub function: Option<String>,
 }
 
 /// All that passes have reported through one context.
@@ -55,6 +61,8 @@ pub(crate) struct Log {
     pub findings: Vec<Diagnostic>,
     /// The remarks.
     pub remarks: Vec<Remark>,
+    /// The traces, in the order in which their algorithms started.
+    pub traces: Vec<Trace>,
     /// The counters for `--stats`, by name.
     pub counters: Vec<(&'static str, u64)>,
     /// The findings that wait for a look at the whole module.
@@ -79,7 +87,7 @@ pub struct ModuleContext<'a> {
     module: Option<&'a Module>,
     /// What higher layers keep for the whole module.
     tables: &'a [&'a Table],
-    log: RefCell<Log>,
+    pub(super) log: RefCell<Log>,
 }
 
 /// Something that all functions of a module share while the checks run.
@@ -137,9 +145,30 @@ impl<'a> ModuleContext<'a> {
 
     /// Says what a transform did, if anyone asked.
     pub fn remark(&self, span: Span, message: impl FnOnce() -> String) {
+        self.add_remark(None, span, false, message);
+    }
+
+    /// Says what a transform did to the function with this name, if anyone asked.
+    pub fn remark_in(&self, function: &str, span: Span, message: impl FnOnce() -> String) {
+        self.add_remark(Some(function), span, false, message);
+    }
+
+    fn add_remark(
+        &self,
+        function: Option<&str>,
+        span: Span,
+        is_missed: bool,
+        message: impl FnOnce() -> String,
+    ) {
         if self.settings.remarks {
-            self.log.borrow_mut().remarks.push(Remark { span, message: message() });
+            let (message, function) = (message(), function.map(str::to_owned));
+            self.log.borrow_mut().remarks.push(Remark { span, message, is_missed, function });
         }
+    }
+
+    /// Takes over the traces of one function.
+    pub(crate) fn add_traces(&self, traces: Vec<Trace>) {
+        self.log.borrow_mut().traces.extend(traces);
     }
 
     /// Adds to a counter of `--stats`, named as a plural: "instructions removed".
@@ -187,6 +216,41 @@ impl<'a> Context<'a> {
     /// The declaration of the function at hand.
     pub fn decl(&self) -> &'a FuncDecl {
         &self.decls.funcs[self.id]
+    }
+
+    /// Says what a transform did to the function at hand, if anyone asked.
+    pub fn remark(&self, span: Span, message: impl FnOnce() -> String) {
+        self.remark_in(&self.decl().name, span, message);
+    }
+
+    /// Says why a transform left something alone, if anyone asked.
+    pub fn missed(&self, span: Span, message: impl FnOnce() -> String) {
+        self.add_remark(Some(&self.decl().name), span, true, message);
+    }
+
+    /// Does `work`, and drops its missed remarks: a pass that only tidies up owes no reasons.
+    pub(crate) fn without_missed<R>(&self, work: impl FnOnce() -> R) -> R {
+        let start = self.log.borrow().remarks.len();
+        let result = work();
+        self.log.borrow_mut().remarks.extract_if(start.., |remark| remark.is_missed).for_each(drop);
+        result
+    }
+
+    /// Starts a trace of `algorithm` on the function at hand, if anyone asked for one.
+    #[inline]
+    pub fn tracer(&self, algorithm: &'static str) -> Option<Tracer<'_>> {
+        self.is_traced(algorithm).then(|| self.start_trace(algorithm))
+    }
+
+    #[inline]
+    pub(crate) fn is_traced(&self, algorithm: &str) -> bool {
+        self.settings.traced.iter().any(|name| name == algorithm)
+    }
+
+    pub(crate) fn start_trace(&self, algorithm: &'static str) -> Tracer<'_> {
+        let (function, traces) = (self.decl().name.clone(), &mut self.log.borrow_mut().traces);
+        traces.push(Trace { algorithm, function, events: Vec::new(), is_cut_off: false });
+        Tracer { cx: self, index: traces.len() - 1 }
     }
 
     /// The analysis `A` of the function at hand. The result borrows nothing, so a transform can

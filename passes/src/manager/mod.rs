@@ -18,6 +18,7 @@ mod tests;
 
 pub(crate) use crate::framework::Log;
 pub use crate::framework::{Analysis, Change, Context, ModuleContext, Remark, Settings};
+pub use crate::framework::{Trace, TraceEvent, TraceKind, Tracer};
 pub(crate) use groups::GROUPS;
 pub use groups::Group;
 pub(crate) use meter::Meter;

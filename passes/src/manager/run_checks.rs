@@ -57,6 +57,7 @@ pub(super) fn run_checks(
     for log in logs {
         log.findings.into_iter().for_each(|finding| whole.report(finding));
         log.doubts.into_iter().for_each(|doubt| whole.defer(doubt));
+        whole.add_traces(log.traces);
         log.counters.into_iter().for_each(|(name, amount)| whole.count(name, amount as usize));
     }
     for pass in checks {

@@ -215,6 +215,7 @@ impl ModuleRun<'_> {
             let name = &cx.decl().name;
             let text = self.shared.meter.run(pass.name, Some(name), || print(func, &cx));
             self.observer.printed(pass, name, &text);
+            self.report.traces.extend(cx.take_log().traces.into_iter().map(|it| (pass.name, it)));
         }
     }
 }

@@ -129,6 +129,7 @@ impl<'a> Runner<'a> {
     pub fn finish(self) -> Report {
         let mut report = Report { timings: self.meter.into_timings(), ..self.report };
         report.timings.sort_by_key(|timing| Reverse(timing.time));
+        report.drop_overtaken_remarks();
         report.remarks.sort_by_cached_key(|(_, remark)| self.sources.in_file(remark.span).start);
         report
     }

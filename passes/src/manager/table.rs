@@ -41,6 +41,7 @@ pub const PASSES: &[Pass] = &[
 
     // Transforms of memory.
     Pass::new("mem2reg", PassKind::Function(transform::mem2reg::run), "turn slots that are only loaded and stored whole into values"),
+    Pass::new("reg2mem", PassKind::Function(transform::reg2mem::run), "put block parameters, and values that leave their block, in slots"),
     Pass::new("sroa", PassKind::Function(transform::sroa::run), "split aggregates on the stack into values"),
     Pass::new("load-elim", PassKind::Function(transform::load_elim::run), "replace loads by what was stored or loaded before"),
     Pass::new("dse", PassKind::Function(transform::dse::run), "remove stores that nothing reads or that change nothing"),
@@ -72,6 +73,9 @@ pub const PASSES: &[Pass] = &[
     Pass::new("print<domtree>", PassKind::Print(analysis::print::domtree), "dominators, dominance frontiers and post-dominators"),
     Pass::new("print<loops>", PassKind::Print(analysis::print::loops), "the loop forest, with induction variables and trip counts"),
     Pass::new("print<liveness>", PassKind::Print(analysis::print::liveness), "the values that are live into and out of each block"),
+    Pass::new("print<reaching-definitions>", PassKind::Print(analysis::reaching_definitions::print), "the writes to memory that reach the start and end of each block"),
+    Pass::new("print<available-expressions>", PassKind::Print(analysis::available_expressions::print), "the expressions that every path has computed, and the redundant ones"),
+    Pass::new("print<memory-ssa>", PassKind::Print(analysis::memory::print::print), "the versions of memory that each access finds and leaves"),
     Pass::new("print<sccp>", PassKind::Print(analysis::sccp::print), "the constants, and the blocks that never run"),
     Pass::new("print<ranges>", PassKind::Print(analysis::ranges::print::print), "the range of each value"),
 ];

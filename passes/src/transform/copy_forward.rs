@@ -36,7 +36,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let earlier = &earlier[earlier.iter().rposition(is_cut_off).map_or(0, |at| at + 1)..];
         let mut forwarder = Forwarder { func, memory: &memory, sources: &mut sources, earlier };
         if forwarder.forward(id).is_some() {
-            cx.remark(func.span(read.inst), || "copied from the original".to_owned());
+            cx.remark(func.span(read.inst), || {
+                format!("made {} read the original", cx.phrase(func, read.inst))
+            });
             count += 1;
         }
     }

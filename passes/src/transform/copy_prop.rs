@@ -25,10 +25,12 @@ fn replace_copies(func: &mut Function, cx: &Context<'_>) -> usize {
     let mut count = 0;
     for value in func.values() {
         let Op::Copy(source) = func.op(value) else { continue };
+        cx.remark(func.span(value), || {
+            format!("replaced the copy {} by {}", cx.phrase(func, value), cx.phrase(func, source))
+        });
         if func.block_of(source).is_some() && func.label(source).stem == Stem::NONE {
             func.set_label(source, func.label(value));
         }
-        cx.remark(func.span(value), || "replaced a copy by its source".to_owned());
         func.replace(value, source);
         count += 1;
     }

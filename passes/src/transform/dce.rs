@@ -156,7 +156,9 @@ fn remove_dead_values(
         let is_reachable = func.block_of(value).is_some_and(|block| cfg.is_reachable(block));
         if is_reachable && !func.op(value).is_terminator() {
             if func.ty(value).bits() > 0 && graph::param_index(func, value).is_none() {
-                cx.remark(func.span(value), || "removed a value that nothing needs".to_owned());
+                cx.remark(func.span(value), || {
+                    format!("removed {}, which nothing needs", cx.phrase(func, value))
+                });
             }
             func.remove(value);
             count += 1;
@@ -180,7 +182,9 @@ fn bypass_dead_branches(
             continue;
         }
         let target = postdom.ipdom(block).expect("a branch between two ends is live");
-        cx.remark(func.span(branch), || "removed a branch that decides nothing".to_owned());
+        cx.remark(func.span(branch), || {
+            format!("removed {}, which decides nothing", cx.phrase(func, branch))
+        });
         // The parameters are dead, or the edges to them would have kept the branch.
         graph::jump(func, block, Edge::new(target, func.params(target)));
         count += 1;

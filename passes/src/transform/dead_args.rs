@@ -32,7 +32,9 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     for (id, indices) in unused.iter() {
         let decl = &mut module.decls.funcs[id];
         for &index in indices.iter().rev() {
-            cx.remark(decl.span, || format!("removed parameter {} of `{}`", index + 1, decl.name));
+            cx.remark_in(&decl.name, decl.span, || {
+                format!("removed parameter {} of `{}`", index + 1, decl.name)
+            });
             decl.signature.params.remove(index);
             decl.contract = None;
         }

@@ -30,7 +30,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
 
     for (ids, why) in [(&redundant, "changes nothing"), (&dead, "nothing reads")] {
         for inst in ids.iter().map(|&id| memory.accesses[id].inst) {
-            cx.remark(func.span(inst), || format!("removed a store that {why}"));
+            cx.remark(func.span(inst), || {
+                format!("removed {}, which {why}", cx.phrase(func, inst))
+            });
             func.remove(inst);
         }
     }

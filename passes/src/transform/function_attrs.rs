@@ -38,7 +38,7 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
             let decl = &mut module.decls.funcs[id];
             for (flag, text) in DESCRIPTIONS {
                 if found.contains(flag) && !decl.flags.contains(flag) {
-                    cx.remark(decl.span, || format!("`{}` {text}", decl.name));
+                    cx.remark_in(&decl.name, decl.span, || format!("`{}` {text}", decl.name));
                     decl.flags |= flag;
                     count += 1;
                 }

@@ -13,7 +13,9 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     }
     for (id, decl) in &decls.funcs {
         if decl.is_defined && !used.contains(&Symbol::Func(id)) {
-            cx.remark(decl.span, || format!("removed the unused function `{}`", decl.name));
+            cx.remark_in(&decl.name, decl.span, || {
+                format!("removed the unused function `{}`", decl.name)
+            });
             cx.count("functions removed", 1);
         }
     }

@@ -17,6 +17,10 @@ use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     if effects::calls_returns_twice(func, cx.decls) {
+        let name = &cx.decl().name;
+        cx.missed(cx.decl().span, || {
+            format!("reused nothing in `{name}`: it calls what returns twice")
+        });
         return Change::Nothing;
     }
     let change = super::load_elim::run(func, cx);
@@ -54,7 +58,8 @@ struct Numbering<'a> {
     /// The latest instruction with each canonical operation. In preorder, one that does not
     /// dominate the current block dominates no later one, so no scopes are needed.
     computed: FxHashMap<(Op, Type), Value>,
-    /// The same for calls that depend on their callee and arguments alone.
+    /// The same for calls that depend on their callee and arguments alone, and for others if
+    /// remarks are wanted.
     called: FxHashMap<(Value, Arguments), Value>,
     /// For each value that equals a constant in the current block, its index in `learnt`.
     facts: Vec<Option<u32>>,
@@ -82,8 +87,11 @@ impl Numbering<'_> {
             if !self.learnt.is_empty() {
                 self.substitute_facts(inst);
             }
-            if let Some(equal) = self.find_equal(inst, block) {
-                self.cx.remark(self.func.span(inst), || "reused a value that is known".to_owned());
+            if let Some(equal) = self.find_equal(inst) {
+                self.cx.remark(self.func.span(inst), || {
+                    let [old, new] = [inst, equal].map(|value| self.cx.phrase(self.func, value));
+                    format!("replaced {old} by {new}, which has the same value")
+                });
                 self.func.replace(inst, equal);
                 self.replaced += 1;
             }
@@ -164,7 +172,7 @@ impl Numbering<'_> {
     }
 
     /// An earlier value that equals `inst`. If there is none, `inst` is noted for later ones.
-    fn find_equal(&mut self, inst: Value, block: Block) -> Option<Value> {
+    fn find_equal(&mut self, inst: Value) -> Option<Value> {
         let (op, ty) = (self.func.op(inst), self.func.ty(inst));
         match op {
             Op::Copy(source) => return Some(source),
@@ -172,12 +180,16 @@ impl Numbering<'_> {
                 let constant = FuncFlags::READS_NOTHING | FuncFlags::WRITES_NOTHING;
                 let call = self.func.call(site);
                 let flags = effects::callee_flags(self.func, self.cx.decls, inst);
-                if !flags.contains(constant) || call.abi.is_some() || ty == Type::Void {
+                let is_constant = flags.contains(constant);
+                if !(is_constant || self.cx.settings.remarks)
+                    || call.abi.is_some()
+                    || ty == Type::Void
+                {
                     return None;
                 }
                 let args = call.args.iter().map(|&arg| self.func.resolve(arg)).collect();
                 let latest = self.called.entry((callee, args)).or_insert(inst);
-                return reuse(self.func, self.dom, latest, inst, block);
+                return reuse(self.func, self.cx, self.dom, latest, inst, is_constant);
             }
             _ if !op.is_pure() => return None,
             _ => {}
@@ -189,7 +201,7 @@ impl Numbering<'_> {
             return Some(self.func.constant(ty, holds.into()));
         }
         let latest = self.computed.entry((canonical(op), ty)).or_insert(inst);
-        let equal = reuse(self.func, self.dom, latest, inst, block)?;
+        let equal = reuse(self.func, self.cx, self.dom, latest, inst, true)?;
         if let Op::Binary { overflow: Overflow::Wrap, .. } = op
             && let Op::Binary { op, lhs, rhs, .. } = self.func.op(equal)
         {
@@ -207,18 +219,32 @@ impl Numbering<'_> {
     }
 }
 
-/// Gives `latest` if it comes before `inst` on every path, and else puts `inst` in its place.
+/// Gives `latest` if it comes before `inst` on every path and the operands decide the result, and
+/// else puts `inst` in its place.
 fn reuse(
     func: &Function,
+    cx: &Context<'_>,
     dom: &DomTree,
     latest: &mut Value,
     inst: Value,
-    block: Block,
+    is_repeatable: bool,
 ) -> Option<Value> {
-    if *latest != inst && dom.dominates(func.block_of(*latest)?, block) {
-        return Some(*latest);
+    if *latest == inst {
+        return None;
     }
-    *latest = inst;
+    let why = match (dom.dominates(func.block_of(*latest)?, func.block_of(inst)?), is_repeatable) {
+        (true, true) => return Some(*latest),
+        (true, false) => Some("the callee may read or write memory"),
+        (false, true) => Some("that is not computed on every path to here"),
+        (false, false) => None,
+    };
+    let earlier = std::mem::replace(latest, inst);
+    if let Some(why) = why {
+        cx.missed(func.span(inst), || {
+            let (own, earlier) = (cx.phrase(func, inst), cx.phrase_with_line(func, earlier));
+            format!("did not replace {own} by {earlier}: {why}")
+        });
+    }
     None
 }
 

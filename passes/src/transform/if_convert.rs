@@ -21,7 +21,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let Op::Branch(cond) = func.op(func.terminator(block)) else { continue };
         if let Some(arms) = short_arms(func, &cfg, block, cond) {
             let span = func.span(func.terminator(block));
-            cx.remark(span, || "replaced a branch by a selection".to_owned());
+            cx.remark(span, || {
+                format!("replaced the branch on {} by a selection", cx.phrase(func, cond))
+            });
             convert(func, block, cond, arms);
             count += 1;
         }

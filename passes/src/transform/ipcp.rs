@@ -11,6 +11,7 @@ use minicopt_core::ir::{FuncId, Function, Module, Op, Value};
 use super::support::use_counts::UseCounts;
 use super::support::{callers, graph};
 use crate::analysis::CallGraph;
+use crate::framework::phrase::phrase;
 use crate::framework::{Change, ModuleContext};
 
 /// What is known of a parameter or result. It only ever moves down this list.
@@ -37,9 +38,14 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
             let uses = UseCounts::new(func);
             found.retain(|&(value, _)| uses.of(value) > 0);
             count += found.len();
+            for &(value, _) in &found {
+                let name = || phrase(&module.decls, cx.sources, func, value);
+                let message = || format!("{} is the same in every call", name());
+                cx.remark_in(&module.decls.funcs[id].name, func.span(value), message);
+            }
         }
         if let Some(func) = module.bodies[id].as_deref_mut().filter(|_| !found.is_empty()) {
-            substitute(func, &found, cx);
+            substitute(func, &found);
         }
     }
     cx.count("values made constant", count);
@@ -47,10 +53,9 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
 }
 
 /// Rewrites the uses of the values that were `found`, which stay: they are parameters and calls.
-fn substitute(func: &mut Function, found: &[(Value, Op)], cx: &ModuleContext<'_>) {
+fn substitute(func: &mut Function, found: &[(Value, Op)]) {
     let mut constants: SecondaryMap<Value, Option<Value>> = SecondaryMap::new();
     for &(value, op) in found {
-        cx.remark(func.span(value), || "this is the same in every call".to_owned());
         constants[value] = Some(func.floating(op, func.ty(value)));
     }
     for block in func.blocks().collect::<Vec<_>>() {

@@ -40,7 +40,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         threads.chunk_by(|a, b| a.taken.is_some() && (a.block, a.taken) == (b.block, b.taken))
     {
         let Thread { block, taken, edge } = group[group.len() - 1];
-        cx.remark(func.span(func.terminator(block)), || "a path skips this test".to_owned());
+        cx.remark(func.span(func.terminator(block)), || {
+            format!("led a path past {}", cx.phrase(func, func.terminator(block)))
+        });
         let copy = duplicator.copy(func, block, edge.from);
         taken.into_iter().for_each(|taken| graph::keep_only_edge(func, copy, taken));
         group.iter().for_each(|thread| graph::edge_mut(func, thread.edge).target = copy);

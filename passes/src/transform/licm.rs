@@ -8,7 +8,8 @@
 use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
-use minicopt_core::ir::{Access, Block, CastOp, Cfg, DomTree, Function, Op, Value};
+use minicopt_core::ir::text::block_name;
+use minicopt_core::ir::{Block, CastOp, Cfg, DomTree, Function, Op, Type, Value};
 
 use super::loop_simplify::with_preheaders;
 use super::support::{effects, graph};
@@ -32,7 +33,13 @@ fn hoist(func: &mut Function, cx: &Context<'_>) -> Change {
         moves.iter().filter_map(|moved| func.block_of(moved.inst)).collect();
     sources.dedup();
     for &Move { inst, op, to } in &moves {
-        cx.remark(func.span(inst), || "moved out of a loop".to_owned());
+        cx.remark(func.span(inst), || {
+            format!(
+                "moved {} out of its loop, to `{}`",
+                cx.phrase(func, inst),
+                block_name(func, to)
+            )
+        });
         func.set_op(inst, op);
         func.insert_before_terminator(to, inst);
     }
@@ -69,11 +76,53 @@ fn plan(func: &Function, cx: &Context<'_>) -> Vec<Move> {
         let is_kept = is_needed[moved.inst.index()] || !is_free(func, moved.op);
         if is_kept {
             func.for_each_operand(moved.inst, |operand| is_needed.set(operand.index(), true));
+        } else {
+            explain(func, cx, moved.inst, Obstacle::Free);
         }
         is_kept
     });
     moves.reverse();
     moves
+}
+
+/// Why an instruction stays in its loop.
+#[derive(Clone, Copy, PartialEq)]
+enum Obstacle {
+    /// It has an effect or an operand that varies, which calls for no remark.
+    Varies,
+    Irreducible,
+    Rare,
+    Free,
+    MayFault,
+    Effect,
+    /// This instruction may change what it reads, if the search has come as far.
+    Changed(Option<Value>),
+}
+
+fn explain(func: &Function, cx: &Context<'_>, inst: Value, obstacle: Obstacle) {
+    let why = || match obstacle {
+        Obstacle::Varies => unreachable!("only what is invariant gets a remark"),
+        Obstacle::Irreducible => "the loop has more than one way in".to_owned(),
+        Obstacle::Rare => "the loop is large, and not every iteration computes it".to_owned(),
+        Obstacle::Free => "it costs nothing where it is used".to_owned(),
+        Obstacle::MayFault if matches!(func.op(inst), Op::Binary { op, .. } if op.is_division()) => {
+            "it is a division that may fault".to_owned()
+        }
+        Obstacle::MayFault => "it may fault, and is not certain to run".to_owned(),
+        Obstacle::Effect => match func.op(inst) {
+            Op::Load { access, .. } => format!("it is {}", access.name()),
+            _ => "the callee may have an effect, or not return".to_owned(),
+        },
+        Obstacle::Changed(Some(writer)) => {
+            format!("{} may change what it reads", cx.phrase_with_line(func, writer))
+        }
+        Obstacle::Changed(None) => "the loop has too many accesses to search".to_owned(),
+    };
+    if obstacle != Obstacle::Varies && func.ty(inst) != Type::Void {
+        let message =
+            || format!("did not move {} out of its loop: {}", cx.phrase(func, inst), why());
+        cx.missed(func.span(inst), message);
+    }
 }
 
 /// Whether the machine folds `op` into its users, so that moving it alone would gain nothing.
@@ -125,12 +174,18 @@ impl Planner<'_> {
         let outermost = useful.max(innermost.floor);
         let mut reach = 0;
         for &inst in func.insts(block) {
-            if let Some((level, op)) = self.destination(inst, outermost, certain) {
-                let to = self.nest[level].preheader.expect("a reducible loop has a preheader");
-                self.homes[inst.index()] = to.into();
-                self.moves.push(Move { inst, op, to });
-            } else if effects::may_not_return(func, self.cx.decls, inst) {
-                (certain, reach) = (self.nest.len(), u32::MAX);
+            match self.destination(inst, outermost, certain) {
+                Ok((level, op)) => {
+                    let to = self.nest[level].preheader.expect("a reducible loop has a preheader");
+                    self.homes[inst.index()] = to.into();
+                    self.moves.push(Move { inst, op, to });
+                }
+                Err(obstacle) => {
+                    explain(func, self.cx, inst, obstacle);
+                    if effects::may_not_return(func, self.cx.decls, inst) {
+                        (certain, reach) = (self.nest.len(), u32::MAX);
+                    }
+                }
             }
         }
         for target in func.successors(block).map(|target| self.loops.position(target)) {
@@ -161,41 +216,62 @@ impl Planner<'_> {
     }
 
     /// The level before whose loop `inst` can go, and what it must compute there.
-    fn destination(&self, inst: Value, outermost: usize, certain: usize) -> Option<(usize, Op)> {
-        let (func, op) = (self.func, self.func.op(inst));
-        let reads_memory = matches!(op, Op::Load { access: Access::Plain, .. } | Op::Call { .. });
+    fn destination(
+        &self,
+        inst: Value,
+        outermost: usize,
+        certain: usize,
+    ) -> Result<(usize, Op), Obstacle> {
+        let (func, op, depth) = (self.func, self.func.op(inst), self.nest.len());
+        let reads_memory = matches!(op, Op::Load { .. } | Op::Call { .. });
         if !op.is_pure() && !reads_memory {
-            return None;
+            return Err(Obstacle::Varies);
         }
         let mut latest = 0;
         func.for_each_operand(inst, |operand| {
             let home = self.homes[operand.index()].expand().or(func.block_of(operand));
             latest = latest.max(home.map_or(0, |home| self.loops.position(home)));
         });
-        let level =
-            Some(self.level_after(latest).max(outermost)).filter(|&l| l < self.nest.len())?;
+        let level = match self.level_after(latest) {
+            level if level >= depth => return Err(Obstacle::Varies),
+            _ if self.nest[depth - 1].floor >= depth => return Err(Obstacle::Irreducible),
+            _ if outermost >= depth => return Err(Obstacle::Rare),
+            level => level.max(outermost),
+        };
         if reads_memory {
-            return Some((self.level_of_read(inst, level, certain)?, op));
+            return Ok((self.level_of_read(inst, level, certain)?, op));
         }
         match (effects::speculated(func, inst), op) {
-            (None, Op::Binary { op, .. }) if op.is_division() => None,
-            (Some(speculated), _) if level < certain => Some((level, speculated)),
-            _ => Some((level.max(certain), op)).filter(|&(level, _)| level < self.nest.len()),
+            (None, Op::Binary { op, .. }) if op.is_division() => Err(Obstacle::MayFault),
+            (Some(speculated), _) if level < certain => Ok((level, speculated)),
+            _ if certain >= depth => Err(Obstacle::MayFault),
+            _ => Ok((level.max(certain), op)),
         }
     }
 
     /// The outermost level, from `level` inward, whose loop leaves alone what `inst` reads.
-    fn level_of_read(&self, inst: Value, mut level: usize, certain: usize) -> Option<usize> {
+    fn level_of_read(
+        &self,
+        inst: Value,
+        mut level: usize,
+        certain: usize,
+    ) -> Result<usize, Obstacle> {
         if !effects::is_removable(self.func, self.cx.decls, inst) {
-            return None;
+            return Err(Obstacle::Effect);
         }
         let memory = self.cx.get::<MemorySsa>(self.func);
         if !matches!(self.func.op(inst), Op::Load { .. }) || !memory.can_speculate(inst) {
             level = level.max(certain);
         }
-        let is_invariant = |&level: &usize| {
-            memory.is_invariant(inst, |block| self.loops.contains(self.nest[level].id, block))
-        };
-        (level..self.nest.len()).rev().take(MOST_LOAD_LEVELS).take_while(is_invariant).last()
+        let mut found = Err(Obstacle::MayFault);
+        for level in (level..self.nest.len()).rev().take(MOST_LOAD_LEVELS) {
+            match memory
+                .check_invariant(inst, |block| self.loops.contains(self.nest[level].id, block))
+            {
+                Ok(()) => found = Ok(level),
+                Err(writer) => return found.map_err(|_| Obstacle::Changed(writer)),
+            }
+        }
+        found
     }
 }

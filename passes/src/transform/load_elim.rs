@@ -9,9 +9,10 @@ use bitvec::prelude::*;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use minicopt_core::ir::{Access, Block, Cfg, DomTree, EdgeRef, Function, Op, Type, Value};
 use minicopt_core::source::Span;
+use rustc_hash::FxHashMap;
 
 use super::support::{accesses, graph};
-use crate::analysis::memory::{Contents, MemorySsa};
+use crate::analysis::memory::{Access as MemoryAccess, Contents, MemorySsa};
 use crate::framework::{Change, Context};
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
@@ -25,16 +26,63 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let known =
         |load| Some((load, contents.source(load).filter(|&source| merges.is_usable(source))?));
     let loads: Vec<(Value, Value)> = func.values().filter_map(known).collect();
+    if cx.settings.remarks {
+        explain_loads_left(func, cx, &memory, |load| known(load).is_some());
+    }
     let values = SecondaryMap::new();
     let mut builder = Builder { func, contents, values, pending: Vec::new(), loads: Vec::new() };
     for &(load, source) in &loads {
         let value = builder.value(source);
+        cx.remark(builder.func.span(load), || {
+            let [load, value] = [load, value].map(|value| cx.phrase(builder.func, value));
+            format!("replaced the load {load} by {value}")
+        });
         builder.func.replace(load, value);
-        cx.remark(builder.func.span(load), || "removed a load whose value is known".to_owned());
     }
     builder.pass_arguments(&cfg, &merges);
     cx.count("loads removed", loads.len());
     Change::Instructions.when(!loads.is_empty()) | builder.place_loads()
+}
+
+/// Says why each load stays whose bytes an earlier load or store has touched.
+fn explain_loads_left(
+    func: &Function,
+    cx: &Context<'_>,
+    memory: &MemorySsa,
+    is_removed: impl Fn(Value) -> bool,
+) {
+    let dom = cx.get::<DomTree>(func);
+    let mut latest = FxHashMap::default();
+    for access in memory.accesses.values() {
+        let (inst, Some(region)) = (access.inst, access.region()) else { continue };
+        let kind = match func.op(inst) {
+            Op::Load { access, .. } => Some(access),
+            Op::Store { .. } => None,
+            _ => continue,
+        };
+        let (Some(earlier), Some(kind)) = (latest.insert(region, access), kind) else { continue };
+        if is_removed(inst) {
+            continue;
+        }
+        let is_later = |other: &MemoryAccess| earlier.time < other.time;
+        let why = if kind != Access::Plain {
+            format!("it is {}", kind.name())
+        } else if !dom.dominates(earlier.block, access.block) {
+            format!("{} is not on every path to here", cx.phrase_with_line(func, earlier.inst))
+        } else if let Err(writer) =
+            memory.check_unchanged(inst, is_later, |block| !dom.dominates(block, earlier.block))
+        {
+            let name = |writer| cx.phrase_with_line(func, writer);
+            writer.map_or("there are too many accesses to search".to_owned(), |writer| {
+                format!("{} may change what it reads", name(writer))
+            })
+        } else {
+            format!("{} gives no value that fits it", cx.phrase_with_line(func, earlier.inst))
+        };
+        cx.missed(func.span(inst), || {
+            format!("did not remove the load {}: {why}", cx.phrase(func, inst))
+        });
+    }
 }
 
 /// A load that can be repeated on an edge.

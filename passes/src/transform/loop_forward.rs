@@ -25,7 +25,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let found: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(find).collect();
         for forwarding in &found {
             let span = func.span(forwarding.load);
-            cx.remark(span, || "took this from the iteration before".to_owned());
+            cx.remark(span, || {
+                format!("took {} from the iteration before", cx.phrase(func, forwarding.load))
+            });
             forwarding.apply(func);
         }
         cx.count("loads removed", found.len());

@@ -26,7 +26,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let find = |view| Idiom::find(func, cx, view);
         let idioms: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(find).collect();
         for idiom in &idioms {
-            cx.remark(func.span(idiom.store), || "did a whole loop's stores at once".to_owned());
+            cx.remark(func.span(idiom.store), || {
+                format!("did {} for the whole loop at once", cx.phrase(func, idiom.store))
+            });
             idiom.apply(func);
         }
         cx.count("loops replaced", idioms.len());

@@ -4,6 +4,7 @@
 //! then takes one branch in place of two, and the body is certain to run once the loop is
 //! entered, which lets `licm` and `promote` move accesses that may fault.
 
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{Block, Cfg, Function, Op};
 
 use super::support::duplicate::Duplicator;
@@ -27,7 +28,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let mut duplicator = Duplicator::default();
     for (&(view, onward), preheader) in chosen.iter().zip(preheaders) {
         let header = view.header();
-        cx.remark(func.span(func.terminator(header)), || "moved a loop's test to its end".into());
+        cx.remark(func.span(func.terminator(header)), || {
+            format!("moved the test of the loop at `{}` to its end", block_name(func, header))
+        });
         // The new header is a block of its own, lest it be that of an inner loop too.
         if loops.innermost(func.edges(header)[onward].target) != Some(view.id) {
             func.split_edge(header, onward, "body");

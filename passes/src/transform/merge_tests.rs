@@ -3,6 +3,7 @@
 //! A lower and an upper bound become one unsigned comparison, and a long chain of equalities
 //! becomes a `switch`.
 
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{
     BinaryOp, Block, Cfg, Edge, EdgeRef, Function, Op, Predicate, Type, Value,
 };
@@ -24,7 +25,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         if merger.func.edges(block).len() == 2
             && let Some(what) = merger.make_switch(block).or_else(|| merger.join_bounds(block))
         {
-            cx.remark(merger.func.span(merger.func.terminator(block)), || what.to_owned());
+            cx.remark(merger.func.span(merger.func.terminator(block)), || {
+                format!("{what} in `{}`", block_name(merger.func, block))
+            });
             count += 1;
         }
     }

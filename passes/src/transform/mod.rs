@@ -29,6 +29,7 @@ pub(crate) mod merge_tests;
 pub(crate) mod partial_unroll;
 pub(crate) mod promote;
 pub(crate) mod range_prop;
+pub(crate) mod reg2mem;
 pub(crate) mod sccp;
 pub(crate) mod simplify_cfg;
 pub(crate) mod sink;

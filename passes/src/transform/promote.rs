@@ -47,7 +47,11 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     }
     let promotions = Planner::plan(func, cx, &loops);
     for promotion in &promotions {
-        cx.remark(promotion.span, || "moved a store out of its loop".to_owned());
+        cx.remark(promotion.span, || {
+            let store =
+                promotion.insts.iter().find(|&&inst| matches!(func.op(inst), Op::Store { .. }));
+            format!("moved {} out of its loop", cx.phrase(func, *store.unwrap_or(&promotion.addr)))
+        });
     }
     cx.count("places promoted", promotions.len());
     if !promotions.is_empty() {

@@ -1,6 +1,7 @@
 //! `range-prop`: removes the tests that [`Ranges`] decides, and makes arithmetic as cheap as the
 //! ranges of its operands allow.
 
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{BinaryOp, Block, CastOp, Cfg, Edge, EdgeRef, Function, Op, Type, Value};
 
 use super::support::graph;
@@ -99,8 +100,9 @@ fn apply(func: &mut Function, cx: &Context<'_>, gains: &[(Value, Gain)]) {
     while let Some(block) = gains.peek().and_then(|&&(inst, _)| func.block_of(inst)) {
         for inst in func.take_insts(block) {
             if let Some(&(_, gain)) = gains.next_if(|found| found.0 == inst) {
+                let name = cx.settings.remarks.then(|| cx.phrase(func, inst)).unwrap_or_default();
                 let what = rewrite(func, block, inst, gain);
-                cx.remark(func.span(inst), || format!("the ranges {what}"));
+                cx.remark(func.span(inst), || format!("the ranges show that {name} {what}"));
             }
             func.append(block, inst);
         }
@@ -113,15 +115,15 @@ fn rewrite(func: &mut Function, block: Block, inst: Value, gain: Gain) -> &'stat
         (Gain::Constant(bits), _) => {
             let constant = func.constant(ty, bits);
             func.replace(inst, constant);
-            "leave one result"
+            "has only one result"
         }
         (Gain::Operand(operand), _) => {
             func.replace(inst, operand);
-            "show that this changes nothing"
+            "equals its first operand"
         }
         (Gain::Cheaper(op, narrow, _), Op::Binary { lhs, rhs, .. }) if narrow == ty => {
             func.set_op(inst, Op::wrapping(op, lhs, rhs));
-            "allow an unsigned division"
+            "can be an unsigned division"
         }
         (Gain::Cheaper(op, narrow, extension), Op::Binary { lhs, rhs, .. }) => {
             let truncate =
@@ -129,7 +131,7 @@ fn rewrite(func: &mut Function, block: Block, inst: Value, gain: Gain) -> &'stat
             let [lhs, rhs] = [lhs, rhs].map(truncate);
             let arg = func.push(block, Op::wrapping(op, lhs, rhs), narrow, span);
             func.set_op(inst, Op::Cast { op: extension, arg });
-            "allow narrower arithmetic"
+            "can be computed with fewer bits"
         }
         (Gain::Cheaper(..), _) => unreachable!("only arithmetic gets cheaper"),
     }
@@ -159,6 +161,8 @@ fn drop_dead_edges(func: &mut Function, cx: &Context<'_>, ranges: &Ranges, block
         }
         _ => return false,
     }
-    cx.remark(func.span(terminator), || "the ranges rule out a way to go".to_owned());
+    cx.remark(func.span(terminator), || {
+        format!("the ranges rule out a way out of `{}`", block_name(func, block))
+    });
     true
 }

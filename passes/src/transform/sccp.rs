@@ -1,6 +1,7 @@
 //! `sccp`: puts the constants that the [`Sccp`] analysis found in place, and drops the edges and
 //! blocks that it never reached.
 
+use minicopt_core::ir::text::{block_name, constant_text};
 use minicopt_core::ir::{Cfg, Function, Op};
 
 use super::support::graph;
@@ -14,7 +15,14 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     for &block in cfg.reverse_postorder().iter().filter(|&&block| sccp.is_executable(block)) {
         if let Some(bits) = graph::condition(func, block).and_then(|cond| func.as_const(cond)) {
             let span = func.span(func.terminator(block));
-            cx.remark(span, || "this branch always goes the same way".to_owned());
+            cx.remark(span, || {
+                let target = func.edges(block)[graph::edge_taken(func, block, bits)].target;
+                format!(
+                    "the test in `{}` always leads to `{}`",
+                    block_name(func, block),
+                    block_name(func, target)
+                )
+            });
             graph::keep_only_edge(func, block, graph::edge_taken(func, block, bits));
             branches += 1;
         }
@@ -37,15 +45,18 @@ fn replace_constants(func: &mut Function, cx: &Context<'_>, sccp: &Sccp) -> usiz
             continue;
         }
         if matches!(op, Op::Assert(cond) | Op::Assume(cond) if func.as_const(cond) == Some(1)) {
-            cx.remark(func.span(value), || "this condition always holds".to_owned());
+            cx.remark(func.span(value), || {
+                format!("removed {}, whose condition always holds", cx.phrase(func, value))
+            });
             func.remove(value);
             count += 1;
         } else if op.is_pure() || matches!(op, Op::Param(_)) {
             let Some(bits) = sccp.constant(value) else { continue };
             let ty = func.ty(value);
             if op.is_pure() && ty.is_int() {
-                let number = if ty.bits() == 1 { bits as i128 } else { ty.to_signed(bits) };
-                cx.remark(func.span(value), || format!("this is always {number}"));
+                cx.remark(func.span(value), || {
+                    format!("{} is always {}", cx.phrase(func, value), constant_text(ty, bits))
+                });
             }
             let constant = func.constant(ty, bits);
             func.replace(value, constant);

@@ -5,6 +5,7 @@
 
 use bitvec::prelude::*;
 use cranelift_entity::EntityRef;
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{
     BinaryOp, Block, Cfg, Edge, FuncFlags, Function, Op, Predicate, Type, Value,
 };
@@ -70,7 +71,7 @@ impl<'a> Shortener<'a> {
             }
             let span = func.span(func.terminator(block));
             if let Some(what) = simplify_terminator(func, block) {
-                cx.remark(span, || what.to_owned());
+                cx.remark(span, || format!("{what} in `{}`", block_name(func, block)));
                 // The edge of a new jump may now skip a block that it had to keep.
                 skips += usize::from(self.skip_empty_target(func, block, 0));
                 folds += 1;

@@ -22,7 +22,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     dom.preorder().iter().rev().for_each(|&block| planner.visit(block, &mut moves));
     cx.count("instructions sunk", moves.len());
     for &(_, inst) in &moves {
-        cx.remark(func.span(inst), || "moved to where it is needed".to_owned());
+        cx.remark(func.span(inst), || {
+            format!("moved {} to where it is needed", cx.phrase(func, inst))
+        });
     }
     carry_out(func, &mut moves);
     Change::Instructions.when(!moves.is_empty())

@@ -6,8 +6,7 @@
 
 use minicopt_core::ir::{Cfg, Function, Type};
 
-use super::slots::{self, Bulk, Piece, Plan, Survey};
-use super::support::effects;
+use super::slots::{self, Bulk, Obstacle, Piece, Plan, Survey};
 use crate::framework::{Change, Context};
 
 /// Up to this size, bytes that only pass through a slot become values too.
@@ -20,7 +19,7 @@ const MAX_COPIED_PIECES: usize = 16;
 const MAX_ITERATIONS: usize = 8;
 
 pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
-    if func.slots().len() == 0 || effects::calls_returns_twice(func, cx.decls) {
+    if !slots::may_promote(func, cx) {
         return Change::Nothing;
     }
     let mut survey = Survey::new(func, &cx.get::<Cfg>(func));
@@ -32,7 +31,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         keep_misfits(&mut survey);
         find_live_gaps(&mut survey);
     }
-    slots::promote(func, cx, survey)
+    slots::promote(func, cx, survey, "sroa")
 }
 
 /// The pieces of `from`, moved to where a copy puts them in `to`.
@@ -52,7 +51,7 @@ fn share_pieces(survey: &mut Survey) {
         let mut has_grown = false;
         let copies = bulk.iter().filter_map(|(to, from)| to.as_ref().zip(from.as_ref()));
         for (from, to) in copies.flat_map(|(a, b)| [(a, b), (b, a)]) {
-            if !plans[from.slot].is_kept {
+            if !plans[from.slot].is_kept() {
                 let count = plans[to.slot].pieces.len();
                 for piece in moved_pieces(&plans[from.slot], from, to) {
                     plans[to.slot].add(piece);
@@ -75,7 +74,8 @@ fn find_live_gaps(survey: &mut Survey) {
             // Memory that is no split slot has live gaps, and in the end so has whatever is in doubt.
             let other = |side: &Option<Bulk>, is_live: fn(&Plan) -> bool| {
                 let plan = side.as_ref().map(|part| &plans[part.slot]);
-                iteration == MAX_ITERATIONS || plan.is_none_or(|plan| plan.is_kept || is_live(plan))
+                iteration == MAX_ITERATIONS
+                    || plan.is_none_or(|plan| plan.is_kept() || is_live(plan))
             };
             let (is_written, is_read) =
                 (other(from, |plan| plan.writes_gaps), other(to, |plan| plan.reads_gaps));
@@ -121,18 +121,18 @@ fn keep_misfits(survey: &mut Survey) {
         for side in [to, from].into_iter().flatten() {
             let plan = &mut plans[side.slot];
             let count = plan.overlapping(&side.bytes).len();
-            plan.is_kept |= plan.pieces.is_empty()
-                || moved_pieces(plan, side, side).len() < count
-                || (from.is_some() && count > MAX_COPIED_PIECES);
+            plan.keep_if(plan.pieces.is_empty(), Obstacle::NoPieces);
+            plan.keep_if(moved_pieces(plan, side, side).len() < count, Obstacle::Misfit);
+            plan.keep_if(from.is_some() && count > MAX_COPIED_PIECES, Obstacle::TooManyPieces);
         }
         if let (Some(to), Some(from)) = (to, from)
-            && !plans[from.slot].is_kept
+            && !plans[from.slot].is_kept()
         {
             let own = moved_pieces(&plans[to.slot], to, to);
             let copied = moved_pieces(&plans[from.slot], from, to);
             let is_alike =
                 own.len() == copied.len() && own.iter().zip(copied).all(|(a, b)| a.is_like(b));
-            plans[to.slot].is_kept |= !is_alike;
+            plans[to.slot].keep_if(!is_alike, Obstacle::Misfit);
         }
     }
 }

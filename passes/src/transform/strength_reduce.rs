@@ -29,7 +29,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
             // One address may be part of another, so all are read before any changes.
             let prepare = |(address, affine): &_| Reduction::prepare(func, entry, *address, affine);
             for reduction in addresses.iter().map(prepare).collect::<Vec<_>>() {
-                cx.remark(func.span(reduction.address), || "simplified an address".to_owned());
+                cx.remark(func.span(reduction.address), || {
+                    format!("simplified the address {}", cx.phrase(func, reduction.address))
+                });
                 reduction.apply(func, entry, back);
             }
             count += addresses.len();

@@ -23,7 +23,12 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let Some(found) = blocks.find_map(|&block| Dispatch::find(func, cx.decls, &cfg, block)) else {
         return Change::Nothing;
     };
-    cx.remark(func.span(func.terminator(found.block)), || "switched on the index".to_owned());
+    cx.remark(func.span(func.terminator(found.block)), || {
+        format!(
+            "made {} use the index into its table",
+            cx.phrase(func, func.terminator(found.block))
+        )
+    });
     cx.count("switches changed", 1);
     found.apply(func, &cfg);
     Change::ControlFlow

@@ -24,12 +24,13 @@ pub(crate) fn run(module: &mut Module, cx: &ModuleContext<'_>) -> Change {
     let mut names =
         (0..).map(|number| format!(".table.{number}")).filter(|name| !taken.contains(name));
     let mut count = 0;
-    for func in module.bodies.values_mut().flatten() {
+    for (id, func) in module.bodies.iter_mut().filter_map(|(id, body)| Some((id, body.as_mut()?))) {
+        let function = &module.decls.funcs[id].name;
         let tables: Vec<Table> =
             func.blocks().filter_map(|block| Table::find(func, block)).collect();
         for (table, name) in tables.iter().zip(&mut names) {
             let span = func.span(func.terminator(table.block));
-            cx.remark(span, || "replaced a switch by a table".to_owned());
+            cx.remark_in(function, span, || format!("replaced a switch by the table `@{name}`"));
             let id = globals.push(table.global(name));
             let address = func.floating(Op::GlobalAddr(id), Type::Ptr);
             table.apply(func, address);

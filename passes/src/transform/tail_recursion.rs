@@ -33,7 +33,9 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         (op, func.add_param(start, result))
     });
     for site in &sites {
-        cx.remark(func.span(site.call), || "made a loop of a recursive call".to_owned());
+        cx.remark(func.span(site.call), || {
+            format!("made a loop of the recursive call of `{}`", cx.decl().name)
+        });
         site.jump_back(func, start, accumulator);
     }
     if let Some((op, total)) = accumulator {

@@ -3,6 +3,7 @@
 //! The counter is a constant in each copy, so tables fold and `sroa` can split the arrays that
 //! it indexed. Once its inner loops are gone, an outer loop gets its turn.
 
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{Block, Cfg, DomTree, Edge, Function};
 
 use super::support::clean_up::clean_up;
@@ -25,7 +26,7 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let mut change = Change::Nothing;
     for _ in 0..MOST_LEVELS {
         let (cfg, loops) = (cx.get::<Cfg>(func), cx.get::<Loops>(func));
-        let plan = |view| Unrolling::plan(func, view, &cx.get::<DomTree>(func));
+        let plan = |view| Unrolling::plan(func, view, &cx.get::<DomTree>(func)).ok();
         let plans: Vec<_> = LoopView::innermost(&loops, &cfg).filter_map(plan).collect();
         if plans.is_empty() || effects::calls_returns_twice(func, cx.decls) {
             break;
@@ -36,7 +37,11 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let mut duplicator = Duplicator::default();
         for (plan, preheader) in plans.iter().zip(preheaders) {
             let span = func.span(func.terminator(plan.test.block));
-            cx.remark(span, || format!("unrolled a loop whose test fails at try {}", plan.trips));
+            cx.remark(span, || {
+                let (header, iterations) =
+                    (block_name(func, plan.view.header()), plan.iterations());
+                format!("unrolled the loop at `{header}`, whose trip count is {iterations}")
+            });
             plan.apply(func, preheader, &mut duplicator);
         }
         duplicator.finish(func);
@@ -44,7 +49,49 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         // The next level is measured with the counters folded, and its bounds may be constant now.
         change = clean_up(func, cx, &[simplify_cfg::run, instcombine::run, simplify_cfg::run]);
     }
+    if cx.settings.remarks {
+        explain_loops_left(func, cx);
+    }
     change
+}
+
+/// Why a loop stays a loop.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("it has more than one way in")]
+    Irreducible,
+    #[error("it holds another loop")]
+    Outer,
+    #[error("its trip count is not a known constant")]
+    Uncounted,
+    #[error("its test passes {0} times, and the limit is {limit}", limit = MOST_TRIPS - 1)]
+    TooLong(u128),
+    #[error("its copies would have about {total} instructions, and the limit is {limit}")]
+    TooLarge { total: u32, limit: u32 },
+    #[error("the function calls what returns twice")]
+    ReturnsTwice,
+    #[error("only {MOST_LEVELS} levels of a nest are unrolled at a time")]
+    TooDeep,
+}
+
+fn explain_loops_left(func: &Function, cx: &Context<'_>) {
+    let (cfg, dom, loops) = (cx.get::<Cfg>(func), cx.get::<DomTree>(func), cx.get::<Loops>(func));
+    let returns_twice = effects::calls_returns_twice(func, cx.decls);
+    for view in loops.iter().map(|id| LoopView { id, loops: &loops, cfg: &cfg }) {
+        let why = if !loops.is_reducible(view.id) {
+            Refusal::Irreducible
+        } else if !loops.is_innermost(view.id) {
+            Refusal::Outer
+        } else if returns_twice {
+            Refusal::ReturnsTwice
+        } else {
+            Unrolling::plan(func, view, &dom).err().unwrap_or(Refusal::TooDeep)
+        };
+        let test = loops.exits(view.id, func).next().map_or(view.header(), |edge| edge.from);
+        cx.missed(func.span(func.terminator(test)), || {
+            format!("did not unroll the loop at `{}`: {why}", block_name(func, view.header()))
+        });
+    }
 }
 
 struct Unrolling<'a> {
@@ -55,19 +102,33 @@ struct Unrolling<'a> {
 }
 
 impl<'a> Unrolling<'a> {
-    fn plan(func: &Function, view: LoopView<'a>, dom: &DomTree) -> Option<Unrolling<'a>> {
+    fn plan(func: &Function, view: LoopView<'a>, dom: &DomTree) -> Result<Unrolling<'a>, Refusal> {
+        let mut refusal = Refusal::Uncounted;
         let counted = |test| match view.trip_count(func, &test)? {
             TripCount::Constant(passes) if passes < MOST_TRIPS.into() => {
                 Some((test, passes as u32 + 1))
             }
-            _ => None,
+            TripCount::Constant(passes) => {
+                refusal = Refusal::TooLong(passes);
+                None
+            }
+            TripCount::Symbolic { .. } => None,
         };
-        let (test, trips) = view.exit_tests(func, dom).find_map(counted)?;
+        let found = view.exit_tests(func, dom).find_map(counted);
+        let (test, trips) = found.ok_or(refusal)?;
         let size: u32 = view.blocks().iter().map(|&block| size::of_block(func, block)).sum();
         let has_call = view.insts(func).any(|inst| size::is_call(func, inst));
         let limit = if has_call { LARGEST_WITH_CALLS } else { LARGEST_RESULT };
         let total = size.saturating_sub(OVERHEAD).saturating_mul(trips);
-        (trips == 1 || total <= limit).then_some(Unrolling { view, test, trips })
+        match trips == 1 || total <= limit {
+            true => Ok(Unrolling { view, test, trips }),
+            false => Err(Refusal::TooLarge { total, limit }),
+        }
+    }
+
+    /// How often the body runs: once more than the test passes, if that stands at its end.
+    fn iterations(&self) -> u32 {
+        self.trips - u32::from(self.view.back_edges().all(|edge| edge.from != self.test.block))
     }
 
     /// Puts copies before the loop, whose own blocks make the last trip.

@@ -32,7 +32,12 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
                     && variable.overflow == Overflow::Fault
                     && (is_extended[variable.param] || is_extended[next])
                 {
-                    cx.remark(func.span(next), || "widened a counter".to_owned());
+                    cx.remark(func.span(next), || {
+                        format!(
+                            "widened the counter {} to 64 bits",
+                            cx.phrase(func, variable.param)
+                        )
+                    });
                     add_twin(func, view, entry, &variable, next, &mut wide);
                     counters.push((variable.param, next));
                 }

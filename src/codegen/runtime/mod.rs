@@ -17,7 +17,7 @@ use crate::library;
 use crate::source::{SourceMap, Span};
 
 /// How the name of each function of the support starts.
-const PREFIX: &str = "__minicopt_";
+pub(super) const PREFIX: &str = "__minicopt_";
 
 /// Gives `module` without the operations that only the interpreter has.
 pub(super) fn expand(

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use regalloc2::checker::Checker;
 use regalloc2::{
-    Algorithm, Allocation, Ctx, Edit, InstOrEdit, MachineEnv, Output, PRegSet, RegClass,
-    RegallocOptions,
+    Algorithm, Allocation, Ctx, Edit, InstOrEdit, MachineEnv, Output, PRegSet, RegAllocError,
+    RegClass, RegallocOptions,
 };
 
 use super::FunctionError;
@@ -34,27 +34,41 @@ pub(super) struct Allocated {
     pub framing: Vec<Framing>,
 }
 
+/// The general registers that a limit leaves, from the first on: those that instructions and calls
+/// demand most often come first, since they are used in any case.
+const LIMITED_ORDER: [u8; 15] = [0, 7, 6, 2, 1, 8, 9, 10, 11, 3, 12, 13, 14, 15, 5];
+
+/// Allocates registers, and shows the outcome to `inspect` before the steps are rewritten.
 pub(super) fn allocate(
     mut steps: Steps,
     needs: FrameNeeds,
     options: &Options,
+    inspect: impl FnOnce(&Steps, &Output, &Frame),
 ) -> Result<Allocated, FunctionError> {
     let has_frame_pointer =
         needs.requires_frame_pointer() || options.frame_pointers || !options.optimize;
-    let registers = registers(has_frame_pointer);
+    let registers = registers(has_frame_pointer, options.registers);
     // The quick allocator never gives two values one spill slot, as `setjmp` requires.
-    let is_quick = !options.optimize || needs.is_reentered;
+    // But it cannot meet a demand for a register that a limit has taken away.
+    let is_limited = options.registers.is_some();
+    let is_quick = !(options.optimize || is_limited) || needs.is_reentered;
     let settings = RegallocOptions {
         algorithm: if is_quick { Algorithm::Fastalloc } else { Algorithm::Ion },
         validate_ssa: options.verify,
         verbose_log: false,
     };
     BUFFERS.with_borrow_mut(|buffers| {
-        if is_too_large(&steps, is_quick) {
+        if is_too_large(&steps, is_quick) || (is_quick && is_limited) {
             buffers.output = allocate_in_slots(&steps, needs.is_reentered);
         } else {
-            regalloc2::run_with_ctx(&steps, &registers, &settings, buffers)
-                .map_err(|error| FunctionError::Allocation(error.to_string()))?;
+            regalloc2::run_with_ctx(&steps, &registers, &settings, buffers).map_err(
+                |error| match (error, options.registers) {
+                    (RegAllocError::TooManyLiveRegs, Some(count)) => {
+                        FunctionError::TooFewRegisters(count)
+                    }
+                    (error, _) => FunctionError::Allocation(error.to_string()),
+                },
+            )?;
         }
         let output = &mut buffers.output;
         if !is_quick {
@@ -73,18 +87,27 @@ pub(super) fn allocate(
             true => whole_function(&steps),
             false => shrink_wrap(&steps, output),
         };
+        inspect(&steps, output, &frame);
         let (insts, blocks) = rewrite(&steps, output, &frame, &framing, options);
-        let all = Code { insts, data: steps.data, label_count: steps.label_count };
+        let Steps { data, label_count, .. } = steps;
+        let all = Code { insts, data, label_count, ..Code::default() };
         Ok(Allocated { all, blocks, frame, framing })
     })
 }
 
-fn registers(has_frame_pointer: bool) -> MachineEnv {
+fn registers(has_frame_pointer: bool, limit: Option<u8>) -> MachineEnv {
     let saved = CALLEE_SAVED.into_iter().filter(|&reg| !(has_frame_pointer && reg == Reg::RBP));
     let none = PRegSet::empty();
+    let mut sets = [VOLATILE_GENERAL, VOLATILE_SSE, saved.map(preg).collect()];
+    if let Some(limit) = limit {
+        let general = LIMITED_ORDER.into_iter().take(limit.into()).map(Reg::general);
+        let allowed: PRegSet = general.chain((0..limit.min(16)).map(Reg::xmm)).map(preg).collect();
+        sets = sets.map(|set| set & allowed);
+    }
+    let [general, sse, saved] = sets;
     MachineEnv {
-        preferred_regs_by_class: [VOLATILE_GENERAL, VOLATILE_SSE, none],
-        non_preferred_regs_by_class: [saved.map(preg).collect(), none, none],
+        preferred_regs_by_class: [general, sse, none],
+        non_preferred_regs_by_class: [saved, none, none],
         scratch_by_class: [None; 3],
         fixed_stack_slots: Vec::new(),
     }
@@ -145,7 +168,7 @@ fn place(allocation: Allocation, frame: &Frame) -> Operand {
     }
 }
 
-fn copy(from: Allocation, to: Allocation, frame: &Frame) -> Inst {
+pub(super) fn copy(from: Allocation, to: Allocation, frame: &Frame) -> Inst {
     let op = match (from.as_reg(), to.as_reg()) {
         (Some(reg), Some(_)) if reg.class() == RegClass::Float => Opcode::Movaps,
         (Some(reg), _) | (_, Some(reg)) if reg.class() == RegClass::Float => Opcode::MovFloat,
@@ -155,7 +178,7 @@ fn copy(from: Allocation, to: Allocation, frame: &Frame) -> Inst {
 }
 
 /// `inst` with what its stand-ins were given.
-fn fill_in(inst: &Inst, given: &[Allocation], frame: &Frame) -> Inst {
+pub(super) fn fill_in(inst: &Inst, given: &[Allocation], frame: &Frame) -> Inst {
     let real = |reg: Reg| match reg.stand_in_index() {
         Some(index) => real_reg(given[index].as_reg().expect("an address gets registers")),
         None => reg,

@@ -11,6 +11,7 @@ mod graph;
 mod layout;
 mod legalize;
 mod library;
+mod live_ranges;
 mod machine;
 mod moves;
 mod output;
@@ -27,7 +28,8 @@ use rayon::prelude::*;
 use self::graph::Graph;
 use self::library::Library;
 use self::machine::{Code, Inst, Note, Opcode};
-pub(super) use self::output::{assembly, listings, object};
+use self::output::Listing;
+pub(super) use self::output::{allocations, assembly, listings, object};
 pub(super) use self::select::INLINE_BYTES;
 use super::{Options, visibility};
 use crate::diagnostics::{self, Diagnostic};
@@ -58,6 +60,8 @@ struct Linking {
 /// Why a function has no code.
 enum FunctionError {
     FrameTooLarge,
+    /// The user's limit, which is too low for some instruction.
+    TooFewRegisters(u8),
     /// The allocator or its checker has found a fault of ours.
     Allocation(String),
 }
@@ -76,8 +80,7 @@ fn compile_module<T: Send, R>(
     let bodies = bodies.iter_mut().filter(|&(id, _)| target.linking(Symbol::Func(id)).is_defined);
     let bodies: Vec<_> = bodies.filter_map(|(id, body)| Some((id, body.take()?))).collect();
     let compile = |(id, body): (FuncId, Box<Function>)| {
-        let code =
-            target.compile(&decls.funcs[id], *body).map_err(|it| it.explain(&decls.funcs[id]))?;
+        let code = target.compile(id, *body).map_err(|it| it.explain(&decls.funcs[id]))?;
         Ok((id, finish(&target, id, code)))
     };
     // Collecting twice makes the first error in the module the one that is reported.
@@ -87,16 +90,26 @@ fn compile_module<T: Send, R>(
 }
 
 impl Target<'_> {
-    fn compile(&self, decl: &FuncDecl, mut func: Function) -> Result<Code, FunctionError> {
+    fn compile(&self, id: FuncId, mut func: Function) -> Result<Code, FunctionError> {
+        let decl = &self.decls.funcs[id];
         legalize::legalize(&mut func, &self.library);
         if self.options.optimize {
             returns::separate_returns(&mut func);
         }
         let graph = Graph::new(&func);
         let (steps, needs) = select::select(self, decl, &func, &graph);
-        drop(func);
-        let allocated = allocate::allocate(steps, needs, self.options)?;
-        let mut code = layout::lay_out(&graph, allocated, self.options.optimize);
+        // The allocator can reuse the body's memory.
+        let func = self.options.lists_allocation.then_some(func);
+        let mut listing = String::new();
+        let allocated = allocate::allocate(steps, needs, self.options, |steps, output, frame| {
+            if let Some(func) = &func {
+                let graph = &graph;
+                listing =
+                    Listing { target: self, id, func, graph, steps, output, frame }.to_string();
+            }
+        })?;
+        let mut code =
+            Code { listing, ..layout::lay_out(&graph, allocated, self.options.optimize) };
         if self.options.branch_tracking {
             code.insts.insert(0, Inst::bare(Opcode::Endbr));
         }
@@ -148,6 +161,9 @@ impl FunctionError {
             FunctionError::FrameTooLarge => {
                 let limit = frame::MAX_FRAME >> 20;
                 (Limit, format!("`{name}` needs more than {limit} MiB of stack"))
+            }
+            FunctionError::TooFewRegisters(count) => {
+                (Limit, format!("an instruction of `{name}` needs more registers than {count}"))
             }
             FunctionError::Allocation(error) => {
                 let message =

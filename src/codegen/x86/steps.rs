@@ -9,6 +9,7 @@ use std::ops::Range;
 use regalloc2::{Block, InstRange, Operand, PReg, PRegSet, RegClass, VReg};
 
 use super::machine::{Datum, Inst, Reg};
+use crate::ir::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -55,6 +56,8 @@ pub(super) struct Steps {
     pub vreg_count: usize,
     pub data: Vec<Datum>,
     pub label_count: u32,
+    /// For a listing, the value of the IR that each virtual register holds, where one does.
+    pub origins: Vec<Option<Value>>,
 }
 
 /// The part of `list` in `range`.

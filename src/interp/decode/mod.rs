@@ -24,6 +24,8 @@ pub(super) enum Mode {
     Fast,
     /// As fast, but a volatile access takes no short cut, and is reported.
     Traced,
+    /// As fast, but the start of each instruction is reported.
+    Counted,
     /// Each value is computed on its own, by its definition, and is reported.
     Observed,
 }
@@ -183,6 +185,9 @@ impl Decoder<'_> {
         for &inst in func.insts(block) {
             let (op, home) = (func.op(inst), self.home(inst));
             self.source = inst;
+            if self.mode == Mode::Counted && !op.is_erased() {
+                self.emit(Inst::new(Opcode::Observe, 0, 0, 0));
+            }
             if op.is_terminator() {
                 self.observe(inst);
                 self.terminator(block, op, next);

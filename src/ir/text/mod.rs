@@ -29,8 +29,8 @@ pub use literal::constant_text;
 pub use parse::{is_ir, parse, parse_str};
 pub(super) use print::spelling;
 pub use print::{
-    Line, Piece, Subject, Tag, block_name, function_lines, inst_text, print_function, print_module,
-    slot_name, value_name,
+    Line, Piece, Subject, Tag, block_name, function_lines, inst_text, op_name, print_function,
+    print_module, slot_name, value_name,
 };
 
 /// The version of the format, which a file states after [`MAGIC`].

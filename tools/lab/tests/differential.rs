@@ -13,7 +13,7 @@ fn agree(flags: &str, path: Option<&str>, least: usize) {
 
 #[test]
 fn a_generated_program_of_each_dialect() {
-    agree("--count=6 --trials=soundness,random,levels,native,cc", None, 5);
+    agree("--count=6 --trials=soundness,random,levels,slots,native,cc", None, 5);
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn many_generated_programs() {
 #[test]
 #[ignore = "needs llc-19, and is slow unless optimised"]
 fn every_program_in_testdata() {
-    agree("--trials=soundness,passes,random,levels,text,native,llvm", Some("testdata"), 100);
+    agree("--trials=soundness,passes,random,levels,slots,text,native,llvm", Some("testdata"), 100);
 }
 
 #[test]

@@ -44,6 +44,7 @@ pub(crate) fn run(session: &mut Session<'_>) -> Result<Option<u8>, Failure> {
         }
     }
     options.note_idle_flags();
+    build.session.traces.note_idle(options);
     build.finish()
 }
 
@@ -107,8 +108,10 @@ impl Build<'_, '_> {
         inputs: &mut [Input<'_>],
     ) -> Result<Option<Vec<u8>>, Failure> {
         let (options, session) = (self.options, &mut *self.session);
-        let is_lowered_twice =
-            options.has_checks() && !options.only_checks() && program.differs_in_code(options);
+        let prints_slots = options.flags.no_ssa && !options.pipeline.transforms().is_empty();
+        let is_lowered_twice = options.has_checks()
+            && (!options.only_checks() || prints_slots)
+            && program.differs_in_code(options);
         let Program { ref sources, ref settings, ref module, ref mut verdict, .. } = *program;
         let mut runner = Runner::new(sources, settings);
         verdict.check(&mut runner, &options.pipeline, module.as_ref());
@@ -118,7 +121,7 @@ impl Build<'_, '_> {
         let ranges = module.as_ref().filter(|_| shows_ranges).map(|ir| runner.range_notes(ir));
 
         if is_lowered_twice && verdict.is_valid() {
-            session.statistics.add(&runner.finish());
+            session.take_over(&runner.finish());
             let errors =
                 session.statistics.time("front end", || program.lower_for_code(inputs, options));
             session.reporter.report(&program.sources, &errors)?;
@@ -127,7 +130,7 @@ impl Build<'_, '_> {
         let Program { ref sources, ref mut module, ref verdict, .. } = *program;
         let is_valid = verdict.is_valid();
         if !is_valid && !options.product.explains_errors() {
-            session.statistics.add(&runner.finish());
+            session.take_over(&runner.finish());
             return Ok(None);
         }
 
@@ -139,10 +142,8 @@ impl Build<'_, '_> {
             self.measure("IR at the end", ir);
         }
         let report = runner.finish();
-        self.session.statistics.add(&report);
-        if options.flags.remarks {
-            statistics::print_remarks(&report, sources);
-        }
+        self.session.take_over(&report);
+        statistics::print_remarks(&report, sources, options);
         let recording = watcher.map(Watcher::finish).transpose()?.flatten();
         if let Some(ir) = module.as_ref().filter(|_| options.flags.run && is_valid) {
             self.run_status = Some(interpret::run(self.session, ir, sources)?);

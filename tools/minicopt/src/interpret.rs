@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 
 use minicopt_core::interp::{self, Streams};
-use minicopt_core::ir::Module;
+use minicopt_core::ir::{FuncId, Module, Value};
 use minicopt_core::source::SourceMap;
 
 use crate::failure::Failure;
@@ -36,7 +36,18 @@ pub(crate) fn run(
         output: &mut io::stdout().lock(),
         errors: &mut io::stderr(),
     };
-    let outcome = session.statistics.time("run", || interp::run(module, &options, streams));
+    let outcome = if flags.stats {
+        let zeros = |id| vec![0; module.body(id).map_or(0, |func| func.value_count())];
+        let mut counts: Vec<Vec<u64>> = module.decls.funcs.keys().map(zeros).collect();
+        let count =
+            |id: FuncId, inst: Value| counts[id.as_u32() as usize][inst.as_u32() as usize] += 1;
+        let outcome =
+            session.statistics.time("run", || interp::profile(module, &options, streams, count));
+        session.statistics.add_run(module, &counts);
+        outcome
+    } else {
+        session.statistics.time("run", || interp::run(module, &options, streams))
+    };
     let outcome = outcome.map_err(stdout_failure)?;
     if let Some(fault) = outcome.fault {
         session.reporter.report(sources, &[fault.diagnostic])?;

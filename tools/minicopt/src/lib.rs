@@ -51,6 +51,7 @@ mod statistics;
 mod suppression;
 mod threads;
 mod toolchain;
+mod trace;
 mod uri;
 mod watch;
 

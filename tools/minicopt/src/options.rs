@@ -18,7 +18,7 @@ use crate::failure::Failure;
 use crate::input::program_extensions;
 use crate::output::{self, Destination};
 use crate::paths::{has_extension, is_dash, named_after};
-use crate::{Personality, sandbox};
+use crate::{Personality, sandbox, trace};
 
 /// The one thing that the command is to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +63,8 @@ pub(crate) struct Options {
     pub(crate) print_before: Pipeline,
     /// The passes named by `--print-after`.
     pub(crate) print_after: Pipeline,
+    /// The algorithms named by `--trace`.
+    pub(crate) traced: Vec<String>,
 }
 
 impl Options {
@@ -73,6 +75,7 @@ impl Options {
     ) -> Result<Options, Failure> {
         let Args { flags, mut cc, levels, are_passes_typed } = args;
         cc.is_lax |= personality == Personality::Cc;
+        cc.switches.on.set(Switch::VARIABLES_IN_SLOTS, flags.no_ssa);
         let parse = |text: &str| {
             Pipeline::parse(text, registry).map_err(|error| Failure::usage(error.to_string()))
         };
@@ -96,6 +99,7 @@ impl Options {
             baseline: Baseline::of(&flags)?,
             print_before: parse(&flags.print_before.join(","))?,
             print_after: parse(&flags.print_after.join(","))?,
+            traced: trace::algorithms(&flags.trace, registry)?,
             flags,
             cc,
             levels,
@@ -157,7 +161,8 @@ impl Options {
         for name in watched.filter(|name| !self.pipeline.contains(name)).collect::<BTreeSet<_>>() {
             output::note(&format!("`{name}` is not in the pipeline"));
         }
-        let Flags { print_changed, print_after_all, remarks, .. } = self.flags;
+        let Flags { print_changed, print_after_all, .. } = self.flags;
+        let remarks = !self.flags.remarks.is_empty();
         if (print_changed || print_after_all || remarks) && !self.pipeline.has_transform() {
             output::note("the pipeline has no transform to watch; add `-O2` or `--passes=`");
         }
@@ -272,7 +277,9 @@ impl Options {
         settings.whole_program = self.flags.whole_program
             || config.whole_program
             || rules.is_some_and(|it| it.is_whole_program);
-        settings.remarks = self.flags.remarks || self.product == Product::Emit(Emit::Html);
+        settings.remarks =
+            !self.flags.remarks.is_empty() || self.product == Product::Emit(Emit::Html);
+        settings.traced.clone_from(&self.traced);
         settings.reports_unused_external = levels.names(Code::UnusedFunction);
         settings.verify_each = self.flags.verify_each;
         settings.time_passes = self.flags.time_passes;
@@ -298,6 +305,7 @@ impl Options {
         options.paths = switches.debug_paths.clone();
         options.debug_lines = self.cc.has_debug_lines;
         options.source_comments = self.flags.source_comments;
+        options.registers = self.flags.registers;
         options.verify = self.flags.verify_each;
         if options.debug_lines {
             options.directory = working_directory().display().to_string();
@@ -343,6 +351,7 @@ fn product(flags: &Flags, cc: &CcFlags, personality: Personality, pipeline: &Pip
         Some("dot") => Emit::Cfg,
         Some("html") => Emit::Html,
         Some("ll") => Emit::Llvm,
+        Some("mir") => Emit::Mir,
         Some("s") => Emit::Asm,
         Some("o") => Emit::Obj,
         _ => Emit::Exe,

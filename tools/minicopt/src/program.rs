@@ -89,6 +89,7 @@ impl Program {
         let mut own_files = self.sources.files().filter(|(_, file)| !file.is_system());
         let switches = &options.cc.switches;
         switches.fill.is_some()
+            || options.flags.no_ssa
             || switches.allows_interposition()
             || options.announces_optimization()
                 && (self.verdict.config.defines().any(|it| is_telling(it.as_bytes()))

@@ -1,16 +1,20 @@
 //! What lasts from the start of the command to its end.
 
+use minicopt_passes::manager::Report;
+
 use crate::failure::{Failure, status};
 use crate::options::Options;
 use crate::report::Reporter;
 use crate::statistics::Statistics;
 use crate::threads::Threads;
+use crate::trace::Traces;
 
 pub(crate) struct Session<'a> {
     pub(crate) options: &'a Options,
     pub(crate) reporter: Reporter,
     pub(crate) statistics: Statistics,
     pub(crate) threads: Threads,
+    pub(crate) traces: Traces,
 }
 
 impl<'a> Session<'a> {
@@ -20,7 +24,14 @@ impl<'a> Session<'a> {
             reporter: Reporter::new(&options.flags),
             statistics: Statistics::default(),
             threads: Threads::new(options.flags.jobs.map(usize::from)),
+            traces: Traces::default(),
         }
+    }
+
+    /// Adds up the statistics of one run of the pipeline, and writes its traces.
+    pub(crate) fn take_over(&mut self, report: &Report) {
+        self.statistics.add(report);
+        self.traces.print(report, self.options);
     }
 
     /// Writes what comes last, and gives the exit status. `outcome` holds that of a run, if any.

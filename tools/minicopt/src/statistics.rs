@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 use indexmap::IndexSet;
 use minicopt_core::diagnostics::printable;
 use minicopt_core::ir::Module;
+use minicopt_core::ir::text::op_name;
 use minicopt_core::source::SourceMap;
 use minicopt_passes::manager::{Registry, Remark, Report};
 
+use crate::args::Remarks;
 use crate::options::Options;
 use crate::output;
 
@@ -20,6 +22,8 @@ pub(crate) struct Statistics {
     counters: BTreeMap<(&'static str, &'static str), u64>,
     /// The time and the number of runs of each pass or phase.
     times: BTreeMap<&'static str, (Duration, u64)>,
+    /// How often a run executed each operation, by function.
+    executed: Option<BTreeMap<String, BTreeMap<&'static str, u64>>>,
 }
 
 impl Statistics {
@@ -58,6 +62,34 @@ impl Statistics {
         report.timings.iter().for_each(|it| self.add_time(it.pass, it.time, it.runs));
     }
 
+    /// Takes over how often a run of `module` executed each instruction.
+    pub(crate) fn add_run(&mut self, module: &Module, counts: &[Vec<u64>]) {
+        let executed = self.executed.get_or_insert_default();
+        for (id, func) in module.functions() {
+            for (inst, &count) in
+                func.values().zip(&counts[id.as_u32() as usize]).filter(|it| *it.1 > 0)
+            {
+                let operations = executed.entry(module.decls.funcs[id].name.clone()).or_default();
+                *operations.entry(op_name(func.op(inst))).or_default() += count;
+            }
+        }
+    }
+
+    fn write_executed(&self, text: &mut String, options: &Options) {
+        let Some(executed) = &self.executed else { return };
+        *text += "Executed instructions:\n";
+        for (function, operations) in executed.iter().filter(|(name, _)| options.shows(name)) {
+            let function = format!("@{}", function.escape_debug());
+            let mut rows: Vec<_> = operations.iter().map(|(&name, &count)| (name, count)).collect();
+            rows.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+            for (name, count) in [("all", operations.values().sum())].into_iter().chain(rows) {
+                _ = writeln!(text, "{count:>10}  {function:<20} {name}");
+            }
+        }
+        let total: u64 = executed.values().flat_map(BTreeMap::values).sum();
+        _ = writeln!(text, "{total:>10}  total");
+    }
+
     /// Writes the tables that were asked for.
     pub(crate) fn print(&self, options: &Options) {
         let flags = &options.flags;
@@ -67,6 +99,7 @@ impl Statistics {
             for ((pass, name), count) in &self.counters {
                 _ = writeln!(text, "{count:>10}  {pass:<20} {name}");
             }
+            self.write_executed(&mut text, options);
         }
         if flags.time_passes {
             self.write_times(&mut text);
@@ -98,13 +131,18 @@ impl Statistics {
     }
 }
 
-/// Writes what the transforms said that they did, each line once.
-pub(crate) fn print_remarks(report: &Report, sources: &SourceMap) {
+/// Writes the remarks that were asked for, each line once.
+pub(crate) fn print_remarks(report: &Report, sources: &SourceMap, options: &Options) {
+    let is_wanted = |(_, remark): &&(_, Remark)| {
+        let kind = if remark.is_missed { Remarks::Missed } else { Remarks::Done };
+        options.flags.remarks.iter().any(|&wanted| wanted == kind || wanted == Remarks::All)
+            && (options.flags.function.is_none() || options.flags.function == remark.function)
+    };
     let line = |(pass, remark): &(_, Remark)| {
         let place = sources.location(remark.span);
         let place = place.map(|at| format!("{}:{}:{}", at.file, at.line, at.column));
         format!("{}: remark: {} [{pass}]\n", place.as_deref().unwrap_or("minicopt"), remark.message)
     };
-    let lines: IndexSet<_> = report.remarks.iter().map(line).collect();
+    let lines: IndexSet<_> = report.remarks.iter().filter(is_wanted).map(line).collect();
     output::tell(printable(&String::from_iter(lines)).as_bytes());
 }

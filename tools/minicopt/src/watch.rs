@@ -19,6 +19,8 @@ pub(crate) struct Watcher<'a> {
     options: &'a Options,
     /// The text after the last step that changed it, for `--print-changed`.
     shown: String,
+    /// The passes that have changed nothing since then, and are not named yet.
+    idle: Vec<&'static str>,
     has_printed: bool,
     /// How many runs of transforms `--opt-bisect-limit` has numbered.
     runs: usize,
@@ -42,6 +44,7 @@ impl<'a> Watcher<'a> {
         let mut watcher = Watcher {
             options,
             shown: String::new(),
+            idle: Vec::new(),
             has_printed: false,
             runs: 0,
             recording,
@@ -66,6 +69,7 @@ impl<'a> Watcher<'a> {
 
     /// Ends the watch, and gives what was recorded for a page.
     pub(crate) fn finish(mut self) -> Result<Option<Recording>, Failure> {
+        self.print_idle();
         let is_ir_next =
             self.options.product == Product::Emit(Emit::Ir) && self.options.flags.output.is_none();
         if self.has_printed && is_ir_next {
@@ -85,14 +89,14 @@ impl<'a> Watcher<'a> {
     }
 
     fn print_after(&mut self, pass: &Pass, module: &Module, has_changed: bool) {
-        let note = if has_changed { String::new() } else { unchanged(pass) };
+        let note = if has_changed { String::new() } else { unchanged(&[pass.name]) };
         self.print(&format!("{}{note}{}", heading(pass), emit::ir(module, self.options)));
     }
 
     fn print_changes(&mut self, pass: &Pass, module: &Module, has_changed: bool) {
         let now = has_changed.then(|| emit::ir(module, self.options));
         let Some(now) = now.filter(|now| *now != self.shown) else {
-            return self.print(&unchanged(pass));
+            return self.idle.push(pass.name);
         };
         let diff =
             TextDiff::configure().algorithm(Algorithm::Patience).diff_lines(&self.shown, &now);
@@ -100,8 +104,16 @@ impl<'a> Watcher<'a> {
         self.shown = now;
     }
 
+    fn print_idle(&mut self) {
+        let idle = std::mem::take(&mut self.idle);
+        if !idle.is_empty() {
+            self.print(&unchanged(&idle));
+        }
+    }
+
     /// Writes one part of the output, apart from the one before it.
     fn print(&mut self, text: &str) {
+        self.print_idle();
         let gap = if self.has_printed { "\n" } else { "" };
         self.has_printed = true;
         self.attempt(|| output::print(format!("{gap}{text}")));
@@ -133,6 +145,8 @@ impl Observer for Watcher<'_> {
             || !flags.print_before.is_empty()
             || !flags.print_after.is_empty();
         prints
+            // Step by step, each pass computes its own analyses, and so has them traced.
+            || !flags.trace.is_empty()
             || flags.dump_dir.is_some()
             || flags.opt_bisect_limit.is_some()
             || self.recording.is_some()
@@ -194,8 +208,8 @@ fn heading(pass: &Pass) -> String {
     format!("; *** IR after {} ***\n", pass.name)
 }
 
-fn unchanged(pass: &Pass) -> String {
-    format!("; {} changed nothing\n", pass.name)
+fn unchanged(passes: &[&str]) -> String {
+    format!("; {} changed nothing\n", passes.join(", "))
 }
 
 /// Makes `directory`, or clears it of the steps of an earlier run, which would mix with the new.

@@ -72,12 +72,12 @@ impl Access {
 pub(crate) struct MemoryPhi {
     /// The block at whose start they meet.
     pub block: Block,
-    chain: ObjectId,
+    pub(super) chain: ObjectId,
     inputs: Range<u32>,
 }
 
 /// The chain of all memory that is not private.
-const SHARED: ObjectId = ObjectId::NOWHERE;
+pub(super) const SHARED: ObjectId = ObjectId::NOWHERE;
 
 impl MemorySsa {
     /// The state on each edge that leads to `phi`, in the order of [`Cfg::preds`]; none for an
@@ -134,7 +134,7 @@ impl MemorySsa {
         }
     }
 
-    fn chain_of(&self, access: &Access) -> ObjectId {
+    pub(super) fn chain_of(&self, access: &Access) -> ObjectId {
         let object = access.through.map_or(SHARED, |(pointer, _)| self.objects.of(pointer));
         if self.objects[object].is_private() { object } else { SHARED }
     }

@@ -24,6 +24,7 @@ pub(crate) mod effects;
 pub(crate) mod globals;
 mod objects;
 mod overwrite;
+pub(crate) mod print;
 mod resolve;
 pub(crate) mod summary;
 #[cfg(test)]
@@ -140,25 +141,40 @@ impl MemorySsa {
         is_direct.then_some(region.address.offset)
     }
 
-    /// Whether nothing in a loop may change what `inst` reads. Its operands must not vary there.
-    pub(crate) fn is_invariant(&self, inst: Value, is_in_loop: impl Fn(Block) -> bool) -> bool {
+    /// Checks that nothing in a loop may change what `inst` reads. Its operands must not vary there.
+    /// The error is the instruction that may, if the search has come as far.
+    pub(crate) fn check_invariant(
+        &self,
+        inst: Value,
+        is_in_loop: impl Fn(Block) -> bool,
+    ) -> Result<(), Option<Value>> {
+        self.check_unchanged(inst, |access| is_in_loop(access.block), &is_in_loop)
+    }
+
+    /// The same for any stretch before `inst`, given by the accesses and the phis' blocks in it.
+    pub(crate) fn check_unchanged(
+        &self,
+        inst: Value,
+        has_access: impl Fn(&Access) -> bool,
+        has_block: impl Fn(Block) -> bool,
+    ) -> Result<(), Option<Value>> {
         let mut budget = Budget::new(MAX_INVARIANCE_STEPS);
-        self.accesses_of(inst).all(|read| {
+        self.accesses_of(inst).try_for_each(|read| {
             let (mut seen, mut stack) = (FxHashSet::default(), vec![read.before]);
             while let Some(state) = stack.pop() {
                 match state {
-                    _ if !budget.try_spend(1) => return false,
-                    State::After(id) if is_in_loop(self.accesses[id].block) => {
+                    _ if !budget.try_spend(1) => return Err(None),
+                    State::After(id) if has_access(&self.accesses[id]) => {
                         if self.may_overlap(self.accesses[id].place, read.place) {
-                            return false;
+                            return Err(Some(self.accesses[id].inst));
                         }
                         stack.extend(
                             Some(self.accesses[id].before).filter(|&state| seen.insert(state)),
                         );
                     }
-                    State::Phi(id) if is_in_loop(self.phis[id].block) => {
+                    State::Phi(id) if has_block(self.phis[id].block) => {
                         if !budget.try_spend(self.inputs(id).len() as u64) {
-                            return false;
+                            return Err(None);
                         }
                         stack.extend(
                             self.inputs(id).iter().flatten().filter(|&&state| seen.insert(state)),
@@ -167,7 +183,7 @@ impl MemorySsa {
                     _ => {}
                 }
             }
-            read.action == Action::Read
+            if read.action == Action::Read { Ok(()) } else { Err(Some(inst)) }
         })
     }
 

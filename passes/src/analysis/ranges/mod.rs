@@ -78,6 +78,8 @@ pub(crate) struct Premises<'a> {
     pub(crate) is_local: bool,
     /// Whether a divisor may still be zero after its division.
     pub(crate) ignores_divisions: bool,
+    /// Whether `--trace` shows this solution, as it does only the plain one.
+    pub(crate) is_traceable: bool,
 }
 
 /// The operand of `op` that must not be zero.
@@ -121,8 +123,11 @@ pub struct Ranges {
 
 impl Analysis for Ranges {
     fn compute(func: &Function, cx: &Context<'_>) -> Ranges {
-        let premises =
-            Premises { arguments: cx.summaries().arguments(cx.id), ..Premises::default() };
+        let premises = Premises {
+            arguments: cx.summaries().arguments(cx.id),
+            is_traceable: true,
+            ..Premises::default()
+        };
         Ranges::solve(func, cx, &premises)
     }
 }

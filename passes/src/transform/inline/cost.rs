@@ -28,6 +28,17 @@ const RECURSIVE_FRAME_ALLOWANCE: u64 = 64;
 const LARGEST_UNROLLED: u32 = 40;
 pub(super) const RECURSION_LEVELS: usize = 2;
 
+/// Why a call is not inlined.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("{0}")]
+    Because(&'static str),
+    #[error(
+        "it is too large: it would add about {growth} instructions, and this call may add {allowed}"
+    )]
+    TooLarge { growth: u32, allowed: u32 },
+}
+
 /// What the cost model needs to know of a callee.
 #[derive(Clone, Copy)]
 struct Weight {
@@ -79,27 +90,29 @@ impl<'a> Judge<'a> {
         call: Value,
         id: FuncId,
         body: &Function,
-    ) -> Result<(), &'static str> {
+    ) -> Result<(), Refusal> {
         let decl = &self.cx.decls.funcs[id];
         let is_forced = decl.flags.contains(FuncFlags::ALWAYS_INLINE);
         if !decl.has_final_body() {
-            return Err("another definition may replace it");
+            return Err(Refusal::Because("another definition may replace it"));
         } else if decl.flags.intersects(FuncFlags::NO_INLINE | FuncFlags::RETURNS_TWICE) {
-            return Err("its attributes forbid it");
+            return Err(Refusal::Because("its attributes forbid it"));
         } else if body.value_count() > 8 * LARGEST_MOVED as usize && !is_forced {
-            return Err("it is too large");
+            return Err(Refusal::Because("it is too large"));
         }
         let weight = *self.weights.entry(id).or_insert_with(|| Weight::of(body, self.cx));
-        weight.obstacle.map_or(Ok(()), Err)?;
+        weight.obstacle.map(Refusal::Because).map_or(Ok(()), Err)?;
         let growth = weight.size.saturating_sub(size::of_inst(self.func, call) + 1);
         if is_forced {
             Ok(())
-        } else if growth > self.allowed_growth(call, id) {
-            Err("it is too large")
+        } else if let allowed = self.allowed_growth(call, id)
+            && growth > allowed
+        {
+            Err(Refusal::TooLarge { growth, allowed })
         } else if growth > self.size_left {
-            Err("the caller has grown too much")
+            Err(Refusal::Because("the caller has grown too much"))
         } else if weight.frame > self.frame_left {
-            Err("it needs too much stack")
+            Err(Refusal::Because("it needs too much stack"))
         } else {
             self.size_left -= growth;
             self.frame_left -= weight.frame;

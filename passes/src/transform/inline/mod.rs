@@ -23,7 +23,14 @@ pub(crate) fn run(
     cx: &Context<'_>,
 ) -> Change {
     if effects::calls_returns_twice(func, cx.decls) {
+        let name = &cx.decl().name;
+        cx.missed(cx.decl().span, || {
+            format!("inlined nothing into `{name}`: it calls what returns twice")
+        });
         return Change::Nothing;
+    }
+    if cx.settings.remarks {
+        explain_unseen_callees(func, module, cx);
     }
     let mut change = inline_chosen(func, graph, cx, |id| module.body(id));
     if cost::is_worth_unrolling(func, graph, cx) {
@@ -35,6 +42,28 @@ pub(crate) fn run(
         }
     }
     change
+}
+
+/// Says why the calls stay that the judge never sees.
+fn explain_unseen_callees(func: &Function, module: &Module, cx: &Context<'_>) {
+    for inst in func.all_insts() {
+        let Op::Call { callee, .. } = func.op(inst) else { continue };
+        let Op::FuncAddr(id) = func.op(callee) else {
+            let callee = || cx.phrase(func, callee);
+            cx.missed(func.span(inst), || {
+                format!("did not inline the call through {}: its callee is not known", callee())
+            });
+            continue;
+        };
+        let decl = &cx.decls.funcs[id];
+        let why = match cx.decls.direct_callee(func, inst) {
+            _ if !decl.is_defined => "its definition is not in this module",
+            None => "the call does not fit its type",
+            Some(_) if module.body(id).is_some() => continue,
+            Some(_) => "it is recursive",
+        };
+        cx.missed(func.span(inst), || format!("did not inline `{}`: {why}", decl.name));
+    }
 }
 
 /// Inlines those calls of functions with a `body` that the judge accepts.
@@ -58,7 +87,7 @@ fn inline_chosen<'a>(
                 chosen.insert(inst, callee);
                 blocks.extend(func.block_of(inst));
             }
-            Err(why) => cx.remark(func.span(inst), || format!("did not inline `{name}`: {why}")),
+            Err(why) => cx.missed(func.span(inst), || format!("did not inline `{name}`: {why}")),
         }
     }
     blocks.dedup();

@@ -17,7 +17,7 @@ impl Combiner<'_> {
             {
                 let holds = self.are_equal(lhs, rhs, decls)? == (pred == Predicate::Eq);
                 let outcome = self.func.constant(Type::I1, holds.into());
-                Some((Rewrite::Value(outcome), "fixed addresses compare"))
+                Some((Rewrite::Value(outcome), "both addresses are fixed"))
             }
             Op::Binary { op: BinaryOp::Sub, lhs, rhs, .. } => self.simplify_distance(lhs, rhs),
             _ => None,
@@ -28,9 +28,9 @@ impl Combiner<'_> {
         if let Some(offset) = self.offset(index, scale) {
             let (root, inner) = self.split_offset(base);
             return match inner.checked_add(offset)? {
-                0 => Some((Rewrite::Value(root), "a zero offset goes")),
+                0 => Some((Rewrite::Value(root), "the offset is zero")),
                 _ if root == base && scale == 1 && self.func.ty(index) == Type::I64 => None,
-                total => Some((self.displaced(root, total), "constant offsets join")),
+                total => Some((self.displaced(root, total), "constant offsets add up")),
             };
         }
         if self.func.ty(index) != Type::I64 {
@@ -41,7 +41,7 @@ impl Combiner<'_> {
         {
             return Some((
                 Rewrite::Op(Op::PtrAdd { base, index, scale }),
-                "a factor joins the scale",
+                "the factor fits in the scale",
             ));
         }
         let (base, index, offset) = match self.split_offset(base) {
@@ -52,7 +52,7 @@ impl Combiner<'_> {
             }
         };
         let element = self.build(Op::PtrAdd { base, index, scale }, Type::Ptr);
-        Some((self.displaced(element, offset), "a constant offset moves outward"))
+        Some((self.displaced(element, offset), "a constant offset belongs last"))
     }
 
     fn displaced(&mut self, base: Value, offset: i64) -> Rewrite {
@@ -155,6 +155,6 @@ impl Combiner<'_> {
             return None;
         }
         let scale = self.func.int(Type::I64, scale.into());
-        Some((Rewrite::Op(Op::wrapping(BinaryOp::Mul, index, scale)), "(p + n) - p is n"))
+        Some((Rewrite::Op(Op::wrapping(BinaryOp::Mul, index, scale)), "the base cancels out"))
     }
 }

@@ -25,7 +25,10 @@ impl Combiner<'_> {
                 BinaryOp::FSub => BinaryOp::FAdd,
                 _ => return None,
             };
-            return Some((Rewrite::Op(Op::wrapping(opposite, lhs, arg)), "a negation joins a sum"));
+            return Some((
+                Rewrite::Op(Op::wrapping(opposite, lhs, arg)),
+                "a sum can absorb a negation",
+            ));
         }
         let (ty, bits) = (self.func.ty(rhs), self.func.as_const(rhs)?);
         let number = match ty {
@@ -35,11 +38,13 @@ impl Combiner<'_> {
         };
         match op {
             BinaryOp::FMul | BinaryOp::FDiv if number == 1.0 => {
-                Some((Rewrite::Value(lhs), "a factor of one goes"))
+                Some((Rewrite::Value(lhs), "a factor of one changes nothing"))
             }
-            BinaryOp::FSub if bits == 0 => Some((Rewrite::Value(lhs), "subtracting zero goes")),
+            BinaryOp::FSub if bits == 0 => {
+                Some((Rewrite::Value(lhs), "subtracting zero changes nothing"))
+            }
             BinaryOp::FMul if number == 2.0 => {
-                Some((Rewrite::Op(Op::wrapping(BinaryOp::FAdd, lhs, lhs)), "doubling is a sum"))
+                Some((Rewrite::Op(Op::wrapping(BinaryOp::FAdd, lhs, lhs)), "a sum is cheaper"))
             }
             BinaryOp::FDiv if has_exact_inverse(number) => {
                 let inverse = match ty {
@@ -47,7 +52,7 @@ impl Combiner<'_> {
                     _ => number.recip().to_bits().into(),
                 };
                 let product = Op::wrapping(BinaryOp::FMul, lhs, self.func.constant(ty, inverse));
-                Some((Rewrite::Op(product), "dividing by a power of two is a product"))
+                Some((Rewrite::Op(product), "the reciprocal of a power of two is exact"))
             }
             _ => None,
         }

@@ -11,6 +11,7 @@ mod rule;
 #[cfg(test)]
 mod tests;
 
+use minicopt_core::ir::text::value_name;
 use minicopt_core::ir::{Access, Block, CastOp, Cfg, Function, Op, Type, Value, eval};
 use minicopt_core::source::Span;
 use smallvec::SmallVec;
@@ -18,6 +19,7 @@ use smallvec::SmallVec;
 use self::matcher::Plan;
 use self::rule::{Operator, Shape};
 use super::support::use_counts::UseCounts;
+use crate::framework::phrase::has_name;
 use crate::framework::{Change, Context};
 
 /// Bounds the work for one instruction, should two rules ever undo each other.
@@ -47,7 +49,7 @@ enum Rewrite {
     Removed,
 }
 
-/// A rewrite, and the rule that a remark names for it.
+/// A rewrite, and the reason that a remark gives for it, unless the result speaks for itself.
 type Found = Option<(Rewrite, &'static str)>;
 
 struct Combiner<'a> {
@@ -74,9 +76,11 @@ impl<'a> Combiner<'a> {
         while let Some(&inst) = self.pending.last() {
             let waiting = self.pending.len();
             match (rewrites < MOST_REWRITES).then(|| self.simplify(inst, cx)).flatten() {
-                Some((rewrite, rule)) => {
-                    cx.remark(self.span, || format!("applied `{rule}`"));
+                Some((rewrite, reason)) => {
+                    let before =
+                        cx.settings.remarks.then(|| self.quote(inst, cx)).unwrap_or_default();
                     self.commit(inst, rewrite);
+                    cx.remark(self.span, || self.describe(inst, &before, reason, cx));
                     self.pending[waiting..].reverse();
                     rewrites += 1;
                 }
@@ -89,16 +93,38 @@ impl<'a> Combiner<'a> {
         rewrites
     }
 
+    /// `inst` as a dump shows it, but without the names that no dump has shown.
+    fn quote(&self, inst: Value, cx: &Context<'_>) -> String {
+        let computation = cx.computation(self.func, inst);
+        match has_name(self.func, inst) {
+            true => format!("`{} = {computation}`", value_name(cx.decls, self.func, inst)),
+            false => format!("`{computation}`"),
+        }
+    }
+
+    /// The remark on `inst`, which was quoted as `before` and has been rewritten.
+    fn describe(&self, inst: Value, before: &str, reason: &str, cx: &Context<'_>) -> String {
+        let deed = match self.func.op(inst) {
+            Op::Removed => format!("removed {before}"),
+            Op::Alias(_) => format!("replaced {before} by {}", cx.phrase(self.func, inst)),
+            _ => format!("rewrote {before} as `{}`", cx.computation(self.func, inst)),
+        };
+        if reason.is_empty() { deed } else { format!("{deed}, since {reason}") }
+    }
+
     fn simplify(&mut self, inst: Value, cx: &Context<'_>) -> Found {
         let (op, ty) = (self.func.op(inst), self.func.ty(inst));
         if !op.is_pure() {
             return self.simplify_effect(op);
         }
         if self.uses.of(inst) == 0 {
-            return Some((Rewrite::Removed, "an unused value goes"));
+            return Some((Rewrite::Removed, "nothing uses it"));
         }
         if let Some(Ok(bits)) = eval::instruction(self.func, inst, |v| self.func.as_const(v)) {
-            return Some((Rewrite::Value(self.func.constant(ty, bits)), "constant operands fold"));
+            return Some((
+                Rewrite::Value(self.func.constant(ty, bits)),
+                "its operands are constant",
+            ));
         }
         (self.order_operands(op))
             .or_else(|| self.apply_table(inst, op))
@@ -130,14 +156,14 @@ impl<'a> Combiner<'a> {
             Op::MemSet { size, .. } => self.func.as_const(size) == Some(0),
             _ => false,
         };
-        does_nothing.then_some((Rewrite::Removed, "an effect on nothing goes"))
+        does_nothing.then_some((Rewrite::Removed, "it has no effect"))
     }
 
     fn order_operands(&self, op: Op) -> Found {
         let is_constant = |value| self.func.as_const(value).is_some();
         let is_reversed = |lhs, rhs| is_constant(lhs) && !is_constant(rhs);
         let swapped = match op {
-            Op::Copy(source) => return Some((Rewrite::Value(source), "copy x => x")),
+            Op::Copy(source) => return Some((Rewrite::Value(source), "")),
             Op::Binary { op, overflow, lhs, rhs }
                 if op.is_commutative() && is_reversed(lhs, rhs) =>
             {
@@ -148,7 +174,7 @@ impl<'a> Combiner<'a> {
             }
             _ => return None,
         };
-        Some((Rewrite::Op(swapped), "a constant goes to the right"))
+        Some((Rewrite::Op(swapped), "a constant belongs on the right"))
     }
 
     fn apply_table(&mut self, inst: Value, op: Op) -> Found {
@@ -158,9 +184,9 @@ impl<'a> Combiner<'a> {
         let fits = |rule: &&rule::Rule| {
             (0..2).all(|at| rule.operands[at].is_none() || rule.operands[at] == shapes[at])
         };
-        let (plan, rule) = (rules.iter().filter(fits))
-            .find_map(|rule| Some((matcher::apply(rule, self.func, &self.uses, inst)?, rule)))?;
-        Some((self.realise(&plan), &rule.text))
+        let plan = (rules.iter().filter(fits))
+            .find_map(|rule| matcher::apply(rule, self.func, &self.uses, inst))?;
+        Some((self.realise(&plan), ""))
     }
 
     fn realise(&mut self, plan: &Plan) -> Rewrite {

@@ -64,6 +64,7 @@ pub(super) struct Term {
 #[derive(Clone, Debug)]
 pub(super) struct Rule {
     /// The line, with its braces resolved.
+    #[cfg(test)]
     pub(super) text: String,
     pub(super) pattern: Term,
     pub(super) result: Term,
@@ -138,6 +139,7 @@ static TABLE: LazyLock<Vec<Vec<Rule>>> = LazyLock::new(|| {
         for pattern in Term::parse(pattern).commuted() {
             let root = pattern.shape().expect("a pattern starts with an operator");
             table[usize::from(root.0)].push(Rule {
+                #[cfg(test)]
                 text: text.clone(),
                 operands: [0, 1].map(|index| pattern.args.get(index).and_then(Term::shape)),
                 pattern,

@@ -4,6 +4,7 @@
 //! aggregate is passed to or from a call.
 
 use cranelift_entity::SecondaryMap;
+use minicopt_core::ir::text::{op_name, slot_name, value_name};
 use minicopt_core::ir::{
     Access, Block, CallSite, CastOp, Cfg, DomTree, Function, Op, Slot, SsaBuilder, SsaVariable,
     Stem, Type, Value,
@@ -11,20 +12,31 @@ use minicopt_core::ir::{
 use minicopt_core::source::Span;
 
 use super::survey::byte_count;
-use super::{Bulk, Piece, Survey};
+use super::trace::History;
+use super::{Bulk, Obstacle, Piece, Survey, missed};
 use crate::analysis::memory::constant;
 use crate::framework::{Change, Context};
 use crate::transform::support::clean_up::drop_unused_slots;
 
-/// Carries out the plans of `survey`.
-pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey) -> Change {
+/// Carries out the plans of `survey`, for the pass with this name.
+pub(crate) fn promote(
+    func: &mut Function,
+    cx: &Context<'_>,
+    mut survey: Survey,
+    pass: &'static str,
+) -> Change {
+    let mut history = cx.tracer(pass).map(History::new);
     let mut ssa = SsaBuilder::new();
     let mut variables: SecondaryMap<Slot, Vec<SsaVariable>> = SecondaryMap::new();
     let slots: Vec<_> = func.slots().map(|(slot, &data)| (slot, data)).collect();
     for (slot, data) in slots {
         let plan = &mut survey.plans[slot];
-        plan.is_kept |= plan.pieces.is_empty();
-        if plan.is_kept {
+        if let Some(obstacle) = plan.obstacle {
+            missed::explain(func, cx, &data, obstacle);
+        }
+        // A slot that nothing accesses is about to go.
+        plan.keep_if(plan.pieces.is_empty(), Obstacle::NoPieces);
+        if plan.is_kept() {
             continue;
         }
         let name = func.stem_text(data.label.stem).to_owned();
@@ -34,6 +46,12 @@ pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey)
             ssa.declare(piece.ty, if is_whole { data.label.stem } else { func.stem(&field()) })
         };
         variables[slot] = plan.pieces.iter().map(declare).collect();
+        if let Some(history) = &mut history {
+            for (piece, &variable) in plan.pieces.iter().zip(&variables[slot]) {
+                let offset = (plan.pieces.len() > 1).then(|| format!("+{}", piece.offset));
+                history.declare(variable, slot_name(func, slot) + &offset.unwrap_or_default());
+            }
+        }
         cx.count("slots promoted", 1);
         cx.remark(data.span, || match plan.pieces.len() {
             1 => format!("moved `{name}` out of memory"),
@@ -43,10 +61,18 @@ pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey)
     let has_pieces = variables.values().any(|pieces| !pieces.is_empty());
     if has_pieces {
         let (cfg, dom) = (cx.get::<Cfg>(func), cx.get::<DomTree>(func));
-        let (block, span) = (func.entry(), Span::NONE);
-        let mut rewriter = Rewriter { func, survey: &survey, ssa, variables, block, span };
+        let (block, inst, span) = (func.entry(), func.terminator(func.entry()), Span::NONE);
+        let survey = &survey;
+        let mut rewriter =
+            Rewriter { func, cx, survey, ssa, variables, history, block, inst, span };
         cfg.reverse_postorder().iter().for_each(|&block| rewriter.block(block));
-        rewriter.ssa.finish(func, &cfg, &dom);
+        let Rewriter { ssa, mut history, .. } = rewriter;
+        ssa.finish_observed(func, &cfg, &dom, |variable, param| {
+            history.iter_mut().for_each(|history| history.place(variable, param));
+        });
+        if let Some(history) = history {
+            history.tell(func, &dom);
+        }
     }
     drop_unused_slots(func, cx, Change::Instructions.when(has_pieces))
 }
@@ -54,20 +80,24 @@ pub(crate) fn promote(func: &mut Function, cx: &Context<'_>, mut survey: Survey)
 /// The value of one piece of a bulk access, with its offset from the start of the access.
 type Part = (u64, Value);
 
-struct Rewriter<'a> {
+struct Rewriter<'a, 'cx> {
     func: &'a mut Function,
+    cx: &'cx Context<'cx>,
     survey: &'a Survey,
     ssa: SsaBuilder,
     variables: SecondaryMap<Slot, Vec<SsaVariable>>,
+    history: Option<History<'cx>>,
     block: Block,
+    /// The instruction at hand, and its place.
+    inst: Value,
     span: Span,
 }
 
-impl<'a> Rewriter<'a> {
+impl<'a> Rewriter<'a, '_> {
     fn block(&mut self, block: Block) {
         self.block = block;
         for inst in self.func.take_insts(block) {
-            self.span = self.func.span(inst);
+            (self.inst, self.span) = (inst, self.func.span(inst));
             self.instruction(inst);
         }
     }
@@ -93,7 +123,7 @@ impl<'a> Rewriter<'a> {
                 self.fill(inst, &to, byte);
             }
             Op::Call { site, .. } if self.func.call(site).abi.is_some() => self.call(inst, site),
-            Op::SlotStart(slot) if !survey.plans[slot].is_kept => {
+            Op::SlotStart(slot) if !survey.plans[slot].is_kept() => {
                 self.func.append(self.block, inst);
                 for piece in &survey.plans[slot].pieces {
                     let undef = self.func.undef(piece.ty);
@@ -215,7 +245,15 @@ impl<'a> Rewriter<'a> {
     }
 
     fn read(&mut self, place: (Slot, u64), ty: Type) -> Value {
-        let value = self.ssa.read(self.func, self.variable(place).0, self.block);
+        let variable = self.variable(place).0;
+        let value = self.ssa.read(self.func, variable, self.block);
+        if let Some(history) = &mut self.history {
+            let load = match self.func.op(self.inst) {
+                Op::Load { .. } => value_name(self.cx.decls, self.func, self.inst),
+                op => format!("part of a {}", op_name(op)),
+            };
+            history.access(self.block, variable, value, Some(load));
+        }
         self.convert(value, ty)
     }
 
@@ -223,6 +261,9 @@ impl<'a> Rewriter<'a> {
         let (variable, ty) = self.variable(place);
         let value = self.convert(value, ty);
         self.ssa.assign(variable, self.block, value);
+        if let Some(history) = &mut self.history {
+            history.access(self.block, variable, value, None);
+        }
     }
 
     /// The bits of `arg` as a `to`, by way of an integer if neither type is one.

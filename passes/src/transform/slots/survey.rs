@@ -37,11 +37,31 @@ pub(crate) struct Bulk {
     pub bytes: Range<u64>,
 }
 
+/// Why a slot stays as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Obstacle {
+    /// This instruction takes its address, and does more than a plain access.
+    Escapes(Value),
+    /// This `ptradd` has no constant offset.
+    VariableOffset(Value),
+    /// This access may go beyond its end.
+    OutOfBounds(Value),
+    /// This access overlaps a piece of another shape.
+    Overlap(Value),
+    TooManyPieces,
+    /// It is only copied, filled or passed as a whole.
+    NoPieces,
+    /// A copy or a fill does not fit its pieces.
+    Misfit,
+    /// It is more than one scalar, which is too much for `mem2reg`.
+    Aggregate,
+}
+
 /// How one slot is taken apart.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
-    /// Whether the slot stays as it is.
-    pub is_kept: bool,
+    /// The first reason that was found for the slot to stay as it is.
+    pub obstacle: Option<Obstacle>,
     /// The pieces, by ascending offset. They do not overlap.
     pub pieces: Vec<Piece>,
     /// Whether bytes outside the pieces may be read.
@@ -51,6 +71,18 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Whether the slot stays as it is.
+    #[inline]
+    pub(crate) fn is_kept(&self) -> bool {
+        self.obstacle.is_some()
+    }
+
+    /// Makes the slot stay as it is, if `condition` holds.
+    #[inline]
+    pub(crate) fn keep_if(&mut self, condition: bool, obstacle: Obstacle) {
+        self.obstacle = self.obstacle.or(condition.then_some(obstacle));
+    }
+
     /// The indices of the pieces that overlap `bytes`.
     pub(crate) fn overlapping(&self, bytes: &Range<u64>) -> Range<usize> {
         let first = self.pieces.partition_point(|piece| piece.end() <= bytes.start);
@@ -86,6 +118,8 @@ pub(crate) struct Survey {
     /// Each bulk access: where it writes and where it reads, as far as those are slots.
     pub bulk: Vec<(Option<Bulk>, Option<Bulk>)>,
     places: Vec<Option<(Slot, u32)>>,
+    /// The instruction at hand.
+    inst: Value,
 }
 
 impl Survey {
@@ -95,7 +129,8 @@ impl Survey {
             _ => None,
         };
         let places = func.values().map(place).collect();
-        let mut survey = Survey { plans: SecondaryMap::new(), bulk: Vec::new(), places };
+        let inst = func.terminator(func.entry());
+        let mut survey = Survey { plans: SecondaryMap::new(), bulk: Vec::new(), places, inst };
         for &block in cfg.reverse_postorder() {
             func.insts(block).iter().for_each(|&inst| survey.visit(func, inst));
             func.edges(block).iter().flat_map(|edge| &edge.args).for_each(|&arg| survey.keep(arg));
@@ -107,7 +142,7 @@ impl Survey {
     #[inline]
     pub(crate) fn place(&self, pointer: Value) -> Option<(Slot, u64)> {
         let (slot, offset) = (*self.places.get(pointer.index())?)?;
-        (!self.plans[slot].is_kept).then_some((slot, offset.into()))
+        (!self.plans[slot].is_kept()).then_some((slot, offset.into()))
     }
 
     /// The `size` bytes at `pointer`, unless their slot stays as it is.
@@ -118,6 +153,7 @@ impl Survey {
 
     #[inline]
     fn visit(&mut self, func: &Function, inst: Value) {
+        self.inst = inst;
         match func.op(inst) {
             Op::Copy(original) => self.places[inst.index()] = self.places[original.index()],
             Op::PtrAdd { base, index, scale } => self.offset(func, inst, base, index, scale),
@@ -148,14 +184,18 @@ impl Survey {
             index.and_then(|index| index.checked_mul(scale.into())?.checked_add(start.into()));
         match offset.and_then(|offset| offset.try_into().ok()) {
             Some(offset) => self.places[inst.index()] = Some((slot, offset)),
-            None => self.keep(base),
+            None => self.plans[slot].keep_if(true, Obstacle::VariableOffset(inst)),
         }
     }
 
     fn scalar(&mut self, func: &Function, pointer: Value, ty: Type) {
         if let Some((slot, offset)) = self.place(pointer) {
             let (piece, plan) = (Piece { offset, ty }, &mut self.plans[slot]);
-            plan.is_kept = piece.end() > func.slot(slot).size || !plan.add(piece);
+            plan.keep_if(piece.end() > func.slot(slot).size, Obstacle::OutOfBounds(self.inst));
+            if !plan.is_kept() && !plan.add(piece) {
+                plan.keep_if(plan.pieces.len() == MAX_PIECES, Obstacle::TooManyPieces);
+                plan.keep_if(true, Obstacle::Overlap(self.inst));
+            }
         }
     }
 
@@ -179,7 +219,8 @@ impl Survey {
     ) {
         let [to, from] = [to, from].map(|pointer| {
             let bulk = self.bytes(pointer?, size.unwrap_or(u64::MAX))?;
-            self.plans[bulk.slot].is_kept = bulk.bytes.end > func.slot(bulk.slot).size;
+            let is_beyond = bulk.bytes.end > func.slot(bulk.slot).size;
+            self.plans[bulk.slot].keep_if(is_beyond, Obstacle::OutOfBounds(self.inst));
             Some(bulk)
         });
         if to.is_some() || from.is_some() {
@@ -190,7 +231,7 @@ impl Survey {
     #[inline]
     fn keep(&mut self, value: Value) {
         if let Some((slot, _)) = self.places[value.index()] {
-            self.plans[slot].is_kept = true;
+            self.plans[slot].keep_if(true, Obstacle::Escapes(self.inst));
         }
     }
 }

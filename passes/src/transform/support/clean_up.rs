@@ -12,7 +12,7 @@ pub(crate) fn clean_up(
 ) -> Change {
     let mut settled = cx.settle(func, Change::ControlFlow);
     for pass in passes {
-        let change = pass(func, cx);
+        let change = cx.without_missed(|| pass(func, cx));
         settled |= cx.settle(func, change);
     }
     settled

@@ -43,4 +43,6 @@ pub(super) struct Code {
     pub(super) data: Vec<Datum>,
     /// A bound on the numbers of labels.
     pub(super) label_count: u32,
+    /// The description of its allocation, if one was asked for.
+    pub(super) listing: String,
 }

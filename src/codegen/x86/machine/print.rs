@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    Base, CODE_ALIGNMENT, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, SymbolModifier,
+    Area, Base, CODE_ALIGNMENT, Inst, Label, Mem, Note, Opcode, Operand, Reg, Size, SymbolModifier,
     Unwind,
 };
 use crate::ir::Symbol;
@@ -25,6 +25,12 @@ pub(crate) struct Printed<'a, T>(pub T, pub &'a dyn Names);
 impl Display for Printed<'_, Label> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, ".L{}_{}", self.1.function_number(), self.0.0)
+    }
+}
+
+impl Display for Printed<'_, Reg> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        register(self.0, Size::Quad, f)
     }
 }
 
@@ -58,6 +64,20 @@ impl Display for Printed<'_, Mem> {
                 return write!(f, "{}{offset:+}(%rip)", Printed(base, self.1));
             }
             Base::None if index.is_none() => return write!(f, "{offset}"),
+            Base::Frame(area) => {
+                match area {
+                    Area::Object(index) => write!(f, "object{index}")?,
+                    Area::Incoming => f.write_str("incoming")?,
+                    Area::Dynamic => f.write_str("dynamic")?,
+                }
+                if offset != 0 {
+                    write!(f, "{offset:+}")?;
+                }
+                if index.is_none() {
+                    return Ok(());
+                }
+                f.write_str("(")?;
+            }
             Base::Reg(_) if offset == 0 => f.write_str("(")?,
             _ => write!(f, "{offset}(")?,
         }
@@ -151,6 +171,7 @@ fn register(reg: Reg, size: Size, f: &mut Formatter<'_>) -> fmt::Result {
     const WORDS: [&str; 8] = ["ax", "cx", "dx", "bx", "sp", "bp", "si", "di"];
     let number = usize::from(reg.number());
     match size {
+        _ if let Some(index) = reg.stand_in_index() => write!(f, "v{index}"),
         _ if reg.is_xmm() => write!(f, "%xmm{number}"),
         _ if number >= 8 => write!(f, "%r{number}{}", ["b", "w", "d", ""][size as usize]),
         Size::Byte => write!(f, "%{}", BYTES[number]),

@@ -43,7 +43,7 @@ fn assert_same_as_gnu(insts: Vec<Inst>, label_count: u32) {
     let section = file.section_by_name(".text").unwrap();
 
     let assembled =
-        |insts: &[Inst]| assemble(Code { insts: insts.to_vec(), data: Vec::new(), label_count });
+        |insts: &[Inst]| assemble(Code { insts: insts.to_vec(), label_count, ..Code::default() });
     let (ours, theirs) = (assembled(&insts), section.data().unwrap());
     if let Some(at) = ours.bytes.iter().zip(theirs).position(|(a, b)| a != b) {
         let counts: Vec<_> = (1..=insts.len()).collect();

@@ -2,6 +2,7 @@
 
 mod dwarf;
 mod elf;
+mod mir;
 mod text;
 
 use std::borrow::Cow;
@@ -9,6 +10,8 @@ use std::borrow::Cow;
 use object::elf as abi;
 
 pub(crate) use self::elf::object;
+pub(super) use self::mir::Listing;
+pub(crate) use self::mir::allocations;
 pub(crate) use self::text::{assembly, listings};
 use super::Target;
 use crate::codegen::section::{Section, is_common};

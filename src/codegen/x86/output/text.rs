@@ -112,7 +112,7 @@ impl Display for Quoted<'_> {
     }
 }
 
-struct FunctionNames<'a>(&'a Target<'a>, FuncId);
+pub(super) struct FunctionNames<'a>(pub &'a Target<'a>, pub FuncId);
 
 impl Names for FunctionNames<'_> {
     fn function_number(&self) -> usize {

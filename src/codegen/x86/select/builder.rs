@@ -15,6 +15,7 @@ use crate::codegen::x86::machine::{
     Alu, Base, Datum, Inst, Label, Mem, Opcode, Operand, Reg, Size,
 };
 use crate::codegen::x86::steps::{Kind, Step, StepBlock, Steps, preg};
+use crate::ir::Value;
 
 #[derive(Clone, Copy)]
 struct Virtual {
@@ -286,8 +287,9 @@ impl Builder {
         start..self.out.passed.len() as u32
     }
 
-    /// Puts the steps in their running order, and gives each register its final number.
-    pub fn finish(mut self) -> Steps {
+    /// Puts the steps in their running order, and gives each register its final number. The
+    /// registers of the `named` values are noted for a listing.
+    pub fn finish(mut self, named: &[Option<Reg>]) -> Steps {
         let mut reversed = std::mem::take(&mut self.out.steps);
         self.out.steps.reserve(reversed.len());
         for block in 0..self.out.blocks.len() {
@@ -302,6 +304,14 @@ impl Builder {
             self.out.passed[at] = self.renumber(self.out.passed[at]);
         }
         self.out.link_predecessors();
+        self.out.origins.resize(if named.is_empty() { 0 } else { self.out.vreg_count }, None);
+        // Of the values that share a register, the first is the one that was computed there.
+        for (value, reg) in named.iter().enumerate().rev() {
+            let actual = reg.map(|reg| self.resolve(index(reg)));
+            if let Some(number) = actual.and_then(|actual| self.virtuals[actual].number) {
+                self.out.origins[number as usize] = Some(Value::from_u32(value as u32));
+            }
+        }
         self.out
     }
 

@@ -101,7 +101,8 @@ pub(super) fn select(
             }
         }
     }
-    (selector.out.finish(), selector.frame)
+    let named = if target.options.lists_allocation { &selector.names[..] } else { &[] };
+    (selector.out.finish(named), selector.frame)
 }
 
 struct Selector<'a> {

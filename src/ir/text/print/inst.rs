@@ -55,7 +55,8 @@ pub(crate) fn mnemonic(func: &Function, op: Op) -> (&'static str, Option<&'stati
     (op_name(op), suffix)
 }
 
-fn op_name(op: Op) -> &'static str {
+/// The word that the text has for `op`, without a suffix such as `.checked`.
+pub fn op_name(op: Op) -> &'static str {
     match op {
         Op::Const(_) | Op::Undef | Op::GlobalAddr(_) | Op::FuncAddr(_) | Op::SlotAddr(_) => {
             "constant"

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use bitflags::Flags;
 
+pub use self::inst::op_name;
 use super::literal::{flag_word, split_label, write_name, write_string};
 use super::{MAGIC, VERSION};
 use crate::ir::{

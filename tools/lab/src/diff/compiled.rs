@@ -12,10 +12,12 @@ use minicopt_core::ir::Module;
 use super::program::{Behaviour, Program, RUN_NAME, RUN_SEED};
 use crate::process;
 
-/// `-O1` has the same back end as `-O2`, so it is the one that puts the peephole under stress.
+/// `-O1` has the same back end as `-O2`, so it is the one that puts the peephole and the
+/// register allocator under stress.
 pub(super) fn native(program: &Program<'_>, module: Module, level: &str) -> Result<Behaviour> {
     let mut options = codegen::Options::default();
     (options.optimize, options.stress_flags, options.verify) = (level != "O0", level == "O1", true);
+    options.registers = (level == "O1").then_some(5);
     let object = codegen::object(module, &program.sources, &options);
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("program.o");

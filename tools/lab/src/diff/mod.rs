@@ -18,6 +18,7 @@ use fastrand::Rng;
 use indicatif::ProgressBar;
 use minicopt_core::dialect::Dialect;
 use minicopt_core::interp::FaultKind;
+use minicopt_core::switches::Switch;
 
 use self::corpus::{Corpus, Promise};
 use self::program::Program;
@@ -63,6 +64,8 @@ enum Trial {
     Random,
     /// -O1 and -O2
     Levels,
+    /// The program under --no-ssa: as lowered, and on its way into and out of SSA form
+    Slots,
     /// The IR after each pass reads back from its text, and the pipeline resumes from there
     Text,
     /// Our executables, at -O0, -O1 and -O2
@@ -169,6 +172,12 @@ fn test(case: &Case, promise: Promise, is_built: bool, options: &Options) -> Res
     let alone = transforms::names().map(str::to_owned).filter(|_| is_on(Trial::Passes));
     let random = pipelines.into_iter().filter(|_| is_on(Trial::Random));
     alone.chain(random).try_for_each(|it| transforms::compare(&program, &it, &run).map(drop))?;
+    if is_on(Trial::Slots) {
+        let in_slots = Program::with_switches(case, Switch::VARIABLES_IN_SLOTS)?;
+        for passes in ["", "mem2reg", "mem2reg,reg2mem", "O1,reg2mem,O2"] {
+            transforms::compare(&in_slots, passes, &run).context("--no-ssa")?;
+        }
+    }
     // Only the interpreter has an `assert` or `assume` that the program does not define.
     let is_built = is_built && program.module.with_claims().is_none();
     let builds = |trial| is_built && is_on(trial);

@@ -5,6 +5,7 @@ use minicopt_core::dialect::{self, Dialect};
 use minicopt_core::guess;
 use minicopt_core::ir::{self, Module};
 use minicopt_core::source::SourceMap;
+use minicopt_core::switches::Switch;
 use minicopt_core::syntax::PreprocessOptions;
 use minicopt_core::{frontend, interp};
 use minicopt_passes::manager::{Observer, Pipeline, Registry, Runner, Settings};
@@ -58,6 +59,11 @@ impl Behaviour {
 impl<'a> Program<'a> {
     /// Lowers `case`, or gives its first error.
     pub(super) fn new(case: &'a Case) -> Result<Program<'a>> {
+        Program::with_switches(case, Switch::empty())
+    }
+
+    /// As [`new`](Program::new), with these switches on.
+    pub(super) fn with_switches(case: &'a Case, switches: Switch) -> Result<Program<'a>> {
         let (name, flags) = (case.path.display().to_string(), case.flags());
         let mut sources = SourceMap::new();
         let file = sources.add_file(name.as_str(), case.text.as_str());
@@ -75,6 +81,7 @@ impl<'a> Program<'a> {
             if flags.contains(&"-fwrapv") {
                 dialect.rules.overflow = dialect::Overflow::Wraps;
             }
+            dialect.rules.switches.on |= switches;
             let values = |flag| flags.iter().filter_map(move |it| it.strip_prefix(flag));
             let mut options = PreprocessOptions::default();
             options.include_dirs = values("-I").map(Into::into).collect();

@@ -151,12 +151,21 @@ pub(crate) struct Flags {
     /// Report how long each pass took
     #[arg(long, help_heading = WATCHING)]
     pub(crate) time_passes: bool,
-    /// Report how often each pass did what
+    /// Report how often each pass did what, and which instructions a run executed
     #[arg(long, help_heading = WATCHING)]
     pub(crate) stats: bool,
-    /// Report what each transform did, at its source line
+    /// Report what each transform did, or why it left something alone
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',', num_args = 0..=1, require_equals = true, default_missing_value = "done", help_heading = WATCHING)]
+    pub(crate) remarks: Vec<Remarks>,
+    /// Report each step of these algorithms, such as domtree, mem2reg, sccp, ranges or liveness
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',', help_heading = WATCHING)]
+    pub(crate) trace: Vec<String>,
+    /// Lower every variable to a slot, so that mem2reg builds the SSA form
     #[arg(long, help_heading = WATCHING)]
-    pub(crate) remarks: bool,
+    pub(crate) no_ssa: bool,
+    /// Let the register allocator choose from only N registers of each class
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..), help_heading = WATCHING)]
+    pub(crate) registers: Option<u8>,
     /// Number each run of a transform, and skip those past N
     #[arg(long, value_name = "N", help_heading = WATCHING)]
     pub(crate) opt_bisect_limit: Option<usize>,
@@ -202,9 +211,18 @@ pub(crate) enum Emit {
     Callgraph,
     Html,
     Llvm,
+    Mir,
     Asm,
     Obj,
     Exe,
+}
+
+/// Which remarks `--remarks` writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Remarks {
+    Done,
+    Missed,
+    All,
 }
 
 /// How findings are written.

@@ -17,7 +17,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use minicopt_core::diagnostics::{Code, Level, Levels};
 
 pub(crate) use self::cc::{CcFlags, Language, Operand, Query};
-pub(crate) use self::flags::{Emit, Flags, Format};
+pub(crate) use self::flags::{Emit, Flags, Format, Remarks};
 pub(crate) use self::warnings::WarningFlags;
 use crate::failure::Failure;
 use crate::{Personality, codes};
@@ -44,7 +44,10 @@ impl Args {
         let command = Flags::command().name(personality.name());
         let takes_value = |name: &str| {
             let is_it = |arg: &&clap::Arg| arg.get_long() == Some(name);
-            command.get_arguments().find(is_it).map(|arg| arg.get_action().takes_values())
+            command
+                .get_arguments()
+                .find(is_it)
+                .map(|arg| arg.get_action().takes_values() && !arg.is_require_equals_set())
         };
         let typed = Vec::from_iter(args);
         let (cc, rest) = CcFlags::extract(response::expand(typed.clone())?, takes_value)?;

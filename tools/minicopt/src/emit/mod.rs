@@ -17,6 +17,7 @@ pub(crate) use self::html::Recording;
 use crate::args::Emit;
 use crate::input::Input;
 use crate::options::{Options, Product};
+use crate::output;
 use crate::program::Program;
 
 /// All that is known of a program at the end of the pipeline, but its IR.
@@ -80,9 +81,28 @@ pub(crate) fn late(
         return Ok(Some(html::page(module.take(), subject).into_bytes()));
     }
     let (Product::Emit(kind), Some(module)) = (options.product, module) else { return Ok(None) };
+    if let Some(name) =
+        options.flags.function.as_ref().filter(|_| shown(module, options).next().is_none())
+    {
+        output::note(&format!(
+            "the pipeline has removed `{name}`, since nothing calls it any more"
+        ));
+    }
     let text = match kind {
         Emit::Obj | Emit::Exe => {
             return Ok(Some(codegen::object(std::mem::take(module), sources, &options.codegen())?));
+        }
+        Emit::Mir => {
+            let listings =
+                codegen::allocations(std::mem::take(module), sources, &options.codegen())?;
+            let is_shown = |name: &str| options.shows(name) && !codegen::is_support(name);
+            let shown = listings.into_iter().filter(|(name, _)| is_shown(name));
+            shown.map(|(_, text)| text).collect::<Vec<_>>().join("\n")
+        }
+        Emit::Asm if options.flags.function.is_some() => {
+            let listings = codegen::listings(std::mem::take(module), sources, &options.codegen())?;
+            let shown = listings.into_iter().filter(|(name, _)| options.shows(name));
+            shown.map(|(name, text)| format!("{}:\n{text}", name.escape_debug())).collect()
         }
         Emit::Asm => codegen::assembly(std::mem::take(module), sources, &options.codegen())?,
         Emit::Llvm => codegen::llvm_with(std::mem::take(module), sources, &options.codegen())?,

@@ -6,6 +6,7 @@
 
 mod execute;
 mod learn;
+mod trace;
 mod widen;
 
 use cranelift_entity::EntityRef;
@@ -20,7 +21,7 @@ use super::imply::edge_condition;
 use super::view::View;
 use super::{Body, Forms, Premises, Range, Solution, UNREACHED};
 use crate::analysis::{Loop, Loops, Sccp};
-use crate::framework::{Budget, Context};
+use crate::framework::{Budget, Context, Tracer};
 
 /// After this many visits for each block, no loop is repeated more than it must be.
 const VISITS_PER_BLOCK: u64 = 24;
@@ -70,6 +71,7 @@ pub(super) struct Solver<'a> {
     watchers: FxHashMap<Key, Block>,
     /// Whether a load may find what a caller or a callee has stored.
     sees_across_calls: bool,
+    tracer: Option<Tracer<'a>>,
 }
 
 impl<'a> Solver<'a> {
@@ -113,6 +115,7 @@ impl<'a> Solver<'a> {
             block: body.func.entry(),
             watchers: FxHashMap::default(),
             sees_across_calls: knows_globals,
+            tracer: premises.is_traceable.then(|| cx.tracer("ranges")).flatten(),
             cursor: Cursor::new(body.cfg.edge_count()),
             body,
             cx,
@@ -230,6 +233,7 @@ impl<'a> Solver<'a> {
                 range = Range::full(self.body.ty(param));
             } else if heading.is_some() && self.is_narrowing {
                 range = range.meet(self.values[param.index()]);
+                self.trace_narrowing(param, range);
             } else if let Some(carried) = heading.and_then(|_| self.carried.get(&param)) {
                 range = range.join(carried.range);
             }

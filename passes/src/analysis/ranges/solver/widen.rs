@@ -37,6 +37,7 @@ impl Solver<'_> {
                 self.widen(param, current, passed);
                 is_stable = false;
             }
+            self.trace_widening(param, passed);
         }
         self.repeats[open.id.index()] += u32::from(!is_stable);
         is_stable

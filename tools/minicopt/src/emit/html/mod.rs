@@ -13,6 +13,7 @@ use minicopt_core::source::SourceMap;
 use self::data::{File, Finding, Note, Page, Place};
 pub(crate) use self::recording::Recording;
 use super::Subject;
+use crate::trace;
 
 const SKELETON: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/page.css");
@@ -49,6 +50,15 @@ pub(super) fn page(module: Option<Module>, subject: Subject<'_>) -> String {
         .replacen("/*STYLE*/", STYLE, 1)
         .replacen("/*SCRIPT*/", SCRIPT, 1)
         .replacen("/*DATA*/", &data, 1)
+        .replacen("<!--TRACE-->", &trace_element(&trace::text(&report, options)), 1)
+}
+
+fn trace_element(text: &str) -> String {
+    if text.is_empty() {
+        return String::new();
+    }
+    let text = text.replace('&', "&amp;").replace('<', "&lt;");
+    format!("<details id=\"trace\"><summary>Trace</summary><pre>{text}</pre></details>")
 }
 
 fn files(sources: &SourceMap) -> Vec<File<'_>> {

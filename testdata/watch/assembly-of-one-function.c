@@ -1,0 +1,5 @@
+// Only its instructions are shown.
+int f(int x) { return x + 1; }
+int g(int x) { return x + 2; }
+
+// args: -O1 --emit=asm --function=g
