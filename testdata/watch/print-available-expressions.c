@@ -9,3 +9,18 @@ int f(int a, int b, int c, int *p, int *q) {
 }
 
 // args: --no-ssa '--passes=print<available-expressions>'
+// expected stdout:
+// ; *** print<available-expressions> for @f ***
+// e1: add.checked [$a], [$b]
+// e2: mul.checked [$a], [$c]
+// e3: cmp ne [$x], 0
+// e4: add.checked [$c], 1
+// e5: sub.checked %8, [$b]
+// e6: load i32, [$p]
+// e7: xor %17, %20
+// entry: in {}, out {e1, e2, e3}
+// then: in {e1, e2, e3}, out {e1, e3, e5}
+// else: in {e1, e2, e3}, out {e1, e2, e3}
+// endif: in {e1, e3}, out {e1, e2, e3, e7}
+// %17 in endif is redundant: e1 is available
+

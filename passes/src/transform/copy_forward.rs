@@ -34,11 +34,10 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
         let is_cut_off =
             |earlier: &Access| earlier.block != read.block || Some(&earlier.inst) < restore;
         let earlier = &earlier[earlier.iter().rposition(is_cut_off).map_or(0, |at| at + 1)..];
+        let name = if cx.settings.remarks { cx.phrase(func, read.inst) } else { String::new() };
         let mut forwarder = Forwarder { func, memory: &memory, sources: &mut sources, earlier };
         if forwarder.forward(id).is_some() {
-            cx.remark(func.span(read.inst), || {
-                format!("made {} read the original", cx.phrase(func, read.inst))
-            });
+            cx.remark(func.span(read.inst), || format!("made {name} use the original"));
             count += 1;
         }
     }

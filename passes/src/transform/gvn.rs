@@ -58,9 +58,9 @@ struct Numbering<'a> {
     /// The latest instruction with each canonical operation. In preorder, one that does not
     /// dominate the current block dominates no later one, so no scopes are needed.
     computed: FxHashMap<(Op, Type), Value>,
-    /// The same for calls that depend on their callee and arguments alone, and for others if
-    /// remarks are wanted.
-    called: FxHashMap<(Value, Arguments), Value>,
+    /// The same for calls, by callee, arguments and whether those alone decide the result. The
+    /// others are only listed for remarks.
+    called: FxHashMap<(Value, Arguments, bool), Value>,
     /// For each value that equals a constant in the current block, its index in `learnt`.
     facts: Vec<Option<u32>>,
     /// Values with their bits, each with the block below which it has them.
@@ -188,7 +188,7 @@ impl Numbering<'_> {
                     return None;
                 }
                 let args = call.args.iter().map(|&arg| self.func.resolve(arg)).collect();
-                let latest = self.called.entry((callee, args)).or_insert(inst);
+                let latest = self.called.entry((callee, args, is_constant)).or_insert(inst);
                 return reuse(self.func, self.cx, self.dom, latest, inst, is_constant);
             }
             _ if !op.is_pure() => return None,

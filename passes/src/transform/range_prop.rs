@@ -100,7 +100,7 @@ fn apply(func: &mut Function, cx: &Context<'_>, gains: &[(Value, Gain)]) {
     while let Some(block) = gains.peek().and_then(|&&(inst, _)| func.block_of(inst)) {
         for inst in func.take_insts(block) {
             if let Some(&(_, gain)) = gains.next_if(|found| found.0 == inst) {
-                let name = cx.settings.remarks.then(|| cx.phrase(func, inst)).unwrap_or_default();
+                let name = if cx.settings.remarks { cx.phrase(func, inst) } else { String::new() };
                 let what = rewrite(func, block, inst, gain);
                 cx.remark(func.span(inst), || format!("the ranges show that {name} {what}"));
             }

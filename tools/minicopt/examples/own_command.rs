@@ -3,7 +3,7 @@
 
 use minicopt::Personality;
 use minicopt::core::diagnostics::{AddedCode, Code, Diagnostic, Level};
-use minicopt::core::ir::{Cfg, Declarations, DomTree, Function, Op, Value, eval};
+use minicopt::core::ir::{Declarations, DomTree, Function, Op, Value, eval};
 use minicopt::passes::analysis::Loops;
 use minicopt::passes::analysis::dataflow::{Dataflow, Direction, Solution};
 use minicopt::passes::manager::{Change, Context, Pass, PassKind, Registry};
@@ -35,7 +35,7 @@ fn hoist(func: &mut Function, cx: &Context<'_>) -> Change {
             });
             if !varies && func.op(inst).is_pure() && !eval::may_fault(func, inst) {
                 func.move_before(inst, func.terminator(before_loop));
-                cx.remark(func.span(inst), || "moved this out of its loop".to_owned());
+                cx.remark(func.span(inst), || format!("hoisted {}", cx.phrase(func, inst)));
                 moved += 1;
             }
         }
@@ -50,6 +50,7 @@ struct MayHold<'a>(&'a Declarations);
 impl Dataflow for MayHold<'_> {
     type State = bool;
     const DIRECTION: Direction = Direction::Forward;
+    const NAME: &'static str = "locks";
 
     fn bottom(&self) -> bool {
         false
@@ -72,6 +73,10 @@ impl Dataflow for MayHold<'_> {
             _ => {}
         }
     }
+
+    fn describe(&self, &may_hold: &bool, _: &Function) -> String {
+        if may_hold { "maybe held" } else { "free" }.to_owned()
+    }
 }
 
 const LOCK_HELD: Code = Code::Added(&AddedCode::new(
@@ -82,7 +87,7 @@ const LOCK_HELD: Code = Code::Added(&AddedCode::new(
 ));
 
 fn check_locks(func: &Function, cx: &Context<'_>) {
-    let solution = Solution::new(MayHold(cx.decls), func, &cx.get::<Cfg>(func));
+    let solution = Solution::solve(MayHold(cx.decls), func, cx);
     for block in func.blocks() {
         solution.walk(func, block, |inst, &may_hold| {
             if may_hold && matches!(func.op(inst), Op::Return(_)) {

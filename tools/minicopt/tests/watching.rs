@@ -61,12 +61,64 @@ fn threads_change_no_output() {
     let folder = tempfile::tempdir().unwrap();
     let source = program(folder.path(), 1200);
     let [one, eight] = ["-j1", "-j8"].map(|jobs| {
-        let finished =
-            run(&mut minicopt(&source, &["-O2", "--stats", "--remarks", jobs]), "").unwrap();
+        let finished = run(
+            &mut minicopt(&source, &["-O2", "--stats", "--remarks=all", "--trace=sccp", jobs]),
+            "",
+        )
+        .unwrap();
         assert_eq!(finished.status, Some(0));
         (finished.output, finished.errors)
     });
     assert!(one == eight);
+}
+
+#[test]
+fn remarks_and_traces_change_no_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = program(folder.path(), 150);
+    let plain = succeed(&mut minicopt(&source, &["--no-ssa", "--passes=mem2reg,O2"])).unwrap();
+    let flags = [
+        "--no-ssa",
+        "--passes=mem2reg,O2",
+        "--remarks=all",
+        "--trace=domtree,mem2reg,sroa,sccp,ranges",
+    ];
+    assert_eq!(succeed(&mut minicopt(&source, &flags)).unwrap(), plain);
+}
+
+#[test]
+fn the_page_holds_the_trace() {
+    let folder = tempfile::tempdir().unwrap();
+    let flags = ["--passes=sccp", "--trace=sccp", "--emit=html"];
+    let page = succeed(&mut minicopt(&program(folder.path(), 10), &flags)).unwrap();
+    assert!(page.contains("<pre>; *** trace of sccp for @"));
+}
+
+/// Runs the commands of the page on its program. `UPDATE=1` rewrites their output.
+#[test]
+fn the_teaching_page_is_true() {
+    let path = minicopt_lab::repository().join("docs/teaching.md");
+    let (page, folder) = (fs::read_to_string(&path).unwrap(), tempfile::tempdir().unwrap());
+    let replay = |line: &str| {
+        let script = format!("minicopt() {{ \"$0\" \"$@\"; }}; exec 2>&1; {}", &line[2..]);
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_minicopt")]).current_dir(folder.path());
+        format!("{line}\n{}", succeed(&mut shell).unwrap())
+    };
+    let refresh = |part: &str| {
+        if let Some(program) = part.strip_prefix("c\n") {
+            fs::write(folder.path().join("sum.mc"), program).unwrap();
+        }
+        let Some(session) = part.strip_prefix("console\n") else { return part.to_owned() };
+        let commands = session.lines().filter(|line| line.starts_with("$ "));
+        "console\n".to_owned() + &commands.map(replay).collect::<String>()
+    };
+    let fresh = page.split("```").map(refresh).collect::<Vec<_>>().join("```");
+    assert!(fresh.contains("iterated frontier"));
+    if std::env::var_os("UPDATE").is_some() {
+        fs::write(&path, &fresh).unwrap();
+    }
+    assert!(fs::read_to_string(&path).unwrap() == fresh, "use UPDATE=1, and read the difference");
 }
 
 #[test]

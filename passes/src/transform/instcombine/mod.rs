@@ -78,7 +78,7 @@ impl<'a> Combiner<'a> {
             match (rewrites < MOST_REWRITES).then(|| self.simplify(inst, cx)).flatten() {
                 Some((rewrite, reason)) => {
                     let before =
-                        cx.settings.remarks.then(|| self.quote(inst, cx)).unwrap_or_default();
+                        if cx.settings.remarks { self.quote(inst, cx) } else { String::new() };
                     self.commit(inst, rewrite);
                     cx.remark(self.span, || self.describe(inst, &before, reason, cx));
                     self.pending[waiting..].reverse();
