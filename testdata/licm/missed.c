@@ -25,12 +25,9 @@ int f(int *p, int *q, int n, int d, int a) {
 //   f1 -> f0;
 // }
 
-
 // expected stderr:
-// testdata/licm/missed.c:8:14: remark: did not move `%1` (`*p`) out of its loop: it may fault, and is not certain to run [licm]
+// testdata/licm/missed.c:8:14: remark: did not move `%1` (`*p`) out of its loop: the store to `q[i]` in line 13 may change what it reads [licm]
 // testdata/licm/missed.c:9:14: remark: did not move `%2` (`a / d`) out of its loop: it is a division that may fault [licm]
-// testdata/licm/missed.c:11:14: remark: did not remove the load `%4` (`port`): it is volatile [gvn]
 // testdata/licm/missed.c:11:14: remark: did not move `%4` (`port`) out of its loop: it is volatile [licm]
 // testdata/licm/missed.c:12:14: remark: did not move `%5` (`get(a)`) out of its loop: the callee may have an effect, or not return [licm]
 // testdata/licm/missed.c:14:25: remark: did not move `%9` (`*q`) out of its loop: it may fault, and is not certain to run [licm]
-

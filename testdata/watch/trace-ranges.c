@@ -11,23 +11,16 @@ int f(int n) {
 // entry:
 //   %i: 0
 // loop:
-//   %i.1: [0, 2147483647]
-//   %n.2: [-2147483648, 2147483646]
+//   %i.1: [0, 5]
 // body:
-//   %1: [0, 2147483646], 0 mod 2
-// then:
-//   %i.2: [3, 2147483647]
-// else:
-//   %i.3: 1
-// endif:
-//   %i.4: 1 or [3, 2147483647]
+//   %1: [1, 6]
+//   %2: [0, 4]
+//   %i.2: [1, 5]
 // done:
-
 
 // expected stderr:
 // ; *** trace of ranges for @f ***
-// loop: %n.1 is stable at any
-// loop: widen %i.1 from 0 to [0, 2147483647], as it is passed 0 or 3
-// loop: %n.1 is stable at any
-// loop: %i.1 is stable at [0, 2147483647]
-
+// loop: widen %i.1 from 0 to [0, 2147483646], 0 mod 2, as it is passed 0 or 2
+// loop: widen %i.1 from [0, 2147483646], 0 mod 2 to [0, 2147483646], as it is passed [0, 5]
+// loop: %i.1 is stable at [0, 2147483646]
+// loop: narrow %i.1 from [0, 2147483646] to [0, 5]

@@ -15,9 +15,9 @@ use super::fallback::{allocate_in_slots, is_too_large};
 use super::frame::{Frame, FrameNeeds};
 use super::machine::{Code, Inst, Note, Opcode, Operand, Reg, Size};
 use super::moves::drop_redundant_moves;
-use super::peephole;
 use super::shrink_wrap::{Framing, shrink_wrap, whole_function};
 use super::steps::{Steps, VOLATILE_GENERAL, VOLATILE_SSE, part, preg, real_reg};
+use super::{limit, peephole};
 use crate::codegen::Options;
 
 thread_local! {
@@ -34,10 +34,6 @@ pub(super) struct Allocated {
     pub framing: Vec<Framing>,
 }
 
-/// The general registers that a limit leaves, from the first on: those that instructions and calls
-/// demand most often come first, since they are used in any case.
-const LIMITED_ORDER: [u8; 15] = [0, 7, 6, 2, 1, 8, 9, 10, 11, 3, 12, 13, 14, 15, 5];
-
 /// Allocates registers, and shows the outcome to `inspect` before the steps are rewritten.
 pub(super) fn allocate(
     mut steps: Steps,
@@ -47,7 +43,11 @@ pub(super) fn allocate(
 ) -> Result<Allocated, FunctionError> {
     let has_frame_pointer =
         needs.requires_frame_pointer() || options.frame_pointers || !options.optimize;
-    let registers = registers(has_frame_pointer, options.registers);
+    let allowed = options.registers.map(limit::allowed_registers);
+    let registers = registers(has_frame_pointer, allowed);
+    if let Some(allowed) = allowed {
+        limit::isolate_demands(&mut steps, allowed);
+    }
     // The quick allocator never gives two values one spill slot, as `setjmp` requires.
     // But it cannot meet a demand for a register that a limit has taken away.
     let is_limited = options.registers.is_some();
@@ -95,13 +95,11 @@ pub(super) fn allocate(
     })
 }
 
-fn registers(has_frame_pointer: bool, limit: Option<u8>) -> MachineEnv {
+fn registers(has_frame_pointer: bool, allowed: Option<PRegSet>) -> MachineEnv {
     let saved = CALLEE_SAVED.into_iter().filter(|&reg| !(has_frame_pointer && reg == Reg::RBP));
     let none = PRegSet::empty();
     let mut sets = [VOLATILE_GENERAL, VOLATILE_SSE, saved.map(preg).collect()];
-    if let Some(limit) = limit {
-        let general = LIMITED_ORDER.into_iter().take(limit.into()).map(Reg::general);
-        let allowed: PRegSet = general.chain((0..limit.min(16)).map(Reg::xmm)).map(preg).collect();
+    if let Some(allowed) = allowed {
         sets = sets.map(|set| set & allowed);
     }
     let [general, sse, saved] = sets;

@@ -11,6 +11,7 @@ mod graph;
 mod layout;
 mod legalize;
 mod library;
+mod limit;
 mod live_ranges;
 mod machine;
 mod moves;

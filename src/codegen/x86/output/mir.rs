@@ -119,7 +119,7 @@ impl Listing<'_> {
 
     fn ranges(&self, f: &mut Formatter<'_>, ranges: &[LiveRange]) -> fmt::Result {
         let vreg = ranges[0].vreg;
-        let value = self.steps.origins[vreg.vreg()];
+        let value = self.steps.origins.get(vreg.vreg()).copied().flatten();
         let value = value.filter(|&value| self.func.label(value).number != IrLabel::UNNUMBERED);
         let origin = value.map(|value| value_name(self.target.decls, self.func, value));
         let piece =
