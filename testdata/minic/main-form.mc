@@ -5,5 +5,4 @@ bool main(int count) { return true; }
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/main-form.mc:2:6: error: `main` has the wrong parameters or result type [invalid-main]
-// testdata/minic/main-form.mc:2:6: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/main-form.mc:2:6: note: define `int main()`

@@ -6,5 +6,4 @@ int Main() { return 0; }
 // expected stderr:
 // testdata/minic/main-missing.mc:2:25: error: the program has no function `main` [invalid-main]
 // testdata/minic/main-missing.mc:2:5: note: is this meant to be `main`?
-// testdata/minic/main-missing.mc:2:25: note: this file was read as MiniC; `--dialect=pcc` fits it better
 // testdata/minic/main-missing.mc:2:25: note: define `int main()`

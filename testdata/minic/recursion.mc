@@ -8,7 +8,6 @@ int main() { return 0; }
 // expected exit status: 1
 // expected stderr:
 // testdata/minic/recursion.mc:2:26: error: MiniC has no recursion, but this call closes the cycle `down` -> `down` [recursion]
-// testdata/minic/recursion.mc:2:26: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/recursion.mc:2:26: note: use a loop, or `--extensions`
 // testdata/minic/recursion.mc:4:26: error: MiniC has no recursion, but this call closes the cycle `even` -> `odd` -> `even` [recursion]
 // testdata/minic/recursion.mc:3:27: note: `even` calls `odd`

@@ -10,7 +10,6 @@ int main() { print(0); }
 // expected stderr:
 // testdata/minic/returns.mc:4:41: error: `literal` can reach its end without returning a value [missing-return]
 // testdata/minic/returns.mc:4:21: note: when this is false
-// testdata/minic/returns.mc:4:41: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/returns.mc:4:41: note: every path must return `int`; add a `return` here
 // testdata/minic/returns.mc:5:47: error: `loop` can reach its end without returning a value [missing-return]
 // testdata/minic/returns.mc:5:26: note: when this is false, the loop ends

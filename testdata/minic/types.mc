@@ -20,7 +20,6 @@ int main() {
 // expected stderr:
 // testdata/minic/types.mc:2:29: error: `is_odd` returns `bool`, but this is `int` [type-mismatch]
 // testdata/minic/types.mc:2:1: note: the result type is declared here
-// testdata/minic/types.mc:2:29: note: this file was read as MiniC; `--dialect=c` fits it better
 // testdata/minic/types.mc:2:29: note: compare it with zero
 // testdata/minic/types.mc:4:13: error: cannot initialise `int` with `bool` [type-mismatch]
 // testdata/minic/types.mc:6:9: error: cannot assign `int` to `bool` [type-mismatch]

@@ -24,7 +24,7 @@ if (not a) print(5);
 // testdata/minilang/grouping.ml:8:17: error: `<` cannot be applied to `bool` and `int` [type-mismatch]
 // testdata/minilang/grouping.ml:8:17: note: comparisons do not form a chain; join two with `and`
 // testdata/minilang/grouping.ml:9:9: error: the operand of a negation must be a truth value, but this is `int` [type-mismatch]
-// testdata/minilang/grouping.ml:9:9: note: `not` applies to the left side alone
+// testdata/minilang/grouping.ml:9:9: note: `not` applies only to the operand right after it
 // testdata/minilang/grouping.ml:9:9: note: to negate the comparison, bracket it
 // testdata/minilang/grouping.ml:10:9: error: the operand of a negation must be a truth value, but this is `int` [type-mismatch]
 // testdata/minilang/grouping.ml:10:9: note: compare it with zero, using `!=` or `==`

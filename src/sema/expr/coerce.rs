@@ -1,6 +1,6 @@
 //! Conversions that the user asks for: by a cast, or by putting a value where a type is expected.
 
-use crate::diagnostics::{Code, Fix};
+use crate::diagnostics::Code;
 use crate::dialect::{Feature, Typing};
 use crate::sema::*;
 use crate::source::Span;
@@ -42,11 +42,7 @@ impl<'a> Checker<'a> {
             purpose,
         );
         if to == Type::BOOL && self.is_number(from) {
-            error = error.with_fix(Fix::suggest(
-                "compare it with zero",
-                self.span(value).after(),
-                " != 0",
-            ));
+            error = error.with_fix(self.comparison_with_zero(self.span(value)));
         }
         self.report(error)
     }

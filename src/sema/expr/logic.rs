@@ -19,21 +19,10 @@ impl<'a> Checker<'a> {
         if !is_doubtful || ty == Type::BOOL || !self.is_number(ty) {
             return self.truth_of(value, "a condition");
         }
-        let (ast::Expr { kind, span }, name) = (self.ast[id], self.spell(ty));
+        let (span, name) = (self.ast[id].span, self.spell(ty));
         let article = if name.starts_with('i') { "an" } else { "a" };
         let message = format!("this condition is {article} `{name}`, not a `bool`");
-        let advice = "compare it with zero";
-        let fix = match kind {
-            // These bind less tightly than the comparison.
-            ast::ExprKind::Binary {
-                op: ast::BinaryOp::WordAnd | ast::BinaryOp::WordOr | ast::BinaryOp::WordXor,
-                ..
-            }
-            | ast::ExprKind::Conditional { .. } => {
-                Fix::safe(advice, span.before(), "(").and(span.after(), ") != 0")
-            }
-            _ => Fix::safe(advice, span.after(), " != 0"),
-        };
+        let fix = Fix { is_safe: true, ..self.comparison_with_zero(span) };
         self.diagnostics.push(Diagnostic::finding(Code::IntCondition, span, message).with_fix(fix));
         self.convert(value, Type::BOOL)
     }

@@ -317,7 +317,11 @@ impl<'a> Parser<'a, '_> {
             _ => return self.postfix(),
         };
         let token = self.bump();
-        let is_loose = token.kind == Kind::Bang && self.has(Feature::LooseNot);
+        // A negation that the dialect lacks is taken as its author will have meant it.
+        let is_loose = match token.kind {
+            Kind::Bang => self.has(Feature::LooseNot) || !self.has(Feature::NotSymbol),
+            kind => kind == Kind::Word,
+        };
         let operand = self.nested(|p| if is_loose { p.binary(EQUALITY) } else { p.unary() });
         self.apply_unary(op, token, operand, token.span)
     }
@@ -355,6 +359,11 @@ impl<'a> Parser<'a, '_> {
     fn reject_unary(&mut self, feature: Feature, token: Token, operand: ExprId<'a>) {
         let text = self.spelling(token);
         match feature {
+            Feature::NotSymbol | Feature::BitwiseWords
+                if matches!(self.ast[operand].kind, ExprKind::Binary { .. }) =>
+            {
+                self.respell_negation(feature, token, self.ast[operand].span);
+            }
             Feature::UnaryPlus => self.lacks(feature, token.span, "unary `+`", None),
             Feature::Pointers if self.is_rejected(operand) => {}
             Feature::Pointers | Feature::AddressOf => {

@@ -59,9 +59,22 @@ impl<'a> Parser<'a, '_> {
     /// Reports that the dialect spells `token` as `instead`.
     #[cold]
     pub(super) fn respell(&mut self, feature: Feature, token: Token, instead: &str) {
+        self.report(self.respelling(feature, token, instead));
+    }
+
+    /// Reports that the dialect has another negation than `token`, which stands before the
+    /// operation at `operand`. The dialect's own binds tightly, and so needs brackets.
+    #[cold]
+    pub(super) fn respell_negation(&mut self, feature: Feature, token: Token, operand: Span) {
+        let (own, opening) = if token.kind == Kind::Bang { ("not", "not (") } else { ("!", "!(") };
+        let fix = Fix::suggest(format!("use `{own}`"), token.span.to(operand.before()), opening);
+        self.report(self.respelling(feature, token, own).with_fix(fix.and(operand.after(), ")")));
+    }
+
+    fn respelling(&self, feature: Feature, token: Token, instead: &str) -> Diagnostic {
         let (what, advice) = (format!("`{}`", self.spelling(token)), format!("use `{instead}`"));
         let error = self.dialect.lacks(feature, token.span, &what, Some(&advice));
-        self.report(error.with_fix(Fix::suggest(advice, token.span, instead)));
+        error.with_fix(Fix::suggest(advice, token.span, instead))
     }
 
     /// Reports a liberty that only `-std=gnu17` and its kin, or a system header, may take.

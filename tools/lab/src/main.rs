@@ -11,7 +11,6 @@ use minicopt_lab::{accuracy, bench, diff, reduce};
 
 /// Generates programs, and tests and measures minicopt on them
 #[derive(Parser)]
-#[expect(clippy::large_enum_variant, reason = "there is only one")]
 enum Command {
     /// Print a random program that always ends and has no fault
     Generate {

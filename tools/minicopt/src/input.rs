@@ -133,6 +133,14 @@ impl<'a> Input<'a> {
         let is_in_doubt = self.is_guess && sources.file(file).bytes().len() <= LONGEST;
         let Some(own) = self.dialect.as_ref().filter(|_| is_in_doubt) else { return };
         let Some((count, first)) = errors(own, sources, diagnostics) else { return };
+        // Some dialect has laxer rules for any such program, which is no reason to doubt its name.
+        let is_of_words = matches!(
+            diagnostics[first.1].code,
+            Code::NotInDialect | Code::Syntax | Code::Undeclared | Code::InvalidLiteral
+        );
+        if has_extension(self.path, &["mc"]) && !is_of_words {
+            return;
+        }
         let fit = |other: Dialect| {
             let (mut copy, original) = (SourceMap::new(), sources.file(file));
             let id = copy.add_bytes(name_of(self.path), original.bytes().to_vec());

@@ -91,6 +91,8 @@ fn the_repair_of_each_usual_slip_gives_a_valid_program() {
         "if (1 < x < 10) x = 1;",
         "if (not x > 0) x = 1;",
         "if (not(x) == 0 or p) x = 1;",
+        "if (!x > 0) x = 1;",
+        "if (not x * 2 + 1 > 0) x = 1;",
         "if (x = 1) x = 2;",
         "x == 1;",
         "x = 1",
@@ -105,6 +107,7 @@ fn the_repair_of_each_usual_slip_gives_a_valid_program() {
     let in_minic = [
         "if (not p) { x = 1; }",
         "if (p and q) { x = 1; }",
+        "if (not x > 0 && p) { x = 1; }",
         "if (!x > 0) { x = 1; }",
         "if (0 <= x < 10) { x = 1; }",
         "if (x == 1 == x) { x = 1; }",
@@ -115,7 +118,15 @@ fn the_repair_of_each_usual_slip_gives_a_valid_program() {
         "p = x;",
         "retrun x;",
     ];
-    let in_minic128 = ["x = x%2;", "x = x&1|x^2;", "x = ~x;", "if (p&&q) x = 1;", "int y;"];
+    let in_minic128 = [
+        "x = x%2;",
+        "x = x&1|x^2;",
+        "x = ~x;",
+        "if (p&&q) x = 1;",
+        "int y;",
+        "p = x and 1;",
+        "p = q ? x : 2;",
+    ];
     let in_ens = ["if (not x > 0) x = 1;", "if (1 < x < 10) x = 1;", "x = x mod 2;"];
     for (dialect, frame, slips) in [
         ("minilang", "int x = 1; bool p = true; bool q = p;\nSLIP\n", &in_minilang[..]),
@@ -179,4 +190,30 @@ fn moved_tokens_never_cause_a_panic() {
         });
         assert!(rejected.count() > 75, "{dialect} accepts most slips");
     });
+}
+
+#[test]
+fn each_repair_in_the_golden_files_parses_and_removes_its_error() {
+    let testdata = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testdata");
+    let mut tried = 0;
+    for (dialect, ..) in TOURS {
+        let files = fs::read_dir(testdata.join(dialect)).unwrap();
+        let texts = files.filter_map(|file| fs::read_to_string(file.unwrap().path()).ok());
+        for text in texts.filter(|text| text.contains("expected exit status: 1")) {
+            let found = errors(dialect, text.clone());
+            for (error, new) in found.iter().filter_map(|it| Some((it, repaired(&text, it)?))) {
+                // An undeclared name is reported once, and so its next use shows after a repair.
+                let is_next_use = |it: &Diagnostic| {
+                    it.code == Code::Undeclared && it.span.start != error.span.start
+                };
+                let is_bad = |it: &&Diagnostic| {
+                    it.code == Code::Syntax || it.message == error.message && !is_next_use(it)
+                };
+                let left = errors(dialect, new).iter().filter(is_bad).count();
+                assert!(left < found.iter().filter(is_bad).count(), "{dialect}: {error:?}");
+                tried += 1;
+            }
+        }
+    }
+    assert!(tried > 20, "{tried}");
 }

@@ -86,8 +86,10 @@ impl GoldenFile {
     /// The file's text, if it expected `output`. The expectations go last.
     pub(super) fn expecting(&self, output: &Output) -> Vec<u8> {
         let (comment, rest) = (self.comment, self.rest.trim_ascii_end());
-        let ends_in_args =
-            rest.lines().last().is_some_and(|it| it.starts_with_str(format!("{comment} args")));
+        let ends_in_args = rest
+            .lines()
+            .next_back()
+            .is_some_and(|it| it.starts_with_str(format!("{comment} args")));
         let mut tail = String::from(if ends_in_args { "\n" } else { "\n\n" });
         if output.status != 0 {
             tail += &format!("{comment} {STATUS} {}\n", output.status);
