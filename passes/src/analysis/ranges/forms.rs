@@ -5,6 +5,8 @@
 //! that step together share an atom, the number of iterations of their loop. Atoms and sums are
 //! hash-consed, so a form is small and is compared exactly.
 
+use std::borrow::Cow;
+
 use cranelift_entity::EntityRef;
 use minicopt_core::ir::{BinaryOp, Block, CastOp, Op, Overflow, Predicate, Type, UnaryOp, Value};
 use minicopt_core::source::SourceMap;
@@ -144,21 +146,21 @@ impl Form {
 
 /// The form of `sum`, unless that is too large. `key_of` is asked for the key of a longer sum than
 /// one atom.
-fn form_of(sum: &Sum, key_of: impl FnOnce(Sum) -> Option<Key>) -> Option<Form> {
+fn form_of(sum: Sum, key_of: impl FnOnce(Sum) -> Option<Key>) -> Option<Form> {
     let (offset, terms) = (sum.offset().try_into().ok()?, sum.terms());
     let Some(last) = terms.last() else { return Some(Form::constant(offset)) };
-    let is_negated = last.1 < 0;
+    let (is_negated, stride) = (last.1 < 0, sum.content() as u16);
     let key = match *terms {
         [(atom, 1 | -1)] => atom,
         _ if terms.len() > MAX_ATOMS || terms.iter().any(|it| it.1.abs() > MAX_COEFFICIENT) => {
             return None;
         }
         _ => {
-            let atoms = sum.part(|_, _| true);
+            let atoms = if offset == 0 { sum } else { sum.part(|_, _| true) };
             key_of(if is_negated { atoms.negated() } else { atoms })?
         }
     };
-    Some(Form { key, is_negated, offset, stride: sum.content() as u16 })
+    Some(Form { key, is_negated, offset, stride })
 }
 
 /// Where a value that the program compares with a constant is likely to stop.
@@ -219,21 +221,25 @@ impl Forms {
     }
 
     /// The sum whose value the facts under `key` are about.
-    pub(super) fn sum_of_key(&self, key: Key) -> Sum {
+    pub(super) fn sum_of_key(&self, key: Key) -> Cow<'_, Sum> {
         match key.0.checked_sub(Key::FIRST_SUM) {
-            Some(index) => self.sums[index as usize].clone(),
-            None if key == Key::OF_CONSTANTS => Sum::zero(),
-            None => Sum::of(key),
+            Some(index) => Cow::Borrowed(&self.sums[index as usize]),
+            None if key == Key::OF_CONSTANTS => Cow::Owned(Sum::zero()),
+            None => Cow::Owned(Sum::of(key)),
         }
     }
 
     pub(super) fn sum(&self, form: Form) -> Option<Sum> {
         let atoms = self.sum_of_key(form.key);
-        (if form.is_negated { atoms.negated() } else { atoms }).shifted(form.offset.into())
+        match (form.is_negated, form.offset.into()) {
+            (false, 0) => Some(atoms.into_owned()),
+            (false, offset) => atoms.shifted(offset),
+            (true, offset) => atoms.negated().shifted(offset),
+        }
     }
 
     /// The form of `sum`. If it has none, there is no fact about it either.
-    pub(super) fn find(&self, sum: &Sum) -> Option<Form> {
+    pub(super) fn find(&self, sum: Sum) -> Option<Form> {
         form_of(sum, |atoms| self.sum_keys.get(&atoms).copied())
     }
 
@@ -244,7 +250,10 @@ impl Forms {
             false => self.sum(form),
         };
         let (a, b) = (self.of(a), self.of(b));
-        if a == b { Some(Sum::zero()) } else { read(a)?.minus(&read(b)?) }
+        match a.distance_from(b) {
+            Some(distance) if distance == 0 || !unsigned => Some(Sum::from(i64::from(distance))),
+            _ => read(a)?.minus(&read(b)?),
+        }
     }
 
     #[inline]
@@ -252,7 +261,7 @@ impl Forms {
         match subject {
             Subject::Value(value) => Some(self.of(value)),
             Subject::Difference { a, b, unsigned } => {
-                self.find(&self.difference(a, b, body.ty(a), unsigned)?)
+                self.find(self.difference(a, b, body.ty(a), unsigned)?)
             }
         }
     }
@@ -276,7 +285,7 @@ impl Forms {
         Form::of_atom(*self.atom_keys.entry(atom).or_insert(next))
     }
 
-    fn add_sum(&mut self, sum: &Sum) -> Option<Form> {
+    fn add_sum(&mut self, sum: Sum) -> Option<Form> {
         let store = |atoms: &Sum| {
             self.sums.push(atoms.clone());
             Key(Key::FIRST_SUM + self.sums.len() as u32 - 1)
@@ -288,7 +297,14 @@ impl Forms {
     fn add_multiple(&mut self, a: Form, factor: i32, b: Form) -> Option<Form> {
         match b.as_constant() {
             Some(number) => a.shifted(number.checked_mul(factor)?),
-            None => self.add_sum(&self.sum(a)?.combine(1, &self.sum(b)?, factor.into())?),
+            None => {
+                let sign = |form: Form| if form.is_negated { -1 } else { 1 };
+                let (x, y, factor) =
+                    (self.sum_of_key(a.key), self.sum_of_key(b.key), i128::from(factor));
+                let offset = i128::from(a.offset) + factor * i128::from(b.offset);
+                let atoms = x.combine(sign(a), &y, factor * sign(b))?;
+                self.add_sum(atoms)?.shifted(offset.try_into().ok()?)
+            }
         }
     }
 

@@ -36,14 +36,14 @@ impl<K: Known> View<'_, K> {
         }
     }
 
-    fn of_sum(&self, sum: &Sum) -> Option<Range> {
+    fn of_sum(&self, sum: Sum) -> Option<Range> {
         self.of_form(self.forms.find(sum)?)
     }
 
     /// What the facts say of `sum`, by themselves or as the sum of two: `a < b` and `b < c`
     /// bound `a - c`. One of the two is a recent relation that shares an atom with `sum`.
     pub(super) fn derive(&self, sum: &Sum) -> Range {
-        let mut range = self.of_sum(sum).unwrap_or(Range::ANY);
+        let mut range = self.of_sum(sum.clone()).unwrap_or(Range::ANY);
         let recent = self.known.tree().since(ROOT, self.known.node()).take(RECENT_FACTS);
         for fact in recent.filter(|fact| fact.subject.is_none()) {
             let step = self.forms.sum_of_key(fact.key);
@@ -51,7 +51,7 @@ impl<K: Known> View<'_, K> {
                 continue;
             }
             for (sign, op) in [(-1, BinaryOp::Add), (1, BinaryOp::Sub)] {
-                if let Some(rest) = sum.combine(1, &step, sign).and_then(|it| self.of_sum(&it)) {
+                if let Some(rest) = sum.combine(1, &step, sign).and_then(|it| self.of_sum(it)) {
                     range = range.meet(rest.exact(op, fact.range));
                 }
             }
@@ -64,7 +64,7 @@ impl<K: Known> View<'_, K> {
         let sum = |unsigned| self.forms.difference(a, b, ty, unsigned);
         let range = sum(unsigned).map_or(Range::ANY, |sum| self.derive(&sum));
         // Whether two values are equal does not depend on how they are read.
-        match sum(!unsigned).and_then(|sum| self.of_sum(&sum)).and_then(|other| other.truth()) {
+        match sum(!unsigned).and_then(|sum| self.of_sum(sum)).and_then(|other| other.truth()) {
             Some(differ) => range.meet(if differ { Range::NON_ZERO } else { Range::ZERO }),
             None => range,
         }
