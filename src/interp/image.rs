@@ -27,7 +27,16 @@ impl Addresses {
 
 /// The memory with which a run of `module` starts.
 pub(super) fn load(module: &Module) -> std::result::Result<(Memory, Addresses), Box<Fault>> {
-    let (mut memory, mut addresses) = (Memory::new(), Addresses::default());
+    load_into(Memory::new(), module, false)
+}
+
+/// Adds the symbols of `module` to `memory`. If it `defines_all`, foreign globals hold zeros.
+pub(super) fn load_into(
+    mut memory: Memory,
+    module: &Module,
+    defines_all: bool,
+) -> std::result::Result<(Memory, Addresses), Box<Fault>> {
+    let mut addresses = Addresses::default();
     let too_large = |span, stop: Box<Stop>| {
         let Stop::Fault(_, message) = *stop else { unreachable!("only room can be lacking") };
         let diagnostic = Diagnostic::error(Code::RuntimeFault, span, message);
@@ -41,7 +50,7 @@ pub(super) fn load(module: &Module) -> std::result::Result<(Memory, Addresses), 
         }
     }
     for (id, global) in &module.decls.globals {
-        let address = place(&mut memory, id, global);
+        let address = place(&mut memory, id, global, defines_all);
         addresses.globals[id] = address.map_err(|stop| too_large(global.span, stop))?;
     }
     for (id, global) in &module.decls.globals {
@@ -58,11 +67,12 @@ pub(super) fn load(module: &Module) -> std::result::Result<(Memory, Addresses), 
     Ok((memory, addresses))
 }
 
-fn place(memory: &mut Memory, id: GlobalId, global: &Global) -> Result<u64> {
+fn place(memory: &mut Memory, id: GlobalId, global: &Global, defines_all: bool) -> Result<u64> {
     let (size, bytes) = match &global.init {
         Some(init) => (global.size, &init.bytes[..]),
         None if library::VARIABLES.contains(&&*global.name) => (Type::Ptr.bytes(), &[][..]),
         None if global.linkage == Linkage::Weak => return Ok(0),
+        None if defines_all => (global.size, &[][..]),
         None => return memory.allocate(0, 1, Origin::Undefined(id)),
     };
     let address = memory.allocate(size, global.align, Origin::Global(id))?;

@@ -9,6 +9,7 @@ use super::datum::{Datum, Register};
 use super::fault::{FaultKind, Result, Stop};
 use super::library::Library;
 use super::memory::{Memory, Origin};
+use super::probe::Record;
 use super::{CallFrame, Event, Options, Outcome, Streams, VolatileAccess, Watcher, decode};
 use crate::ir::{Access, FuncFlags, FuncId, Function, Module, Symbol, Type, Value};
 
@@ -43,6 +44,8 @@ pub(super) struct Machine<'a> {
     pub callbacks: u32,
     /// For the depth of each variadic call, the address of its further arguments.
     pub variadics: Vec<(usize, u64)>,
+    /// What a probe has seen so far.
+    pub record: Option<Box<Record<'a>>>,
     watcher: Watcher<'a>,
 }
 
@@ -77,6 +80,7 @@ impl<'a> Machine<'a> {
             library: Library::new(streams, options),
             callbacks: 0,
             variadics: Vec::new(),
+            record: None,
             watcher,
         }
     }
@@ -166,6 +170,9 @@ impl<'a> Machine<'a> {
     pub fn report(&mut self, site: Site<'_>) {
         if let Watcher::Starts(observer) = &mut self.watcher {
             return observer(site.id, site.inst);
+        }
+        if self.record.is_some() {
+            return self.record_instruction(site);
         }
         let has_result = site.func.ty(site.inst) != Type::Void;
         let result = has_result.then(|| self.read(site, site.inst)).and_then(Datum::assigned);

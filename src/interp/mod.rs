@@ -26,6 +26,8 @@ mod image;
 mod library;
 mod machine;
 mod memory;
+#[doc(hidden)]
+pub mod probe;
 #[cfg(test)]
 mod tests;
 

@@ -240,6 +240,11 @@ impl Machine<'_> {
             Some(Routine::Real(function, real)) => {
                 Ok(math::call(self, function, real, Args(args))?.received_as(ty))
             }
+            None if self.record.is_some()
+                && crate::library::of_declaration(&self.module.decls.funcs[id]).is_none() =>
+            {
+                self.stand_in(id, args, ty)
+            }
             None => Err(FaultKind::Undefined.stop(format!(
                 "`{}` is defined neither in the program nor in the interpreter's C library",
                 public_name(&self.module.decls.funcs[id].name)

@@ -32,6 +32,7 @@ enum Command {
         careless: bool,
     },
     Diff(diff::Options),
+    Validate(diff::validation::Options),
     Reduce(reduce::Options),
     Bench(bench::Options),
     Accuracy(accuracy::Options),
@@ -59,6 +60,12 @@ fn run(command: Command) -> Result<()> {
             let diff::Tally { compared, unrunnable, failures } = diff::run(&options)?;
             println!("{compared} agreed, {} failed, {unrunnable} could not be run", failures.len());
             ensure!(failures.is_empty(), "some programs failed");
+        }
+        Command::Validate(options) => {
+            let tally = diff::validation::run(&options)?;
+            println!("{tally}");
+            let failures = [tally.differences, tally.mutants.false_proofs].concat();
+            ensure!(failures.is_empty(), "{}", failures.join("\n"));
         }
         Command::Reduce(options) => print!("{}", reduce::run(&options)?),
         Command::Bench(options) => bench::run(&options)?,

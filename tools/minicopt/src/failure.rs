@@ -43,6 +43,9 @@ pub(crate) enum Failure {
     Forbidden(String),
     #[error("there is no test to run; name golden files, or folders that hold some")]
     NoTest,
+    /// Translation validation has caught a pass.
+    #[error("{0}")]
+    Differs(String),
 }
 
 impl Failure {
@@ -92,6 +95,7 @@ impl Failure {
             Failure::Usage(_) | Failure::Io { .. } | Failure::Forbidden(_) => status::MISUSE,
             Failure::BrokenIr { is_built_in: true, .. } => status::CRASH,
             Failure::Toolchain(_) | Failure::BrokenIr { .. } | Failure::NoTest => status::INVALID,
+            Failure::Differs(_) => status::INVALID,
         };
         output::tell(format!("{command}: error: {}\n", printable(&self.to_string())));
         status

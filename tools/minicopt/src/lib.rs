@@ -53,6 +53,7 @@ mod threads;
 mod toolchain;
 mod trace;
 mod uri;
+mod validation;
 mod watch;
 
 use std::process::ExitCode;
@@ -60,6 +61,7 @@ use std::process::ExitCode;
 pub use minicopt_core as core;
 pub use minicopt_passes as passes;
 use minicopt_passes::manager::Registry;
+pub use minicopt_validate as validate;
 
 use crate::args::Args;
 use crate::failure::Failure;
@@ -120,6 +122,8 @@ fn run(personality: Personality, registry: &Registry) -> Result<u8, Failure> {
     }
     let outcome = if options.flags.diff {
         return Ok(failure::status::SUCCESS);
+    } else if options.flags.equivalent {
+        validation::equivalent(&mut session)
     } else if project::is_asked_for(&options) {
         project::check(&mut session, &members)
     } else {

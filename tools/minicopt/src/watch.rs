@@ -12,6 +12,7 @@ use crate::emit::{self, Recording};
 use crate::failure::Failure;
 use crate::options::{Options, Product};
 use crate::output::{self, Destination};
+use crate::validation::Validator;
 use crate::{exec, sandbox};
 
 /// Prints, saves and records the steps of one run of the pipeline.
@@ -25,7 +26,8 @@ pub(crate) struct Watcher<'a> {
     /// How many runs of transforms `--opt-bisect-limit` has numbered.
     runs: usize,
     recording: Option<Recording>,
-    /// The first write that failed. An observer cannot stop a run, so it waits here.
+    validator: Option<Validator<'a>>,
+    /// The first write or validation that failed. An observer cannot stop a run, so it waits here.
     failure: Option<Failure>,
 }
 
@@ -48,6 +50,7 @@ impl<'a> Watcher<'a> {
             has_printed: false,
             runs: 0,
             recording,
+            validator: flags.validate_each.then(|| Validator::new(options, module)),
             failure: None,
         };
         for check in options.pipeline.checks() {
@@ -74,6 +77,9 @@ impl<'a> Watcher<'a> {
             self.options.product == Product::Emit(Emit::Ir) && self.options.flags.output.is_none();
         if self.has_printed && is_ir_next {
             self.print("; *** IR at the end ***\n");
+        }
+        if let (Some(validator), None) = (self.validator, &self.failure) {
+            validator.finish();
         }
         self.failure.map_or(Ok(self.recording), Err)
     }
@@ -150,6 +156,7 @@ impl Observer for Watcher<'_> {
             || flags.dump_dir.is_some()
             || flags.opt_bisect_limit.is_some()
             || self.recording.is_some()
+            || self.validator.is_some()
     }
 
     fn printed(&mut self, pass: &Pass, function: &str, text: &str) {
@@ -167,6 +174,9 @@ impl Observer for Watcher<'_> {
     }
 
     fn should_run(&mut self, pass: &Pass, function: Option<&str>) -> bool {
+        if matches!(self.failure, Some(Failure::Differs(_))) {
+            return false;
+        }
         let Some(limit) = self.options.flags.opt_bisect_limit else { return true };
         self.runs += 1;
         let verb = if self.runs <= limit { "running" } else { "skipping" };
@@ -197,6 +207,9 @@ impl Observer for Watcher<'_> {
         );
         if let Some(recording) = &mut self.recording {
             recording.step(pass, module, has_changed);
+        }
+        if let (Some(validator), None, true) = (&mut self.validator, &self.failure, has_changed) {
+            self.failure = validator.step(step, module).err();
         }
     }
 }

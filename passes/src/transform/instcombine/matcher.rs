@@ -60,12 +60,12 @@ impl Head {
     }
 }
 
-struct Matcher<'a> {
-    func: &'a Function,
-    uses: &'a UseCounts,
-    bound: [Option<Value>; NAME_COUNT],
+pub(super) struct Matcher<'a> {
+    pub(super) func: &'a Function,
+    pub(super) uses: &'a UseCounts,
+    pub(super) bound: [Option<Value>; NAME_COUNT],
     /// The least exact of the marked operations that matched.
-    overflow: Option<Overflow>,
+    pub(super) overflow: Option<Overflow>,
 }
 
 impl Matcher<'_> {
@@ -90,7 +90,7 @@ impl Matcher<'_> {
         }
     }
 
-    fn admits(&mut self, mark: Mark, op: Op) -> bool {
+    pub(super) fn admits(&mut self, mark: Mark, op: Op) -> bool {
         let Op::Binary { overflow, .. } = op else { return true };
         match (mark, overflow, self.overflow) {
             (Mark::None, ..) => overflow != Overflow::Unbounded,
@@ -119,7 +119,7 @@ impl Matcher<'_> {
         }
     }
 
-    fn common_type(&self, terms: &[Term]) -> Option<Type> {
+    pub(super) fn common_type(&self, terms: &[Term]) -> Option<Type> {
         terms.iter().find_map(|term| self.type_of(term))
     }
 
@@ -161,13 +161,13 @@ impl Matcher<'_> {
         })
     }
 
-    fn plan_operation(
+    /// The operator that gives `ty` from `args`, and their type; or none if nothing is to be done.
+    pub(super) fn typed(
         &self,
-        mut operator: Operator,
-        mark: Mark,
+        operator: Operator,
         args: &[Term],
         ty: Type,
-    ) -> Option<Plan> {
+    ) -> Option<Option<(Operator, Type)>> {
         let from = match operator {
             Operator::Cmp(_) if ty != Type::I1 => return None,
             Operator::Cast(_) | Operator::Cmp(_) => self.common_type(args)?,
@@ -176,12 +176,23 @@ impl Matcher<'_> {
         if let Operator::Cast(CastOp::ZExt | CastOp::SExt | CastOp::Trunc) = operator {
             if !from.is_int() || !ty.is_int() {
                 return None;
-            } else if from == ty {
-                return self.plan(&args[0], ty);
-            } else if from.bits() > ty.bits() {
-                operator = Operator::Cast(CastOp::Trunc);
+            } else if from.bits() >= ty.bits() {
+                return Some((from != ty).then_some((Operator::Cast(CastOp::Trunc), from)));
             }
         }
+        Some(Some((operator, from)))
+    }
+
+    fn plan_operation(
+        &self,
+        operator: Operator,
+        mark: Mark,
+        args: &[Term],
+        ty: Type,
+    ) -> Option<Plan> {
+        let Some((operator, from)) = self.typed(operator, args, ty)? else {
+            return self.plan(&args[0], ty);
+        };
         let arg_type =
             |index| if operator == Operator::Select && index == 0 { Type::I1 } else { from };
         let plans = args.iter().enumerate().map(|(index, arg)| self.plan(arg, arg_type(index)));

@@ -3,9 +3,11 @@
 
 mod compiled;
 mod corpus;
+mod mutants;
 mod program;
 mod soundness;
 mod transforms;
+pub mod validation;
 mod volatile;
 
 use std::panic::{self, AssertUnwindSafe};

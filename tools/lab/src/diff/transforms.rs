@@ -68,7 +68,7 @@ pub(super) fn round_trip(program: &Program<'_>, passes: &str, rng: &mut Rng) -> 
 }
 
 /// Runs `passes`, and has `judge` look at the module after each step that changes it.
-fn watch(
+pub(super) fn watch(
     program: &Program<'_>,
     passes: &str,
     judge: impl FnMut(Step<'_>, &Module) -> Result<()>,

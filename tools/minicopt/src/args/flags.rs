@@ -148,6 +148,16 @@ pub(crate) struct Flags {
     /// Verify the IR after each pass
     #[arg(long, help_heading = WATCHING)]
     pub(crate) verify_each: bool,
+    /// Prove each step of the pipeline, and stop at the first that changes what a function does
+    #[arg(long, help_heading = WATCHING)]
+    pub(crate) validate_each: bool,
+    /// Prove that each function of the second file does what it does in the first, or show an input
+    #[arg(long, help_heading = WATCHING)]
+    #[arg(conflicts_with_all = ["passes", "level", "emit", "output", "run", "project", "validate_each", "fix", "diff", "lsp"])]
+    pub(crate) equivalent: bool,
+    /// Give the proof of one function N steps [default: 1000000]
+    #[arg(long, value_name = "N", help_heading = WATCHING)]
+    pub(crate) proof_steps: Option<u64>,
     /// Report how long each pass took
     #[arg(long, help_heading = WATCHING)]
     pub(crate) time_passes: bool,

@@ -7,6 +7,8 @@
 //!
 //! The rewrites of floats and addresses, which have no small widths, get edge values.
 
+mod proofs;
+
 use std::collections::BTreeSet;
 
 use cranelift_entity::EntityRef;
@@ -81,12 +83,15 @@ struct Instance<'a> {
     width: u8,
     /// Whether the rule asks which bits of its values are known.
     masks_values: bool,
+    /// Whether constants and known bits are parameters too.
+    is_symbolic: bool,
     chooser: &'a mut Chooser,
 }
 
 impl<'a> Instance<'a> {
     fn new(width: u8, masks_values: bool, chooser: &'a mut Chooser) -> Instance<'a> {
-        Instance { func: Function::new(), bound: [None; NAME_COUNT], width, masks_values, chooser }
+        let (func, bound) = (Function::new(), [None; NAME_COUNT]);
+        Instance { func, bound, width, masks_values, is_symbolic: false, chooser }
     }
 
     fn build(&mut self, term: &Term, ty: Type) -> Option<Value> {
@@ -115,22 +120,32 @@ impl<'a> Instance<'a> {
         }
     }
 
+    fn any_constant(&mut self, ty: Type) -> Value {
+        match self.is_symbolic {
+            true => self.func.add_param(self.func.entry(), ty),
+            false => self.func.constant(ty, self.chooser.pick(&samples(ty))),
+        }
+    }
+
     fn leaf(&mut self, head: Head, ty: Type) -> Value {
         if let Head::Constant(_) = head {
-            return self.func.constant(ty, self.chooser.pick(&samples(ty)));
+            return self.any_constant(ty);
         }
         let param = self.func.add_param(self.func.entry(), ty);
         if !self.masks_values || !ty.is_int() {
             return param;
         }
-        let mask = self.func.constant(ty, self.chooser.pick(&samples(ty)));
+        let mask = self.any_constant(ty);
         self.func.push(self.func.entry(), Op::wrapping(BinaryOp::And, param, mask), ty, Span::NONE)
     }
 
     fn overflow(&mut self, operator: Operator) -> Overflow {
         use BinaryOp::*;
         match operator {
-            Operator::Binary(Add | Sub | Mul | SDiv | SRem) => self.chooser.pick(&OVERFLOWS),
+            // To a proof, unbounded arithmetic is checked arithmetic.
+            Operator::Binary(Add | Sub | Mul | SDiv | SRem) => {
+                self.chooser.pick(&OVERFLOWS[..OVERFLOWS.len() - usize::from(self.is_symbolic)])
+            }
             _ => Overflow::Wrap,
         }
     }
@@ -194,10 +209,13 @@ fn evaluate(func: &Function, root: Value, inputs: &[u128]) -> Option<u128> {
     }
 }
 
+fn asks_for_known_bits(rule: &Rule) -> bool {
+    ["nonneg", "clear", "possible"].iter().any(|word| rule.text.contains(word))
+}
+
 /// Tries `rule` on one instance of its pattern, and tells whether it was the first to apply.
 fn check_instance(rule: &Rule, width: u8, chooser: &mut Chooser) -> bool {
-    let masks_values = ["nonneg", "clear", "possible"].iter().any(|word| rule.text.contains(word));
-    let mut instance = Instance::new(width, masks_values, chooser);
+    let mut instance = Instance::new(width, asks_for_known_bits(rule), chooser);
     let ty = instance.result_type(&rule.pattern).unwrap_or(Type::Int(width));
     let Some(root) = instance.build(&rule.pattern, ty) else { return false };
     let mut func = instance.func;
@@ -415,7 +433,7 @@ fn every_rewrite_of_floats_applies_somewhere_and_agrees_with_the_evaluator() {
         |subject| subject.float_expression(),
         |subject, op, ty| subject.simplify_float(op, ty),
     );
-    assert_eq!(found, rewrites_in(include_str!("float.rs")));
+    assert_eq!(found, rewrites_in(include_str!("../float.rs")));
 }
 
 #[test]
@@ -425,5 +443,5 @@ fn every_rewrite_of_addresses_applies_somewhere_and_agrees_with_the_evaluator() 
         |subject| subject.address_expression(),
         |subject, op, _| subject.simplify_address(op, &decls),
     );
-    assert_eq!(found, rewrites_in(include_str!("address.rs")));
+    assert_eq!(found, rewrites_in(include_str!("../address.rs")));
 }
