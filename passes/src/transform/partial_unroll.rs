@@ -7,6 +7,7 @@
 //!
 //! The loop itself stays for the last one to four iterations, so it keeps the only way out.
 
+use minicopt_core::ir::text::block_name;
 use minicopt_core::ir::{
     BinaryOp, Block, Cfg, DomTree, Edge, Function, Op, Predicate, Type, Value,
 };
@@ -46,9 +47,14 @@ pub(crate) fn run(func: &mut Function, cx: &Context<'_>) -> Change {
     let preheaders: Vec<Block> =
         chosen.iter().map(|choice| graph::add_preheader(func, choice.0)).collect();
     let mut duplicator = Duplicator::default();
-    for (&(_, ref test, reach), preheader) in chosen.iter().zip(preheaders) {
+    for (&(view, ref test, reach), preheader) in chosen.iter().zip(preheaders) {
         let span = func.span(func.terminator(test.block));
-        cx.remark(span, || format!("made a loop do {COPIES} iterations at a time"));
+        cx.remark(span, || {
+            format!(
+                "made the loop at `{}` do {COPIES} iterations at a time",
+                block_name(func, view.header())
+            )
+        });
         unroll(func, &mut duplicator, preheader, test, reach);
     }
     duplicator.finish(func);

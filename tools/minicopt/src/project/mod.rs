@@ -85,7 +85,7 @@ pub(crate) fn check(session: &mut Session<'_>, members: &[Member]) -> Result<Opt
         match outcome {
             Ok((rendered, report)) => {
                 session.reporter.write(rendered)?;
-                session.statistics.add(&report);
+                session.take_over(&report);
             }
             Err(failure) => {
                 failure.report(options.personality.name());
