@@ -78,7 +78,7 @@ pub(crate) struct Premises<'a> {
     pub(crate) is_local: bool,
     /// Whether a divisor may still be zero after its division.
     pub(crate) ignores_divisions: bool,
-    /// Whether `--trace` shows this solution, as it does only the plain one.
+    /// Whether `--trace` shows this solution. It leaves out the variants that checks solve.
     pub(crate) is_traceable: bool,
 }
 
@@ -138,7 +138,12 @@ pub(crate) struct LocalRanges(Ranges);
 
 impl Analysis for LocalRanges {
     fn compute(func: &Function, cx: &Context<'_>) -> LocalRanges {
-        let premises = Premises { is_local: true, ignores_divisions: true, ..Premises::default() };
+        let premises = Premises {
+            is_local: true,
+            ignores_divisions: true,
+            is_traceable: true,
+            ..Premises::default()
+        };
         LocalRanges(Ranges::solve(func, cx, &premises))
     }
 }
