@@ -76,7 +76,7 @@ impl Failure {
 
     /// Whether no golden test may expect this.
     pub(crate) fn fails_any_test(&self) -> bool {
-        matches!(self, Failure::BrokenIr { .. } | Failure::Forbidden(_))
+        matches!(self, Failure::BrokenIr { .. } | Failure::Differs(_) | Failure::Forbidden(_))
     }
 
     /// Tells the user, and gives the exit status.

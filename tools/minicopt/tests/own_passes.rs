@@ -152,7 +152,7 @@ fn each_slip_is_blamed_on_its_pass() {
         assert!(is_blamed && ended.errors.contains(words), "{ended:?}");
         assert_eq!(ended.status, Some(status), "{pass}");
     }
-    for pass in ["remove", "panic", "exit"] {
+    for pass in ["remove", "panic", "exit", "swap-all-edges --validate-each"] {
         let test = format!("{PROGRAM}\n; args: --passes={pass}");
         assert_eq!(command(&[("a.ir", &test)], "--test --update a.ir").status, Some(1), "{pass}");
     }
