@@ -18,7 +18,7 @@ use crate::logic::Relation;
 use crate::symbolic::{Cause, IterationKind, Path, Report, SVal, Verdict};
 
 /// The steps of the prover for one function, and how many of its divisors they are spread over.
-const PROOF_STEPS: u64 = 2_000_000;
+const PROOF_STEPS: u64 = 500_000;
 const MOST_PROOFS: usize = 64;
 /// A function with more values is left to the ranges.
 const MAX_PROVED_SIZE: usize = 4000;

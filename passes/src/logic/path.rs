@@ -17,8 +17,12 @@ use super::{Answer, Budget, Constraint, Formula, Relation, Solver, Symbol, Term,
 
 /// How many nodes are passed in search of a common dominator, besides two for each input.
 const MAX_CLIMB: usize = 256;
-/// How many of the latest nodes that matter go into a formula.
+/// How many of the latest nodes go into a formula: of those that matter, and in all.
 const MAX_SLICE: usize = 400;
+const MAX_VISITED: usize = 2000;
+
+/// How many symbols, latest first, a slice that is cut short must still define.
+const MAX_CAUSES: usize = 8;
 
 /// A set of paths.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -66,6 +70,7 @@ pub(crate) enum Feasibility<L> {
 pub(crate) struct PathGraph<L> {
     nodes: PrimaryMap<PathNode, NodeData<L>>,
     inputs: Vec<PathNode>,
+    /// By ascending symbol.
     definitions: Vec<(Symbol, Term)>,
 }
 
@@ -211,7 +216,8 @@ impl<L: Copy> PathGraph<L> {
     ) -> Feasibility<L> {
         let mut slice = Slice { graph: self, terms, walk: Walk::default(), ways: BTreeMap::new() };
         let mut premises = slice.collect(node, &mut meaning);
-        budget.spend(8 * slice.walk.size() as u64);
+        budget.spend((8 * slice.walk.size() + slice.ways.len()) as u64);
+        let is_whole = slice.has_all_definitions();
         slice.chain_up();
         let Slice { ways, .. } = slice;
         let on_chain = |node, end| self.chain(node, end, &ways);
@@ -221,6 +227,7 @@ impl<L: Copy> PathGraph<L> {
         match solver.solve(terms, &premises, Formula::TRUE, budget) {
             Answer::Impossible(_) => Feasibility::Infeasible,
             Answer::Unknown => Feasibility::Unknown,
+            Answer::Possible if !is_whole => Feasibility::Unknown,
             Answer::Possible => {
                 let (mut labels, mut next) = (Vec::new(), node);
                 while let Some(ways) = ways.get(&next).filter(|_| next != ROOT) {
@@ -271,12 +278,16 @@ impl<L: Copy> Slice<'_, L> {
         meaning: &mut impl FnMut(&mut Terms, Symbol) -> Formula,
     ) -> Vec<Formula> {
         let (mut pending, mut meanings) = (BinaryHeap::from([start]), Vec::new());
-        while let Some(node) = pending.pop().filter(|_| self.ways.len() < MAX_SLICE) {
+        let mut size = 0;
+        while let Some(node) =
+            pending.pop().filter(|_| size < MAX_SLICE && self.ways.len() < MAX_VISITED)
+        {
             if self.ways.contains_key(&node) {
                 continue;
             }
             let ways = self.ways_into(node);
             pending.extend(ways.iter().map(|way| way.0).chain([self.graph.nodes[node].dominator]));
+            size += usize::from(ways.len() > 1 || ways[0].1 != Formula::TRUE);
             ways.iter().for_each(|way| self.walk.add_formula(way.1));
             self.ways.insert(node, ways);
             self.walk.descend(self.terms, |_| true);
@@ -287,6 +298,23 @@ impl<L: Copy> Slice<'_, L> {
         }
         meanings.retain(|&formula| formula != Formula::TRUE);
         meanings
+    }
+
+    /// Whether the slice goes back to each merge that defines a symbol of the latest few nodes.
+    fn has_all_definitions(&self) -> bool {
+        let graph = self.graph;
+        let first = self.ways.keys().find_map(|&node| match &graph.nodes[node].kind {
+            Kind::Join { definitions, .. } => Some(definitions.start as usize),
+            Kind::Constraint(_) => None,
+        });
+        let earlier = &graph.definitions[..first.unwrap_or(graph.definitions.len())];
+        self.ways.contains_key(&ROOT)
+            || !self
+                .walk
+                .symbols
+                .iter()
+                .take(MAX_CAUSES)
+                .any(|symbol| earlier.binary_search_by_key(symbol, |it| it.0).is_ok())
     }
 
     /// A complete merge that defines nothing that matters is passed over.

@@ -33,6 +33,7 @@ pub use self::checker::{
     Argument, Cause, Checker, Decision, Event, Path, Report, Step, Use, Verdict,
 };
 pub(crate) use self::checker::{Iteration, IterationKind};
+
 pub(crate) use self::state::{Assignment, Death};
 pub(crate) use self::summary::{Summaries, Summary};
 pub(crate) use self::symbols::Storage;

@@ -12,15 +12,22 @@ use minicopt_core::library;
 use smallvec::SmallVec;
 
 use super::Summaries;
-use crate::analysis::Ranges;
 use crate::analysis::definedness::Definedness;
 use crate::analysis::memory::globals::root_of;
 use crate::analysis::memory::{MemorySsa, ObjectKind};
 use crate::analysis::ranges::divisor_of;
+use crate::analysis::{Range, Ranges};
 use crate::framework::Context;
 
 /// A function with no more values is a helper, whose callers get to see its cases.
 const MAX_HELPER_SIZE: usize = 160;
+
+/// Whether the range of the checked operation `inst` gets to an end of its type, or is empty.
+#[inline]
+pub(super) fn may_overflow(func: &Function, ranges: &Ranges, inst: Value) -> bool {
+    let (range, full) = (ranges.of(inst), Range::full(func.ty(inst)));
+    range.is_empty() || range.min() == full.min() || range.max() == full.max()
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct LoopPlan {

@@ -42,3 +42,12 @@ int is_dash(const char *text) {
     memcpy(copy, text, length(text) + 1);
     return copy[0] == '-' && copy[1] == 0;
 }
+
+struct cursor { char *row; int types[8]; };
+
+int same_member_after_a_loop(struct cursor *cursor, int count) {
+    int spare;
+    if (!cursor->row) spare = used();
+    for (int i = 0; i < count; i++) cursor->types[i] = used();
+    return cursor->row ? 0 : spare;
+}

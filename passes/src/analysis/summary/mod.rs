@@ -112,13 +112,19 @@ impl Summaries {
         self.summaries[cx.id.index()].get_or_init(|| summary);
     }
 
+    /// How many values the function `id` has, with those of every call under it; `u32::MAX` if too
+    /// many, or if it is recursive.
+    pub(crate) fn weight(&self, id: FuncId) -> u32 {
+        self.get(id).map_or(u32::MAX, |it| it.weight)
+    }
+
     fn weigh(&self, func: &Function, cx: &Context<'_>) -> u32 {
         if func.value_count() > contexts::max_weight(cx) as usize {
             return u32::MAX;
         }
         let callees = func.all_insts().filter_map(|inst| cx.decls.direct_callee(func, inst));
         let defined = callees.filter(|&callee| cx.final_body(callee).is_some());
-        let weights = defined.map(|callee| self.get(callee).map_or(u32::MAX, |it| it.weight));
+        let weights = defined.map(|callee| self.weight(callee));
         weights.fold(func.value_count() as u32, u32::saturating_add)
     }
 

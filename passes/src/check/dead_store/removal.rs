@@ -14,7 +14,7 @@ use minicopt_core::ir::{Function, Op, Value, eval};
 use minicopt_core::source::{SourceFile, SourceMap, Span};
 
 use super::Stores;
-use crate::manager::Context;
+use crate::framework::Context;
 
 /// How much text on either side is looked at.
 const CONTEXT: usize = 400;

@@ -1,15 +1,14 @@
 //! Runs the symbolic executor once for each function, on behalf of all its built-in clients.
 
+mod suspects;
 #[cfg(test)]
 mod tests;
 
 use minicopt_core::diagnostics::Code;
-use minicopt_core::ir::{Function, Op, Type, Value};
+use minicopt_core::ir::{Function, Value};
 
-use super::support::CheckContext;
+use self::suspects::{has_suspects, plain_body};
 use super::{div_by_zero, memory, overflow, return_paths, uninit};
-use crate::analysis::definedness::Definedness;
-use crate::analysis::ranges::divisor_of;
 use crate::framework::{Analysis, Context};
 use crate::symbolic::{self, Checker, Event, Execution, Path, Report, Summaries, Verdict};
 
@@ -30,9 +29,6 @@ pub(crate) const CODES: &[Code] = &[
     Code::InvalidFree,
     Code::DanglingPointer,
 ];
-
-/// A function with no more values is summarised for its callers, even if it has no suspect.
-const MAX_ALWAYS_SUMMARISED: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Problem {
@@ -94,14 +90,26 @@ pub(crate) struct Faults {
 
 impl Analysis for Faults {
     fn compute(func: &Function, cx: &Context<'_>) -> Faults {
-        let Some(summaries) = cx.table::<Summaries>().filter(|it| has_suspects(func, cx, it))
-        else {
-            return Faults::default();
-        };
-        let mut clients = Clients::new(cx.is_on(Code::MaybeOutOfBounds));
-        let execution = symbolic::execute(func, cx, summaries, &mut clients);
-        Faults { execution, indices: clients.memory.into_indices() }
+        match cx.table::<Summaries>() {
+            Some(summaries) if has_suspects(func, cx, summaries) => execute(func, cx, summaries),
+            _ => Faults::default(),
+        }
     }
+}
+
+fn execute(func: &Function, cx: &Context<'_>, summaries: &Summaries) -> Faults {
+    for id in func.all_insts().filter_map(|inst| cx.decls.direct_callee(func, inst)) {
+        if summaries.get(id).is_none()
+            && let Some(callee) = plain_body(cx, id)
+            && let Some(summary) =
+                execute(callee, &cx.for_function(cx.decls, id), summaries).execution.summary
+        {
+            summaries.set(id, summary);
+        }
+    }
+    let mut clients = Clients::new(cx.is_on(Code::MaybeOutOfBounds));
+    let execution = symbolic::execute(func, cx, summaries, &mut clients);
+    Faults { execution, indices: clients.memory.into_indices() }
 }
 
 impl Faults {
@@ -125,28 +133,4 @@ impl Faults {
             is_arithmetic && it.is_certain && it.iteration.is_none()
         })
     }
-}
-
-/// The sparse filter: whether a client could find something, or a caller could use a summary.
-fn has_suspects(func: &Function, cx: &Context<'_>, summaries: &Summaries) -> bool {
-    let check = CheckContext::new(func, cx);
-    let ranges = &check.ranges;
-    let is_suspect = |value: Value| match func.op(value) {
-        Op::FuncAddr(_) => false,
-        _ if func.ty(value) == Type::Ptr => true,
-        Op::Call { site, .. } => {
-            let summary = cx.decls.direct_callee(func, value).and_then(|id| summaries.get(id));
-            let args = &func.call(site).args;
-            summary.is_some_and(|summary| {
-                summary.may_fault_by_memory()
-                    || (0..args.len()).any(|index| summary.may_fault_by(index))
-            })
-        }
-        op => divisor_of(op)
-            .is_some_and(|it| ranges.of(it).contains(0) && ranges.at(it, value).contains(0)),
-    };
-    func.value_count() <= MAX_ALWAYS_SUMMARISED && cx.summaries().graph().call_count(cx.id) > 0
-        || !cx.get::<Definedness>(func).reads.is_empty()
-        || return_paths::open_ends(&check).next().is_some()
-        || func.values().any(is_suspect)
 }

@@ -34,7 +34,16 @@ impl<C: Checker> Executor<'_, C> {
     ) -> Option<bool> {
         let import =
             &mut Import { summary, it, values: smallvec![None; summary.definitions.len()] };
-        let is_fine = summary.latent.iter().all(|latent| self.replay(state, import, latent));
+        let needs_accesses = !summary.latent.is_empty()
+            && (self.may_defer(state.node) || self.knows_a_pointer(state, it));
+        let is_needed = |latent: &&LatentFault| {
+            needs_accesses || !matches!(latent.event, Event::Access { .. } | Event::Read { .. })
+        };
+        let is_fine = summary
+            .latent
+            .iter()
+            .filter(is_needed)
+            .all(|latent| self.replay(state, import, latent));
         (is_fine && self.pass_pointers(state, it)).then_some(())?;
         // The first case stands for all the others.
         let is_precise = summary.cases.len() > 1 && self.max_states() > 1;
@@ -65,6 +74,25 @@ impl<C: Checker> Executor<'_, C> {
             }
         }
         Some(self.take_case(state, import, first.0, &first.1, (ways, may_stop)))
+    }
+
+    /// Whether a callee could find a pointer that is null, or whose object is known or dead.
+    fn knows_a_pointer(&self, state: &State, it: &Invocation<'_>) -> bool {
+        let is_known = |pointer: SVal| {
+            pointer.object().is_some_and(|base| {
+                !matches!(self.symbols.storage(base), Storage::Unknown | Storage::Caller)
+                    || pointer.window != 0
+                    || state.is_null(&self.symbols, base)
+            })
+        };
+        let may_hold_one = |cell: &Cell| match cell.content {
+            _ if !self.symbols.is_exposed(cell.at.base) => false,
+            Content::Scalar(value, _) => is_known(value),
+            _ => true,
+        };
+        it.args.iter().copied().any(is_known)
+            || state.deaths.iter().any(|it| it.1 != Death::OutOfScope)
+            || state.store.cells.iter().any(may_hold_one)
     }
 
     /// Tells the checker of `latent`, and says whether it may be fine.

@@ -11,6 +11,7 @@ use super::walk::Limit;
 use crate::analysis::Range;
 use crate::analysis::ranges::divisor_of;
 use crate::logic::{Constraint, Facts, Interval, Relation, Term};
+use crate::symbolic::plan::may_overflow;
 use crate::symbolic::state::State;
 use crate::symbolic::symbols::{Origin, Storage};
 use crate::symbolic::value::{interval_of, range_of, values_of};
@@ -319,6 +320,7 @@ impl<C: Checker> Executor<'_, C> {
         let [a, b] = [a, b].map(|value| self.read_as(state, value, ty, true));
         let exact = self.linear(op, ty, a, b)?;
         let is_fine = overflow == Overflow::Unbounded
+            || !may_overflow(self.func, self.ranges, self.inst)
             || self.emit(state, Event::Arithmetic { exact: exact.into(), ty, is_checked: true });
         is_fine.then_some(exact)
     }

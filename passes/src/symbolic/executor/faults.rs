@@ -30,9 +30,9 @@ pub(in crate::symbolic) const MAX_GUARDS: usize = 6;
 const MAX_CALLS: usize = 5;
 /// How many dominators lie between an edge and the branch that chose it.
 const MAX_CLIMB: usize = 32;
-/// The decision procedure's steps for one function, for each of its values, and for one path.
+/// The decision procedure's steps for one function, for each of its faults, and at most for one.
 const FIRST_SOLVER_STEPS: u64 = 400_000;
-const SOLVER_STEPS_PER_VALUE: u64 = 16;
+const SOLVER_STEPS_PER_FAULT: u64 = 3000;
 const SOLVER_STEPS_PER_PATH: u64 = 40_000;
 
 /// Which of the runs that have a tag come to a fault.
@@ -212,18 +212,20 @@ impl<C: Checker> Executor<'_, C> {
         guard.constraint.is_some_and(|it| self.symbols.is_input(it.term.into()))
     }
 
+    /// Whether the summary has room for an event at `node`, and a caller could tell that it happens.
+    pub(super) fn may_defer(&self, node: PathNode) -> bool {
+        // The latest test may be any, since its other side may have the same event.
+        let mut guards = self.paths.guards(node).enumerate().skip(1);
+        self.returned.is_some()
+            && self.ledger.deferred.len() < MAX_LATENT
+            && guards.all(|(count, it)| count < MAX_GUARDS && self.is_for_caller(&it))
+    }
+
     /// Keeps `event` for the summary, if a caller could tell that it happens, and on what.
     fn defer(&mut self, state: &State, mut event: Event, replay: Option<Replay<'_>>) {
         let node = state.node;
-        if self.returned.is_none() || self.ledger.deferred.len() >= MAX_LATENT {
-            return;
-        }
-        // The latest test may be any, since its other side may have the same event.
-        let mut guards = self.paths.guards(node).enumerate();
-        let is_clear =
-            guards.all(|(count, it)| count == 0 || count < MAX_GUARDS && self.is_for_caller(&it));
         let inner = replay.map_or(&[][..], |it| it.calls);
-        if !is_clear
+        if !self.may_defer(node)
             || inner.len() >= MAX_CALLS
             || !event.operands().all(|it| self.symbols.is_input(*it))
         {
@@ -278,7 +280,7 @@ impl<C: Checker> Executor<'_, C> {
     }
 
     pub(in crate::symbolic) fn solver_budget(&self) -> Budget {
-        Budget::new(FIRST_SOLVER_STEPS + SOLVER_STEPS_PER_VALUE * self.func.value_count() as u64)
+        Budget::new(FIRST_SOLVER_STEPS + SOLVER_STEPS_PER_FAULT * self.ledger.count() as u64)
     }
 
     /// The faults that are to be reported, one of each sort for an instruction.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Executor;
 use crate::analysis::memory::{constant, summary};
 use crate::logic::{Facts, Interval, Relation, Symbol, Term};
-use crate::symbolic::state::{Bytes, Cell, Content, Death, State};
+use crate::symbolic::state::{Bytes, Cell, Content, Death, State, is_presumed_apart};
 use crate::symbolic::symbols::{Object, Origin, Storage, Symbols};
 use crate::symbolic::value::Location;
 use crate::symbolic::{Checker, Event, SVal, Use};
@@ -474,20 +474,18 @@ impl<C: Checker> Executor<'_, C> {
         } else {
             let first = self.symbols.canonical(at);
             let is_unwritten = !state.store.has_effects && self.symbols.is_input(first);
-            let earlier =
-                seen.or_else(|| is_unwritten.then(|| self.initial(first, ty))).or_else(|| {
-                    self.first_loads
-                        .get(&first.base)?
-                        .iter()
-                        .find(|it| (it.0, it.1) == (first.term, ty))
-                        .map(|it| it.2)
-                });
+            let earlier = seen.or_else(|| is_unwritten.then(|| self.initial(first, ty)));
+            let earlier = earlier.or_else(|| {
+                let mut loads = self.first_loads.get(&first.base)?.iter();
+                loads.find(|it| (it.0, it.1) == (first.term, ty)).map(|it| it.2)
+            });
             let kind = ty.bits() << 8
                 | u32::from(ty == Type::Ptr) << 7
                 | u32::from(earlier.is_some()) << 6;
             self.symbols.shared((kind, earlier.unwrap_or(first)), |symbols| {
                 let value = loaded(symbols, at, ty);
                 earlier.into_iter().for_each(|earlier| symbols.presume(value, earlier));
+
                 value
             })
         };
@@ -528,8 +526,7 @@ impl<C: Checker> Executor<'_, C> {
     fn assign_at(&mut self, state: &mut State, at: SVal, size: Option<i64>) {
         let first = self.symbols.canonical(at);
         if let Some(loads) = self.first_loads.get_mut(&first.base) {
-            let is_apart = |(start, size): (i64, i64)| start < 0 || start >= size;
-            loads.retain(|it| it.0.distance_from(first.term).zip(size).is_some_and(is_apart));
+            loads.retain(|it| is_presumed_apart((it.0, it.1), first.term, size));
         }
         if state.assignments.assigned(at.base).is_some() {
             let size =

@@ -48,8 +48,8 @@ use crate::logic::{Constraint, PathGraph, Symbol, Term};
 const MAX_LOOP_DEPTH: u32 = 24;
 /// The budget: so many steps, and so many more for each value. A step is one instruction in one
 /// state. Once it is spent, each block is run once more at most.
-const FIRST_STEPS: u64 = 6000;
-const STEPS_PER_VALUE: u64 = 6;
+const FIRST_STEPS: u64 = 3000;
+const STEPS_PER_VALUE: u64 = 4;
 
 pub(super) type States = SmallVec<[Box<State>; 2]>;
 
@@ -87,7 +87,6 @@ pub(super) struct Executor<'a, C: Checker> {
     /// By object, the offset, type and value of the scalars that some state has read and none has
     /// written since. A later read is presumed to find the same.
     first_loads: FxHashMap<Symbol, Vec<(Term, Type, SVal)>>,
-
     block: Block,
     pub inst: Value,
     /// The passes that are under way, innermost last.
@@ -189,9 +188,9 @@ impl<C: Checker> Executor<'_, C> {
         self.func.span(self.inst).into()
     }
 
-    /// Whether `steps` can be spent and still leave enough to run the whole function twice.
+    /// Whether `steps` can be spent and still leave enough to run the whole function once.
     fn can_afford(&self, steps: u64) -> bool {
-        self.budget.left() > steps + 2 * self.func.value_count() as u64
+        self.budget.left() > steps + self.func.value_count() as u64
     }
 
     #[inline]

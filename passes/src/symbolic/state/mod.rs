@@ -20,7 +20,7 @@ pub(crate) use self::assignments::Assignment;
 pub(super) use self::assignments::{Assignments, Bytes};
 pub(super) use self::loop_summary::LoopSummary;
 pub(super) use self::merge::Merger;
-pub(super) use self::store::{Cell, Content, Store};
+pub(super) use self::store::{Cell, Content, Store, is_presumed_apart};
 use super::symbols::Symbols;
 use super::value::{Location, SVal};
 use crate::logic::{Constraint, Facts, Interval, PathNode, Symbol, Term};

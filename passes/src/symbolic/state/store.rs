@@ -86,6 +86,24 @@ impl Cell {
 /// A scalar as it was last read or written, by the canonical form of its address.
 type LastSeen = (SVal, Type, SVal);
 
+/// Whether a write of `size` bytes at the offset `start` is presumed to spare a `scalar` of the
+/// same object. An index is presumed not to be negative.
+pub(in crate::symbolic) fn is_presumed_apart(
+    (scalar, ty): (Term, Type),
+    start: Term,
+    size: Option<i64>,
+) -> bool {
+    let width = ty.bytes() as i64;
+    match start.distance_from(scalar) {
+        Some(gap) => size.is_some_and(|size| gap <= -size || gap >= width),
+        None => {
+            size.is_some()
+                && start.factor > 0
+                && scalar.as_constant().is_some_and(|it| it <= start.offset.saturating_sub(width))
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(in crate::symbolic) struct Store {
     pub cells: Vec<Cell>,
@@ -175,9 +193,7 @@ impl Store {
     ) {
         let canonical = symbols.canonical(at);
         self.last_seen.retain(|&(seen, ty, _)| {
-            let is_apart = |(start, size): (i64, i64)| start <= -size || start >= ty.bytes() as i64;
-            seen.base != canonical.base
-                || canonical.distance_from(seen).zip(size).is_some_and(is_apart)
+            seen.base != canonical.base || is_presumed_apart((seen.term, ty), canonical.term, size)
         });
         let mut remnants = Vec::new();
         self.cells.retain(|cell| {

@@ -42,6 +42,7 @@ impl<C: Checker> Executor<'_, C> {
 
     /// One state for each case. A helper has one for each result, and any other function only
     /// where its effects differ.
+    #[expect(clippy::vec_box, reason = "a state is large, and is handed on by its box")]
     fn cases_of(&mut self, mut states: Vec<Box<State>>) -> States {
         self.unite_failures(&mut states);
         let has_one_effect = states.iter().all(|state| self.are_alike(&states[0], state));
@@ -162,13 +163,13 @@ impl<C: Checker> Executor<'_, C> {
                             count < MAX_GUARDS && guard.constraint.is_some_and(is_followed)
                         })
             };
-            if !assigns_like(state, general)
-                && !(is_credible()
+            let is_kept = assigns_like(state, general)
+                || is_credible()
                     && matches!(
                         self.feasibility(state.node, true, &mut budget),
                         Feasibility::Feasible(_)
-                    ))
-            {
+                    );
+            if !is_kept {
                 states[index].assignments.join(&general.assignments, |_, _| false);
             }
         }

@@ -113,10 +113,8 @@ impl Summary {
         Summary::origins(needed).any(|origin| origin == Origin::Argument(index as u32))
     }
 
-    /// Whether a latent fault depends on a global.
-    pub(crate) fn may_fault_by_memory(&self) -> bool {
-        let needed = &self.definitions[..self.latent_definitions];
-        Summary::origins(needed).any(|origin| matches!(origin, Origin::Named(_)))
+    pub(crate) fn latent_events(&self) -> impl Iterator<Item = &Event> {
+        self.latent.iter().map(|it| &it.event)
     }
 
     /// The globals that it mentions.
