@@ -24,8 +24,8 @@ use crate::ir::{
 const MOST_RECORDED: u64 = 1 << 12;
 /// How many bytes of each object a stand-in overwrites.
 const MOST_OVERWRITTEN: u64 = 64;
-/// A run with more effects counts as out of steps.
-const MOST_EFFECTS: usize = 1 << 12;
+/// A run whose effects take more words to record counts as out of steps.
+const MOST_WORDS: usize = 1 << 17;
 
 /// One argument of the function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,6 +114,7 @@ pub(super) struct Record<'a> {
     /// The input's blocks.
     blocks: Vec<(&'a str, u64)>,
     effects: Vec<Effect>,
+    words: usize,
     calls: usize,
     is_arbitrary: bool,
 }
@@ -150,6 +151,7 @@ impl<'a> Probe<'a> {
             input,
             blocks: Vec::new(),
             effects: Vec::new(),
+            words: 0,
             calls: 0,
             is_arbitrary: false,
         };
@@ -275,8 +277,10 @@ impl<'a> Machine<'a> {
 
     fn add_effect(&mut self, what: String, values: &[Datum], memory: Vec<Contents>) {
         let values = values.iter().map(|&value| self.see(value)).collect();
-        self.record().effects.push(Effect { what, values, memory });
-        if self.record().effects.len() > MOST_EFFECTS {
+        let record = self.record();
+        record.words += 1 + memory.iter().map(|it| 1 + it.1.len()).sum::<usize>();
+        record.effects.push(Effect { what, values, memory });
+        if record.words > MOST_WORDS {
             self.steps_left = 0;
         }
     }

@@ -18,6 +18,9 @@ const BYTES_PER_STEP: u64 = 4096;
 /// The size of the block that a pointer argument gets, and how much of a global is chosen.
 const BLOCK_SIZE: u64 = 64;
 
+/// A change that makes an input plainer.
+type Edit = Box<dyn Fn(&mut Input)>;
+
 /// The globals of both versions that the function names, and that may hold anything.
 pub(crate) fn variables<'a>(subject: &Subject<'a>) -> Vec<&'a Global> {
     let versions = subject.versions;
@@ -85,7 +88,7 @@ impl<'a> Search<'a> {
         self.pin(&mut input)?;
         self.differ(self.probes, &input)?;
         let found = self.confirm(&input)?;
-        let mut edits: Vec<Box<dyn Fn(&mut Input)>> = vec![
+        let mut edits: Vec<Edit> = vec![
             Box::new(|it| it.fill = None),
             Box::new(|it| it.last_call = None),
             Box::new(|it| it.results.clear()),

@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use minicopt_core::ir::{
-    CallSite, FuncDecl, FuncId, Function, Global, GlobalFlags, Linkage, Module, Op, Symbol, Type,
-    Value, text,
+    CallSite, FuncDecl, FuncFlags, FuncId, Function, Global, GlobalFlags, Linkage, Module, Op,
+    Symbol, Type, Value, text,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -41,6 +41,20 @@ pub(crate) fn for_each_use(func: &Function, mut visit: impl FnMut(Value, Value))
         args.for_each(|&arg| visit(func.terminator(block), func.resolve(arg)));
     }
 }
+
+/// What decides which body runs for `decl`, and when.
+fn binding(decl: &FuncDecl) -> (bool, bool, FuncFlags) {
+    let is_defined = decl.is_defined && decl.linkage != Linkage::InlineOnly;
+    (
+        is_defined,
+        decl.linkage == Linkage::Weak,
+        decl.flags & (FuncFlags::CONSTRUCTOR | FuncFlags::DESTRUCTOR),
+    )
+}
+
+/// The first bytes of a global without the zeros at the end, and the offset, target and addend of
+/// each address in it.
+type Contents<'a> = (&'a [u8], Vec<(u64, &'a str, i64)>);
 
 impl<'a> Version<'a> {
     fn new(module: &'a Module) -> Version<'a> {
@@ -86,6 +100,37 @@ impl<'a> Version<'a> {
             }
         }
         found
+    }
+
+    fn contents(&self, global: &'a Global) -> Option<Contents<'a>> {
+        let (init, decls) = (global.init.as_ref()?, &self.module.decls);
+        let length = init.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let addresses =
+            init.relocations.iter().map(|it| (it.offset, decls.name(it.target), it.addend));
+        Some((&init.bytes[..length], addresses.collect()))
+    }
+
+    /// Whether the function `name` can neither write to `global` nor let another do so.
+    fn only_reads(&self, name: &str, global: &Global) -> bool {
+        let (Some(func), Some(symbol)) = (self.body(name), self.symbol(&global.name)) else {
+            return false;
+        };
+        let mut users: FxHashMap<Value, Vec<Value>> = FxHashMap::default();
+        for_each_use(func, |inst, used| users.entry(used).or_default().push(inst));
+        let mut pending: Vec<_> =
+            func.values().filter(|&it| func.op(it) == symbol.address()).collect();
+        while let Some(address) = pending.pop() {
+            for user in users.remove(&address).unwrap_or_default() {
+                match func.op(user) {
+                    Op::PtrAdd { .. } | Op::Copy(_) => pending.push(user),
+                    Op::Load { .. } | Op::Cmp { .. } => {}
+                    Op::MemCopy { dest, .. } if dest != address => {}
+                    _ => return false,
+                }
+            }
+        }
+        global.linkage == Linkage::Internal
+            && self.module.decls.symbols_in_data().all(|it| it != symbol)
     }
 
     fn calls(&self) -> &Calls {
@@ -189,38 +234,23 @@ impl<'a> Versions<'a> {
 
     /// A symbol that the function `name` leads to, and that is not the same thing in both versions.
     pub fn altered_symbol(&self, name: &'a str) -> Option<&'a str> {
-        let mut reached = self.each().into_iter().flat_map(|it| it.reachable(name, false));
-        reached.find(|name| match self.each().map(|version| version.symbol(name)) {
-            [Some(Symbol::Func(_)), Some(Symbol::Func(_))] => {
-                let [a, b] = self.each().map(|version| {
-                    let decl = version.decl(name).expect("it is a function");
-                    (
-                        decl.is_defined && decl.linkage != Linkage::InlineOnly,
-                        decl.linkage == Linkage::Weak,
-                    )
-                });
-                a != b || self.kept_params(name).is_none() && a.0
+        let reached = self.each().into_iter().flat_map(|it| it.reachable(name, false));
+        reached.chain([name]).find(|&symbol| {
+            let funcs = self.before.decl(symbol).zip(self.after.decl(symbol));
+            match (funcs, self.before.global(symbol).zip(self.after.global(symbol))) {
+                (Some((old, new)), _) => {
+                    binding(old) != binding(new)
+                        || old.is_defined && self.kept_params(symbol).is_none()
+                }
+                (_, Some((old, new))) => {
+                    let is_frozen = (new.flags - old.flags).contains(GlobalFlags::CONSTANT);
+                    self.before.contents(old) != self.after.contents(new)
+                        || (old.size, old.align, old.linkage) != (new.size, new.align, new.linkage)
+                        || (old.flags ^ new.flags).contains(GlobalFlags::THREAD_LOCAL)
+                        || is_frozen && !self.after.only_reads(name, new)
+                }
+                _ => self.each().iter().all(|version| version.symbol(symbol).is_some()),
             }
-            [Some(Symbol::Global(_)), Some(Symbol::Global(_))] => {
-                let [a, b] = self.each().map(|version| {
-                    let global = version.global(name).expect("it is a global");
-                    let contents = global.init.as_ref().map(|init| {
-                        let length = init.bytes.iter().rposition(|&byte| byte != 0);
-                        let pointers = init
-                            .relocations
-                            .iter()
-                            .map(|it| (it.offset, version.module.decls.name(it.target), it.addend));
-                        (
-                            &init.bytes[..length.map_or(0, |last| last + 1)],
-                            pointers.collect::<Vec<_>>(),
-                        )
-                    });
-                    let is_local = global.flags.contains(GlobalFlags::THREAD_LOCAL);
-                    (global.size, global.align, global.linkage, is_local, contents)
-                });
-                a != b
-            }
-            [a, b] => a.is_some() && b.is_some(),
         })
     }
 

@@ -162,7 +162,7 @@ fn binary(
     func: &mut Function,
     inst: Value,
     wanted: BinaryOp,
-    rewrite: fn(&mut Function, Value, Value) -> Option<(BinaryOp, Value, Value)>,
+    rewrite: impl Fn(&mut Function, Value, Value) -> Option<(BinaryOp, Value, Value)>,
 ) -> Option<()> {
     let Op::Binary { op, lhs, rhs, .. } = func.op(inst) else { return None };
     let (op, lhs, rhs) = (op == wanted).then(|| rewrite(func, lhs, rhs))??;

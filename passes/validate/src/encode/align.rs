@@ -185,10 +185,8 @@ impl<'a> Encoder<'a> {
         is_join: bool,
     ) {
         let name = name_of(frame.instance.func, frame.instance.func.block_label(block));
-        if self.role == Role::Earlier {
-            if frame.is_top {
-                self.landmarks.blocks.entry(name).or_default().push(state.clone());
-            }
+        if self.role == Role::Earlier && frame.is_top {
+            self.landmarks.blocks.entry(name).or_default().push(state.clone());
         }
         let found =
             self.landmarks.blocks.get(&name).filter(|_| self.role == Role::Later && frame.is_top);

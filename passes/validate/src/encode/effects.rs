@@ -12,7 +12,7 @@ use minicopt_core::stack;
 use super::access::slot_cell;
 use super::{EFFECTS, EPOCH, Encoder, Frame, Instance, Result, Role, SHARED, Words};
 use crate::Doubt;
-use crate::term::{FALSE, HISTORY, MEMORY, ObjectKind, TRUE, Term, Word};
+use crate::term::{Args, FALSE, HISTORY, MEMORY, ObjectKind, TRUE, Term, Word};
 
 impl<'a> Encoder<'a> {
     pub(super) fn effect(
@@ -69,7 +69,7 @@ impl<'a> Encoder<'a> {
             Op::Assume(_) => {
                 let holds = self.assigned(args[0])?;
                 let fails = self.terms.not(holds);
-                self.fault(fails, &self.terms.args(holds).to_vec())?;
+                self.fault(fails, &Args::from(self.terms.args(holds)))?;
             }
             Op::Random { .. } => return self.random(ty, args).map(Some),
             Op::Call { .. } => return self.call(frame, inst, args),
@@ -224,8 +224,16 @@ impl<'a> Encoder<'a> {
             self.call_without_effect(&what, args, ty, flags)?
         } else {
             if contract.is_some_and(|it| self.only_reads(it, decls, &args[1..], &types)) {
+                let memory = self.state.cells[SHARED];
+                // Only an argument can show the library one of the module's variables.
+                let is_variable = |(arg, &ty): (&Word, &Type)| {
+                    ty == Type::Ptr && self.constant_of(arg.bits).is_none()
+                };
+                if !args[1..].iter().zip(&types).any(is_variable) {
+                    self.state.cells[SHARED] = self.terms.foreign_part(memory);
+                }
                 self.extend_history(&what, args, true);
-                let [history, _, memory] = self.state.cells[..=SHARED].try_into().expect("three");
+                let history = self.state.cells[EFFECTS];
                 self.state.cells[SHARED] = self.terms.clobber(memory, history);
                 self.state.cells[EPOCH] = history;
             } else {

@@ -131,6 +131,9 @@ impl Solver {
         for _ in 0..3 {
             let mut found = Vec::new();
             for &Recurrence { entered, goes_on, values: [first, current, next] } in recurrences {
+                if self.contexts.steps > self.facts.most_steps {
+                    break;
+                }
                 let ty = int(terms.width(current));
                 let step = terms.distance(next, current).map(|step| ty.to_signed(step));
                 let mut reasoner = self.reasoner(terms);

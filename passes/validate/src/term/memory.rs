@@ -12,8 +12,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Kind, MEMORY, Term, Terms, Word};
 
-/// A fill or copy of up to so many bytes becomes stores.
+/// Up to so many bytes are copied and compared word by word.
 const MOST_STORED: u128 = 64;
+/// How many operations deep the alignment of an offset is sought.
+const MOST_DEPTH: u32 = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ObjectKind {
@@ -148,6 +150,30 @@ impl Terms {
         }
     }
 
+    /// A memory that agrees with `memory` outside the module's own objects.
+    pub fn foreign_part(&mut self, memory: Term) -> Term {
+        if let Some(&known) = self.foreign_parts.get(&memory) {
+            return known;
+        }
+        let is_own = |it: &Object| it.kind != ObjectKind::Foreign;
+        let part =
+            stack::grow(|| match (self.last_write(memory), self.kind(memory), self.args(memory)) {
+                (Some([older, address, _]), ..) if self.object(address).is_some_and(is_own) => {
+                    self.foreign_part(older)
+                }
+                (_, Kind::Ite, &[cond, a, b]) => {
+                    let [a, b] = [a, b].map(|arm| self.foreign_part(arm));
+                    self.ite(cond, a, b)
+                }
+                (_, Kind::Clobber, &[older, history]) => {
+                    let older = self.foreign_part(older);
+                    self.clobber(older, history)
+                }
+                _ => memory,
+            });
+        *self.foreign_parts.entry(memory).or_insert(part)
+    }
+
     /// Adds what may have changed on the way from `start` to `end`.
     pub fn collect_writes(&mut self, start: Term, end: Term, writes: &mut Writes) {
         let (mut pending, mut seen) = (vec![end], FxHashSet::from_iter([start]));
@@ -226,6 +252,17 @@ impl Terms {
         }
     }
 
+    /// Whether `offset` is plainly a multiple of `size`, which is a power of two.
+    fn is_multiple(&self, offset: Term, size: u128, depth: u32) -> bool {
+        let is_one = |&part: &Term| self.is_multiple(part, size, depth - 1);
+        match self.kind(offset) {
+            Kind::Const(bits) => bits % size == 0,
+            Kind::Binary(Add | Sub) if depth > 0 => self.args(offset).iter().all(is_one),
+            Kind::Binary(Mul) if depth > 0 => self.args(offset).iter().any(is_one),
+            _ => size == 1,
+        }
+    }
+
     /// Reads bytes that the last write may or may not have covered.
     fn read_overlapping(
         &mut self,
@@ -236,6 +273,15 @@ impl Terms {
     ) -> Word {
         let [older, _, size] = self.last_write(memory).expect("it is a write");
         let old = self.read(older, address, bytes);
+        let is_as_long = self.value(size) == Some(bytes.into());
+        if is_as_long
+            && bytes.is_power_of_two()
+            && self.is_multiple(distance, bytes.into(), MOST_DEPTH)
+        {
+            let (is_same, zero) = (self.compare_with(Eq, distance, 0), self.constant(64, 0));
+            let new = self.written(memory, zero, bytes);
+            return self.choose(is_same, new, old);
+        }
         let mixed = self.join_bytes(bytes, |terms, index| {
             let at = terms.with_constant(Add, distance, index.into());
             let is_covered = terms.compare(Ult, at, size);
@@ -243,7 +289,7 @@ impl Terms {
             let old = terms.map(old, |terms, it| terms.extract(it, 8 * index, 8));
             terms.choose(is_covered, new, old)
         });
-        if self.value(size) != Some(bytes.into()) || self.value(distance).is_some() || bytes == 1 {
+        if !is_as_long || self.value(distance).is_some() || bytes == 1 {
             return mixed;
         }
         // The two usual cases come first, so that a proof seldom has to look at single bytes.

@@ -89,6 +89,7 @@ pub(crate) struct Terms {
     /// Whether the function may leave unassigned bytes where unknown pointers reach.
     pub leaks_unassigned: bool,
     reads: FxHashMap<(Term, Term, u32), Word>,
+    foreign_parts: FxHashMap<Term, Term>,
     relations: FxHashMap<(Term, Term, Relation), Term>,
     /// The steps spent on making terms.
     pub work: u64,

@@ -87,6 +87,8 @@ impl Terms {
 
     /// Two memories agree if they do wherever one was written, and so do those they started from.
     fn related_memories(&mut self, a: Term, b: Term, relation: Relation) -> Term {
+        // A clobber leaves the module's own objects alone, so writes to those show through it.
+        let differ_in_own_objects = self.foreign_part(a) == self.foreign_part(b);
         let mut pending = BTreeMap::from([(a, 1), (b, 2)]);
         let (mut own, mut places) = (Vec::new(), Vec::new());
         while let Some((memory, sides)) = pending.pop_last() {
@@ -96,7 +98,11 @@ impl Terms {
                     places.push((address, size));
                     vec![older]
                 }
-                None => self.parts(memory, Kind::Ite).map_or(Vec::new(), |[_, p, q]| vec![p, q]),
+                None => match (self.kind(memory), self.args(memory)) {
+                    (Kind::Ite, &[_, p, q]) => vec![p, q],
+                    (Kind::Clobber, &[older, _]) if differ_in_own_objects => vec![older],
+                    _ => Vec::new(),
+                },
             };
             own.push(memory);
             older.into_iter().for_each(|it| *pending.entry(it).or_insert(0) |= sides);
@@ -110,7 +116,12 @@ impl Terms {
             let start = match (self.last_write(memory), self.parts(memory, Kind::Ite)) {
                 (Some([older, ..]), _) => start_of(older),
                 (_, Some([cond, p, q])) => self.ite(cond, start_of(p), start_of(q)),
-                _ => memory,
+                _ => match self.parts(memory, Kind::Clobber) {
+                    Some([older, history]) if differ_in_own_objects => {
+                        self.clobber(start_of(older), history)
+                    }
+                    _ => memory,
+                },
             };
             starts.insert(memory, start);
         }
