@@ -6,8 +6,7 @@ use bstr::ByteSlice;
 
 use crate::paths::has_extension;
 
-const ARGS: &str = "args:";
-const ARGS_AFTER: &str = "args after:";
+const ARGS: [&str; 2] = ["args:", "args after:"];
 const STATUS: &str = "expected exit status:";
 const STREAMS: [&str; 2] = ["expected stdout:", "expected stderr:"];
 /// A single line of output that is shorter than this follows its directive directly.
@@ -45,41 +44,50 @@ impl GoldenFile {
     pub(super) fn parse(path: &Path, source: &[u8]) -> Result<GoldenFile, String> {
         let comment = if has_extension(path, &["ir", "ll"]) { ";" } else { "//" };
         let mut file = GoldenFile { comment, ..GoldenFile::default() };
-        let (mut status, mut streams) = (0, [String::new(), String::new()]);
+        let (mut status, mut streams) = (None, [String::new(), String::new()]);
+        let mut args = [None, None];
         // The stream whose lines are being read.
         let mut open: Option<usize> = None;
         for line in source.lines_with_terminator() {
-            let text = line.to_str_lossy();
-            let text = text.trim_end_matches(['\n', '\r']).strip_prefix(comment);
-            // An editor may have trimmed the space from an empty line of output.
+            let whole = line.to_str_lossy();
+            let text = whole.trim_end_matches(['\n', '\r']).strip_prefix(comment);
+            // An empty line of output has no space.
             let text = text.and_then(|it| it.strip_prefix(' ').or(it.is_empty().then_some(it)));
             let after = |directive: &str| text?.strip_prefix(directive);
+            let either = |pair: [&str; 2]| (0..2).find_map(|it| Some((it, after(pair[it])?)));
+            // Below a stream, a second line of arguments can only be output.
+            let new_args = either(ARGS).filter(|it| open.is_none() || args[it.0].is_none());
             if let Some(number) = after(STATUS).map(str::trim) {
-                status = number.parse().map_err(|_| format!("`{number}` is no exit status"))?;
+                let number = number.parse().map_err(|_| format!("`{number}` is no exit status"))?;
+                set_once(&mut status, number, STATUS)?;
                 open = None;
-            } else if let Some((index, first)) =
-                (0..2).find_map(|it| Some((it, after(STREAMS[it])?)))
-            {
+            } else if let Some((index, words)) = new_args {
+                let words = shlex::split(words).ok_or("its arguments have an unclosed quote")?;
+                set_once(&mut args[index], words, ARGS[index])?;
+                file.rest.extend(line);
+                open = None;
+            } else if let Some((index, first)) = either(STREAMS) {
                 streams[index].extend([first, "\n"]);
                 open = Some(index);
             } else if let Some((index, text)) = open.zip(text) {
                 streams[index].extend([text, "\n"]);
+            } else if let Some(meant) = whole.trim().strip_prefix(comment).and_then(misspelt) {
+                let line = whole.trim_end();
+                return Err(format!(
+                    "`{line}` is no directive; start the line with `{comment} {meant}`"
+                ));
             } else {
                 // The blank line that ends a stream belongs to it.
                 if open.take().is_none() || !line.trim_ascii().is_empty() {
                     file.rest.extend(line);
                 }
-                let Some((index, words)) =
-                    (0..2).find_map(|it| Some((it, after([ARGS, ARGS_AFTER][it])?)))
-                else {
-                    continue;
-                };
-                file.args[index] =
-                    shlex::split(words).ok_or("its arguments have an unclosed quote")?;
+                continue;
             }
             file.has_directive = true;
         }
-        file.expected = Output::new(status, streams.each_ref().map(|it| it.as_bytes()));
+        file.args = args.map(Option::unwrap_or_default);
+        file.expected =
+            Output::new(status.unwrap_or(0), streams.each_ref().map(|it| it.as_bytes()));
         Ok(file)
     }
 
@@ -99,7 +107,10 @@ impl GoldenFile {
                 tail += &format!("{comment} {directive} {text}\n\n");
             } else {
                 tail += &format!("{comment} {directive}\n");
-                tail.extend(text.lines().map(|line| format!("{comment} {line}\n")));
+                tail.extend(text.lines().map(|line| match line {
+                    "" => format!("{comment}\n"),
+                    _ => format!("{comment} {line}\n"),
+                }));
                 tail += "\n";
             }
         }
@@ -109,14 +120,41 @@ impl GoldenFile {
     }
 }
 
+fn set_once<T>(place: &mut Option<T>, value: T, directive: &str) -> Result<(), String> {
+    place.replace(value).map_or(Ok(()), |_| Err(format!("it has `{directive}` twice")))
+}
+
+/// The directive that `comment` was meant to be. To ignore it would pass a test that checks nothing.
+fn misspelt(comment: &str) -> Option<&'static str> {
+    let head = comment.split_once(':')?.0.replace(['-', '_'], " ");
+    let words = Vec::from_iter(head.split_whitespace());
+    match words[..] {
+        // With a capital, this word heads the description of a function's parameters.
+        ["args"] => Some(ARGS[0]),
+        ["args", "after"] => Some(ARGS[1]),
+        _ => match words.join(" ").to_lowercase().split_once(' ')? {
+            ("expect" | "expected", what) => match what {
+                "stdout" | "output" => Some(STREAMS[0]),
+                "stderr" => Some(STREAMS[1]),
+                "exit status" | "exit code" | "exit" | "status" => Some(STATUS),
+                _ => None,
+            },
+            _ => None,
+        },
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn parse(text: &[u8]) -> GoldenFile {
+        GoldenFile::parse(Path::new("a.c"), text).unwrap()
+    }
+
     #[test]
     fn new_expectations_replace_the_old_and_keep_the_program() {
         let old = "// expected stdout:\n// a\n//\n// b\nint x;\n// args: -w 'a b'\n";
-        let parse = |text: &[u8]| GoldenFile::parse(Path::new("a.c"), text).unwrap();
         let file = parse(old.as_bytes());
         assert_eq!(file.args[0], ["-w", "a b"]);
         assert_eq!(file.expected, Output::new(0, [b"a\n\nb", b""]));
@@ -125,5 +163,30 @@ mod tests {
         let new = file.expecting(&output);
         assert!(new.starts_with(b"int x;\n// args: -w 'a b'\n// expected exit status: 3\n"));
         assert_eq!((parse(&new).expected, parse(&new).args), (output, file.args));
+    }
+
+    #[test]
+    fn arguments_directly_below_a_stream_are_kept() {
+        let file = parse(b"int x;\n// expected stdout: 1\n// args: --run\n");
+        assert_eq!(file.args[0], ["--run"]);
+        let new = file.expecting(&Output::new(0, [b"2\n\n3", b""]));
+        assert_eq!(new.as_bstr(), "int x;\n// args: --run\n// expected stdout:\n// 2\n//\n// 3\n");
+    }
+
+    #[test]
+    fn a_misspelt_or_repeated_directive_is_an_error() {
+        for (text, complaint) in [
+            ("//args: --run", "`// args:`"),
+            ("  // expected stdout: 1", "`// expected stdout:`"),
+            ("// Expected output: 1", "`// expected stdout:`"),
+            ("// expected-stderr: x", "`// expected stderr:`"),
+            ("// expected exit code: 1", "`// expected exit status:`"),
+            ("// args: --run\n// args: -w", "twice"),
+            ("// expected exit status: 1\n// expected exit status: 0", "twice"),
+        ] {
+            let error = GoldenFile::parse(Path::new("a.c"), text.as_bytes()).unwrap_err();
+            assert!(error.ends_with(complaint), "{text}: {error}");
+        }
+        assert!(!parse(b"// Args: two numbers\n// expected time: linear\n").has_directive);
     }
 }
