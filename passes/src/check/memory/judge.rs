@@ -237,8 +237,7 @@ impl Client {
         how: Use,
     ) -> Verdict<Problem> {
         let fit = fit(path, request);
-        if let Some(indices) =
-            self.indices.as_mut().filter(|_| fit == Fit::Unknown || fit == Fit::Inside)
+        if let Some(indices) = self.indices.as_mut()
             && !path.is_indirect
         {
             indices.note(path.inst, path.object(pointer).origin, fit == Fit::Inside);

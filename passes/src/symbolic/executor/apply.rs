@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::call::Invocation;
 use super::faults::Replay;
 use super::{Executor, Label};
+use crate::analysis::memory;
 use crate::logic::{Constraint, Symbol, Term};
 use crate::symbolic::state::{Cell, Content, Death, State};
 use crate::symbolic::summary::{Case, Definition, LatentFault, Summary};
@@ -37,7 +38,14 @@ impl<C: Checker> Executor<'_, C> {
         let needs_accesses = !summary.latent.is_empty()
             && (self.may_defer(state.node) || self.knows_a_pointer(state, it));
         let is_needed = |latent: &&LatentFault| {
-            needs_accesses || !matches!(latent.event, Event::Access { .. } | Event::Read { .. })
+            needs_accesses
+                || match latent.event {
+                    Event::Access { pointer, size, .. } => {
+                        pointer.term.factor != 0 || size.term.factor != 0
+                    }
+                    Event::Read { .. } => false,
+                    _ => true,
+                }
         };
         let is_fine = summary
             .latent
@@ -74,6 +82,20 @@ impl<C: Checker> Executor<'_, C> {
             }
         }
         Some(self.take_case(state, import, first.0, &first.1, (ways, may_stop)))
+    }
+
+    /// Whether the call gives its callee one object by two names, which `summary` takes for two.
+    pub(super) fn has_aliases(&self, it: &Invocation<'_>, summary: &Summary) -> bool {
+        let effects = it.callee.and_then(|id| memory::summary::of(self.cx, id));
+        let writes = |index: usize| {
+            effects.and_then(|it| it.params.get(index)).is_none_or(|it| !it.written.is_empty())
+        };
+        it.args.iter().enumerate().any(|(index, arg)| match self.symbols.storage(arg.base) {
+            _ if arg.object().is_none() => false,
+            Storage::Null => false,
+            Storage::Global(id) if summary.globals().any(|it| it == id) => true,
+            _ => writes(index) && it.args.iter().filter(|other| other.base == arg.base).count() > 1,
+        })
     }
 
     /// Whether a callee could find a pointer that is null, or whose object is known or dead.

@@ -60,8 +60,10 @@ impl<C: Checker> Executor<'_, C> {
                 self.call_library(state, &it, contract, is_fine)
             }
             _ => {
-                if let Some(summary) =
-                    it.callee.and_then(|id| self.summaries.get(id)).filter(|_| is_fine)
+                if let Some(summary) = it
+                    .callee
+                    .and_then(|id| self.summaries.get(id))
+                    .filter(|summary| is_fine && !self.has_aliases(&it, summary))
                 {
                     match self.apply(state, &it, summary) {
                         Some(returns) => return returns,

@@ -19,7 +19,7 @@ use crate::logic::{Constraint, Feasibility, Formula, Guard, PathNode};
 use crate::symbolic::checker::{Iteration, IterationKind};
 use crate::symbolic::meaning::meaning;
 use crate::symbolic::state::{State, Tag, Tags};
-use crate::symbolic::symbols::Origin;
+use crate::symbolic::symbols::{Origin, Storage};
 use crate::symbolic::{Cause, Checker, Event, Execution, Path, Report, SVal, Step, Use, Verdict};
 
 /// How many latent faults a summary has: in all, and of one kind for one object.
@@ -221,13 +221,24 @@ impl<C: Checker> Executor<'_, C> {
             && guards.all(|(count, it)| count < MAX_GUARDS && self.is_for_caller(&it))
     }
 
+    /// Whether `pointer` leads into a local, at an offset that the caller decides.
+    fn is_own_array(&self, pointer: SVal) -> bool {
+        let object = self.symbols.object(pointer.base);
+        object.storage == Storage::Stack
+            && object.size.is_some_and(|size| size.factor == 0)
+            && self.symbols.is_input(pointer.term.into())
+    }
+
     /// Keeps `event` for the summary, if a caller could tell that it happens, and on what.
     fn defer(&mut self, state: &State, mut event: Event, replay: Option<Replay<'_>>) {
         let node = state.node;
         let inner = replay.map_or(&[][..], |it| it.calls);
+        let is_read = matches!(event, Event::Read { .. });
         if !self.may_defer(node)
             || inner.len() >= MAX_CALLS
-            || !event.operands().all(|it| self.symbols.is_input(*it))
+            || !event
+                .operands()
+                .all(|it| self.symbols.is_input(*it) || !is_read && self.is_own_array(*it))
         {
             return;
         }

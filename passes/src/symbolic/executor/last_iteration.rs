@@ -45,7 +45,7 @@ impl<C: Checker> Executor<'_, C> {
         };
         let (mut ends, guards) = (points(true), points(false));
         ends.dedup();
-        let endless = run.exits.is_empty().then_some(LATE_ITERATION.into());
+        let endless = (run.exits.is_empty() && ends.is_empty()).then_some(LATE_ITERATION.into());
         let exits = ends.iter().flatten().copied().chain(endless).map(|it| (it, true));
         let points = exits.chain(guards.into_iter().flatten().map(|it| (it, false)));
         for (last, is_exit) in points.take(MAX_TRIED_LIMITS) {

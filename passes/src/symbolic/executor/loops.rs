@@ -128,7 +128,8 @@ impl<C: Checker> Executor<'_, C> {
             let goes_on = latches.len() == 1
                 && run.exits.is_empty()
                 && self.stops == run.stops
-                && self.indexings > indexings
+                && (self.indexings > indexings
+                    || latches[0].passed.iter().any(|it| it.unassigned_if().is_some()))
                 && number < MAX_UNROLLED
                 && self.can_afford(4 * (steps - self.budget.left()));
             if !goes_on {
@@ -297,11 +298,13 @@ impl<C: Checker> Executor<'_, C> {
             let limit = if is_last { 1 } else { self.max_states() };
             let mut others = self.classes_at_latch(run.id, &mut trip.pass, limit);
             let own = others.iter().position(|it| is_last || self.are_alike(&summary.first, it));
+            let assigned = summary.first.assignments.clone();
+            // If no iteration stays in the class, only its first comes.
+            let mut invariants = SmallVec::from_slice(&[Relation::Zero.of(count)]);
             if let Some(found) = own.map(|index| others.remove(index)) {
                 let has_exposed =
                     self.symbols.exposures()[exposures..].iter().any(|&it| it < count);
                 let is_confirmed = summary.confirm(&mut self.symbols, count.into(), &found);
-                let assigned = summary.first.assignments.clone();
                 summary.first.assignments.join(&found.assignments, |_, _| false);
                 let has_faults =
                     self.ledger.faults[trip.marks.0..].iter().any(|it| it.cause.is_none());
@@ -314,24 +317,24 @@ impl<C: Checker> Executor<'_, C> {
                     continue;
                 }
                 self.paths.close_cycle(start.node, found.node);
-                let invariants = self.invariants(&summary.first, &found, count);
-                for fault in &mut self.ledger.faults[trip.marks.0..] {
-                    fault.node = invariants
-                        .iter()
-                        .fold(fault.node, |node, &it| self.paths.lemma(node, Some(it)));
-                }
-                let mut complete = |state: &mut State| {
-                    if summary.first.assignments != assigned {
-                        state.assignments.join(&summary.first.assignments, |_, _| false);
-                    }
-                    invariants.iter().all(|&invariant| self.assume(state, invariant))
-                };
-                trip.pass.exits.retain_mut(|exit| complete(&mut exit.state));
-                others.retain(|state| complete(state));
+                invariants = self.invariants(&summary.first, &found, count);
             }
+            for fault in &mut self.ledger.faults[trip.marks.0..] {
+                fault.node = invariants
+                    .iter()
+                    .fold(fault.node, |node, &it| self.paths.lemma(node, Some(it)));
+            }
+            let mut complete = |state: &mut State| {
+                if summary.first.assignments != assigned {
+                    state.assignments.join(&summary.first.assignments, |_, _| false);
+                }
+                invariants.iter().all(|&invariant| self.assume(state, invariant))
+            };
+            trip.pass.exits.retain_mut(|exit| complete(&mut exit.state));
+            others.retain(|state| complete(state));
             let limits = std::mem::take(&mut trip.pass.limits);
             self.accept(run, trip, IterationKind::Later);
-            if self.ledger.doubts > doubts {
+            if own.is_some() && self.ledger.doubts > doubts {
                 summary.first.facts = given.unwrap_or(summary.first.facts);
                 self.try_last_iterations(run, &summary, count, &limits);
             }

@@ -38,11 +38,11 @@ use self::walk::Pass;
 use super::plan::Plan;
 use super::state::{Bytes, State};
 use super::symbols::{Object, Origin, Storage, Symbols};
-use super::value::{Location, SVal};
+use super::value::{Location, SVal, interval_of};
 use super::{Checker, Execution, Summaries};
 use crate::analysis::Ranges;
 use crate::framework::{Budget, Context};
-use crate::logic::{Constraint, PathGraph, Symbol, Term};
+use crate::logic::{Constraint, PathGraph, Relation, Symbol, Term};
 
 /// A function whose loops nest deeper is not run, since each level takes room on the stack.
 const MAX_LOOP_DEPTH: u32 = 24;
@@ -178,6 +178,18 @@ impl<C: Checker> Executor<'_, C> {
             };
             self.symbols.set_origin(value, Origin::Argument(index));
             state.passed.push(value);
+            // In a whole program the calls bound the arguments, and no other path is reported.
+            if let Some(bounds) = interval_of(self.ranges.of(param), func.ty(param))
+                .filter(|_| func.ty(param).is_int())
+            {
+                self.symbols.give_sign(value.term, true);
+                let limits =
+                    [(Relation::NonNegative, bounds.min()), (Relation::Negative, bounds.max() + 1)];
+                for (relation, limit) in limits {
+                    let term = i64::try_from(-limit).ok().and_then(|it| value.term.shifted(it));
+                    state.node = self.paths.lemma(state.node, term.map(|it| relation.of(it)));
+                }
+            }
         }
         self.start_memory(&mut state);
         state

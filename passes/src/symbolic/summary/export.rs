@@ -113,10 +113,14 @@ impl<C: Checker> Executor<'_, C> {
             symbols: &self.symbols,
             definitions: vec![reserved],
             known: FxHashMap::default(),
+            has_locals: true,
         };
         let latent = self.ledger.deferred.iter().enumerate();
         let latent =
             latent.filter_map(|(index, it)| self.latent(&mut exporter, index, it)).collect();
+        let is_local = |symbol| self.symbols.storage(symbol) == Storage::Stack;
+        exporter.known.retain(|direction, _| !direction.as_symbol().is_some_and(is_local));
+        exporter.has_locals = false;
         let (latent_definitions, may_stop) = (exporter.definitions.len(), self.stops > 0);
         let has_conditions = may_stop || states.len() > 1;
         let cases =
@@ -322,6 +326,8 @@ struct Exporter<'a> {
     symbols: &'a Symbols,
     definitions: Vec<Definition>,
     known: FxHashMap<Direction, Symbol>,
+    /// Whether the locals are alive, as they are at a latent fault.
+    has_locals: bool,
 }
 
 impl Exporter<'_> {
@@ -365,10 +371,13 @@ impl Exporter<'_> {
             let (info, object) = (self.symbols[symbol], *self.symbols.object(symbol));
             let origin =
                 (depth < MAX_DEPTH).then(|| info.origin.map(|it| self.value_within(it, depth + 1)));
-            let object = matches!(object.storage, Storage::Heap | Storage::Null).then(|| {
-                let size = object.size.and_then(|size| self.value_within(size.into(), depth + 1));
-                Object { size: size.map(|size| size.term), ..object }
-            });
+            let object = (matches!(object.storage, Storage::Heap | Storage::Null)
+                || object.storage == Storage::Stack && self.has_locals)
+                .then(|| {
+                    let size =
+                        object.size.and_then(|size| self.value_within(size.into(), depth + 1));
+                    Object { size: size.map(|size| size.term), ..object }
+                });
             let bounds = (!info.is_signless).then(|| self.symbols.terms.bounds(symbol));
             let origin = origin.flatten().unwrap_or(Origin::Unknown);
             self.define(direction, Definition::Symbol { origin, ty: info.ty, bounds, object })
