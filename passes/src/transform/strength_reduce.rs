@@ -59,7 +59,9 @@ fn costly_addresses(
         {
             addr = base;
         }
+        // A merge of equal addresses is linear too, but it is no instruction to rewrite.
         if found.len() < MOST_ADDRESSES
+            && !matches!(func.op(addr), Op::Param(_))
             && found.iter().all(|&(known, _)| known != addr)
             && let Some(affine) = view.affine(func, addr)
             && !is_addressing_mode(func, view, addr, &affine)

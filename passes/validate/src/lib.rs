@@ -138,17 +138,27 @@ pub fn compare(before: &Module, after: &Module, options: &Options) -> Vec<Judgem
     names.extend(added.map(|decl| decl.name.as_str()));
     let alone: FxHashMap<_, _> =
         names.par_iter().map(|&name| (name, judge.function(name))).collect();
+    let changed: FxHashSet<_> =
+        names.iter().copied().filter(|it| !versions.is_unchanged(it)).collect();
+    let is_changed = |name| changed.contains(name);
     let with_callees = |name| {
         let reached = versions.each().into_iter().flat_map(|it| it.reachable(name, true));
         let mut doubted =
             reached.filter(|it| alone.get(it).is_some_and(|it| *it != Verdict::Proved));
         let verdict = match (&alone[&name], doubted.next()) {
             (Verdict::Proved, Some(callee)) => judge.doubt(name, Doubt::Symbol(callee.to_owned())),
+            // A callee's proof takes its inputs to be assigned, which this caller may not keep to.
+            (Verdict::Proved, None)
+                if versions.before.reachable(name, true).into_iter().any(is_changed) =>
+            {
+                let (trials, steps) = FIRST_TRIALS;
+                judge.refute(name, (trials, 20 * steps)).map_or(Verdict::Proved, Verdict::Differs)
+            }
             (verdict, _) => verdict.clone(),
         };
         Judgement { name: String::from(name), verdict }
     };
-    names.into_par_iter().map(with_callees).collect()
+    judge.with_exports(names.into_par_iter().map(with_callees).collect())
 }
 
 /// Judges the functions that one step of a pipeline has changed, each on the premise that its
@@ -160,7 +170,9 @@ pub fn compare_changes(before: &Module, after: &Module, options: &Options) -> Ve
         let has_changed = !versions.is_unchanged(name) || versions.altered_symbol(name).is_some();
         has_changed.then(|| Judgement { name: name.to_owned(), verdict: judge.function(name) })
     };
-    judge.names().into_par_iter().with_max_len(1).filter_map(judge_change).collect()
+    judge.with_exports(
+        judge.names().into_par_iter().with_max_len(1).filter_map(judge_change).collect(),
+    )
 }
 
 struct Judge<'a> {
@@ -202,9 +214,21 @@ impl<'a> Judge<'a> {
 
     /// Leaves the function in `doubt`, unless an input tells its versions apart.
     fn doubt(&self, name: &'a str, doubt: Doubt) -> Verdict {
-        let (trials, steps) = LATER_TRIALS;
-        let found = self.subject(name).and_then(|it| self.search(&it)?.random(trials, steps));
-        found.map_or(Verdict::Undecided(doubt), Verdict::Differs)
+        self.refute(name, LATER_TRIALS).map_or(Verdict::Undecided(doubt), Verdict::Differs)
+    }
+
+    /// An input on which runs of `name` differ.
+    fn refute(&self, name: &'a str, (trials, steps): (u32, u64)) -> Option<Counterexample> {
+        self.subject(name).and_then(|it| self.search(&it)?.random(trials, steps))
+    }
+
+    /// Adds a doubt about each exported global that has changed.
+    fn with_exports(&self, mut judgements: Vec<Judgement>) -> Vec<Judgement> {
+        judgements.extend(self.versions.altered_exports().map(|name| Judgement {
+            name: name.to_owned(),
+            verdict: Verdict::Undecided(Doubt::Symbol(name.to_owned())),
+        }));
+        judgements
     }
 
     fn function(&self, name: &'a str) -> Verdict {

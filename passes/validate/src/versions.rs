@@ -42,12 +42,13 @@ pub(crate) fn for_each_use(func: &Function, mut visit: impl FnMut(Value, Value))
     }
 }
 
-/// What decides which body runs for `decl`, and when.
-fn binding(decl: &FuncDecl) -> (bool, bool, FuncFlags) {
+/// What decides which body runs for `decl`, when, and for whom.
+fn binding(decl: &FuncDecl) -> (bool, bool, bool, FuncFlags) {
     let is_defined = decl.is_defined && decl.linkage != Linkage::InlineOnly;
     (
         is_defined,
         decl.linkage == Linkage::Weak,
+        is_defined && decl.linkage == Linkage::External,
         decl.flags & (FuncFlags::CONSTRUCTOR | FuncFlags::DESTRUCTOR),
     )
 }
@@ -252,6 +253,19 @@ impl<'a> Versions<'a> {
                 _ => self.each().iter().all(|version| version.symbol(symbol).is_some()),
             }
         })
+    }
+
+    /// The globals that other modules can see, and that the later version lacks or starts otherwise.
+    pub fn altered_exports(&self) -> impl Iterator<Item = &'a str> {
+        let globals = self.before.module.decls.globals.values();
+        let exported = globals.filter(|it| it.init.is_some() && it.linkage == Linkage::External);
+        let is_altered = |old: &&'a Global| {
+            self.after.global(&old.name).is_none_or(|new| {
+                (old.size, old.linkage) != (new.size, new.linkage)
+                    || self.before.contents(old) != self.after.contents(new)
+            })
+        };
+        exported.filter(is_altered).map(|it| it.name.as_str())
     }
 
     /// For each parameter of the later version, its index in the earlier. Only a function whose

@@ -34,3 +34,15 @@ fn each_pair_gets_its_verdict() {
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
 }
+
+#[test]
+fn what_lies_between_functions_is_judged_too() {
+    let headlines = |text: &str| -> Vec<String> {
+        let judgements = compare(&version(text, 0), &version(text, 1), &Options::default());
+        judgements.iter().map(|it| it.to_string().lines().take(1).collect()).collect()
+    };
+    let passes_undef = "func @f(%x: i32) -> i32 {\nentry:\n  %r = sub %x, %x\n  return <0|%r>\n}\n\
+                        func @main() -> i32 {\nentry:\n  %r = call @f(undef)\n  return %r\n}\n";
+    assert_eq!(headlines(passes_undef), ["f: proved", "main: differs"]);
+    assert_eq!(headlines("global @g size 4 align 4 = i32 <1|2>\n"), ["g: undecided"]);
+}

@@ -56,8 +56,11 @@ impl<C: Checker> Executor<'_, C> {
             let spare: SmallVec<[Interval; 4]> = spare.collect();
             let is_certain = self.stops == run.stops && spare.iter().all(|it| it.min() >= 0);
             if spare.iter().all(|it| it.max() >= 0) && (is_certain || is_exit) {
-                let kind =
-                    if endless.is_some() && is_exit { IterationKind::Endless } else { IterationKind::Last };
+                let kind = if endless.is_some() && is_exit {
+                    IterationKind::Endless
+                } else {
+                    IterationKind::Last
+                };
                 self.try_around(run, summary, last, is_certain, kind);
             }
         }
