@@ -112,9 +112,14 @@ impl<C: Checker> Executor<'_, C> {
             Content::Scalar(value, _) => is_known(value),
             _ => true,
         };
+        let is_unassigned_global = |base| {
+            matches!(self.symbols.storage(base), Storage::Global(_))
+                && state.assignments.has_gaps(base)
+        };
         it.args.iter().copied().any(is_known)
             || state.deaths.iter().any(|it| it.1 != Death::OutOfScope)
             || state.store.cells.iter().any(may_hold_one)
+            || state.assignments.objects().any(is_unassigned_global)
     }
 
     /// Tells the checker of `latent`, and says whether it may be fine.
