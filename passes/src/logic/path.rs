@@ -117,6 +117,12 @@ impl<L: Copy> PathGraph<L> {
         self.add(node, Kind::Constraint(constraint), 1.0 / ways as f64, Some(label))
     }
 
+    /// The paths of `node` that meet `constraint`, where no other way is followed. Two of these
+    /// never add up to all paths.
+    pub fn side_branch(&mut self, node: PathNode, constraint: Constraint, label: L) -> PathNode {
+        self.add(node, Kind::Constraint(Some(constraint)), 0.0, Some(label))
+    }
+
     /// The paths of `node`, with a label that stands for no choice.
     pub fn annotate(&mut self, node: PathNode, label: L) -> PathNode {
         let after = self.lemma(node, None);

@@ -144,7 +144,7 @@ impl<C: Checker> Executor<'_, C> {
             match state.decide(&self.symbols, guard) {
                 Some(true) => continue,
                 Some(false) => return true,
-                None => node = self.paths.branch(node, Some(guard), 2, Label::Implicit),
+                None => node = self.paths.side_branch(node, guard, Label::Implicit),
             }
 
             let is_tested = |symbol| self.symbols.within(guard.term.into()).any(|it| it == symbol);

@@ -114,7 +114,7 @@ impl<C: Checker> Executor<'_, C> {
         }
         let (mut state, stops) = (self.foreseen(run.id, summary, count), self.stops);
         if decided.is_none() {
-            state.node = self.paths.branch(state.node, Some(comes), 2, Label::Implicit);
+            state.node = self.paths.side_branch(state.node, comes, Label::Implicit);
         }
         state.tags.clear();
         let start = state.node;
