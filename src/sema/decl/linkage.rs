@@ -206,7 +206,11 @@ impl<'a> Checker<'a> {
         }
         global.visibility = attributes.visibility.unwrap_or(global.visibility);
         if let Some(label) = declared.asm_label {
-            global.renamed = Some(String::from_utf8_lossy(label.bytes).into());
+            if label.bytes.is_empty() {
+                self.bad_declaration(declared.name.span, "an assembler name cannot be empty");
+            } else {
+                global.renamed = Some(String::from_utf8_lossy(label.bytes).into());
+            }
         }
     }
 

@@ -1,0 +1,1 @@
+int here __asm__("") = 1; // want: error
